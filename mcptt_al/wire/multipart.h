@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Message bodies: one part, or multipart (RFC 2046 5.1). */
+
+#ifndef AL_WIRE_MULTIPART_H
+#define AL_WIRE_MULTIPART_H
+
+#include "bounds.h"
+#include "text.h"
+
+typedef enum al_part_kind
+{
+	AL_PART_OTHER,
+	AL_PART_SDP,
+	AL_PART_INFO, /* application/vnd.3gpp.mcptt-info, with or without +xml */
+	AL_PART_LIST  /* application/resource-lists, likewise */
+} al_part_kind_t;
+
+typedef struct al_part
+{
+	al_part_kind_t kind;
+	al_str_t type; /* the Content-Type value, with its parameters */
+	al_str_t id;   /* Content-ID, without angle brackets */
+	al_str_t data;
+} al_part_t;
+
+typedef struct al_parts
+{
+	int count;
+	al_part_t item[AL_PARTS_MAX];
+} al_parts_t;
+
+al_part_kind_t al_part_kind(al_str_t content_type);
+/* The type that we send for a kind other than AL_PART_OTHER. */
+const char *al_part_type(al_part_kind_t kind);
+
+/* Splits a body. Any multipart subtype counts, and nested ones are flattened.
+ * An empty body has no part. A part of a kind that we read must have an
+ * identity transfer encoding, and no part may have two Content-Types. */
+int al_parts_read(
+		al_str_t content_type, al_str_t body, al_parts_t *parts, al_err_t *err);
+/* The first part of a kind, or NULL. */
+const al_part_t *al_parts_find(const al_parts_t *parts, al_part_kind_t kind);
+
+/* Writes the body, and its "Content-Type: ...\r\n" line into `headers`: nothing
+ * for no part, the part itself for one, else multipart/mixed with a bare
+ * boundary that no part contains. A part of a known kind gets al_part_type. */
+void al_parts_write(const al_parts_t *parts, al_buf_t *headers, al_buf_t *body);
+
+#endif

@@ -1,0 +1,92 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Session descriptions (RFC 4566, RFC 3264, TS 24.380 clause 14). */
+
+#ifndef AL_WIRE_SDP_H
+#define AL_WIRE_SDP_H
+
+#include "bounds.h"
+#include "endpoint.h"
+
+/* Seen from the author of the description. */
+typedef enum al_direction
+{
+	AL_INACTIVE = 0,
+	AL_SENDONLY = 1,
+	AL_RECVONLY = 2,
+	AL_SENDRECV = AL_SENDONLY | AL_RECVONLY
+} al_direction_t;
+
+typedef struct al_sdp_media
+{
+	al_str_t type;
+	al_str_t proto;
+	al_str_t formats;
+	al_str_t lines;			  /* what follows the m= line in this section */
+	al_endpoint_t endpoint;	  /* family 0 if c= holds a host name */
+	al_direction_t direction; /* its own, else the session's, else sendrecv */
+} al_sdp_media_t;
+
+/* a=fmtp:MCPTT */
+typedef struct al_floor_params
+{
+	uint32_t ssrc; /* mc_floor_ssrc; read, never written */
+	bool has_ssrc;
+	bool implicit_request;
+	uint8_t priority; /* 0 if absent */
+} al_floor_params_t;
+
+typedef struct al_sdp
+{
+	al_str_t session_lines; /* all that precedes the first m= line */
+	int count;
+	al_sdp_media_t media[AL_SDP_MEDIA_MAX];
+	/* The first RTP audio section with a port and AMR-WB/16000, else -1. */
+	int audio;
+	int payload_type; /* of its first AMR-WB format */
+	bool has_ssrc;	  /* its first a=ssrc */
+	uint32_t ssrc;
+	/* The first "application ... udp MCPTT" section with a port, else -1. */
+	int floor;
+	al_floor_params_t floor_params;
+} al_sdp_t;
+
+/* Refuses control characters, a section with a port and no c=, and two
+ * directions or addresses at one level that disagree. */
+int al_sdp_read(al_str_t text, al_sdp_t *sdp, al_err_t *err);
+/* Whether the audio section lists this payload type as AMR-WB. */
+bool al_sdp_has_speech_type(const al_sdp_t *sdp, int payload_type);
+const char *al_direction_name(al_direction_t direction);
+
+/* A description of ours. We own v=, o=, s=, t=, every c=, the ports, the
+ * direction and the floor section. */
+typedef struct al_sdp_plan
+{
+	/* Its other session lines and its audio section pass through. */
+	const al_sdp_t *content;
+	/* Its sections set the order: its audio and floor sections become ours, and
+	 * any other gets port 0. NULL gives audio, then floor if that has a port.
+	 */
+	const al_sdp_t *layout;
+	/* Keep only AMR-WB of this payload type, with its attributes; -1 for all.
+	 */
+	int only_payload_type;
+	uint64_t session_id;
+	uint64_t version;
+	al_endpoint_t audio;
+	al_direction_t direction;
+	/* Drop what would lead round the relay or names the far end's transport:
+	 * ICE, a=rtcp, a=rtcp-mux, a=altc, a=group, a=source-filter, RFC 5939. */
+	bool relayed;
+	/* Drop what would tell the talker who or what listens: session-level i=,
+	 * u=, e=, p= and a=tool. */
+	bool discreet;
+	al_endpoint_t floor; /* port 0 declines it */
+	al_floor_params_t floor_params;
+} al_sdp_plan_t;
+
+/* The audio address is the session's c=; the floor section has its own. The
+ * result reads back, and writing that again by the same plan changes nothing.
+ */
+void al_sdp_write(al_buf_t *out, const al_sdp_plan_t *plan);
+
+#endif

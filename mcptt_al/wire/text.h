@@ -1,0 +1,77 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Slices, a bounded writer and error causes. */
+
+#ifndef AL_WIRE_TEXT_H
+#define AL_WIRE_TEXT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Borrowed text, not NUL-terminated. Empty when len is 0; s may then be NULL.
+ */
+typedef struct al_str
+{
+	const char *s;
+	int len;
+} al_str_t;
+
+#define AL_STR(literal) ((al_str_t){"" literal, sizeof(literal) - 1})
+#define AL_STR_NONE ((al_str_t){NULL, 0})
+/* The arguments of "%.*s". */
+#define AL_FMT(text) (text).len, ((text).s ? (text).s : "")
+#define AL_COUNT(array) ((int)(sizeof(array) / sizeof((array)[0])))
+
+al_str_t al_str(const char *c_string);
+bool al_str_eq(al_str_t a, al_str_t b);
+/* Equal, ignoring ASCII case. */
+bool al_str_is(al_str_t text, const char *word);
+bool al_str_contains(al_str_t text, const char *needle);
+/* Without SP, HTAB, CR and LF at either end. */
+al_str_t al_str_trim(al_str_t text);
+/* Returns what precedes the first separator, or all; *rest keeps what follows.
+ */
+al_str_t al_str_cut(al_str_t *rest, char separator);
+/* Decimal digits only. A value past UINT64_MAX saturates. */
+bool al_str_number(al_str_t text, uint64_t *value);
+/* Not cryptographic. Chain calls by passing one result as the next seed. */
+uint64_t al_str_hash(uint64_t seed, al_str_t text);
+
+/* Writes into the caller's memory and keeps it NUL-terminated. A write that
+ * does not fit sets `full` and is dropped, as are all later ones: check once,
+ * last. */
+typedef struct al_buf
+{
+	char *s;
+	int len;
+	int size;
+	bool full;
+} al_buf_t;
+
+#define AL_BUF(name, bytes)   \
+	char name##_space[bytes]; \
+	al_buf_t name = al_buf(name##_space, bytes)
+
+al_buf_t al_buf(char *space, int size);
+al_str_t al_buf_str(const al_buf_t *buf);
+void al_buf_add(al_buf_t *buf, al_str_t text);
+void al_buf_put(al_buf_t *buf, const char *c_string);
+void al_buf_number(al_buf_t *buf, uint64_t value);
+void al_buf_printf(al_buf_t *buf, const char *format, ...)
+		__attribute__((format(printf, 2, 3)));
+/* The inside of an RFC 3261 quoted-string: escapes '"' and '\', and writes '?'
+ * for anything but printable ASCII. */
+void al_buf_quoted(al_buf_t *buf, al_str_t text);
+
+/* Why input was refused. The text is printable ASCII whatever the peer sent. */
+typedef struct al_err
+{
+	char text[200];
+	int line; /* in an XML document; 0 if there is none */
+} al_err_t;
+
+/* Sets the cause, with line 0, and returns -1. */
+int al_fail(al_err_t *err, const char *format, ...)
+		__attribute__((format(printf, 2, 3)));
+
+#endif
