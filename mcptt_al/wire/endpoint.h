@@ -14,7 +14,8 @@ typedef struct al_endpoint
 	uint8_t ip[16];
 } al_endpoint_t;
 
-/* An IPv4 or IPv6 literal, the latter with or without brackets. Port 0. */
+/* An IPv4 or IPv6 literal, the latter with or without brackets. Port 0. An
+ * IPv4-mapped address reads as IPv4, so that one host has one value. */
 bool al_endpoint_read(al_str_t text, al_endpoint_t *endpoint);
 /* The address alone, without brackets. */
 void al_endpoint_write_ip(al_buf_t *out, const al_endpoint_t *endpoint);

@@ -22,16 +22,62 @@ typedef struct al_str
 #define AL_FMT(text) (text).len, ((text).s ? (text).s : "")
 #define AL_COUNT(array) ((int)(sizeof(array) / sizeof((array)[0])))
 
+/* ASCII only, whatever the locale. */
+static inline char al_lower(char c)
+{
+	return (char)(c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c);
+}
+
+static inline bool al_is_digit(char c)
+{
+	return c >= '0' && c <= '9';
+}
+
+static inline bool al_is_alnum(char c)
+{
+	return al_is_digit(c) || (al_lower(c) >= 'a' && al_lower(c) <= 'z');
+}
+
+/* SP, HTAB, CR or LF. */
+static inline bool al_is_space(char c)
+{
+	return c == ' ' || c == '\t' || c == '\r' || c == '\n';
+}
+
+static inline bool al_is_control(char c)
+{
+	return (unsigned char)c < 0x20 || c == 0x7f;
+}
+
+/* The first `count` bytes, and all but those. 0 <= count <= text.len. */
+static inline al_str_t al_str_head(al_str_t text, int count)
+{
+	return (al_str_t){text.s, count};
+}
+
+static inline al_str_t al_str_skip(al_str_t text, int count)
+{
+	return count ? (al_str_t){text.s + count, text.len - count} : text;
+}
+
 al_str_t al_str(const char *c_string);
 bool al_str_eq(al_str_t a, al_str_t b);
 /* Equal, ignoring ASCII case. */
 bool al_str_is(al_str_t text, const char *word);
+/* Begins with the word, ignoring ASCII case. */
+bool al_str_starts(al_str_t text, const char *word);
+/* The offset of the first such byte, or -1. */
+int al_str_find(al_str_t text, char byte);
 bool al_str_contains(al_str_t text, const char *needle);
 /* Without SP, HTAB, CR and LF at either end. */
 al_str_t al_str_trim(al_str_t text);
 /* Returns what precedes the first separator, or all; *rest keeps what follows.
  */
 al_str_t al_str_cut(al_str_t *rest, char separator);
+/* Takes a line off *rest and returns it without its CRLF or LF. */
+al_str_t al_str_line(al_str_t *rest);
+/* Takes a word off *rest, with the white space before it. Empty at the end. */
+al_str_t al_str_word(al_str_t *rest);
 /* Decimal digits only. A value past UINT64_MAX saturates. */
 bool al_str_number(al_str_t text, uint64_t *value);
 /* Not cryptographic. Chain calls by passing one result as the next seed. */
@@ -56,6 +102,7 @@ al_buf_t al_buf(char *space, int size);
 al_str_t al_buf_str(const al_buf_t *buf);
 void al_buf_add(al_buf_t *buf, al_str_t text);
 void al_buf_put(al_buf_t *buf, const char *c_string);
+void al_buf_char(al_buf_t *buf, char byte);
 void al_buf_number(al_buf_t *buf, uint64_t value);
 void al_buf_printf(al_buf_t *buf, const char *format, ...)
 		__attribute__((format(printf, 2, 3)));

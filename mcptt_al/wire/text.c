@@ -1,0 +1,229 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include "text.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+al_str_t al_str(const char *c_string)
+{
+	return c_string ? (al_str_t){c_string, (int)strlen(c_string)} : AL_STR_NONE;
+}
+
+bool al_str_eq(al_str_t a, al_str_t b)
+{
+	return a.len == b.len && (a.len == 0 || memcmp(a.s, b.s, a.len) == 0);
+}
+
+/* The length of the word if the text begins with it, else -1. */
+static int prefix_length(al_str_t text, const char *word)
+{
+	int i = 0;
+
+	for(; word[i]; i++) {
+		if(i == text.len || al_lower(text.s[i]) != al_lower(word[i]))
+			return -1;
+	}
+	return i;
+}
+
+bool al_str_is(al_str_t text, const char *word)
+{
+	return prefix_length(text, word) == text.len;
+}
+
+bool al_str_starts(al_str_t text, const char *word)
+{
+	return prefix_length(text, word) >= 0;
+}
+
+int al_str_find(al_str_t text, char byte)
+{
+	const char *found = text.len > 0 ? memchr(text.s, byte, text.len) : NULL;
+
+	return found ? (int)(found - text.s) : -1;
+}
+
+bool al_str_contains(al_str_t text, const char *needle)
+{
+	al_str_t wanted = al_str(needle);
+
+	if(wanted.len == 0)
+		return true;
+	for(;;) {
+		int at = al_str_find(text, wanted.s[0]);
+
+		if(at < 0 || text.len - at < wanted.len)
+			return false;
+		if(memcmp(text.s + at, wanted.s, wanted.len) == 0)
+			return true;
+		text = al_str_skip(text, at + 1);
+	}
+}
+
+al_str_t al_str_trim(al_str_t text)
+{
+	while(text.len > 0 && al_is_space(text.s[0]))
+		text = al_str_skip(text, 1);
+	while(text.len > 0 && al_is_space(text.s[text.len - 1]))
+		text.len--;
+	return text;
+}
+
+al_str_t al_str_cut(al_str_t *rest, char separator)
+{
+	al_str_t all = *rest;
+	int at = al_str_find(all, separator);
+
+	*rest = al_str_skip(all, at < 0 ? all.len : at + 1);
+	return at < 0 ? all : al_str_head(all, at);
+}
+
+al_str_t al_str_line(al_str_t *rest)
+{
+	al_str_t line = al_str_cut(rest, '\n');
+
+	if(line.len > 0 && line.s[line.len - 1] == '\r')
+		line.len--;
+	return line;
+}
+
+al_str_t al_str_word(al_str_t *rest)
+{
+	al_str_t text = *rest;
+	int len = 0;
+
+	while(text.len > 0 && al_is_space(text.s[0]))
+		text = al_str_skip(text, 1);
+	while(len < text.len && !al_is_space(text.s[len]))
+		len++;
+	*rest = al_str_skip(text, len);
+	return al_str_head(text, len);
+}
+
+bool al_str_number(al_str_t text, uint64_t *value)
+{
+	uint64_t sum = 0;
+
+	if(text.len <= 0)
+		return false;
+	for(int i = 0; i < text.len; i++) {
+		uint64_t digit = (uint64_t)(text.s[i] - '0');
+
+		if(!al_is_digit(text.s[i]))
+			return false;
+		sum = sum > (UINT64_MAX - digit) / 10 ? UINT64_MAX : sum * 10 + digit;
+	}
+	*value = sum;
+	return true;
+}
+
+/* FNV-1a. The last steps fold in the length, so that chained calls tell
+ * ("ab", "c") from ("a", "bc"), and spread the high bits to the low ones, which
+ * pick a hash table's slot. */
+uint64_t al_str_hash(uint64_t seed, al_str_t text)
+{
+	uint64_t hash = seed ^ 0xcbf29ce484222325ULL;
+
+	for(int i = 0; i < text.len; i++)
+		hash = (hash ^ (unsigned char)text.s[i]) * 0x100000001b3ULL;
+	hash = (hash ^ (hash >> 32) ^ (uint64_t)text.len) * 0x9e3779b97f4a7c15ULL;
+	return hash ^ (hash >> 32);
+}
+
+al_buf_t al_buf(char *space, int size)
+{
+	if(size > 0)
+		space[0] = '\0';
+	return (al_buf_t){.s = space, .size = size, .full = size <= 0};
+}
+
+al_str_t al_buf_str(const al_buf_t *buf)
+{
+	return (al_str_t){buf->s, buf->len};
+}
+
+void al_buf_add(al_buf_t *buf, al_str_t text)
+{
+	if(buf->full || text.len <= 0)
+		return;
+	if(text.len >= buf->size - buf->len) {
+		buf->full = true;
+		return;
+	}
+	memcpy(buf->s + buf->len, text.s, text.len);
+	buf->len += text.len;
+	buf->s[buf->len] = '\0';
+}
+
+void al_buf_put(al_buf_t *buf, const char *c_string)
+{
+	al_buf_add(buf, al_str(c_string));
+}
+
+void al_buf_char(al_buf_t *buf, char byte)
+{
+	al_buf_add(buf, (al_str_t){&byte, 1});
+}
+
+void al_buf_number(al_buf_t *buf, uint64_t value)
+{
+	char digits[20];
+	int first = AL_COUNT(digits);
+
+	do {
+		digits[--first] = (char)('0' + value % 10);
+		value /= 10;
+	} while(value);
+	al_buf_add(buf, (al_str_t){digits + first, AL_COUNT(digits) - first});
+}
+
+void al_buf_printf(al_buf_t *buf, const char *format, ...)
+{
+	int room = buf->size - buf->len;
+	int len;
+	va_list arguments;
+
+	if(buf->full)
+		return;
+	va_start(arguments, format);
+	len = vsnprintf(buf->s + buf->len, room, format, arguments);
+	va_end(arguments);
+	if(len < 0 || len >= room)
+		buf->full = true;
+	else
+		buf->len += len;
+	buf->s[buf->len] = '\0';
+}
+
+static char printable(char c)
+{
+	return (char)(c >= ' ' && c <= '~' ? c : '?');
+}
+
+void al_buf_quoted(al_buf_t *buf, al_str_t text)
+{
+	for(int i = 0; i < text.len; i++) {
+		char pair[2] = {'\\', printable(text.s[i])};
+		bool escaped = pair[1] == '"' || pair[1] == '\\';
+
+		al_buf_add(buf, al_str_skip((al_str_t){pair, 2}, escaped ? 0 : 1));
+	}
+}
+
+int al_fail(al_err_t *err, const char *format, ...)
+{
+	/* A copy, because an argument may be the earlier cause in err->text. */
+	char text[sizeof(err->text)] = "";
+	va_list arguments;
+
+	va_start(arguments, format);
+	(void)vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	for(char *c = text; *c; c++)
+		*c = printable(*c);
+	memcpy(err->text, text, sizeof(text));
+	err->line = 0;
+	return -1;
+}
