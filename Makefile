@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# `make help` lists the targets. The rules are in etc/scripts/*.mk.
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+ifeq ($(MAKELEVEL),0)
+MAKEFLAGS += -j$(shell nproc)
+endif
+# These targets delete or rewrite files, or need the machine to themselves.
+ifneq ($(and $(word 2,$(MAKECMDGOALS)),$(filter clean format bench,$(MAKECMDGOALS))),)
+.NOTPARALLEL:
+endif
+.DELETE_ON_ERROR:
+.DEFAULT_GOAL := all
+.PHONY: all run demo unit test bench clean help FORCE
+
+# An ordinary user's PATH lacks the folders that hold Kamailio.
+export PATH := $(PATH):/usr/local/sbin:/usr/sbin:/sbin
+export PYTHONDONTWRITEBYTECODE := 1
+PYTHON := /usr/bin/python3
+
+include etc/scripts/packages.mk etc/scripts/build.mk etc/scripts/lint.mk
+
+all: $(MODULE)
+
+run: $(MODULE)
+	@exec $(PYTHON) etc/lab/run.py
+
+demo: $(MODULE)
+	@exec $(PYTHON) etc/lab/demo.py
+
+# The runner builds each suite, so that a failed build is counted too.
+unit: | packages
+	+@exec $(PYTHON) etc/scripts/run_tests.py unit
+
+test: | packages
+	+@exec $(PYTHON) etc/scripts/run_tests.py unit integration
+
+bench: $(MODULE)
+	@PYTHONPATH=etc/lab:test exec $(PYTHON) -m bench
+
+clean:
+	rm -rf build
+
+define HELP
+make          build $(MODULE) for the installed Kamailio
+                KAMAILIO (its binary), KAMAILIO_SRC (its source; else fetched)
+make demo     show an ambient listening call and a refused one
+make run      run Kamailio and rtpengine on loopback until interrupted
+                SIP_PORT, STATE_DIR, PROFILE_DIR, OUTBOUND_PROXY, MEDIA,
+                MAX_DURATION, CFG, LOCAL_CFG, WORKERS, SHM_MB, RTP_PORTS
+make unit     run the unit tests under ASan and UBSan
+make test     run the unit and integration tests
+                TEST_WORKERS, PYTEST_ADDOPTS
+make bench    measure CPU and memory per call against their targets
+                MEASURES, BENCH_RATE, BENCH_SECONDS, BENCH_CALLS
+make lint     check the C, Python and shell sources
+make format   lay out the C sources
+make clean    delete build/
+
+Each target installs the Debian packages that it lacks, through sudo if needed.
+endef
+
+help:
+	@:$(info $(HELP))

@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# Builds the module and the unit test programs.
+
+MODULE := build/mcptt_al.so
+SOURCES := $(sort $(shell find mcptt_al -name '*.c'))
+# These make no Kamailio call, and are compiled without its headers.
+PURE_SOURCES := $(filter $(addprefix mcptt_al/,wire/% policy/% call/%),$(SOURCES))
+KAMAILIO_SOURCES := $(filter-out $(PURE_SOURCES),$(SOURCES))
+OBJECTS := $(SOURCES:%.c=build/obj/%.o)
+
+UNIT_SOURCES := $(wildcard test/unit/test_*.c)
+UNIT_PROGRAMS := $(UNIT_SOURCES:test/unit/%.c=build/unit/%)
+UNIT_SHARED := $(patsubst %.c,build/sanitized/%.o,$(PURE_SOURCES) \
+	$(filter-out $(UNIT_SOURCES),$(wildcard test/unit/*.c)))
+
+ifeq ($(origin CC),default)
+CC := gcc
+endif
+CFLAGS ?= -O2 -g
+WARNINGS := -Wall -Wextra -Werror
+SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all \
+	-fno-omit-frame-pointer
+
+# Expanded late: pkgconf may not be installed when this file is read.
+LIBRARIES := libxml-2.0
+LIBRARY_LIBS = $(shell pkgconf --libs $(LIBRARIES))
+BASE_FLAGS = -std=gnu11 -D_GNU_SOURCE $(CPPFLAGS) \
+	$(patsubst -I%,-isystem %,$(shell pkgconf --cflags $(LIBRARIES)))
+KAMAILIO_DEFINES := build/kamailio/defines.h
+KAMAILIO_FLAGS := -isystem build/kamailio/src -include $(KAMAILIO_DEFINES) -pthread
+# The preprocessor flags of the source file $(1).
+flags_for = $(BASE_FLAGS) $(if $(filter test/%,$(1)),-I mcptt_al) \
+	$(if $(filter $(KAMAILIO_SOURCES),$(1)),$(KAMAILIO_FLAGS))
+
+$(KAMAILIO_DEFINES): FORCE | packages
+	@etc/scripts/kamailio-headers.sh $(@D)
+
+# Changes when a source file comes or goes or a flag changes, which no time
+# stamp would show.
+build/sources: CONTENT = $(OBJECTS) $(UNIT_SHARED)
+build/flags: CONTENT = $(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS)
+build/sources build/flags: FORCE | packages
+	@mkdir -p $(@D)
+	@echo '$(CONTENT)' | cmp -s - $@ || echo '$(CONTENT)' >$@
+
+$(KAMAILIO_SOURCES:%.c=build/obj/%.o): $(KAMAILIO_DEFINES)
+
+build/obj/%.o: %.c build/flags etc/scripts/build.mk
+	@echo "CC    $<"
+	@mkdir -p $(@D)
+	@$(CC) $(call flags_for,$<) $(WARNINGS) $(CFLAGS) -fPIC \
+		-fno-semantic-interposition -fno-strict-overflow \
+		-fstack-protector-strong -MMD -MP -c $< -o $@
+
+$(MODULE): $(OBJECTS) $(KAMAILIO_DEFINES) build/sources etc/scripts/exports.map
+	@echo "LD    $@"
+	@$(CC) -shared -pthread $(CFLAGS) $(LDFLAGS) -Wl,-z,relro,-z,now \
+		-Wl,--version-script=etc/scripts/exports.map \
+		$(OBJECTS) $(LIBRARY_LIBS) -o $@
+	@etc/scripts/check-symbols.sh $@
+
+build/sanitized/%.o: %.c build/flags etc/scripts/build.mk
+	@echo "CC    $< (sanitized)"
+	@mkdir -p $(@D)
+	@$(CC) $(call flags_for,$<) $(WARNINGS) $(SANITIZERS) -MMD -MP -c $< -o $@
+
+build/sanitized/shared.a: $(UNIT_SHARED) build/sources
+	@mkdir -p $(@D)
+	@rm -f $@
+	@$(AR) qcs $@ $(UNIT_SHARED)
+
+$(UNIT_PROGRAMS): build/unit/%: build/sanitized/test/unit/%.o build/sanitized/shared.a
+	@echo "LD    $@"
+	@mkdir -p $(@D)
+	@$(CC) $(SANITIZERS) $^ $(LIBRARY_LIBS) -lcmocka -o $@
+
+.PHONY: unit-programs
+unit-programs: $(UNIT_PROGRAMS)
+	@:
+
+-include $(shell find build/obj build/sanitized -name '*.d' 2>/dev/null)
