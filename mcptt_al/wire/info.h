@@ -37,6 +37,14 @@ typedef struct al_info
 	al_reason_t reason; /* AL_REASON_NONE also for one that we do not know */
 	al_id_t request_uri;
 	al_id_t calling_user_id;
+	/* The reader's own: hashes of the values so far, so that two which we do
+	 * not know can still disagree. */
+	struct
+	{
+		uint64_t session_type;
+		uint64_t type;
+		uint64_t reason;
+	} seen;
 } al_info_t;
 
 /* The names on the wire; "" for NONE. Unknown text reads as NONE. */
@@ -46,7 +54,8 @@ const char *al_reason_name(al_reason_t reason);
 
 /* Adds one document to `info`, which starts zeroed. Fails when two elements
  * disagree, in this document or with an earlier one. An empty identity element
- * counts as absent. */
+ * counts as absent. Whatever a lenient client could take for an ambient call
+ * sets AL_SESSION_AMBIENT or has_type, or fails. */
 int al_info_read(al_str_t xml, al_info_t *info, al_err_t *err);
 /* Writes the members that are set, in the schema's form and order. Sets
  * out->full on any failure. */
