@@ -1,0 +1,103 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""A floor participant (TS 24.380 clause 8)."""
+
+import secrets
+import select
+import struct
+from dataclasses import dataclass, field
+
+from .agent import bound_socket
+from .wait import GRACE, TIMEOUT, countdown
+
+REQUEST, GRANTED, TAKEN, DENY, RELEASE, IDLE, REVOKE = range(7)
+ACK = 10
+
+PRIORITY, DURATION, REJECT_CAUSE = 0, 1, 2
+GRANTED_PARTY, PERMISSION, USER_ID, SEQUENCE = 4, 5, 6, 8
+SOURCE, MESSAGE_TYPE, INDICATOR, SSRC = 10, 12, 13, 14
+
+ACK_BIT = 0x10
+RTCP_APP = 204
+HEADER = struct.Struct("!BBHI4s")
+
+
+@dataclass
+class Packet:
+    kind: int
+    fields: dict = field(default_factory=dict)
+    wants_ack: bool = False
+    ssrc: int = 0
+    name: bytes = b"MCPT"
+
+    @classmethod
+    def parse(cls, data):
+        first, packet_type, words, ssrc, name = HEADER.unpack_from(data)
+        assert (first >> 5, packet_type) == (4, RTCP_APP), data.hex()
+        assert len(data) == 4 * (words + 1), data.hex()
+        fields, rest = {}, data[HEADER.size:]
+        while rest:
+            end = 2 + rest[1]
+            assert end <= len(rest), data.hex()
+            fields[rest[0]] = rest[2:end]
+            rest = rest[end + -end % 4:]
+        return cls(first & 0x0f, fields, bool(first & ACK_BIT), ssrc, name)
+
+    def __bytes__(self):
+        data = b""
+        for key, value in self.fields.items():
+            data += bytes([key, len(value)]) + value
+            data += bytes(-len(data) % 4)
+        first = 0x80 | self.kind | (ACK_BIT if self.wants_ack else 0)
+        return HEADER.pack(first, RTCP_APP, 2 + len(data) // 4, self.ssrc,
+                           self.name) + data
+
+    def number(self, key):
+        return int.from_bytes(self.fields[key][:2], "big")
+
+
+class Floor:
+    def __init__(self, host):
+        self.sock = bound_socket(host)
+        self.address = self.sock.getsockname()[:2]
+        self.peer = None
+        self.ssrc = secrets.randbits(32)
+        self.inbox = []
+
+    def close(self):
+        self.sock.close()
+
+    def send(self, kind, fields=None, wants_ack=False):
+        packet = Packet(kind, fields or {}, wants_ack, self.ssrc)
+        self.sock.sendto(bytes(packet), self.peer)
+
+    def acknowledge(self, packet):
+        self.send(ACK, {SOURCE: bytes(2),
+                        MESSAGE_TYPE: bytes([packet.kind, 0])})
+
+    def expect(self, kind, ack=True, timeout=TIMEOUT):
+        """Takes the next such message, and acknowledges it if it asks."""
+        for left in countdown(timeout):
+            if not any(packet.kind == kind for packet in self.inbox):
+                self._read(left)
+            for packet in self.inbox:
+                if packet.kind == kind:
+                    self.inbox.remove(packet)
+                    if ack and packet.wants_ack:
+                        self.acknowledge(packet)
+                    return packet
+        raise AssertionError(f"no floor message {kind}, only {self.inbox}")
+
+    def drain(self, wait=GRACE):
+        """Takes all that has come after `wait` seconds."""
+        for left in countdown(wait):
+            self._read(left)
+        packets, self.inbox = self.inbox, []
+        return packets
+
+    def _read(self, timeout):
+        while select.select([self.sock], [], [], timeout)[0]:
+            data, source = self.sock.recvfrom(2048)
+            assert self.peer in (None, source[:2]), \
+                f"a floor message from {source}, not from {self.peer}"
+            self.inbox.append(Packet.parse(data))
+            timeout = 0

@@ -1,0 +1,205 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The system under test, as its users and its operator see it."""
+
+import re
+from pathlib import Path
+
+from lab import Lab
+
+from . import relay, sip
+from .agent import Agent
+from .bodies import REMOTE_INIT
+from .call import Call
+from .profiles import profile
+from .user import User
+from .wait import until
+
+ALARMS = re.compile(
+    r"\bBUG\b|CRITICAL|ALERT|core was|exited by a signal|Sanitizer")
+
+
+def modparams(module, values):
+    """Configuration lines; a list sets a repeatable parameter."""
+    lines = ""
+    for name, value in (values or {}).items():
+        for item in value if isinstance(value, list) else [value]:
+            text = f'"{item}"' if isinstance(item, str) else item
+            lines += f'modparam("{module}", "{name}", {text})\n'
+    return lines
+
+
+class Network:
+    """What all layouts share.
+
+    A layout adds start, stop, entry, rpc, log, relay_sessions and
+    write_profile.
+    """
+
+    domain = "mcptt.test"
+    id_domain = "users.mcptt.test"
+    trusted_host = "127.0.0.1"
+    originating_psi = "sip:mcptt-orig@mcptt.test"
+    controlling_psi = "sip:mcptt-al@mcptt.test"
+    terminating_psi = "sip:mcptt-term@mcptt.test"
+
+    def __init__(self):
+        self._owned = []
+        self._log_start = 0
+        self._prober = None
+
+    def own(self, resource):
+        """Closes the resource when the test ends."""
+        self._owned.append(resource)
+        return resource
+
+    def agent(self, host=trusted_host, transport="udp", **options):
+        return self.own(Agent(self.entry(host), host, transport, **options))
+
+    def user(self, host=trusted_host, transport="udp", accept_tcp=True,
+             bound=True, registered=True, has_profile=True, id_domain=None,
+             client=User, **rights):
+        """A new user, with every right unless profiles.profile is told less.
+
+        Neither the IMPU nor the MCPTT ID can be derived from the other.
+        """
+        user = client(
+            self, self.agent(host, transport, accept_tcp=accept_tcp),
+            f"impu-{sip.token()}",
+            f"sip:id-{sip.token()}@{id_domain or self.id_domain}")
+        if has_profile:
+            self.set_profile(user, **rights)
+        if bound:
+            self.bind(user)
+        if not user.trusted:
+            self.rpc("htable.sets", "passwords", user.name, user.password)
+        if registered:
+            user.register()
+        return user
+
+    def set_profile(self, user, **rights):
+        self.write_profile(f"{user.name}.xml",
+                           profile(user.mcptt_id, **rights))
+        self.rpc("mcptt_al.reload")
+
+    def bind(self, user, seconds=600):
+        self.rpc("mcptt_al.bind", user.impu, user.mcptt_id, seconds)
+
+    def unbind(self, user):
+        self.rpc("mcptt_al.unbind", user.impu)
+
+    def invite(self, call_type=REMOTE_INIT, caller=None, callee=None,
+               **changes):
+        """A call whose callee has the INVITE and has not responded."""
+        caller, callee = caller or self.user(), callee or self.user()
+        return Call(caller.call(callee, call_type, **changes),
+                    callee.expect_call())
+
+    def establish(self, call_type=REMOTE_INIT, caller=None, callee=None,
+                  answer=None, **changes):
+        """An active call, between new users unless they are given.
+
+        answer holds arguments of CalleeLeg.answer, and changes those of
+        CallerLeg.build_invite.
+        """
+        call = self.invite(call_type, caller, callee, **changes)
+        call.callee.answer(**(answer or {}))
+        call.caller.expect_established()
+        self.barrier()
+        return call
+
+    def calls(self):
+        return self.rpc("mcptt_al.list") or []
+
+    def release(self, call):
+        self.rpc("mcptt_al.release", *call.key)
+
+    def stats(self):
+        lines = self.rpc("stats.get_statistics", "mcptt_al:")
+        pairs = (line.removeprefix("mcptt_al:").split(" = ") for line in lines)
+        return {name: int(value) for name, value in pairs}
+
+    def barrier(self):
+        """A round trip: the server has read all that came before by UDP."""
+        self._prober = self._prober or self.agent()
+        self._prober.transact(self._prober.request(
+            "OPTIONS", f"sip:{self.domain}", f"sip:barrier@{self.domain}",
+            headers={"Max-Forwards": 0}))
+
+    def new_log(self):
+        """What was logged during this test."""
+        return self.log()[self._log_start:]
+
+    def wait_until_idle(self):
+        until(lambda: not self.calls(), "the list of calls to empty")
+        until(lambda: self.stats()["calls_current"] == 0,
+              "the call records to be freed")
+        until(lambda: not self.relay_sessions(), "the relay to close")
+
+    def assert_clean(self):
+        self.wait_until_idle()
+        assert not [line for line in self.new_log().splitlines()
+                    if ALARMS.search(line)]
+
+    def end_test(self):
+        self._log_start = len(self.log())
+        self._prober = None
+        while self._owned:
+            self._owned.pop().close()
+
+
+class _TemporaryFile:
+    def __init__(self, path):
+        self.path = path
+
+    def close(self):
+        self.path.unlink(missing_ok=True)
+
+
+class Combined(Network):
+    """All three roles in one Kamailio, with the shipped configuration.
+
+    mcptt_al and tm are dicts of module parameters; the other options are
+    those of Lab.
+    """
+
+    def __init__(self, folder, mcptt_al=None, tm=None, local_cfg="",
+                 **options):
+        super().__init__()
+        self.profile_dir = Path(folder, "profiles")
+        self.profile_dir.mkdir()
+        self.has_relay = options.get("media") != "direct"
+        self.lab = Lab(
+            Path(folder, "state"), profile_dir=self.profile_dir,
+            local_cfg=modparams("mcptt_al", mcptt_al) + modparams("tm", tm)
+            + local_cfg, **options)
+
+    def start(self):
+        self.lab.start()
+
+    def stop(self):
+        self.lab.stop()
+
+    def entry(self, host=Network.trusted_host):
+        """Where a client at this address sends its requests."""
+        return ("::1" if ":" in host else "127.0.0.1", self.lab.sip_port)
+
+    def rpc(self, method, *params):
+        return self.lab.rpc(method, *params)
+
+    def log(self):
+        return self.lab.log()
+
+    def relay_sessions(self):
+        if not self.has_relay:
+            return []
+        return relay.sessions(self.lab.rtpengine_port)
+
+    def write_profile(self, file_name, content):
+        """Puts a file in the profile folder until the test ends."""
+        path = self.own(_TemporaryFile(self.profile_dir / file_name)).path
+        path.write_bytes(
+            content.encode() if isinstance(content, str) else content)
+        return path
+
+
+LAYOUTS = {"combined": Combined}

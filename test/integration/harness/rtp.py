@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""An RTP endpoint (RFC 3550) that sends speech frames and counts them."""
+
+import secrets
+import select
+import struct
+
+from .agent import bound_socket
+from .sdp import AMR_WB
+from .wait import GRACE, TIMEOUT, countdown
+
+BURST = 20
+HEADER = struct.Struct("!BBHII")
+# RFC 4867 4.3: one bandwidth-efficient frame of mode 0.
+FRAME = b"\xf0\x40" + bytes(16)
+SAMPLES_PER_FRAME = 320
+
+
+def _even_port(host):
+    """The relay reads an odd port as RTCP."""
+    while (sock := bound_socket(host)).getsockname()[1] % 2:
+        sock.close()
+    return sock
+
+
+class Rtp:
+    def __init__(self, host):
+        self.sock = _even_port(host)
+        self.address = self.sock.getsockname()[:2]
+        self.peer = None
+        self.payload_type = AMR_WB
+        self.ssrc = secrets.randbits(32)
+        self.sequence = 0
+
+    def close(self):
+        self.sock.close()
+
+    def send(self, count=BURST, to=None):
+        for _ in range(count):
+            self.sequence += 1
+            header = HEADER.pack(0x80, self.payload_type, self.sequence,
+                                 self.sequence * SAMPLES_PER_FRAME, self.ssrc)
+            self.sock.sendto(header + FRAME, to or self.peer)
+
+    def count(self, expected=0):
+        """The RTP packets that came since the last count.
+
+        Waits for the expected number, then a moment for any more.
+        """
+        total = 0
+        for left in countdown(TIMEOUT):
+            if total >= expected:
+                break
+            total += self._read(left)
+        for left in countdown(GRACE):
+            total += self._read(left)
+        return total
+
+    def _read(self, timeout):
+        total = 0
+        while select.select([self.sock], [], [], timeout)[0]:
+            is_rtcp = 192 <= self.sock.recv(2048)[1] <= 223  # RFC 5761 4
+            total += not is_rtcp
+            timeout = 0
+        return total
