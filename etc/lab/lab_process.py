@@ -1,0 +1,125 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Child processes that cannot outlive us, and stopping when we are told to."""
+
+import os
+import shutil
+import signal
+import subprocess
+import threading
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from types import FrameType
+
+from lab_errors import LabError
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+POLL_INTERVAL = 0.01
+
+
+def find_program(name: str) -> str:
+    path = os.pathsep.join([*os.get_exec_path(), "/usr/local/sbin", "/usr/sbin"])
+    if program := shutil.which(name, path=path):
+        return os.path.abspath(program)
+    raise LabError(f"{name} is not installed; the targets of make install what they need")
+
+
+def wait_until(condition: Callable[[], object], timeout: float,
+               interval: float = POLL_INTERVAL) -> bool:
+    deadline = time.monotonic() + timeout
+    while not condition():
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(interval)
+    return True
+
+
+class Daemon:
+    """A program, with all that it forks, in a process group of its own.
+
+    The group's leader is a shell that waits on a pipe from us and then kills
+    the group. So the group ends even if we are killed, and its ID cannot pass
+    to a stranger while we may still signal it.
+    """
+
+    def __init__(self, command: Sequence[str], folder: Path, log_name: str) -> None:
+        self._log = folder / log_name
+        with self._log.open("ab") as log:
+            self._log_start = log.tell()
+            self._guard = subprocess.Popen(
+                ["/bin/sh", "-c", "trap '' HUP INT TERM; read -r _; kill -KILL 0"],
+                stdin=subprocess.PIPE, stdout=log, stderr=log, process_group=0)
+            try:
+                self.process = subprocess.Popen(
+                    command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log,
+                    process_group=self._guard.pid)
+            except BaseException:
+                self._guard.communicate()
+                raise
+
+    def log(self) -> str:
+        """What the program has written since this start."""
+        with self._log.open("rb") as log:
+            log.seek(self._log_start)
+            return log.read().decode(errors="replace")
+
+    def pids(self) -> list[int]:
+        """The program's living processes."""
+        found = []
+        for pid in map(int, filter(str.isdigit, os.listdir("/proc"))):
+            try:
+                if pid != self._guard.pid and os.getpgid(pid) == self._guard.pid:
+                    state = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b") ")[2]
+                    if not state.startswith(b"Z"):
+                        found.append(pid)
+            except OSError:
+                continue  # it has just ended
+        return found
+
+    def stop(self, grace: float = 0) -> None:
+        """Gives the program `grace` seconds to end on SIGTERM, then kills what is left."""
+        if self._guard.returncode is not None:
+            return
+        if grace and self.process.poll() is None:
+            os.killpg(self._guard.pid, signal.SIGCONT)
+            self.process.terminate()
+            wait_until(lambda: self.process.poll() is not None, grace)
+        os.killpg(self._guard.pid, signal.SIGKILL)
+        self.process.wait()
+        wait_until(lambda: not self.pids(), 5)  # until then they hold their ports
+        self._guard.communicate()
+
+
+def make_is_ending(pid: int) -> bool:
+    """make passes on only SIGTERM. On SIGINT or SIGHUP it restores the signal's
+    default action and waits for us, and that change is all there is to see."""
+    try:
+        lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    except OSError:
+        return True
+    status = dict(line.split(":", 1) for line in lines)
+    handled = int(status["SigCgt"], 16) | int(status["SigIgn"], 16)
+    return os.getppid() != pid or any(not handled >> (number - 1) & 1 for number in STOP_SIGNALS)
+
+
+def follow_make(pid: int) -> None:
+    while not make_is_ending(pid):
+        time.sleep(0.2)
+    os.kill(os.getpid(), signal.SIGTERM)
+
+
+def interrupt_on_signals() -> None:
+    """Raises KeyboardInterrupt, once, when we or the make that runs us are told to stop."""
+    def interrupt(_number: int, _frame: FrameType | None) -> None:
+        for number in STOP_SIGNALS:
+            signal.signal(number, lambda *_: None)
+        raise KeyboardInterrupt
+
+    under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+    for number in STOP_SIGNALS:
+        if number != signal.SIGHUP or not under_nohup:
+            signal.signal(number, interrupt)
+    parent = os.getppid()
+    if "MAKELEVEL" in os.environ and (
+            Path(f"/proc/{parent}/comm").read_text().strip() in ("make", "gmake")):
+        threading.Thread(target=follow_make, args=[parent], daemon=True).start()
