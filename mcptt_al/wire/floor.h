@@ -47,7 +47,8 @@ typedef struct al_floor_msg
 
 /* Reads the first MCPT packet of a datagram, which may be compound RTCP. */
 int al_floor_read(al_str_t datagram, al_floor_msg_t *msg, al_err_t *err);
-/* Adds the Floor Indicator of a normal call to every type but Ack. */
+/* Adds the Floor Indicator of a normal call to every type but Ack. Leaves out
+ * a talker_ssrc of 0, and the acknowledgement bit where the type has none. */
 void al_floor_write(al_buf_t *out, const al_floor_msg_t *msg);
 
 #endif

@@ -21,6 +21,7 @@ typedef struct al_headers
 
 /* Names are given in full, match in any case, and match their compact form. */
 
+bool al_header_named(al_str_t written, const char *name);
 /* The whole value of the first such header. s is NULL if there is none. */
 al_str_t al_header_get(const al_headers_t *headers, const char *name);
 int al_header_count(const al_headers_t *headers, const char *name);
@@ -47,6 +48,11 @@ al_str_t al_value_head(al_str_t value);
  * precedes the first ';' is skipped. The value, if wanted, loses its quotes. */
 bool al_param_get(al_str_t text, const char *name, al_str_t *value);
 
+/* How many times al_param_get could find the name. */
+int al_param_count(al_str_t text, const char *name);
+/* A token of RFC 3261 25.1. */
+bool al_is_token(al_str_t text);
+
 /* name-addr or addr-spec (RFC 3261 20.10). The URI is checked by al_uri_read.
  */
 typedef struct al_address
@@ -57,8 +63,8 @@ typedef struct al_address
 
 int al_address_read(al_str_t value, al_address_t *address, al_err_t *err);
 
-/* Writes "name: value\r\n". Folds become one space and other control characters
- * '?', so a peer's value cannot start another header. */
+/* Writes "name: value\r\n". Folds and tabs become one space and other control
+ * characters '?', so a peer's value cannot start another header. */
 void al_header_write(al_buf_t *out, const char *name, al_str_t value);
 
 #endif

@@ -21,6 +21,7 @@ typedef struct al_part
 	al_str_t type; /* the Content-Type value, with its parameters */
 	al_str_t id;   /* Content-ID, without angle brackets */
 	al_str_t data;
+	al_str_t encoding; /* Content-Transfer-Encoding, unless it is an identity */
 } al_part_t;
 
 typedef struct al_parts
@@ -35,7 +36,8 @@ const char *al_part_type(al_part_kind_t kind);
 
 /* Splits a body. Any multipart subtype counts, and nested ones are flattened.
  * An empty body has no part. A part of a kind that we read must have an
- * identity transfer encoding, and no part may have two Content-Types. */
+ * identity transfer encoding, and no part may have two Content-Types. Two parts
+ * of a kind that we read must hold the same text. */
 int al_parts_read(
 		al_str_t content_type, al_str_t body, al_parts_t *parts, al_err_t *err);
 /* The first part of a kind, or NULL. */
@@ -43,7 +45,8 @@ const al_part_t *al_parts_find(const al_parts_t *parts, al_part_kind_t kind);
 
 /* Writes the body, and its "Content-Type: ...\r\n" line into `headers`: nothing
  * for no part, the part itself for one, else multipart/mixed with a bare
- * boundary that no part contains. A part of a known kind gets al_part_type. */
+ * boundary that no part contains. A part of a known kind gets al_part_type.
+ * No Content-ID is written. */
 void al_parts_write(const al_parts_t *parts, al_buf_t *headers, al_buf_t *body);
 
 #endif

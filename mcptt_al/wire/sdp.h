@@ -42,8 +42,9 @@ typedef struct al_sdp
 	al_sdp_media_t media[AL_SDP_MEDIA_MAX];
 	/* The first RTP audio section with a port and AMR-WB/16000, else -1. */
 	int audio;
-	int payload_type; /* of its first AMR-WB format */
-	bool has_ssrc;	  /* its first a=ssrc */
+	int payload_type;		  /* of its first AMR-WB format */
+	uint64_t speech_types[2]; /* a bit for each of its AMR-WB formats */
+	bool has_ssrc;			  /* its first a=ssrc */
 	uint32_t ssrc;
 	/* The first "application ... udp MCPTT" section with a port, else -1. */
 	int floor;
@@ -58,7 +59,7 @@ bool al_sdp_has_speech_type(const al_sdp_t *sdp, int payload_type);
 const char *al_direction_name(al_direction_t direction);
 
 /* A description of ours. We own v=, o=, s=, t=, every c=, the ports, the
- * direction and the floor section. */
+ * direction, the audio section's i= and the floor section. */
 typedef struct al_sdp_plan
 {
 	/* Its other session lines and its audio section pass through. */
@@ -68,7 +69,7 @@ typedef struct al_sdp_plan
 	 */
 	const al_sdp_t *layout;
 	/* Keep only AMR-WB of this payload type, with its attributes; -1 for all.
-	 */
+	 * If the content has no such format, its first AMR-WB one is kept. */
 	int only_payload_type;
 	uint64_t session_id;
 	uint64_t version;
@@ -86,7 +87,7 @@ typedef struct al_sdp_plan
 
 /* The audio address is the session's c=; the floor section has its own. The
  * result reads back, and writing that again by the same plan changes nothing.
- */
+ * A result over AL_SDP_MAX sets out->full. */
 void al_sdp_write(al_buf_t *out, const al_sdp_plan_t *plan);
 
 #endif

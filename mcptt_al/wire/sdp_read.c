@@ -1,0 +1,178 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Splits a description into sections, each with its address and direction. */
+
+#include "sdp.h"
+
+#include "sdp_line.h"
+#include "sdp_mcptt.h"
+
+/* What the session, or one section, says for itself. */
+typedef struct level
+{
+	al_str_t address; /* as written; empty if there is no c= */
+	al_endpoint_t endpoint;
+	bool has_direction;
+	al_direction_t direction;
+} level_t;
+
+/* A lone CR counts: some readers end a line at it. */
+static int check_characters(al_str_t text, al_err_t *err)
+{
+	for(int i = 0; i < text.len; i++) {
+		char c = text.s[i];
+
+		if(!al_is_control(c) || c == '\n' || c == '\t'
+				|| (c == '\r' && (i + 1 == text.len || text.s[i + 1] == '\n')))
+			continue;
+		return al_fail(err, "SDP holds the control character 0x%02x",
+				(unsigned char)c);
+	}
+	return 0;
+}
+
+static int read_connection(al_str_t text, level_t *level, al_err_t *err)
+{
+	al_str_t rest = text;
+	al_str_t network = al_str_word(&rest);
+	al_str_t family = al_str_word(&rest);
+	al_str_t suffixed = al_str_word(&rest);
+	al_str_t address = al_str_cut(&suffixed, '/');
+	bool six = al_str_is(family, "IP6");
+	al_endpoint_t endpoint;
+	bool numeric = al_endpoint_read(address, &endpoint);
+	bool has_colon = al_str_find(address, ':') >= 0;
+
+	if(!al_str_is(network, "IN") || (!six && !al_str_is(family, "IP4"))
+			|| address.len == 0 || rest.len > 0
+			|| (numeric ? six != has_colon : has_colon))
+		return al_fail(err, "SDP c= line is malformed: %.*s", AL_FMT(text));
+	if(level->address.len > 0
+			&& !(numeric ? al_endpoint_same_ip(&endpoint, &level->endpoint)
+						 : al_str_eq(address, level->address)))
+		return al_fail(err, "SDP has two c= lines that disagree");
+	level->address = address;
+	level->endpoint = endpoint;
+	return 0;
+}
+
+static int read_line(const al_sdp_line_t *line, level_t *level, al_err_t *err)
+{
+	al_direction_t direction;
+
+	if(line->type == 'c')
+		return read_connection(line->text, level, err);
+	if(line->type == 'v')
+		return al_fail(err, "SDP has a second v= line");
+	if(line->type == 0)
+		return al_fail(err, "SDP line is malformed: %.*s", AL_FMT(line->text));
+	/* RFC 4566 5: an unknown type letter voids the whole description. */
+	if(al_str_find(AL_STR("abikosuteprz"), line->type) < 0)
+		return al_fail(err, "SDP has the unknown line type %c=", line->type);
+	if(!al_sdp_line_direction(line, &direction))
+		return 0;
+	if(level->has_direction && level->direction != direction)
+		return al_fail(err, "SDP has two directions that disagree");
+	level->has_direction = true;
+	level->direction = direction;
+	return 0;
+}
+
+/* Takes the lines up to the next m= line off *rest. */
+static int read_level(
+		al_str_t *rest, level_t *level, al_str_t *lines, al_err_t *err)
+{
+	al_str_t ahead = *rest;
+	al_sdp_line_t line;
+
+	*level = (level_t){0};
+	*lines = *rest;
+	for(;;) {
+		if(!al_sdp_line_next(&ahead, &line)) {
+			*rest = ahead;
+			return 0;
+		}
+		if(line.type == 'm') {
+			lines->len -= rest->len;
+			return 0;
+		}
+		if(read_line(&line, level, err) < 0)
+			return -1;
+		*rest = ahead;
+	}
+}
+
+/* A declined section may lack formats. A count of ports is ignored. */
+static int read_media_line(al_str_t text, al_sdp_media_t *media, al_err_t *err)
+{
+	al_str_t rest = text;
+	al_str_t ports;
+	uint64_t port;
+
+	media->type = al_str_word(&rest);
+	ports = al_str_word(&rest);
+	media->proto = al_str_word(&rest);
+	media->formats = al_str_trim(rest);
+	if(!al_str_number(al_str_cut(&ports, '/'), &port) || port > UINT16_MAX)
+		return al_fail(err, "SDP m= line has no port from 0 to 65535: %.*s",
+				AL_FMT(text));
+	if(media->proto.len == 0 || (port > 0 && media->formats.len == 0))
+		return al_fail(err, "SDP m= line is incomplete: %.*s", AL_FMT(text));
+	media->endpoint.port = (uint16_t)port;
+	return 0;
+}
+
+static int read_section(al_str_t *rest, const level_t *session,
+		al_sdp_media_t *media, al_err_t *err)
+{
+	const level_t *addressed;
+	uint16_t port = media->endpoint.port;
+	level_t own;
+
+	if(read_level(rest, &own, &media->lines, err) < 0)
+		return -1;
+	addressed = own.address.len > 0 ? &own : session;
+	if(port > 0 && addressed->address.len == 0)
+		return al_fail(
+				err, "SDP has no c= line for m=%.*s", AL_FMT(media->type));
+	media->endpoint = addressed->endpoint;
+	media->endpoint.port = port;
+	if(own.has_direction)
+		media->direction = own.direction;
+	else
+		media->direction =
+				session->has_direction ? session->direction : AL_SENDRECV;
+	return 0;
+}
+
+int al_sdp_read(al_str_t text, al_sdp_t *sdp, al_err_t *err)
+{
+	al_str_t rest = text;
+	al_sdp_line_t line;
+	al_str_t lines;
+	level_t session;
+
+	*sdp = (al_sdp_t){.audio = -1, .payload_type = -1, .floor = -1};
+	if(text.len > AL_SDP_MAX)
+		return al_fail(err, "SDP is over the limit of %d bytes", AL_SDP_MAX);
+	if(check_characters(text, err) < 0)
+		return -1;
+	if(!al_sdp_line_next(&rest, &line) || line.type != 'v'
+			|| !al_str_is(line.text, "0"))
+		return al_fail(err, "SDP does not start with v=0");
+	if(read_level(&rest, &session, &lines, err) < 0)
+		return -1;
+	sdp->session_lines = al_str_head(text, text.len - rest.len);
+	while(al_sdp_line_next(&rest, &line)) {
+		al_sdp_media_t *media;
+
+		if(sdp->count == AL_SDP_MEDIA_MAX)
+			return al_fail(err, "SDP is over the limit of %d media sections",
+					AL_SDP_MEDIA_MAX);
+		media = &sdp->media[sdp->count++];
+		if(read_media_line(line.text, media, err) < 0
+				|| read_section(&rest, &session, media, err) < 0)
+			return -1;
+	}
+	al_sdp_find_mcptt(sdp);
+	return 0;
+}

@@ -1,0 +1,202 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Writes a description in the order of RFC 4566 5, whatever order came in. */
+
+#include "sdp.h"
+
+#include "sdp_line.h"
+
+/* Beside these, every attribute that starts with "ice-". */
+static const char *const transport_attributes[] = {"candidate",
+		"remote-candidates", "end-of-candidates", "rtcp", "rtcp-mux",
+		"rtcp-mux-only", "altc", "group", "bundle-only", "source-filter",
+		/* Capability negotiation: RFC 5939, RFC 6871 and RFC 7006. */
+		"csup", "creq", "acap", "tcap", "pcfg", "acfg", "rmcap", "omcap",
+		"mfcap", "mscap", "lcfg", "sescap", "bcap", "ccap", "icap"};
+
+static bool names_transport(al_str_t name)
+{
+	for(int i = 0; i < AL_COUNT(transport_attributes); i++) {
+		if(al_str_is(name, transport_attributes[i]))
+			return true;
+	}
+	return al_str_starts(name, "ice-");
+}
+
+/* The only payload type to keep, or -1 for all. */
+static int kept_type(const al_sdp_plan_t *plan)
+{
+	if(plan->only_payload_type < 0)
+		return -1;
+	return al_sdp_has_speech_type(plan->content, plan->only_payload_type)
+				   ? plan->only_payload_type
+				   : plan->content->payload_type;
+}
+
+static bool describes_other_format(const al_sdp_line_t *line, int kept)
+{
+	al_str_t value = line->value;
+	al_str_t format = al_str_word(&value);
+
+	if(al_str_is(line->name, "rtcp-fb") && al_str_is(format, "*"))
+		return false;
+	return (al_str_is(line->name, "rtpmap") || al_str_is(line->name, "fmtp")
+				   || al_str_is(line->name, "rtcp-fb"))
+		   && al_sdp_payload_type(format) != kept;
+}
+
+static bool passes(const al_sdp_line_t *line, const al_sdp_plan_t *plan)
+{
+	al_direction_t direction;
+	int kept;
+
+	if(line->type != 'a')
+		return line->text.len > 0;
+	kept = kept_type(plan);
+	return line->name.len > 0 && !al_sdp_line_direction(line, &direction)
+		   && !(plan->relayed && names_transport(line->name))
+		   && !(plan->discreet && al_str_is(line->name, "tool"))
+		   && !(kept >= 0 && describes_other_format(line, kept));
+}
+
+static void write_line(al_buf_t *out, const al_sdp_line_t *line)
+{
+	al_buf_char(out, line->type);
+	al_buf_char(out, '=');
+	if(line->type != 'a') {
+		al_buf_add(out, line->text);
+	} else {
+		al_buf_add(out, line->name);
+		if(line->value.len > 0)
+			al_buf_char(out, ':');
+		al_buf_add(out, line->value);
+	}
+	al_buf_put(out, "\r\n");
+}
+
+/* Copies the lines of these types, one type after another. */
+static void copy_lines(al_buf_t *out, al_str_t lines, const char *types,
+		const al_sdp_plan_t *plan)
+{
+	for(; *types; types++) {
+		bool single = al_str_find(AL_STR("iuk"), *types) >= 0;
+		al_str_t rest = lines;
+		al_sdp_line_t line;
+
+		while(al_sdp_line_next(&rest, &line)) {
+			if(line.type != *types || !passes(&line, plan))
+				continue;
+			write_line(out, &line);
+			if(single)
+				break;
+		}
+	}
+}
+
+static void write_connection(al_buf_t *out, const al_endpoint_t *endpoint)
+{
+	al_buf_put(out, endpoint->family == 6 ? "c=IN IP6 " : "c=IN IP4 ");
+	al_endpoint_write_ip(out, endpoint);
+	al_buf_put(out, "\r\n");
+}
+
+static void write_session(al_buf_t *out, const al_sdp_plan_t *plan)
+{
+	al_str_t lines = plan->content->session_lines;
+
+	/* RFC 3264 5 and 8: the numbers fit 63 bits, and only the version may ever
+	 * change. So the origin cannot be the audio address, which can move. */
+	al_buf_put(out, "v=0\r\no=- ");
+	al_buf_number(out, plan->session_id & INT64_MAX);
+	al_buf_char(out, ' ');
+	al_buf_number(out, plan->version & INT64_MAX);
+	al_buf_put(out, " IN IP4 127.0.0.1\r\ns=-\r\n");
+	if(!plan->discreet)
+		copy_lines(out, lines, "iuep", plan);
+	write_connection(out, &plan->audio);
+	copy_lines(out, lines, "b", plan);
+	al_buf_put(out, "t=0 0\r\n");
+	copy_lines(out, lines, "ka", plan);
+}
+
+static void write_media_line(
+		al_buf_t *out, const al_sdp_media_t *media, uint16_t port, int only)
+{
+	al_str_t formats = media->formats;
+
+	al_buf_put(out, "m=");
+	for(int i = 0; i < media->type.len; i++)
+		al_buf_char(out, al_lower(media->type.s[i]));
+	al_buf_char(out, ' ');
+	al_buf_number(out, port);
+	al_buf_char(out, ' ');
+	al_buf_add(out, media->proto);
+	if(only >= 0 || formats.len == 0) {
+		/* The grammar wants a format even in a declined section. */
+		al_buf_char(out, ' ');
+		al_buf_number(out, only >= 0 ? (uint64_t)only : 0);
+	}
+	while(only < 0 && formats.len > 0) {
+		al_buf_char(out, ' ');
+		al_buf_add(out, al_str_word(&formats));
+	}
+	al_buf_put(out, "\r\n");
+}
+
+static void write_audio(al_buf_t *out, const al_sdp_plan_t *plan)
+{
+	const al_sdp_media_t *media = &plan->content->media[plan->content->audio];
+
+	write_media_line(out, media, plan->audio.port, kept_type(plan));
+	al_buf_put(out, "i=speech\r\n");
+	copy_lines(out, media->lines, "bka", plan);
+	al_buf_put(out, "a=");
+	al_buf_put(out, al_direction_name(plan->direction));
+	al_buf_put(out, "\r\n");
+}
+
+static void write_floor(al_buf_t *out, const al_sdp_plan_t *plan)
+{
+	const al_floor_params_t *params = &plan->floor_params;
+
+	al_buf_put(out, "m=application ");
+	al_buf_number(out, plan->floor.port);
+	al_buf_put(out, " udp MCPTT\r\n");
+	if(plan->floor.port == 0)
+		return;
+	write_connection(out, &plan->floor);
+	if(params->priority == 0 && !params->implicit_request)
+		return;
+	al_buf_put(out, "a=fmtp:MCPTT ");
+	if(params->priority > 0) {
+		al_buf_put(out, "mc_priority=");
+		al_buf_number(out, params->priority);
+	}
+	if(params->priority > 0 && params->implicit_request)
+		al_buf_char(out, ';');
+	if(params->implicit_request)
+		al_buf_put(out, "mc_implicit_request");
+	al_buf_put(out, "\r\n");
+}
+
+void al_sdp_write(al_buf_t *out, const al_sdp_plan_t *plan)
+{
+	const al_sdp_t *layout = plan->layout;
+	bool has_audio = plan->content->audio >= 0;
+	int start = out->len;
+
+	write_session(out, plan);
+	if(!layout && has_audio)
+		write_audio(out, plan);
+	if(!layout && plan->floor.port > 0)
+		write_floor(out, plan);
+	for(int i = 0; layout && i < layout->count; i++) {
+		if(i == layout->audio && has_audio)
+			write_audio(out, plan);
+		else if(i == layout->floor)
+			write_floor(out, plan);
+		else
+			write_media_line(out, &layout->media[i], 0, -1);
+	}
+	if(out->len - start > AL_SDP_MAX)
+		out->full = true;
+}
