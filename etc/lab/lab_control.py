@@ -25,8 +25,8 @@ def json_rpc(path: Path, method: str, params: list[object], timeout: float) -> A
                           f"/proc/self/fd/{folder}/{path.name}")
             reply = json.loads(client.recv(LARGEST_REPLY).decode(errors="replace"))
     except TimeoutError:
-        raise LabError(f"{method}: no reply in {timeout} s. A reply above 128 KiB does not fit "
-                       "a datagram; kamcmd has no such limit") from None
+        raise LabError(f"{method}: no reply in {timeout} s; Kamailio is stuck, or the reply "
+                       "is above the 128 KiB that fit a datagram") from None
     except OSError as error:
         raise LabError(f"{method}: {path}: {error.strerror}") from None
     finally:
