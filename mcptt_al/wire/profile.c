@@ -62,6 +62,11 @@ static bool resembles(const xmlNode *node, const char *name)
 	return al_str_is(al_str((const char *)node->name), name);
 }
 
+static bool starts_with(const xmlNode *node, const char *start)
+{
+	return xmlStrncasecmp(node->name, BAD_CAST start, (int)strlen(start)) == 0;
+}
+
 static bool is_vendors(const xmlNode *node)
 {
 	const char *ns = al_xml_ns(node);
@@ -238,7 +243,7 @@ static bool has_condition(const xmlNode *parent)
 				return true;
 		} else if(is_policy(parent, "rule") && !holds_rights(node)
 				  && !is_policy(node, "transformations")
-				  && xmlStrncmp(node->name, BAD_CAST "allow-", 6) != 0) {
+				  && !starts_with(node, "allow-")) {
 			return true;
 		}
 	}
@@ -290,7 +295,8 @@ static bool is_astray(const xmlNode *root, const xmlNode *node)
 
 	if(resembles(node, "PrivateCall") || resembles(node, "PrivateCallList"))
 		return true;
-	if(resembles(node, "MCPTTUserID") || resembles(node, "PrivateCallURI"))
+	if(resembles(node, "MCPTTUserID") || resembles(node, "PrivateCallURI")
+			|| (!is_vendors(node) && starts_with(node, "PrivateCall")))
 		return in_common || node->parent == root;
 	if(resembles(node, "Status"))
 		return !is_vendors(node) && (in_common || node->parent == root);

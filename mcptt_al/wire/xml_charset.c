@@ -29,12 +29,12 @@ static const struct
 		{{"\0<", 2}, "UTF-16BE"},
 };
 
-/* In these families an ASCII byte always stands for itself. In others, such as
- * UTF-7, a client that ignores the declaration would see other markup than we
- * do. */
+/* These families keep the markup in ASCII. In others, such as UTF-7, a client
+ * that ignores the declaration would see other elements than we do. */
 static const char *const ascii_supersets[] = {"ISO-8859-", "ISO8859-",
-		"ISO_8859-", "latin", "windows-125", "cp125", "US-ASCII", "ASCII",
-		"EUC-", "KOI8-", "GB2312"};
+		"ISO_8859-", "latin", "windows-", "cp125", "cp932", "cp936", "cp949",
+		"US-ASCII", "ASCII", "EUC-", "KOI8-", "GB2312", "GBK", "GB18030",
+		"Big5"};
 
 static bool starts_with(al_str_t text, al_str_t start)
 {
@@ -87,6 +87,9 @@ static int find_charset(al_str_t xml, al_buf_t *charset, al_err_t *err)
 		al_buf_put(charset, "UTF-8");
 		return 0;
 	}
+	/* iconv's own Shift_JIS has no '~', which a URI may hold. */
+	if(al_str_is(name, "Shift_JIS"))
+		name = AL_STR("CP932");
 	al_buf_add(charset, name);
 	for(int i = 0; i < AL_COUNT(ascii_supersets); i++) {
 		/* After a '/' iconv takes options, such as dropping bad bytes. */
@@ -98,10 +101,20 @@ static int find_charset(al_str_t xml, al_buf_t *charset, al_err_t *err)
 			err, "encoding '%.*s' is not supported: use UTF-8", AL_FMT(name));
 }
 
+static int count_cdata_ends(const char *text, const char *end)
+{
+	int count = 0;
+
+	for(; end - text >= 3; text++)
+		count += text[0] == ']' && text[1] == ']' && text[2] == '>';
+	return count;
+}
+
 /* Sets *end to where the output stops, on failure too. */
 static int convert(al_str_t xml, const char *charset, char **end, al_err_t *err)
 {
 	iconv_t converter = iconv_open("UTF-8", charset);
+	const char *start = *end;
 	char *in = (char *)xml.s;
 	size_t in_left = (size_t)xml.len;
 	size_t room = in_left * UTF8_BYTES_PER_BYTE_MAX;
@@ -113,6 +126,9 @@ static int convert(al_str_t xml, const char *charset, char **end, al_err_t *err)
 	failed = iconv(converter, &in, &in_left, end, &room) == (size_t)-1
 			 || iconv(converter, NULL, NULL, end, &room) == (size_t)-1;
 	iconv_close(converter);
+	/* In a double-byte code a stray first byte can swallow a ']'. */
+	if(!failed && !in_family(al_str(charset), "UTF-"))
+		failed = count_cdata_ends(xml.s, in) != count_cdata_ends(start, *end);
 	if(failed)
 		return al_fail(err,
 				"text is not valid %s: use UTF-8 or declare the encoding",
