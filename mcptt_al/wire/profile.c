@@ -151,7 +151,8 @@ static int read_target(reader_t *reader, const xmlNode *node)
 	copy = calloc(1, (size_t)id.len + 1);
 	if(!copy)
 		return al_fail(reader->err, "out of memory");
-	reader->target[reader->target_count++] = memcpy(copy, id.s, (size_t)id.len);
+	memcpy(copy, id.s, (size_t)id.len);
+	reader->target[reader->target_count++] = copy;
 	return 0;
 }
 
@@ -270,7 +271,7 @@ static int read_rights(reader_t *reader, const xmlNode *parent, bool grants)
 static int read_ruleset(reader_t *reader, const xmlNode *top)
 {
 	/* Whether the element last entered at each depth is free of conditions. */
-	bool grants[AL_XML_DEPTH_MAX];
+	bool grants[AL_XML_DEPTH_MAX] = {false};
 
 	for(const xmlNode *node = top; node;
 			node = al_xml_walk(top, node, node == top || holds_rights(node))) {

@@ -157,14 +157,13 @@ char *al_xml_to_utf8(al_str_t xml, al_err_t *err)
 		err->line = 1;
 		return NULL;
 	}
-	text = malloc((size_t)xml.len * UTF8_BYTES_PER_BYTE_MAX + 1);
+	text = calloc(1, (size_t)xml.len * UTF8_BYTES_PER_BYTE_MAX + 1);
 	if(!text) {
 		al_fail(err, "out of memory");
 		return NULL;
 	}
 	end = text;
 	result = convert(xml, charset.s, &end, err);
-	*end = '\0';
 	/* A sender may count its string's terminator. Anywhere else a NUL would
 	 * hide the rest of the document from us. */
 	while(end > text && end[-1] == '\0')

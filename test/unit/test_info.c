@@ -8,17 +8,17 @@
 #define ROOT(xml) \
 	"<mcpttinfo xmlns='" NS "' xmlns:v='urn:example:v'>" xml "</mcpttinfo>"
 #define TAG(name, xml) "<" name ">" xml "</" name ">"
-#define PARAMS(xml) TAG("mcptt-Params", xml)
+#define PARAMS(xml) "<mcptt-Params>" xml "</mcptt-Params>"
 #define INFO(xml) ROOT(PARAMS(xml))
-#define EXT(xml) TAG("anyExt", xml)
-#define SESSION(value) TAG("session-type", value)
+#define EXT(xml) "<anyExt>" xml "</anyExt>"
+#define SESSION(value) "<session-type>" value "</session-type>"
 #define AMBIENT SESSION("ambient-listening")
 #define PRIVATE SESSION("private")
-#define TYPE(value) TAG("ambient-listening-type", value)
-#define REASON(value) TAG("release-reason", value)
-#define URI(value) TAG("mcpttURI", value)
-#define CALLEE(xml) TAG("mcptt-request-uri", xml)
-#define CALLER(xml) TAG("mcptt-calling-user-id", xml)
+#define TYPE(value) "<ambient-listening-type>" value "</ambient-listening-type>"
+#define REASON(value) "<release-reason>" value "</release-reason>"
+#define URI(value) "<mcpttURI>" value "</mcpttURI>"
+#define CALLEE(xml) "<mcptt-request-uri>" xml "</mcptt-request-uri>"
+#define CALLER(xml) "<mcptt-calling-user-id>" xml "</mcptt-calling-user-id>"
 #define OFFICER "sip:officer1@mcptt.test"
 #define DISPATCHER "sip:dispatcher@mcptt.test"
 #define CIPHER "<EncryptedData xmlns='http://www.w3.org/2001/04/xmlenc#'/>"

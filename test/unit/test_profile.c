@@ -15,23 +15,23 @@
 	"<mcptt-user-profile xmlns='" NS "' xmlns:cp='" CP "' " \
 	"xmlns:v='urn:example:v' XUI-URI='" XUI "'>" xml "</mcptt-user-profile>"
 #define TAG(name, xml) "<" name ">" xml "</" name ">"
-#define EXT(xml) TAG("anyExt", xml)
-#define URI(uri) TAG("uri-entry", uri)
-#define ID(uri) TAG("MCPTTUserID", URI(uri))
-#define COMMON(xml) TAG("Common", xml)
+#define EXT(xml) "<anyExt>" xml "</anyExt>"
+#define URI(uri) "<uri-entry>" uri "</uri-entry>"
+#define ID(uri) "<MCPTTUserID>" URI(uri) "</MCPTTUserID>"
+#define COMMON(xml) "<Common>" xml "</Common>"
 #define CALLS(xml) COMMON(TAG("PrivateCall", xml))
-#define LIST(xml) TAG("PrivateCallList", xml)
-#define TARGET(uri) TAG("PrivateCallURI", URI(uri))
-#define ENTRY(uri) TAG("entry", URI(uri))
-#define RULESET(xml) TAG("cp:ruleset", xml)
-#define RULE(xml) TAG("cp:rule", xml)
-#define ACTIONS(xml) TAG("cp:actions", xml)
+#define LIST(xml) "<PrivateCallList>" xml "</PrivateCallList>"
+#define TARGET(uri) "<PrivateCallURI>" URI(uri) "</PrivateCallURI>"
+#define ENTRY(uri) "<entry>" URI(uri) "</entry>"
+#define RULESET(xml) "<cp:ruleset>" xml "</cp:ruleset>"
+#define RULE(xml) "<cp:rule>" xml "</cp:rule>"
+#define ACTIONS(xml) "<cp:actions>" xml "</cp:actions>"
 #define RIGHTS(xml) RULESET(RULE(ACTIONS(xml)))
 #define REMOTE "allow-request-remote-initiated-ambient-listening"
 #define ALLOW TAG(REMOTE, "true")
 #define FORBID TAG(REMOTE, "false")
 #define SPHERE "<cp:sphere value='work'/>"
-#define CONDITION TAG("cp:conditions", SPHERE)
+#define CONDITION "<cp:conditions>" SPHERE "</cp:conditions>"
 #define ROOM 4096
 
 static al_profile_t profile;
@@ -150,7 +150,7 @@ static void finds_a_right_anywhere_below_the_ruleset(void **state)
 			RULESET(ALLOW),
 			RULESET(EXT(ALLOW) ALLOW),
 			COMMON(RIGHTS(ALLOW)),
-			TAG("ruleset", TAG("rule", TAG("actions", ALLOW))),
+			"<ruleset><rule><actions>" ALLOW "</actions></rule></ruleset>",
 			RULESET(RULE("<cp:conditions> </cp:conditions>" ACTIONS(
 					ALLOW) "<cp:transformations/>")),
 			RULESET(RULE(CONDITION ACTIONS(ALLOW)) RULE(ACTIONS(ALLOW))),
