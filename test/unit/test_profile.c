@@ -28,8 +28,8 @@
 #define ACTIONS(xml) "<cp:actions>" xml "</cp:actions>"
 #define RIGHTS(xml) RULESET(RULE(ACTIONS(xml)))
 #define REMOTE "allow-request-remote-initiated-ambient-listening"
-#define ALLOW TAG(REMOTE, "true")
-#define FORBID TAG(REMOTE, "false")
+#define ALLOW "<" REMOTE ">true</" REMOTE ">"
+#define FORBID "<" REMOTE ">false</" REMOTE ">"
 #define SPHERE "<cp:sphere value='work'/>"
 #define CONDITION "<cp:conditions>" SPHERE "</cp:conditions>"
 #define ROOM 4096
