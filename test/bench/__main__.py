@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Runs the measures that MEASURES names, or all. Fails if a target is missed."""
+
+import importlib
+import os
+import pkgutil
+import re
+import shutil
+import sys
+from pathlib import Path
+
+from lab import LabError
+from lab_process import interrupt_on_signals
+from lab_settings import wrong
+
+from . import measures
+from .report import Report
+from .settings import Settings
+
+
+def chosen_measures() -> list[str]:
+    known = sorted(module.name for module in pkgutil.iter_modules(measures.__path__))
+    chosen = os.environ.get("MEASURES", "").replace(",", " ").split() or known
+    if not set(chosen) <= set(known):
+        raise wrong("MEASURES", f"some of {', '.join(known)}")
+    return chosen
+
+
+def hardware() -> str:
+    model = re.search(r"^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.MULTILINE)
+    return (f"{len(os.sched_getaffinity(0))} cores of {model[1] if model else os.uname().machine}"
+            f", load average {os.getloadavg()[0]:.1f} at the start")
+
+
+def main() -> int:
+    report = Report()
+    try:
+        interrupt_on_signals()
+        plan = {name: Settings.from_environment(name) for name in chosen_measures()}
+        print(hardware())
+        for name, settings in plan.items():
+            shutil.rmtree(settings.folder, ignore_errors=True)
+            importlib.import_module(f"{measures.__name__}.{name}").measure(settings, report)
+    except LabError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 1
+    print(f"\nTargets: {report.met} met, {report.missed} missed. The logs are in build/bench.")
+    return 1 if report.missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,103 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Remote-init calls at a steady rate, from one sipp to another through a server."""
+
+import csv
+import time
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from lab import LabError
+from lab_process import Daemon, find_program, wait_until
+
+from .floor import GRANTED, TAKEN, FloorClients
+from .servers import Server
+from .users import Users
+
+HOLD_SECONDS = 1
+# After this long every SIP transaction has timed out.
+FINISH_TIMEOUT = 40
+# sipp takes a SIP port, a control port and four for media.
+PORTS_PER_SIPP = 6
+
+
+def is_bound(port: int) -> bool:
+    """Asks the kernel: binding to find out could take the port from its owner."""
+    lines = Path("/proc/net/udp").read_text().splitlines()
+    return any(line.split()[1].endswith(f":{port:04X}") for line in lines)
+
+
+class Sipp:
+    """Runs `name`.xml. Each call takes its fields from the next row, in rotation."""
+
+    def __init__(self, name: str, folder: Path, ports: range, calls: int,
+                 rows: Iterable[Sequence[object]], arguments: Sequence[str] = ()) -> None:
+        self._statistics = folder / f"{name}-statistics.csv"
+        lines = ["SEQUENTIAL", *(";".join(map(str, row)) for row in rows)]
+        (folder / f"{name}.csv").write_text("\n".join(lines) + "\n")
+        self.daemon = Daemon([
+            find_program("sipp"), "-sf", str(Path(__file__).with_name(f"{name}.xml")),
+            "-i", "127.0.0.1", "-ci", "127.0.0.1", "-mi", "127.0.0.1", "-bind_local",
+            "-p", str(ports[0]), "-cp", str(ports[1]), "-mp", str(ports[2]),
+            "-inf", f"{name}.csv", "-m", str(calls), "-nostdin", "-buff_size", str(4 << 20),
+            "-trace_stat", "-stf", self._statistics.name, "-fd", "1",
+            "-trace_err", "-error_file", f"{name}-errors.log", *arguments], folder, f"{name}.log")
+        if not wait_until(lambda: is_bound(ports[0]) or self.has_ended(), 10) or self.has_ended():
+            self.daemon.stop()
+            raise LabError(f"sipp did not start with {name}.xml:\n{self.daemon.log()}")
+
+    def has_ended(self) -> bool:
+        return self.daemon.process.poll() is not None
+
+    def total(self, counter: str) -> int:
+        with self._statistics.open() as statistics:
+            return int(list(csv.DictReader(statistics, delimiter=";"))[-1][f"{counter}(C)"])
+
+
+@dataclass
+class Outcome:
+    failed: int  # calls that did not end well for both parties
+    retransmissions: int
+    seconds: float  # from the first INVITE to the end of the last call
+    floor_messages: int  # Floor Granted or Floor Taken, whichever was rarer
+
+
+class Load(ExitStack):
+    """The listener ends each call after HOLD_SECONDS; a standing call waits for the server."""
+
+    def __init__(self, server: Server, users: Users, calls: int, rate: int,
+                 standing: bool = False) -> None:
+        super().__init__()
+        self._calls = calls
+        folder, ports = server.lab.state_dir, server.client_ports
+        with ExitStack() as cleanup:
+            self._floor = FloorClients()
+            cleanup.callback(self._floor.close)
+            talker_floor, listener_floor = self._floor.ports[::2], self._floor.ports[1::2]
+            self._callee = Sipp("callee", folder, ports, calls, zip(talker_floor))
+            cleanup.callback(self._callee.daemon.stop)
+            self._caller = Sipp(
+                "caller", folder, ports[PORTS_PER_SIPP:], calls,
+                ((*pair, listener_floor[index % len(listener_floor)])
+                 for index, pair in enumerate(users.pairs)),
+                [f"127.0.0.1:{server.lab.sip_port}", "-r", str(rate), "-l", str(calls),
+                 "-d", str(HOLD_SECONDS * 1000), *(["-set", "standing", "1"] if standing else [])])
+            cleanup.callback(self._caller.daemon.stop)
+            self.enter_context(cleanup.pop_all())
+        self._start = time.monotonic()
+        self._last_invite = self._start + calls / rate
+
+    def finish(self) -> Outcome:
+        wait_until(self._caller.has_ended,
+                   max(self._last_invite - time.monotonic(), 0) + FINISH_TIMEOUT, interval=0.05)
+        seconds = time.monotonic() - self._start
+        wait_until(self._callee.has_ended, 5)
+        parties = (self._caller, self._callee)
+        for party in parties:
+            party.daemon.stop(grace=2)
+        return Outcome(
+            failed=self._calls - min(party.total("SuccessfulCall") for party in parties),
+            retransmissions=sum(party.total("Retransmissions") for party in parties),
+            seconds=seconds,
+            floor_messages=min(self._floor.received[GRANTED], self._floor.received[TAKEN]))

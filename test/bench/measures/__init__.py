@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""One file for each measure, found by its name. Each defines measure(settings, report)."""

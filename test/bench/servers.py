@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The two servers under load, and what can be read from them."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from lab import ROOT, Lab, LabError
+from lab_ports import Ports
+from lab_process import wait_until
+
+from .settings import Settings
+from .users import Users
+
+# Above any transaction's life: 64*T1 to time out, and as long again to linger.
+SETTLE_TIMEOUT = 80
+
+
+@dataclass
+class Server:
+    lab: Lab
+    client_ports: range  # new legs go to the first of them
+
+    def cpu_seconds(self) -> float:
+        """User and system time of all Kamailio's processes."""
+        ticks = 0
+        for pid in self.lab.pids():
+            fields = Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2].split()
+            ticks += int(fields[11]) + int(fields[12])
+        return ticks / os.sysconf("SC_CLK_TCK")
+
+    def shared_memory(self) -> dict[str, int]:
+        """Bytes: `used` as asked for; `real_used` and `max_used` with the allocator's overhead."""
+        return dict(self.lab.rpc("core.shmmem"))
+
+    def statistic(self, name: str) -> int:
+        return int(self.lab.rpc("stats.fetch", name)[f"mcptt_al.{name}"])
+
+    def wait_for_transactions_to_end(self) -> None:
+        def all_freed() -> bool:
+            counts = self.lab.rpc("tm.stats")
+            return bool(counts["created"] == counts["freed"])
+
+        if not wait_until(all_freed, SETTLE_TIMEOUT, interval=0.5):
+            raise LabError(f"tm still holds transactions {SETTLE_TIMEOUT} s after the last call: "
+                           f"{self.lab.rpc('tm.stats')}")
+
+
+@contextmanager
+def running(folder: Path, settings: Settings, cfg: Path | None = None, local_cfg: str = "",
+            profile_dir: Path | None = None) -> Iterator[Server]:
+    folder.mkdir(parents=True, exist_ok=True)
+    clients = Ports(["127.0.0.1"], folder / "client-ports.json", None, 0)
+    try:
+        # Without the transport, a large INVITE would go by TCP from one server only.
+        callee = f"sip:127.0.0.1:{clients.spare[0]};transport=udp"
+        with Lab(folder, cfg=cfg, local_cfg=local_cfg, profile_dir=profile_dir, media="direct",
+                 outbound_proxy=callee, max_duration=3600, sample_users=False,
+                 workers=settings.workers, shm_mb=settings.shm_mb) as lab:
+            yield Server(lab, clients.spare)
+    finally:
+        clients.release()
+
+
+@contextmanager
+def module_server(settings: Settings, users: Users) -> Iterator[Server]:
+    """The shipped configuration, with the users bound."""
+    profiles = settings.folder / "profiles"
+    users.write_profiles(profiles)
+    with running(settings.folder / "mcptt_al", settings, profile_dir=profiles) as server:
+        users.bind(server.lab)
+        yield server
+
+
+@contextmanager
+def proxy_server(settings: Settings) -> Iterator[Server]:
+    """A dialog-stateful proxy, at the log level of the shipped configuration."""
+    log_level = re.findall(r"^debug\s*=.*\n", (ROOT / "etc/kamailio.cfg").read_text(), re.MULTILINE)
+    with running(settings.folder / "proxy", settings, cfg=Path(__file__).with_name("proxy.cfg"),
+                 local_cfg="".join(log_level)) as server:
+        yield server
