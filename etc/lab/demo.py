@@ -19,11 +19,10 @@ from typing import Optional
 from capture import Address, Datagram, write_pcap
 from handset import (DENY, FLOOR_NAMES, FRAME_SECONDS, GRANTED, REQUEST, TAKEN,
                      Handset, floor_type, media_address)
-from lab import Lab, LabError
+from lab import ROOT, Lab, LabError
 from ladder import Rung, draw, sip_label
 from scenario import Scenario, ScenarioError, unused_address
 
-ROOT = Path(__file__).resolve().parents[2]
 CALL_MILLISECONDS = 3000
 PACKETS_IN_CALL = 100
 PACKETS_AFTER_CALL = 25
@@ -199,9 +198,9 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--folder", type=Path, default=ROOT / "build" / "demo",
                         help="for the lab's state, the logs and the pcap")
-    parser.add_argument("--profiles", type=Path, help="other user profiles")
     parser.add_argument("--media", choices=("rtpengine", "direct"),
-                        default="rtpengine")
+                        default="rtpengine",
+                        help="direct has no relay, so the demo shows a failure")
     arguments = parser.parse_args()
     folder = arguments.folder.resolve()
     pcap = folder / "demo.pcap"
@@ -211,8 +210,7 @@ def main() -> int:
 
     try:
         with ExitStack() as cleanup:
-            lab = cleanup.enter_context(Lab(
-                folder, profile_dir=arguments.profiles, media=arguments.media))
+            lab = cleanup.enter_context(Lab(folder, media=arguments.media))
             print(f"Kamailio with mcptt_al is on 127.0.0.1:{lab.sip_port}.")
             print("--- is SIP, ... is floor control, === is audio.")
             demo = Demo(("127.0.0.1", lab.sip_port), folder, cleanup)

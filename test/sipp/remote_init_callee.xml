@@ -48,8 +48,9 @@
   <nop>
     <action>
       <assignstr assign_to="audio" value="[rtpstream_audio_port]"/>
-      <!-- Floor packets go to sipp's unused video port. -->
-      <assignstr assign_to="floor" value="video [media_port+2]"/>
+      <!-- Floor packets go to the unused video port, which sipp reveals only
+           on a second line that says "video". -->
+      <assignstr assign_to="floor" value="-\x0avideo [media_port+2]"/>
       <ereg search_in="var" variable="floor" regexp="[0-9]+" assign_to="floor"/>
     </action>
   </nop>
