@@ -8,10 +8,9 @@ which send and count the audio and answer floor control.
 import argparse
 import re
 import select
-import signal
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Optional
@@ -20,8 +19,9 @@ from capture import Address, Datagram, write_pcap
 from handset import (DENY, FLOOR_NAMES, FRAME_SECONDS, GRANTED, REQUEST, TAKEN,
                      Handset, floor_type, media_address)
 from lab import ROOT, Lab, LabError
+from lab_process import interrupt_on_signals
 from ladder import Rung, draw, sip_label
-from scenario import Scenario, ScenarioError, unused_address
+from scenario import Scenario, ScenarioError, Sipp
 
 CALL_MILLISECONDS = 3000
 PACKETS_IN_CALL = 100
@@ -65,24 +65,18 @@ class Party:
 
 
 class Demo:
-    def __init__(self, server: Address, folder: Path,
-                 cleanup: ExitStack) -> None:
-        self.server = server
-        self.folder = folder
+    def __init__(self, lab: Lab, cleanup: ExitStack) -> None:
         self.cleanup = cleanup
-        self.officer = unused_address()
+        self.sipp = cleanup.enter_context(closing(Sipp(lab)))
+        self.officer = self.sipp.address()
         self.captured: list[Datagram] = []
         self.faults: list[str] = []
 
-    def sipp(self, name: str, local: Address, **settings: object) -> Scenario:
-        return self.cleanup.enter_context(Scenario(
-            name, self.server, local, self.folder,
-            ["-d", str(CALL_MILLISECONDS)], **settings))
-
     def party(self, name: str, local: Address, ssrc: int) -> Party:
         handset = self.cleanup.enter_context(Handset(ssrc))
-        sip = self.sipp(name, local, audio_port=handset.audio.address[1],
-                        floor_port=handset.floor.address[1])
+        sip = self.sipp.start(name, local, ["-d", str(CALL_MILLISECONDS)],
+                              audio_port=handset.audio.address[1],
+                              floor_port=handset.floor.address[1])
         return Party(sip, handset, is_caller=local != self.officer)
 
     def expect(self, holds: bool, fault: str) -> None:
@@ -96,7 +90,7 @@ class Demo:
             self.faults.append(str(error))
 
     def register_officer(self) -> None:
-        registration = self.sipp("register", self.officer)
+        registration = self.sipp.start("register", self.officer)
         registration.finish()
         self.captured += registration.messages()
 
@@ -105,7 +99,7 @@ class Demo:
               " (remote-init)\n", flush=True)
         talker = self.party("remote_init_callee", self.officer, ssrc=1)
         talker.sip.wait_until_listening()
-        listener = self.party("remote_init_caller", unused_address(), ssrc=2)
+        listener = self.party("remote_init_caller", self.sipp.address(), ssrc=2)
         carry_media(talker, listener)
         in_call = [count(talker, listener), count(listener, talker)]
         for _ in range(PACKETS_AFTER_CALL):
@@ -135,7 +129,7 @@ class Demo:
         print("\n2. visitor, who has no such right, tries the same\n")
         target = self.party("remote_init_callee", self.officer, ssrc=3)
         target.sip.wait_until_listening()
-        caller = self.party("refused", unused_address(), ssrc=4)
+        caller = self.party("refused", self.sipp.address(), ssrc=4)
         carry_media(target, caller)
 
         print(draw("visitor", "officer1", caller.rungs() + target.rungs()))
@@ -204,22 +198,22 @@ def main() -> int:
     arguments = parser.parse_args()
     folder = arguments.folder.resolve()
     pcap = folder / "demo.pcap"
-    # Leave through the cleanup below, so that no process stays behind.
-    for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
-        signal.signal(number, lambda *_: sys.exit("demo: interrupted"))
+    interrupt_on_signals()
 
     try:
         with ExitStack() as cleanup:
             lab = cleanup.enter_context(Lab(folder, media=arguments.media))
             print(f"Kamailio with mcptt_al is on 127.0.0.1:{lab.sip_port}.")
             print("--- is SIP, ... is floor control, === is audio.")
-            demo = Demo(("127.0.0.1", lab.sip_port), folder, cleanup)
+            demo = Demo(lab, cleanup)
             demo.register_officer()
             demo.allowed_call()
             demo.refused_call()
     except (LabError, ScenarioError, OSError) as error:
         print(f"demo: {error}", file=sys.stderr)
         return 1
+    except KeyboardInterrupt:
+        return 130
 
     write_pcap(pcap, demo.captured)
     print(f"\nEvery packet is in {pcap}; the logs are beside it.", flush=True)

@@ -2,16 +2,16 @@
 """Runs one of the sipp scenarios of test/sipp against a lab."""
 
 import re
-import socket
-import subprocess
 import time
 from datetime import datetime
 from pathlib import Path
 from typing import Sequence
 
 from capture import Address, Datagram
+from lab import ROOT, Lab
+from lab_process import Daemon, find_program
 
-SCENARIOS = Path(__file__).resolve().parents[2] / "test" / "sipp"
+SCENARIOS = ROOT / "test/sipp"
 TIME_LIMIT = 20
 
 _TRACE_ENTRY = re.compile(
@@ -23,18 +23,11 @@ class ScenarioError(Exception):
     """sipp did not see what its scenario expects."""
 
 
-def unused_address(host: str = "127.0.0.1") -> Address:
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-        probe.bind((host, 0))
-        return host, probe.getsockname()[1]
-
-
 class Scenario:
-    """One sipp process for one call. `settings` become its -set options."""
+    """One sipp process for one call."""
 
-    def __init__(self, name: str, server: Address, local: Address,
-                 folder: Path, options: Sequence[str] = (),
-                 **settings: object) -> None:
+    def __init__(self, name: str, server: Address, local: Address, folder: Path,
+                 options: Sequence[str]) -> None:
         self.name = name
         self.server = server
         self.local = local
@@ -42,29 +35,20 @@ class Scenario:
         self._trace = folder / f"{stem}.messages"
         self._errors = folder / f"{stem}.errors"
         self._trace.unlink(missing_ok=True)
+        self._errors.unlink(missing_ok=True)
         host = f"[{server[0]}]" if ":" in server[0] else server[0]
-        command = [
-            "sipp", f"{host}:{server[1]}",
-            "-sf", str(SCENARIOS / f"{name}.xml"), "-m", "1", "-r", "100",
-            "-i", local[0], "-p", str(local[1]), "-mi", local[0],
-            "-ci", "127.0.0.1", "-nostdin",
-            "-timeout", str(TIME_LIMIT), "-timeout_error",
-            "-trace_msg", "-message_file", str(self._trace), *options]
-        for key, value in settings.items():
-            command += ["-set", key, str(value)]
-        with self._errors.open("wb") as errors:
-            self._process = subprocess.Popen(
-                command, stdout=subprocess.DEVNULL, stderr=errors)
+        self._daemon = Daemon([
+            find_program("sipp"), f"{host}:{server[1]}", "-sf", str(SCENARIOS / f"{name}.xml"),
+            "-m", "1", "-r", "100", "-i", local[0], "-p", str(local[1]), "-mi", local[0],
+            "-ci", "127.0.0.1", "-nostdin", "-timeout", str(TIME_LIMIT), "-timeout_error",
+            "-trace_msg", "-message_file", self._trace.name,
+            "-trace_err", "-error_file", self._errors.name, *options], folder, f"{stem}.log")
 
-    def __enter__(self) -> "Scenario":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._process.kill()
-        self._process.wait()
+    def stop(self) -> None:
+        self._daemon.stop()
 
     def running(self) -> bool:
-        return self._process.poll() is None
+        return self._daemon.process.poll() is None
 
     def wait_until_listening(self) -> None:
         """Looks the socket up, since a probe would count as a call."""
@@ -82,11 +66,11 @@ class Scenario:
 
     def finish(self) -> None:
         """Waits for the end. Raises ScenarioError unless all checks held."""
-        status = self._process.wait(TIME_LIMIT + 5)
+        status = self._daemon.process.wait(TIME_LIMIT + 5)
         if status != 0:
-            raise ScenarioError(
-                f"{self.name}.xml: sipp ended with status {status}\n"
-                + self._errors.read_text(errors="replace"))
+            cause = (self._errors.read_text(errors="replace") if self._errors.exists()
+                     else self._daemon.log())
+            raise ScenarioError(f"{self.name}.xml: sipp ended with status {status}\n{cause}")
 
     def messages(self) -> list[Datagram]:
         """The SIP messages that sipp has sent and received so far."""
@@ -104,3 +88,30 @@ class Scenario:
             found.append(
                 Datagram(moment.timestamp(), source, destination, data))
         return found
+
+
+class Sipp:
+    """Starts scenarios against one lab, and ends those that are left."""
+
+    def __init__(self, lab: Lab) -> None:
+        self.lab = lab
+        self._ports = iter(lab.ports.spare)
+        self._started: list[Scenario] = []
+
+    def close(self) -> None:
+        for scenario in self._started:
+            scenario.stop()
+
+    def address(self, host: str = "127.0.0.1") -> Address:
+        return host, next(self._ports)
+
+    def start(self, name: str, local: Address | None = None, options: Sequence[str] = (),
+              **settings: object) -> Scenario:
+        """`settings` become sipp's -set options."""
+        local = local or self.address()
+        server = ("::1" if ":" in local[0] else "127.0.0.1", self.lab.ports.sip)
+        assignments = [word for key, value in settings.items()
+                       for word in ("-set", key, str(value))]
+        self._started.append(
+            Scenario(name, server, local, self.lab.state_dir, [*options, *assignments]))
+        return self._started[-1]

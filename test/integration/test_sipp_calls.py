@@ -10,7 +10,7 @@ from harness.agent import Agent
 from harness.bodies import LOCAL_INIT, REMOTE_INIT, mcptt_info, multipart, resource_list
 from harness.wait import TIMEOUT, until
 from lab_ports import has_ipv6_loopback
-from scenario import SCENARIOS, ScenarioError, unused_address
+from scenario import SCENARIOS, ScenarioError
 from sipp_support import sipp_lab
 
 BRIEF = ["-d", "300"]
@@ -27,11 +27,11 @@ def start_call(sipp, call_type, ends_by=None, host="127.0.0.1", options=BRIEF, *
     both = {"ends_by": ends_by} if ends_by else {}
     if call_type == REMOTE_INIT:
         talker = sipp.start_callee("remote_init_callee", "officer1", host, options)
-        return talker, sipp.start("remote_init_caller", unused_address(host), options,
+        return talker, sipp.start("remote_init_caller", sipp.address(host), options,
                                   **both, **listener)
     callee = sipp.start_callee("local_init_callee", "dispatcher", host, options,
                                **both, **listener)
-    return sipp.start("local_init_caller", unused_address(host), options, **both), callee
+    return sipp.start("local_init_caller", sipp.address(host), options, **both), callee
 
 
 def finish(*scenarios):
@@ -114,4 +114,4 @@ def test_scenario_notices_a_wrong_release_reason(sipp):
 
 def test_register_with_a_wrong_password_fails(sipp):
     with pytest.raises(ScenarioError, match="401"):
-        sipp.start("register", unused_address("127.0.0.2"), password="wrong").finish()
+        sipp.start("register", sipp.address("127.0.0.2"), password="wrong").finish()

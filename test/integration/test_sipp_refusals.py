@@ -8,7 +8,7 @@ import pytest
 from harness.network import modparams
 from harness.profiles import profile
 from lab import SAMPLE_PROFILES
-from scenario import SCENARIOS, ScenarioError, unused_address
+from scenario import SCENARIOS, ScenarioError
 from sipp_support import sipp_lab
 
 README_COMMANDS = [
@@ -22,7 +22,7 @@ def test_each_refusal_in_the_readme(tmp_path):
     with sipp_lab(tmp_path) as sipp:
         for settings in [{}, *README_COMMANDS]:
             sipp.start("refused", **settings).finish()
-        sipp.start("refused", unused_address("127.0.0.2")).finish()
+        sipp.start("refused", sipp.address("127.0.0.2")).finish()
 
 
 def test_scenario_notices_a_wrong_refusal(tmp_path):
