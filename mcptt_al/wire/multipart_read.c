@@ -54,7 +54,8 @@ static int check_type(al_str_t type, al_err_t *err)
 	al_str_t subtype = al_value_head(type);
 	al_str_t major = al_str_cut(&subtype, '/');
 
-	if(!al_is_token(al_str_trim(major)) || !al_is_token(al_str_trim(subtype)))
+	if(al_str_stray_control(type) >= 0 || !al_is_token(al_str_trim(major))
+			|| !al_is_token(al_str_trim(subtype)))
 		return al_fail(err, "Content-Type is malformed: %.*s", AL_FMT(type));
 	return 0;
 }
@@ -158,10 +159,11 @@ static int read_part(al_str_t text, al_part_t *part, al_err_t *err)
 
 	*part = (al_part_t){0};
 	while((value = take_header(&text)).len > 0) {
-		bool has_colon = al_str_find(value, ':') >= 0;
+		bool sound =
+				al_str_find(value, ':') >= 0 && al_str_stray_control(value) < 0;
 		al_str_t name = al_str_trim(al_str_cut(&value, ':'));
 
-		if(!has_colon || !al_is_token(name))
+		if(!sound || !al_is_token(name))
 			return al_fail(err, "body part has a malformed header: %.*s",
 					AL_FMT(name));
 		value = al_str_trim(value);

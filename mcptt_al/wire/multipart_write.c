@@ -31,10 +31,15 @@ static void write_part_headers(al_buf_t *out, const al_part_t *part)
 		al_header_write(out, "Content-Transfer-Encoding", part->encoding);
 }
 
+/* Anywhere counts, since some clients look for a delimiter inside lines too. */
 static bool any_contains(const al_parts_t *parts, const char *boundary)
 {
 	for(int i = 0; i < parts->count; i++) {
-		if(al_str_contains(parts->item[i].data, boundary))
+		const al_part_t *part = &parts->item[i];
+
+		if(al_str_contains(part->data, boundary)
+				|| al_str_contains(part->type, boundary)
+				|| al_str_contains(part->encoding, boundary))
 			return true;
 	}
 	return false;
@@ -48,8 +53,11 @@ static void choose_boundary(const al_parts_t *parts, al_buf_t *boundary)
 
 	al_buf_put(boundary, BOUNDARY);
 	while(any_contains(parts, boundary->s)) {
-		for(int i = 0; i < parts->count; i++)
+		for(int i = 0; i < parts->count; i++) {
 			suffix = al_str_hash(suffix, parts->item[i].data);
+			suffix = al_str_hash(suffix, parts->item[i].type);
+			suffix = al_str_hash(suffix, parts->item[i].encoding);
+		}
 		*boundary = al_buf(boundary->s, boundary->size);
 		al_buf_put(boundary, BOUNDARY "-");
 		al_buf_number(boundary, suffix);

@@ -15,21 +15,6 @@ typedef struct level
 	al_direction_t direction;
 } level_t;
 
-/* A lone CR counts: some readers end a line at it. */
-static int check_characters(al_str_t text, al_err_t *err)
-{
-	for(int i = 0; i < text.len; i++) {
-		char c = text.s[i];
-
-		if(!al_is_control(c) || c == '\n' || c == '\t'
-				|| (c == '\r' && (i + 1 == text.len || text.s[i + 1] == '\n')))
-			continue;
-		return al_fail(err, "SDP holds the control character 0x%02x",
-				(unsigned char)c);
-	}
-	return 0;
-}
-
 static int read_connection(al_str_t text, level_t *level, al_err_t *err)
 {
 	al_str_t rest = text;
@@ -150,12 +135,14 @@ int al_sdp_read(al_str_t text, al_sdp_t *sdp, al_err_t *err)
 	al_sdp_line_t line;
 	al_str_t lines;
 	level_t session;
+	int control;
 
 	*sdp = (al_sdp_t){.audio = -1, .payload_type = -1, .floor = -1};
 	if(text.len > AL_SDP_MAX)
 		return al_fail(err, "SDP is over the limit of %d bytes", AL_SDP_MAX);
-	if(check_characters(text, err) < 0)
-		return -1;
+	control = al_str_stray_control(text);
+	if(control >= 0)
+		return al_fail(err, "SDP holds the control character 0x%02x", control);
 	if(!al_sdp_line_next(&rest, &line) || line.type != 'v'
 			|| !al_str_is(line.text, "0"))
 		return al_fail(err, "SDP does not start with v=0");

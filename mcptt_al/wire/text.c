@@ -62,6 +62,18 @@ bool al_str_contains(al_str_t text, const char *needle)
 	}
 }
 
+int al_str_stray_control(al_str_t text)
+{
+	for(int i = 0; i < text.len; i++) {
+		char c = text.s[i];
+
+		if(al_is_control(c) && c != '\t' && c != '\n'
+				&& (c != '\r' || (i + 1 < text.len && text.s[i + 1] != '\n')))
+			return (unsigned char)c;
+	}
+	return -1;
+}
+
 al_str_t al_str_trim(al_str_t text)
 {
 	while(text.len > 0 && al_is_space(text.s[0]))

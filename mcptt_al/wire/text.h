@@ -69,6 +69,9 @@ bool al_str_starts(al_str_t text, const char *word);
 /* The offset of the first such byte, or -1. */
 int al_str_find(al_str_t text, char byte);
 bool al_str_contains(al_str_t text, const char *needle);
+/* The first control character that is not a tab or a line end, or -1. A CR
+ * inside a line counts, since only some readers end the line there. */
+int al_str_stray_control(al_str_t text);
 /* Without SP, HTAB, CR and LF at either end. */
 al_str_t al_str_trim(al_str_t text);
 /* Returns what precedes the first separator, or all; *rest keeps what follows.
