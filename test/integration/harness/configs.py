@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Configurations that several files use, so that they share one network."""
+
+import pytest
+
+from .peer import PEER_PSI
+
+WITH_PEER = pytest.mark.config(mcptt_al={"peer_psi": PEER_PSI})
+
+RELEASE_WAIT = 0.5
+FLOOR_INTERVAL = 0.3
+IMPATIENT = pytest.mark.config(
+    mcptt_al={"release_wait": int(RELEASE_WAIT * 1000),
+              "floor_repeat_interval": int(FLOOR_INTERVAL * 1000),
+              "probe_timeout": 700, "invite_timeout": 1500},
+    tm={"fr_timer": 2000})
+
+LIMITED = pytest.mark.config(mcptt_al={
+    "max_calls": 3, "max_calls_per_listener": 2, "retry_after": 7,
+    "controlling_route": "users.mcptt.test=sip:mcptt-al@mcptt.test"})
+
+DIRECT = pytest.mark.config(media="direct")
