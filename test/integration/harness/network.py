@@ -158,13 +158,18 @@ class _TemporaryFile:
 class Combined(Network):
     """All three roles in one Kamailio, with the shipped configuration.
 
-    mcptt_al and tm are dicts of module parameters; the other options are
-    those of Lab.
+    mcptt_al and tm are dicts of module parameters. tap puts a relay.Tap before
+    the relay. The other options are those of Lab.
     """
 
     def __init__(self, folder, mcptt_al=None, tm=None, local_cfg="",
-                 **options):
+                 tap=False, **options):
         super().__init__()
+        self.tap = relay.Tap(lambda: self.lab.rtpengine_port) if tap else None
+        if tap:
+            options["defines"] = {
+                **options.get("defines", {}),
+                "RTPENGINE": f'"udp:127.0.0.1:{self.tap.port}"'}
         self.profile_dir = Path(folder, "profiles")
         self.profile_dir.mkdir()
         self.has_relay = options.get("media") != "direct"
@@ -178,6 +183,8 @@ class Combined(Network):
 
     def stop(self):
         self.lab.stop()
+        if self.tap:
+            self.tap.close()
 
     def entry(self, host=Network.trusted_host):
         """Where a client at this address sends its requests."""

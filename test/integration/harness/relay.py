@@ -1,5 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Asks rtpengine what it holds, over its ng control protocol."""
+"""rtpengine's ng control protocol: asking it, and standing in its way."""
+
+import re
+import select
+import threading
 
 from . import sip
 from .agent import bound_socket
@@ -35,3 +39,48 @@ def command(port, name, arguments=None):
 
 def sessions(port):
     return command(port, "list")["calls"]
+
+
+class Tap:
+    """Forwards the server's commands to the real relay, and notes their names.
+
+    The command named by `spoiled` is given an unknown call ID, so that the
+    relay refuses it. The one named by `lost` is not forwarded.
+    """
+
+    def __init__(self, relay_port):
+        self.relay_port = relay_port  # a function: the relay starts later
+        self.sock = bound_socket("127.0.0.1")
+        self.port = self.sock.getsockname()[1]
+        self.reset()
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def reset(self):
+        self.commands = []
+        self.spoiled = self.lost = None
+
+    def close(self):
+        self._closing.set()
+        self._thread.join()
+        self.sock.close()
+
+    def _run(self):
+        askers = {}
+        while not self._closing.is_set():
+            if not select.select([self.sock], [], [], 0.05)[0]:
+                continue
+            data, source = self.sock.recvfrom(65535)
+            cookie, _, encoded = data.partition(b" ")
+            relay = ("127.0.0.1", self.relay_port())
+            if source == relay:
+                self.sock.sendto(data, askers[cookie])
+                continue
+            askers[cookie] = source
+            name = _decode(encoded)[0]["command"]
+            self.commands.append(name)
+            if name == self.spoiled:
+                data = re.sub(rb"(7:call-id\d+:).", rb"\1~", data)
+            if name != self.lost:
+                self.sock.sendto(data, relay)
