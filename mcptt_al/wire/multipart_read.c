@@ -215,7 +215,7 @@ static int add_part(al_parts_t *parts, const al_part_t *part, al_err_t *err)
 
 static int flatten(al_part_t part, al_parts_t *parts, al_err_t *err)
 {
-	level_t levels[AL_MULTIPART_DEPTH_MAX];
+	level_t levels[AL_MULTIPART_DEPTH_MAX] = {0};
 	int depth = 0;
 
 	for(;;) {

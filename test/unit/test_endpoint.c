@@ -4,7 +4,7 @@
 
 #include "wire/endpoint.h"
 
-static al_endpoint_t at(const char *address, uint16_t port)
+static al_endpoint_t endpoint_at(const char *address, uint16_t port)
 {
 	al_endpoint_t endpoint;
 
@@ -28,7 +28,7 @@ static void each_address_has_one_spelling(void **state)
 
 	(void)state;
 	for(int i = 0; i < AL_COUNT(rows); i++) {
-		al_endpoint_t endpoint = at(rows[i][0], 5060);
+		al_endpoint_t endpoint = endpoint_at(rows[i][0], 5060);
 		AL_BUF(out, 64);
 
 		al_endpoint_write(&out, &endpoint);
@@ -54,10 +54,10 @@ static void refuses_what_is_not_a_literal(void **state)
 
 static void compares_family_address_and_port(void **state)
 {
-	al_endpoint_t plain = at("192.0.2.1", 1);
-	al_endpoint_t mapped = at("::ffff:c000:201", 1);
-	al_endpoint_t other_port = at("192.0.2.1", 2);
-	al_endpoint_t same_bytes = at("c000:201::", 1);
+	al_endpoint_t plain = endpoint_at("192.0.2.1", 1);
+	al_endpoint_t mapped = endpoint_at("::ffff:c000:201", 1);
+	al_endpoint_t other_port = endpoint_at("192.0.2.1", 2);
+	al_endpoint_t same_bytes = endpoint_at("c000:201::", 1);
 
 	(void)state;
 	assert_true(al_endpoint_eq(&plain, &mapped));
@@ -99,12 +99,12 @@ static void classifies_addresses(void **state)
 			{"fe00::1", true, false},
 			{"a00::1", true, false},
 	};
-	al_endpoint_t no_port = at("192.0.2.1", 0);
+	al_endpoint_t no_port = endpoint_at("192.0.2.1", 0);
 	al_endpoint_t no_address = {.port = 4000};
 
 	(void)state;
 	for(int i = 0; i < AL_COUNT(rows); i++) {
-		al_endpoint_t endpoint = at(rows[i].address, 4000);
+		al_endpoint_t endpoint = endpoint_at(rows[i].address, 4000);
 
 		if(al_endpoint_usable(&endpoint) != rows[i].usable
 				|| al_endpoint_private(&endpoint) != rows[i].behind_nat)
@@ -130,8 +130,8 @@ static void networks_match_by_prefix(void **state)
 
 	(void)state;
 	for(int i = 0; i < AL_COUNT(rows); i++) {
-		al_endpoint_t inside = at(rows[i][1], 5060);
-		al_endpoint_t outside = at(rows[i][2], 5060);
+		al_endpoint_t inside = endpoint_at(rows[i][1], 5060);
+		al_endpoint_t outside = endpoint_at(rows[i][2], 5060);
 		al_network_t network;
 
 		assert_true(al_network_read(al_str(rows[i][0]), &network));
@@ -145,7 +145,7 @@ static void a_bad_network_holds_nobody(void **state)
 	static const char *const rows[] = {"", "/8", "192.0.2.0/", "192.0.2.0/33",
 			"192.0.2.0/-1", "192.0.2.0/8/8", "192.0.2.0/4294967304", "::/129",
 			"::ffff:192.0.2.0/95", "host.test/8"};
-	al_endpoint_t someone = at("192.0.2.0", 1);
+	al_endpoint_t someone = endpoint_at("192.0.2.0", 1);
 	al_endpoint_t nobody = {0};
 
 	(void)state;

@@ -22,7 +22,7 @@ static al_sdp_t content;
 static al_sdp_plan_t plan;
 static al_err_t err;
 
-static al_endpoint_t at(const char *address, uint16_t port)
+static al_endpoint_t endpoint_at(const char *address, uint16_t port)
 {
 	al_endpoint_t endpoint;
 
@@ -38,9 +38,9 @@ static void plan_for(al_str_t text)
 			.only_payload_type = -1,
 			.session_id = 7,
 			.version = 8,
-			.audio = at("198.51.100.1", 6000),
+			.audio = endpoint_at("198.51.100.1", 6000),
 			.direction = AL_RECVONLY,
-			.floor = at("2001:db8::1", 7000),
+			.floor = endpoint_at("2001:db8::1", 7000),
 			.floor_params = {.ssrc = 1,
 					.has_ssrc = true,
 					.implicit_request = true,
@@ -145,7 +145,7 @@ static void the_origin_stays_when_audio_moves(void **state)
 {
 	(void)state;
 	plan_for(AL_STR(OFFER));
-	plan.audio = at("::1", 6000);
+	plan.audio = endpoint_at("::1", 6000);
 	plan.session_id = UINT64_MAX;
 	assert_contains(
 			written(), "o=- 9223372036854775807 8 IN IP4 127.0.0.1\r\n");
