@@ -14,6 +14,10 @@
 #define AL_SDP_MEDIA_MAX 16
 /* An identity has to fit a floor field, whose length is one byte. */
 #define AL_ID_MAX 255
+/* Any other URI, a Call-ID or a tag. */
+#define AL_TARGET_MAX 1000
+#define AL_ROUTES_MAX 32
+#define AL_ROUTE_SET_MAX 4096
 #define AL_LIST_ENTRIES_MAX 16
 #define AL_PROFILE_MAX (1024 * 1024)
 

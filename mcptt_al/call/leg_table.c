@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include "leg_table.h"
+
+static const struct cell
+{
+	al_leg_state_t next; /* 0 where the event is ignored */
+	unsigned actions;
+} table[AL_LEG_STATES][AL_LEG_EVENTS] = {
+		[AL_LEG_UNUSED][AL_LEG_EV_RX_INVITE] = {AL_LEG_OFFERED, 0},
+		[AL_LEG_UNUSED][AL_LEG_EV_TX_INVITE] = {AL_LEG_INVITING, 0},
+		[AL_LEG_UNUSED][AL_LEG_EV_END] = {AL_LEG_CLOSED, 0},
+
+		[AL_LEG_OFFERED][AL_LEG_EV_TX_ANSWER] = {AL_LEG_ANSWERED, 0},
+		/* tm sends the 487 itself. */
+		[AL_LEG_OFFERED][AL_LEG_EV_RX_CANCEL] = {AL_LEG_CLOSED, AL_LEG_LEFT},
+		/* RFC 3261 15: a caller may end an early dialog by BYE. */
+		[AL_LEG_OFFERED][AL_LEG_EV_RX_BYE] = {AL_LEG_CLOSED,
+				AL_LEG_DO_ACCEPT_BYE | AL_LEG_DO_REFUSE | AL_LEG_LEFT},
+		[AL_LEG_OFFERED][AL_LEG_EV_END] = {AL_LEG_CLOSED, AL_LEG_DO_REFUSE},
+
+		[AL_LEG_INVITING][AL_LEG_EV_RX_ANSWER] = {AL_LEG_CONFIRMED,
+				AL_LEG_JOINED},
+		[AL_LEG_INVITING][AL_LEG_EV_RX_FAILURE] = {AL_LEG_CLOSED, AL_LEG_LEFT},
+		[AL_LEG_INVITING][AL_LEG_EV_END] = {AL_LEG_CANCELLING,
+				AL_LEG_DO_CANCEL},
+
+		[AL_LEG_CANCELLING][AL_LEG_EV_RX_ANSWER] = {AL_LEG_BYE_SENT,
+				AL_LEG_DO_BYE},
+		[AL_LEG_CANCELLING][AL_LEG_EV_RX_FAILURE] = {AL_LEG_CLOSED, 0},
+
+		[AL_LEG_ANSWERED][AL_LEG_EV_RX_ACK] = {AL_LEG_CONFIRMED, AL_LEG_JOINED},
+		/* RFC 3261 13.3.1.4: the dialog is confirmed, and should be ended. */
+		[AL_LEG_ANSWERED][AL_LEG_EV_NO_ACK] = {AL_LEG_CONFIRMED, AL_LEG_LEFT},
+		[AL_LEG_ANSWERED][AL_LEG_EV_RX_BYE] = {AL_LEG_BYE_HELD,
+				AL_LEG_DO_HOLD_BYE | AL_LEG_LEFT},
+		/* RFC 3261 15: a BYE that overtook the 200 would end nothing. */
+		[AL_LEG_ANSWERED][AL_LEG_EV_END] = {AL_LEG_BYE_DUE, 0},
+
+		[AL_LEG_BYE_DUE][AL_LEG_EV_RX_ACK] = {AL_LEG_BYE_SENT, AL_LEG_DO_BYE},
+		[AL_LEG_BYE_DUE][AL_LEG_EV_NO_ACK] = {AL_LEG_BYE_SENT, AL_LEG_DO_BYE},
+		[AL_LEG_BYE_DUE][AL_LEG_EV_RX_BYE] = {AL_LEG_CLOSED,
+				AL_LEG_DO_ACCEPT_BYE},
+
+		[AL_LEG_CONFIRMED][AL_LEG_EV_NO_ACK] = {AL_LEG_CONFIRMED, AL_LEG_LEFT},
+		[AL_LEG_CONFIRMED][AL_LEG_EV_RX_BYE] = {AL_LEG_BYE_HELD,
+				AL_LEG_DO_HOLD_BYE | AL_LEG_LEFT},
+		[AL_LEG_CONFIRMED][AL_LEG_EV_END] = {AL_LEG_BYE_SENT, AL_LEG_DO_BYE},
+
+		[AL_LEG_BYE_HELD][AL_LEG_EV_RX_BYE] = {AL_LEG_BYE_HELD,
+				AL_LEG_DO_ACCEPT_BYE},
+		[AL_LEG_BYE_HELD][AL_LEG_EV_END] = {AL_LEG_CLOSED,
+				AL_LEG_DO_ANSWER_HELD},
+
+		[AL_LEG_BYE_SENT][AL_LEG_EV_RX_BYE] = {AL_LEG_CLOSED,
+				AL_LEG_DO_ACCEPT_BYE},
+		[AL_LEG_BYE_SENT][AL_LEG_EV_BYE_DONE] = {AL_LEG_CLOSED, 0},
+};
+
+unsigned al_leg_step(al_leg_state_t *state, al_leg_event_t event)
+{
+	const struct cell *cell = &table[*state][event];
+
+	if(cell->next)
+		*state = cell->next;
+	return cell->actions;
+}

@@ -1,0 +1,392 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <string.h>
+#include <time.h>
+
+#include "core/dprint.h"
+#include "core/locking.h"
+#include "core/mem/shm.h"
+#include "core/msg_translator.h"
+#include "core/receive.h"
+
+#include "actor.h"
+
+#define WHEEL_SLOTS 8192
+/* Bounds what a flood can pile up while the owner waits for the relay. */
+#define QUEUE_MAX 256
+#define QUEUE_PACKETS_MAX 32
+
+typedef struct al_queued
+{
+	struct al_queued *next;
+	al_event_t event;
+	struct receive_info received;
+	int raw_len;
+	char bytes[]; /* the message, a NUL, then the data */
+} queued_t;
+
+static struct
+{
+	gen_lock_t lock;
+	al_table_t aliases;
+	int64_t tick; /* the last one that the timer process has begun */
+	al_actor_t *wheel[WHEEL_SLOTS];
+} * registry;
+
+int64_t al_now(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+int64_t al_earlier(int64_t a, int64_t b)
+{
+	return a == 0 || (b != 0 && b < a) ? b : a;
+}
+
+bool al_deadline_passed(int64_t *deadline, int64_t now)
+{
+	if(*deadline == 0 || *deadline > now)
+		return false;
+	*deadline = 0;
+	return true;
+}
+
+int al_actors_init(size_t expected)
+{
+	registry = shm_mallocxz(sizeof(*registry));
+	if(!registry || !lock_init(&registry->lock)
+			|| al_table_init(&registry->aliases, expected) < 0) {
+		SHM_MEM_ERROR;
+		return -1;
+	}
+	registry->tick = al_now() / AL_TICK_MS;
+	return 0;
+}
+
+static void unschedule(al_actor_t *actor)
+{
+	if(!actor->wheel_link)
+		return;
+	*actor->wheel_link = actor->wheel_next;
+	if(actor->wheel_next)
+		actor->wheel_next->wheel_link = actor->wheel_link;
+	actor->wheel_link = NULL;
+}
+
+static void schedule(al_actor_t *actor, int64_t due)
+{
+	int64_t tick = (due + AL_TICK_MS - 1) / AL_TICK_MS;
+	al_actor_t **slot;
+
+	unschedule(actor);
+	if(due == 0)
+		return;
+	actor->tick = tick > registry->tick ? tick : registry->tick + 1;
+	slot = &registry->wheel[actor->tick % WHEEL_SLOTS];
+	actor->wheel_next = *slot;
+	if(*slot)
+		(*slot)->wheel_link = &actor->wheel_next;
+	actor->wheel_link = slot;
+	*slot = actor;
+}
+
+static al_alias_t *first_living(al_link_t *link)
+{
+	while(link && AL_OWNER(link, al_alias_t, link)->actor->dead)
+		link = al_table_find_next(link);
+	return link ? AL_OWNER(link, al_alias_t, link) : NULL;
+}
+
+static al_alias_t *find(uint64_t key)
+{
+	return first_living(al_table_find(&registry->aliases, key));
+}
+
+static queued_t *copy_event(const al_event_t *event)
+{
+	int raw_len = event->raw ? (int)event->raw->len : 0;
+	queued_t *queued = shm_malloc(
+			sizeof(*queued) + (size_t)raw_len + 1 + (size_t)event->data.len);
+
+	if(!queued) {
+		SHM_MEM_ERROR;
+		return NULL;
+	}
+	*queued = (queued_t){.event = *event, .raw_len = raw_len};
+	if(event->raw) {
+		queued->received = event->raw->rcv;
+		memcpy(queued->bytes, event->raw->buf, (size_t)raw_len);
+	}
+	queued->bytes[raw_len] = '\0';
+	queued->event.data.s = queued->bytes + raw_len + 1;
+	if(event->data.len > 0)
+		memcpy(queued->bytes + raw_len + 1, event->data.s,
+				(size_t)event->data.len);
+	return queued;
+}
+
+static void handle_queued(al_actor_t *actor, queued_t *queued, bool *alive)
+{
+	al_event_t event = queued->event;
+	al_message_t message;
+	sip_msg_t raw;
+
+	if(queued->raw_len == 0) {
+		*alive = actor->class->handle(actor, &event);
+		return;
+	}
+	event.raw = &raw;
+	event.message = &message;
+	if(build_sip_msg_from_buf(
+			   &raw, queued->bytes, queued->raw_len, inc_msg_no())
+			== 0) {
+		raw.rcv = queued->received;
+		if(al_message_view(&raw, &message) == 0)
+			*alive = actor->class->handle(actor, &event);
+	}
+	free_sip_msg(&raw);
+}
+
+/* Takes the next piece of work, or gives the actor up. */
+static bool take_work(
+		al_actor_t *actor, bool alive, al_event_t *signal, queued_t **queued)
+{
+	int64_t due = alive ? actor->class->due(actor) : 0;
+	bool found = true;
+
+	*queued = NULL;
+	lock_get(&registry->lock);
+	if(actor->end_cause) {
+		*signal = (al_event_t){.kind = AL_EV_END, .cause = actor->end_cause};
+		actor->end_cause = AL_CAUSE_NONE;
+	} else if(actor->first) {
+		*queued = actor->first;
+		actor->first = actor->first->next;
+		if(--actor->queued == 0)
+			actor->last = &actor->first;
+	} else if(actor->timer_fired) {
+		*signal = (al_event_t){.kind = AL_EV_TIMER};
+		actor->timer_fired = false;
+	} else {
+		schedule(actor, due);
+		actor->dead = !alive;
+		actor->busy = false;
+		found = false;
+	}
+	lock_release(&registry->lock);
+	return found;
+}
+
+/* The caller has set `busy`. */
+static void run(al_actor_t *actor, const al_event_t *event)
+{
+	bool alive = !event || actor->class->handle(actor, event);
+	al_event_t signal;
+	queued_t *queued;
+
+	while(take_work(actor, alive, &signal, &queued)) {
+		if(queued) {
+			handle_queued(actor, queued, &alive);
+			shm_free(queued);
+		} else {
+			alive = actor->class->handle(actor, &signal);
+		}
+	}
+	if(!alive) {
+		al_alias_drop(&actor->by_id);
+		actor->class->destroy(actor);
+	}
+}
+
+void al_actor_start(al_actor_t *actor, const al_event_t *event)
+{
+	actor->last = &actor->first;
+	actor->busy = true;
+	al_alias_add(&actor->by_id, actor, 0, actor->id);
+	run(actor, event);
+}
+
+/* Under the lock. Returns the actor if the caller is now its owner. */
+static al_actor_t *claim(al_actor_t *actor)
+{
+	if(actor->busy)
+		return NULL;
+	actor->busy = true;
+	return actor;
+}
+
+static bool enqueue(uint64_t key, const al_event_t *event, bool later)
+{
+	int limit = event->kind == AL_EV_PACKET ? QUEUE_PACKETS_MAX : QUEUE_MAX;
+	queued_t *queued = copy_event(event);
+	al_actor_t *owned = NULL;
+	const al_alias_t *alias;
+	bool taken;
+
+	if(!queued)
+		return false;
+	lock_get(&registry->lock);
+	alias = find(key);
+	taken = alias && alias->actor->queued < limit;
+	if(taken) {
+		al_actor_t *actor = alias->actor;
+
+		queued->event.side = alias->side;
+		*actor->last = queued;
+		actor->last = &queued->next;
+		actor->queued++;
+		if(!later)
+			owned = claim(actor);
+		else if(!actor->busy)
+			schedule(actor, 1);
+	}
+	lock_release(&registry->lock);
+	if(!taken)
+		shm_free(queued);
+	if(owned)
+		run(owned, NULL);
+	return taken;
+}
+
+bool al_actor_post(uint64_t key, const al_event_t *event)
+{
+	al_event_t addressed = *event;
+	al_actor_t *owned = NULL;
+	const al_alias_t *alias;
+
+	lock_get(&registry->lock);
+	alias = find(key);
+	if(alias && !alias->actor->first) {
+		owned = claim(alias->actor);
+		addressed.side = alias->side;
+	}
+	lock_release(&registry->lock);
+	if(!owned)
+		return alias && enqueue(key, event, false);
+	run(owned, &addressed);
+	return true;
+}
+
+bool al_actor_post_later(uint64_t key, const al_event_t *event)
+{
+	return enqueue(key, event, true);
+}
+
+bool al_actor_end(uint64_t key, al_cause_t cause)
+{
+	al_actor_t *owned = NULL;
+	const al_alias_t *alias;
+
+	lock_get(&registry->lock);
+	alias = find(key);
+	if(alias) {
+		if(!alias->actor->end_cause)
+			alias->actor->end_cause = cause;
+		owned = claim(alias->actor);
+	}
+	lock_release(&registry->lock);
+	if(owned)
+		run(owned, NULL);
+	return alias != NULL;
+}
+
+int al_actor_count(uint64_t key)
+{
+	const al_alias_t *alias;
+	int count = 0;
+
+	lock_get(&registry->lock);
+	alias = find(key);
+	if(alias)
+		count = first_living(al_table_find_next(&alias->link)) ? 2 : 1;
+	lock_release(&registry->lock);
+	return count;
+}
+
+bool al_actor_visit(uint64_t key, al_visit_f *visit, void *context)
+{
+	const al_alias_t *alias;
+
+	lock_get(&registry->lock);
+	alias = find(key);
+	if(alias)
+		visit(alias, context);
+	lock_release(&registry->lock);
+	return alias != NULL;
+}
+
+void al_actors_visit(
+		const al_actor_class_t *class, al_visit_f *visit, void *context)
+{
+	/* Slot by slot, so that calls are not held up for long. */
+	for(size_t i = 0; i < registry->aliases.size; i++) {
+		if(!registry->aliases.slots[i])
+			continue;
+		lock_get(&registry->lock);
+		for(al_link_t *link = registry->aliases.slots[i]; link;
+				link = link->next) {
+			const al_alias_t *alias = AL_OWNER(link, al_alias_t, link);
+			const al_actor_t *actor = alias->actor;
+
+			if(alias == &actor->by_id && actor->class == class && !actor->dead)
+				visit(alias, context);
+		}
+		lock_release(&registry->lock);
+	}
+}
+
+void al_alias_add(al_alias_t *alias, al_actor_t *actor, int side, uint64_t key)
+{
+	al_alias_drop(alias);
+	lock_get(&registry->lock);
+	alias->actor = actor;
+	alias->side = side;
+	al_table_add(&registry->aliases, &alias->link, key);
+	lock_release(&registry->lock);
+}
+
+void al_alias_drop(al_alias_t *alias)
+{
+	if(!alias->actor)
+		return;
+	lock_get(&registry->lock);
+	al_table_remove(&registry->aliases, &alias->link);
+	alias->actor = NULL;
+	lock_release(&registry->lock);
+}
+
+/* False when nothing more is due. *owned is NULL if another process has it. */
+static bool take_due(int64_t tick, al_actor_t **owned)
+{
+	al_actor_t *actor;
+
+	lock_get(&registry->lock);
+	for(;;) {
+		actor = registry->wheel[registry->tick % WHEEL_SLOTS];
+		while(actor && actor->tick > registry->tick)
+			actor = actor->wheel_next;
+		if(actor || registry->tick >= tick)
+			break;
+		registry->tick++;
+	}
+	if(actor) {
+		unschedule(actor);
+		actor->timer_fired = true;
+		*owned = claim(actor);
+	}
+	lock_release(&registry->lock);
+	return actor != NULL;
+}
+
+void al_actors_tick(void)
+{
+	int64_t tick = al_now() / AL_TICK_MS;
+	al_actor_t *owned = NULL;
+
+	while(take_due(tick, &owned))
+		if(owned)
+			run(owned, NULL);
+}

@@ -1,0 +1,198 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* From an authorised request to a call. */
+
+#include <inttypes.h>
+
+#include "core/dprint.h"
+#include "core/mem/shm.h"
+
+#include "../settings.h"
+#include "../sip/call_id.h"
+#include "../stats.h"
+#include "call.h"
+
+/* tm's own 408 is only the last resort, after our invite_timeout. */
+#define HOLD_MARGIN_MS 20000
+
+typedef struct order
+{
+	const al_case_t *decided;
+	const al_next_hop_t *next_hop;
+} order_t;
+
+static void init_leg(al_call_t *call, int side)
+{
+	al_role_t role = side == AL_CALLER ? call->entry : call->exit;
+	al_role_t client_role =
+			side == AL_CALLER ? AL_ROLE_ORIGINATING : AL_ROLE_TERMINATING;
+	al_leg_t *leg = &call->leg[side];
+
+	al_leg_init(leg, &call->actor, side, al_call_move_audio);
+	leg->psi = al_settings.psi[role];
+	leg->peer = role != client_role;
+	leg->focus = !al_call_faces_focus(call, side);
+	leg->talks = side == al_call_talker_side(call);
+	leg->direction = leg->talks ? AL_RECVONLY : AL_SENDONLY;
+}
+
+static al_call_t *new_call(const al_case_t *c)
+{
+	al_str_t users[AL_SIDES] = {al_id_str(&c->caller), al_id_str(&c->callee)};
+	al_call_t *call = shm_mallocxz(sizeof(*call));
+
+	if(!call) {
+		SHM_MEM_ERROR;
+		return NULL;
+	}
+	if(al_texts_set(&call->users, users, AL_SIDES) < 0) {
+		shm_free(call);
+		return NULL;
+	}
+	call->actor.class = &al_call_class;
+	call->actor.id = al_random();
+	call->state = AL_CALL_NEW;
+	call->type = c->type;
+	call->entry = c->entry;
+	call->exit = c->exit;
+	call->started = al_now();
+	call->talker_ssrc = (uint32_t)al_random();
+	for(int side = 0; side < AL_SIDES; side++)
+		init_leg(call, side);
+	al_stats_add(AL_STAT_CALLS_CURRENT, 1);
+	return call;
+}
+
+static bool claim_parties(al_turn_t *turn)
+{
+	al_call_t *call = turn->call;
+	al_claim_t claim = al_call_claim(call);
+	uint64_t displaced;
+
+	switch(al_parties_claim(&claim, &displaced)) {
+		case AL_CLAIM_NO_ROOM:
+			al_turn_fail(turn, AL_REFUSE_CAPACITY, "no room for another call");
+			return false;
+		case AL_CLAIM_TALKER_BUSY:
+			al_turn_fail(turn, AL_REFUSE_CALLEE_TALKING, NULL);
+			return false;
+		case AL_CLAIM_LISTENER_FULL:
+			al_turn_fail(turn, AL_REFUSE_NOT_ALLOWED,
+					"the limit of calls per listener");
+			return false;
+		case AL_CLAIMED:
+			break;
+	}
+	call->claimed = true;
+	/* 11.1.6.4.3: like any other call by a talker, this ends the old one. */
+	if(!displaced && !claim.by_talker)
+		displaced = al_parties_call_of(claim.listener);
+	if(displaced)
+		al_actor_end(displaced, AL_CAUSE_CALL_BY_TALKER);
+	return true;
+}
+
+static int begin_callee_dialog(al_call_t *call, const order_t *order)
+{
+	al_leg_t *leg = &call->leg[AL_CALLEE];
+	al_str_t texts[AL_LEG_TEXTS] = {
+			[AL_TEXT_LOCAL_URI] = al_str(leg->psi),
+			[AL_TEXT_REMOTE_URI] = al_id_str(&order->decided->next_hop),
+			[AL_TEXT_TARGET] = order->next_hop->uri,
+			[AL_TEXT_ROUTES] = order->next_hop->path,
+	};
+	AL_BUF(call_id, 64);
+	AL_BUF(tag, 32);
+
+	al_call_id_write(&call_id);
+	al_buf_printf(&tag, "%016" PRIx64, al_random());
+	texts[AL_TEXT_CALL_ID] = al_buf_str(&call_id);
+	texts[AL_TEXT_LOCAL_TAG] = al_buf_str(&tag);
+	call->forced_socket = order->next_hop->socket;
+	leg->direct = call->forced_socket && order->next_hop->path.len == 0;
+	leg->session.interval = (uint32_t)al_settings.session_expires;
+	al_alias_add(&leg->by_dialog, &call->actor, AL_CALLEE,
+			al_dialog_key(al_buf_str(&call_id), al_buf_str(&tag), false));
+	return al_texts_set(&leg->texts, texts, AL_LEG_TEXTS);
+}
+
+static al_str_t first_hop(const al_next_hop_t *next_hop)
+{
+	al_str_t path = next_hop->path;
+
+	if(next_hop->destination.len > 0)
+		return next_hop->destination;
+	return path.len > 0 ? al_routes_take(&path) : next_hop->uri;
+}
+
+static int keep_setup(al_call_t *call, const order_t *order)
+{
+	const al_request_t *request = order->decided->request;
+	al_str_t texts[AL_SETUP_TEXTS];
+	AL_BUF(answer_headers, 128);
+	AL_BUF(invite_headers, AL_HEADERS_SIZE / 2);
+
+	al_session_timer_write_answer(
+			request->message, &call->leg[AL_CALLER].session, &answer_headers);
+	al_buf_printf(
+			&invite_headers, "Max-Forwards: %d\r\n", request->max_forwards - 1);
+	/* 6.3.2.1.3. A client is not shown what the caller wrote there. */
+	if(call->leg[AL_CALLEE].peer)
+		al_message_copy(request->message, "Resource-Priority", &invite_headers);
+	al_message_copy(request->message, "Reject-Contact", &invite_headers);
+	texts[AL_SETUP_OFFER] = request->body.sdp_text;
+	texts[AL_SETUP_ANSWER_HEADERS] = al_buf_str(&answer_headers);
+	texts[AL_SETUP_INVITE_HEADERS] = al_buf_str(&invite_headers);
+	texts[AL_SETUP_NEXT_HOP] = first_hop(order->next_hop);
+	if(invite_headers.full)
+		return -1;
+	return al_texts_set(&call->setup, texts, AL_SETUP_TEXTS);
+}
+
+void al_call_take_request(al_turn_t *turn)
+{
+	const order_t *order = turn->event->context;
+	const al_body_t *body = &order->decided->request->body;
+	al_call_t *call = turn->call;
+	al_leg_t *caller = &call->leg[AL_CALLER];
+
+	if(al_leg_accept(caller, turn->event) < 0
+			|| begin_callee_dialog(call, order) < 0
+			|| keep_setup(call, order) < 0) {
+		al_turn_fail(turn, AL_REFUSE_CAPACITY, "out of memory");
+		return;
+	}
+	/* A CANCEL that came before the dialog had its key found nobody. */
+	if(al_txn_is_cancelled(&caller->invite)) {
+		al_turn_end(turn, AL_CAUSE_CANCELLED);
+		return;
+	}
+	caller->payload_type = body->sdp.payload_type;
+	al_leg_take_media(caller, turn->event->message, body);
+	if(caller->talks && body->sdp.has_ssrc)
+		call->talker_ssrc = body->sdp.ssrc;
+	if(claim_parties(turn))
+		al_turn_raise(turn, AL_CALL_EV_START);
+}
+
+bool al_call_start(al_case_t *c, const al_next_hop_t *next_hop,
+		const al_session_timer_t *session, sip_msg_t *raw)
+{
+	order_t order = {c, next_hop};
+	al_event_t event = {.kind = AL_EV_START,
+			.raw = raw,
+			.message = c->request->message,
+			.context = &order};
+	al_call_t *call = new_call(c);
+
+	if(!call)
+		return al_refuse(&c->verdict, AL_REFUSE_CAPACITY, "out of memory");
+	if(al_txn_hold(raw, (unsigned)al_settings.invite_timeout + HOLD_MARGIN_MS,
+			   &event.txn)
+			< 0) {
+		al_call_class.destroy(&call->actor);
+		return true;
+	}
+	call->leg[AL_CALLER].session = *session;
+	al_actor_start(&call->actor, &event);
+	return true;
+}

@@ -1,0 +1,127 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The audio of a call: through the relay, or straight between the parties. */
+
+#include "core/dprint.h"
+
+#include "../media/relay.h"
+#include "../settings.h"
+#include "call.h"
+
+static al_relay_side_t relay_side(int side)
+{
+	return side == AL_CALLER ? AL_RELAY_OFFERER : AL_RELAY_ANSWERER;
+}
+
+static int describe(al_call_t *call, int side, int other_family)
+{
+	const al_leg_t *leg = &call->leg[side];
+	al_relay_party_t party = {
+			.address = leg->audio,
+			.direction = leg->talks ? AL_SENDONLY : AL_RECVONLY,
+			/* Else whoever sent to the listener's port first would hear. */
+			.learn = leg->talks || al_settings.relay_nat,
+	};
+
+	return al_relay_describe(call->actor.id, relay_side(side), &party,
+			call->leg[AL_CALLER].payload_type, other_family,
+			&call->leg[!side].local_audio);
+}
+
+static int block_listener(const al_call_t *call)
+{
+	return al_relay_block(
+			call->actor.id, relay_side(!al_call_talker_side(call)));
+}
+
+int al_call_offer_audio(al_call_t *call, int callee_family)
+{
+	if(!al_settings.relayed) {
+		call->leg[AL_CALLEE].local_audio = call->leg[AL_CALLER].audio;
+		return 0;
+	}
+	if(describe(call, AL_CALLER, callee_family) < 0)
+		return -1;
+	call->relay_open = true;
+	/* A callee who listens learns its port from the INVITE. */
+	return call->leg[AL_CALLEE].talks ? 0 : block_listener(call);
+}
+
+/* The callee has been told its port, so that must not change. */
+static int repeat_offer(al_call_t *call)
+{
+	al_endpoint_t told = call->leg[AL_CALLEE].local_audio;
+
+	if(describe(call, AL_CALLER, told.family) < 0)
+		return -1;
+	return al_endpoint_eq(&told, &call->leg[AL_CALLEE].local_audio) ? 0 : -1;
+}
+
+static int complete(al_call_t *call)
+{
+	if(describe(call, AL_CALLEE, call->leg[AL_CALLER].audio.family) < 0)
+		return -1;
+	return block_listener(call);
+}
+
+int al_call_answer_audio(al_call_t *call, int payload_type)
+{
+	al_leg_t *caller = &call->leg[AL_CALLER];
+	bool as_offered = caller->payload_type == payload_type;
+
+	caller->payload_type = payload_type;
+	call->leg[AL_CALLEE].payload_type = payload_type;
+	if(!al_settings.relayed) {
+		caller->local_audio = call->leg[AL_CALLEE].audio;
+		return 0;
+	}
+	if(!as_offered && repeat_offer(call) < 0)
+		return -1;
+	return complete(call);
+}
+
+/* Without a relay the other party has to be told, by a re-INVITE. */
+static int tell_other(al_leg_t *other, const al_body_t *body)
+{
+	al_sdp_t last;
+	al_err_t err;
+
+	if(al_sdp_read(al_leg_text(other, AL_TEXT_SDP), &last, &err) < 0)
+		return -1;
+	other->local_audio = al_body_audio(body)->endpoint;
+	if(al_leg_describe(other, &(al_sdp_plan_t){.content = &body->sdp,
+									  .layout = &last,
+									  .only_payload_type = other->payload_type,
+									  .direction = other->direction,
+									  .floor_params = last.floor_params})
+			< 0)
+		return -1;
+	other->offer_changed = true;
+	al_leg_send_offer(other);
+	return 0;
+}
+
+int al_call_move_audio(al_leg_t *leg, const al_body_t *body)
+{
+	al_call_t *call = AL_OWNER(leg->actor, al_call_t, actor);
+	al_endpoint_t told = call->leg[AL_CALLER].local_audio;
+
+	if(call->state != AL_CALL_ACTIVE)
+		return -1;
+	if(!al_settings.relayed)
+		return tell_other(&call->leg[!leg->side], body);
+	leg->audio = al_body_audio(body)->endpoint;
+	if(repeat_offer(call) == 0 && complete(call) == 0
+			&& al_endpoint_eq(&told, &call->leg[AL_CALLER].local_audio))
+		return 0;
+	/* Nobody knows now what the relay would forward. */
+	al_actor_end(call->actor.id, AL_CAUSE_FAILURE);
+	return -1;
+}
+
+void al_call_close_audio(al_call_t *call)
+{
+	if(call->relay_open && al_relay_close(call->actor.id) < 0)
+		LM_ERR(AL_LOG_ID "the relay did not confirm that it has closed\n",
+				call->actor.id);
+	call->relay_open = false;
+}

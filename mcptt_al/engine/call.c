@@ -1,0 +1,296 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include "core/dprint.h"
+#include "core/mem/shm.h"
+
+#include "../settings.h"
+#include "../stats.h"
+#include "call.h"
+
+/* Longer than any transaction of tm. Only a lost callback lets it run out. */
+#define CLOSING_LIMIT_MS 200000
+
+int al_call_talker_side(const al_call_t *call)
+{
+	return call->type == AL_TYPE_LOCAL_INIT ? AL_CALLER : AL_CALLEE;
+}
+
+al_str_t al_call_user(const al_call_t *call, int side)
+{
+	return al_texts_get(call->users, side);
+}
+
+bool al_call_faces_focus(const al_call_t *call, int side)
+{
+	return side == AL_CALLER ? call->entry == AL_ROLE_TERMINATING
+							 : call->exit == AL_ROLE_ORIGINATING;
+}
+
+bool al_call_is_controlling(const al_call_t *call)
+{
+	return !al_call_faces_focus(call, AL_CALLER)
+		   && !al_call_faces_focus(call, AL_CALLEE);
+}
+
+al_summary_t al_call_summary(const al_call_t *call)
+{
+	return (al_summary_t){
+			.id = call->actor.id,
+			.type = call->type,
+			.caller = al_call_user(call, AL_CALLER),
+			.callee = al_call_user(call, AL_CALLEE),
+			.state = al_call_state_name(call->state),
+			.cause = call->cause,
+			.next_hop_is_server = call->exit != AL_ROLE_TERMINATING,
+	};
+}
+
+al_claim_t al_call_claim(const al_call_t *call)
+{
+	int talker = al_call_talker_side(call);
+
+	return (al_claim_t){call->actor.id, al_call_user(call, talker),
+			al_call_user(call, !talker), talker == AL_CALLER};
+}
+
+void al_turn_raise(al_turn_t *turn, al_call_event_t event)
+{
+	turn->pending |= 1U << event;
+}
+
+void al_turn_end(al_turn_t *turn, al_cause_t cause)
+{
+	if(turn->call->cause == AL_CAUSE_NONE)
+		turn->call->cause = cause;
+	al_turn_raise(turn, AL_CALL_EV_END);
+}
+
+void al_turn_fail(al_turn_t *turn, al_refusal_t refusal, const char *detail)
+{
+	al_refuse(&turn->verdict, refusal, detail);
+	al_turn_end(turn, AL_CAUSE_FAILURE);
+}
+
+static void stop(al_call_t *call)
+{
+	al_floor_close(call);
+	al_call_close_audio(call);
+	al_call_choose_farewells(call);
+	al_texts_free(&call->setup);
+	call->expires = 0;
+	call->tcp_check_due = 0;
+}
+
+static void free_parties(al_call_t *call)
+{
+	al_claim_t claim = al_call_claim(call);
+
+	if(call->claimed)
+		al_parties_free(&claim);
+	call->claimed = false;
+}
+
+/* The talker goes first, unless it is the one who has asked. */
+static void end_first(al_turn_t *turn)
+{
+	al_call_t *call = turn->call;
+	int talker = al_call_talker_side(call);
+	al_leg_t *leg = &call->leg[talker];
+
+	call->first_to_end = leg->state == AL_LEG_BYE_HELD ? !talker : talker;
+	leg = &call->leg[call->first_to_end];
+	al_leg_end(leg, NULL);
+	call->state_due = al_now() + al_settings.release_wait;
+	if(leg->left == AL_CAUSE_PARTY_GONE)
+		al_turn_raise(turn, AL_CALL_EV_FIRST_DONE);
+}
+
+static void report(const al_turn_t *turn, unsigned actions)
+{
+	al_summary_t summary = al_call_summary(turn->call);
+
+	if(actions & AL_CALL_DO_REPORT_START) {
+		al_report_established(&summary);
+	} else if(actions & AL_CALL_DO_REPORT_END) {
+		al_report_released(&summary);
+	} else if(summary.cause == AL_CAUSE_CANCELLED) {
+		al_report_cancelled(&summary);
+	} else {
+		summary.verdict = &turn->verdict;
+		al_report_refused(&summary, NULL);
+	}
+}
+
+static void perform(al_turn_t *turn, unsigned actions)
+{
+	al_call_t *call = turn->call;
+
+	if(actions & AL_CALL_DO_INVITE)
+		al_call_invite(turn);
+	if(actions & AL_CALL_DO_PASS_PROGRESS)
+		al_call_pass_progress(turn);
+	if(actions & AL_CALL_DO_ANSWER)
+		al_call_answer(turn);
+	if(actions & AL_CALL_DO_OPEN_FLOOR)
+		al_floor_open(call);
+	if(actions & AL_CALL_DO_CLOSE_MEDIA)
+		stop(call);
+	if(actions & AL_CALL_DO_FREE_PARTIES)
+		free_parties(call);
+	if(actions & AL_CALL_DO_END_FIRST)
+		end_first(turn);
+	if(actions & AL_CALL_DO_END_BOTH) {
+		al_call_end_legs(turn);
+		call->state_due = al_now() + CLOSING_LIMIT_MS;
+	}
+	if(actions
+			& (AL_CALL_DO_REPORT_START | AL_CALL_DO_REPORT_END
+					| AL_CALL_DO_REPORT_FAILURE))
+		report(turn, actions);
+}
+
+static void notice_closed_legs(al_turn_t *turn)
+{
+	const al_call_t *call = turn->call;
+
+	if(call->state == AL_CALL_RELEASING
+			&& call->leg[call->first_to_end].state == AL_LEG_CLOSED)
+		al_turn_raise(turn, AL_CALL_EV_FIRST_DONE);
+	if(call->state == AL_CALL_CLOSING
+			&& call->leg[AL_CALLER].state == AL_LEG_CLOSED
+			&& call->leg[AL_CALLEE].state == AL_LEG_CLOSED)
+		al_turn_raise(turn, AL_CALL_EV_ALL_DONE);
+}
+
+static void settle(al_turn_t *turn)
+{
+	for(notice_closed_legs(turn); turn->pending; notice_closed_legs(turn)) {
+		al_call_event_t event = __builtin_ctz(turn->pending);
+
+		turn->pending &= ~(1U << event);
+		perform(turn, al_call_step(&turn->call->state, event));
+	}
+}
+
+static void heed(al_turn_t *turn, int side, unsigned outcome)
+{
+	al_call_t *call = turn->call;
+
+	if(outcome & AL_LEG_LEFT) {
+		if(call->leg[side].left == AL_CAUSE_REFUSED)
+			turn->callee_refusal = turn->event->message;
+		al_turn_end(turn, call->leg[side].left);
+	} else if(outcome & AL_LEG_RETRY) {
+		al_call_send_invite(turn);
+	} else if(outcome & AL_LEG_PROGRESS) {
+		al_turn_raise(turn, AL_CALL_EV_PROGRESS);
+	} else if((outcome & AL_LEG_JOINED) && side == AL_CALLEE) {
+		al_turn_raise(turn, AL_CALL_EV_ANSWER);
+	} else if((outcome & AL_LEG_JOINED) && call->state == AL_CALL_ACTIVE) {
+		al_floor_open(call);
+	}
+}
+
+static void on_request(al_turn_t *turn)
+{
+	const al_event_t *event = turn->event;
+	al_leg_t *leg = &turn->call->leg[event->side];
+	al_cause_t cause = AL_CAUSE_NONE;
+	unsigned outcome;
+
+	if(!al_leg_admits(leg, event))
+		return;
+	if(al_message_is(event->message, "BYE")) {
+		cause = al_call_judge_bye(turn->call, event);
+		if(cause == AL_CAUSE_NONE)
+			return;
+	}
+	outcome = al_leg_handle(leg, event);
+	if(cause != AL_CAUSE_NONE && leg->left == AL_CAUSE_NONE)
+		leg->left = cause;
+	heed(turn, event->side, outcome);
+	/* A re-INVITE or an UPDATE may have brought a floor line. */
+	if(turn->call->state == AL_CALL_ACTIVE && !turn->pending)
+		al_floor_open(turn->call);
+}
+
+static void on_timer(al_turn_t *turn)
+{
+	al_call_t *call = turn->call;
+	int64_t now = al_now();
+
+	if(al_deadline_passed(&call->expires, now))
+		al_turn_end(turn, AL_CAUSE_EXPIRY);
+	if(al_deadline_passed(&call->state_due, now)) {
+		if(call->state == AL_CALL_RELEASING)
+			al_turn_raise(turn, AL_CALL_EV_FIRST_DONE);
+		else if(call->state == AL_CALL_CLOSING)
+			al_turn_raise(turn, AL_CALL_EV_ALL_DONE);
+		else
+			al_turn_fail(turn, AL_REFUSE_UNREACHABLE, "no answer in time");
+	}
+	if(al_deadline_passed(&call->tcp_check_due, now) && !turn->pending)
+		al_call_check_connection(turn);
+	for(int side = 0; side < AL_SIDES; side++)
+		heed(turn, side, al_leg_handle(&call->leg[side], turn->event));
+	if(!turn->pending)
+		al_floor_on_timer(call);
+}
+
+static bool handle(al_actor_t *actor, const al_event_t *event)
+{
+	al_call_t *call = AL_OWNER(actor, al_call_t, actor);
+	al_turn_t turn = {.call = call, .event = event};
+
+	switch(event->kind) {
+		case AL_EV_START:
+			al_call_take_request(&turn);
+			break;
+		case AL_EV_REQUEST:
+			on_request(&turn);
+			break;
+		case AL_EV_PACKET:
+			al_floor_on_packet(call, event);
+			break;
+		case AL_EV_TIMER:
+			on_timer(&turn);
+			break;
+		case AL_EV_END:
+			al_turn_end(&turn, event->cause);
+			break;
+		default:
+			if(event->side == AL_CALLEE && event->message)
+				call->tcp_check_due = 0;
+			heed(&turn, event->side,
+					al_leg_handle(&call->leg[event->side], event));
+	}
+	settle(&turn);
+	return call->state != AL_CALL_ENDED;
+}
+
+static int64_t next_due(const al_actor_t *actor)
+{
+	const al_call_t *call = AL_OWNER(actor, al_call_t, actor);
+	int64_t due = al_earlier(call->expires, call->state_due);
+
+	due = al_earlier(due, call->tcp_check_due);
+	for(int side = 0; side < AL_SIDES; side++) {
+		due = al_earlier(due, al_leg_due(&call->leg[side]));
+		due = al_earlier(due, call->announcement[side].due);
+	}
+	return due;
+}
+
+static void destroy(al_actor_t *actor)
+{
+	al_call_t *call = AL_OWNER(actor, al_call_t, actor);
+
+	for(int side = 0; side < AL_SIDES; side++)
+		al_leg_free(&call->leg[side]);
+	al_texts_free(&call->setup);
+	al_texts_free(&call->users);
+	shm_free(call);
+	al_stats_add(AL_STAT_CALLS_CURRENT, -1);
+}
+
+const al_actor_class_t al_call_class = {"al", handle, next_due, destroy};

@@ -1,0 +1,141 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A call: two legs and one state machine. */
+
+#ifndef AL_ENGINE_CALL_H
+#define AL_ENGINE_CALL_H
+
+#include "../call/call_table.h"
+#include "../policy/roles.h"
+#include "../report.h"
+#include "../store/parties.h"
+#include "leg.h"
+
+#define AL_RELEASE_CAPS \
+	"Feature-Caps: *;+g.3gpp.mcptt.ambient-listening-call-release\r\n"
+
+enum
+{
+	AL_CALLER,
+	AL_CALLEE,
+	AL_SIDES
+};
+
+/* Kept until the caller has been answered. */
+typedef enum al_setup_text
+{
+	AL_SETUP_OFFER,
+	AL_SETUP_ANSWER_HEADERS,
+	AL_SETUP_INVITE_HEADERS,
+	AL_SETUP_NEXT_HOP,
+	AL_SETUP_TEXTS
+} al_setup_text_t;
+
+typedef struct al_announcement
+{
+	int64_t due;
+	int sends_left;
+	uint16_t sequence;
+	bool begun;
+	bool acknowledged;
+} al_announcement_t;
+
+typedef struct al_call
+{
+	al_actor_t actor;
+	/* These never change. */
+	al_type_t type;
+	al_role_t entry;
+	al_role_t exit;
+	al_texts_t *users; /* the MCPTT ID of each side */
+	int64_t started;
+
+	al_call_state_t state;
+	al_cause_t cause;
+	int first_to_end;
+	bool claimed;
+	bool relay_open;
+	bool trying_tcp; /* only because of the INVITE's size */
+	bool tcp_failed;
+	int64_t state_due;
+	int64_t tcp_check_due;
+	int64_t expires;
+	al_texts_t *setup;
+	const void *forced_socket;
+	al_leg_t leg[AL_SIDES];
+
+	uint32_t talker_ssrc;
+	bool floor_decided; /* by a controlling function elsewhere */
+	al_announcement_t announcement[AL_SIDES];
+} al_call_t;
+
+/* The handling of one event, and of all that follows from it. */
+typedef struct al_turn
+{
+	al_call_t *call;
+	const al_event_t *event;
+	unsigned pending;	  /* a bit for each al_call_event_t */
+	al_verdict_t verdict; /* if the call fails in set-up */
+	const al_message_t *callee_refusal;
+} al_turn_t;
+
+/* Where the script wants the callee's INVITE to go. */
+typedef struct al_next_hop
+{
+	al_str_t uri;
+	al_str_t destination;
+	al_str_t path;
+	const void *socket;
+} al_next_hop_t;
+
+extern const al_actor_class_t al_call_class;
+
+/* call.c */
+int al_call_talker_side(const al_call_t *call);
+al_str_t al_call_user(const al_call_t *call, int side);
+/* Whether the controlling function lies beyond that side, on another node. */
+bool al_call_faces_focus(const al_call_t *call, int side);
+bool al_call_is_controlling(const al_call_t *call);
+al_summary_t al_call_summary(const al_call_t *call);
+al_claim_t al_call_claim(const al_call_t *call);
+void al_turn_raise(al_turn_t *turn, al_call_event_t event);
+/* The first cause counts. */
+void al_turn_end(al_turn_t *turn, al_cause_t cause);
+void al_turn_fail(al_turn_t *turn, al_refusal_t refusal, const char *detail);
+
+/* admit.c */
+/* Makes the call for an authorised request whose transaction has begun. If that
+ * fails, the verdict in `c` is still to be sent. */
+bool al_call_start(al_case_t *c, const al_next_hop_t *next_hop,
+		const al_session_timer_t *session, sip_msg_t *raw);
+void al_call_take_request(al_turn_t *turn);
+
+/* invite.c */
+void al_call_invite(al_turn_t *turn);
+void al_call_send_invite(al_turn_t *turn);
+void al_call_check_connection(al_turn_t *turn);
+
+/* answer.c */
+void al_call_pass_progress(al_turn_t *turn);
+void al_call_answer(al_turn_t *turn);
+/* Ends both legs; a caller who still waits gets the turn's verdict. */
+void al_call_end_legs(al_turn_t *turn);
+
+/* audio.c */
+/* Each sets local_audio of the other leg. */
+int al_call_offer_audio(al_call_t *call, int callee_family);
+int al_call_answer_audio(al_call_t *call, int payload_type);
+al_move_f al_call_move_audio;
+void al_call_close_audio(al_call_t *call);
+
+/* floor_control.c */
+void al_floor_open(al_call_t *call);
+void al_floor_on_packet(al_call_t *call, const al_event_t *event);
+void al_floor_on_timer(al_call_t *call);
+void al_floor_close(al_call_t *call);
+
+/* release.c */
+/* The cause if that leg's BYE may end the call. Otherwise it is refused. */
+al_cause_t al_call_judge_bye(al_call_t *call, const al_event_t *event);
+void al_call_choose_farewells(al_call_t *call);
+
+#endif

@@ -1,0 +1,267 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What names a dialog, and how our requests reach its far end. */
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "../sip/transport.h"
+#include "leg.h"
+
+#define MCPTT_TAGS   \
+	";+g.3gpp.mcptt" \
+	";+g.3gpp.icsi-ref=\"urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt\""
+#define FLOW_SIZE 96
+
+al_str_t al_leg_text(const al_leg_t *leg, al_leg_text_t which)
+{
+	return al_texts_get(leg->texts, (int)which);
+}
+
+void al_leg_texts(const al_leg_t *leg, al_str_t texts[AL_LEG_TEXTS])
+{
+	for(int i = 0; i < AL_LEG_TEXTS; i++)
+		texts[i] = al_texts_get(leg->texts, i);
+}
+
+int al_leg_set_text(al_leg_t *leg, al_leg_text_t which, al_str_t value)
+{
+	al_str_t texts[AL_LEG_TEXTS];
+
+	al_leg_texts(leg, texts);
+	texts[which] = value;
+	return al_texts_set(&leg->texts, texts, AL_LEG_TEXTS);
+}
+
+uint64_t al_dialog_key(al_str_t call_id, al_str_t tag, bool incoming)
+{
+	return al_key_with(al_key(call_id) + incoming, tag);
+}
+
+uint64_t al_dialog_find(const al_message_t *message)
+{
+	bool is_request = message->status == 0;
+	uint64_t key =
+			al_dialog_key(message->call_id, message->from_tag, is_request);
+
+	if(al_actor_count(key))
+		return key;
+	key = al_dialog_key(message->call_id, message->to_tag, !is_request);
+	return al_actor_count(key) ? key : 0;
+}
+
+/* A client's Contact may name a port that takes no connection, an address
+ * behind its NAT, or a host that only it knows. */
+static bool needs_flow(const al_message_t *message, al_str_t contact)
+{
+	al_endpoint_t host;
+	al_uri_t uri;
+	al_err_t err;
+
+	if(al_socket_is_stream(message->socket)
+			|| al_uri_read(contact, &uri, &err) < 0
+			|| !al_endpoint_read(uri.host, &host))
+		return true;
+	return al_endpoint_private(&host)
+		   && !al_endpoint_same_ip(&host, &message->source);
+}
+
+/* Without a usable Contact, the source is still a way to send a BYE. */
+static void locate(const al_message_t *message, bool direct,
+		al_str_t texts[AL_LEG_TEXTS], al_buf_t *flow)
+{
+	bool routed = texts[AL_TEXT_ROUTES].len > 0;
+	al_address_t contact;
+	al_err_t err;
+
+	if(al_message_contact(message, &contact, &err) == 0) {
+		texts[AL_TEXT_TARGET] = contact.uri;
+		if(direct && !routed && needs_flow(message, contact.uri))
+			al_hop_write_source(flow, message);
+	} else if(!routed) {
+		al_hop_write_source(flow, message);
+	}
+	texts[AL_TEXT_FLOW] = al_buf_str(flow);
+}
+
+static void read_far_end(const al_message_t *message, bool direct,
+		al_str_t texts[AL_LEG_TEXTS], al_buf_t *routes, al_buf_t *flow)
+{
+	al_err_t err;
+
+	texts[AL_TEXT_REMOTE_TAG] =
+			message->status ? message->to_tag : message->from_tag;
+	texts[AL_TEXT_ROUTES] = al_message_routes(message, routes, &err) == 0
+									? al_buf_str(routes)
+									: AL_STR_NONE;
+	locate(message, direct, texts, flow);
+}
+
+static int keep_far_end(al_leg_t *leg, const al_message_t *message,
+		al_str_t texts[AL_LEG_TEXTS])
+{
+	AL_BUF(routes, AL_ROUTE_SET_MAX + 1);
+	AL_BUF(flow, FLOW_SIZE);
+
+	read_far_end(message, leg->direct, texts, &routes, &flow);
+	leg->allows_update = al_header_lists(&message->headers, "Allow", "UPDATE");
+	return al_texts_set(&leg->texts, texts, AL_LEG_TEXTS);
+}
+
+int al_leg_adopt(al_leg_t *leg, const al_message_t *message)
+{
+	al_str_t texts[AL_LEG_TEXTS];
+
+	al_leg_texts(leg, texts);
+	return keep_far_end(leg, message, texts);
+}
+
+int al_leg_accept(al_leg_t *leg, const al_event_t *invite)
+{
+	const al_message_t *message = invite->message;
+	al_str_t texts[AL_LEG_TEXTS] = {
+			[AL_TEXT_CALL_ID] = message->call_id,
+			[AL_TEXT_LOCAL_URI] = message->to_uri,
+			[AL_TEXT_LOCAL_TAG] = al_txn_tag(invite->raw),
+			[AL_TEXT_REMOTE_URI] = message->from_uri,
+	};
+
+	leg->incoming = true;
+	leg->direct = !message->proxied;
+	leg->socket = message->socket;
+	leg->invite = invite->txn;
+	leg->remote_cseq = message->cseq;
+	leg->ack_cseq = message->cseq;
+	leg->branch_key = al_key(message->branch);
+	al_leg_apply(leg, AL_LEG_EV_RX_INVITE, invite);
+	al_alias_add(&leg->by_dialog, leg->actor, leg->side,
+			al_dialog_key(message->call_id, message->from_tag, true));
+	return keep_far_end(leg, message, texts);
+}
+
+void al_leg_refresh_target(al_leg_t *leg, const al_message_t *message)
+{
+	al_str_t texts[AL_LEG_TEXTS];
+	AL_BUF(flow, FLOW_SIZE);
+
+	if(al_header_count(&message->headers, "Contact") == 0)
+		return;
+	al_leg_texts(leg, texts);
+	locate(message, leg->direct, texts, &flow);
+	(void)al_texts_set(&leg->texts, texts, AL_LEG_TEXTS);
+}
+
+void al_leg_write_uri(const al_leg_t *leg, al_buf_t *out)
+{
+	al_buf_printf(out, "sip:%s-%016" PRIx64 "@", leg->actor->class->name,
+			leg->actor->id);
+	al_socket_write(out, leg->socket);
+}
+
+uint64_t al_actor_id_in(const al_actor_class_t *class, al_str_t uri)
+{
+	static const char digits[] = "0123456789abcdef";
+	uint64_t id = 0;
+	al_uri_t parts;
+	al_err_t err;
+
+	if(al_uri_read(uri, &parts, &err) < 0
+			|| !al_str_eq(al_str_cut(&parts.user, '-'), al_str(class->name))
+			|| parts.user.len != 2 * sizeof(id))
+		return 0;
+	for(int i = 0; i < parts.user.len; i++) {
+		const char *digit = memchr(digits, parts.user.s[i], sizeof(digits) - 1);
+
+		if(!digit)
+			return 0;
+		id = id << 4 | (uint64_t)(digit - digits);
+	}
+	return id;
+}
+
+void al_leg_write_identity(const al_leg_t *leg, al_buf_t *out)
+{
+	al_buf_put(out, "Contact: <");
+	al_leg_write_uri(leg, out);
+	al_buf_put(out, ">" MCPTT_TAGS);
+	al_buf_put(out, leg->focus ? ";isfocus" : "");
+	al_buf_put(out, "\r\nP-Asserted-Identity: <");
+	al_buf_put(out, leg->psi);
+	al_buf_put(out, ">\r\n"
+					"Allow: INVITE, ACK, CANCEL, BYE, UPDATE, OPTIONS\r\n"
+					"Supported: timer, tdialog, norefersub\r\n");
+}
+
+static al_outgoing_t address(const al_str_t texts[AL_LEG_TEXTS],
+		const void *socket, const char *method, uint32_t cseq)
+{
+	al_str_t flow = texts[AL_TEXT_FLOW];
+
+	return (al_outgoing_t){
+			.method = method,
+			.call_id = texts[AL_TEXT_CALL_ID],
+			.local_uri = texts[AL_TEXT_LOCAL_URI],
+			.local_tag = texts[AL_TEXT_LOCAL_TAG],
+			.remote_uri = texts[AL_TEXT_REMOTE_URI],
+			.remote_tag = texts[AL_TEXT_REMOTE_TAG],
+			.cseq = cseq,
+			.target = texts[AL_TEXT_TARGET],
+			.routes = texts[AL_TEXT_ROUTES],
+			.next_hop =
+					flow.len > 0 && al_hop_is_open(flow) ? flow : AL_STR_NONE,
+			.socket = socket,
+	};
+}
+
+al_outgoing_t al_leg_request(al_leg_t *leg, const char *method)
+{
+	al_str_t texts[AL_LEG_TEXTS];
+	al_outgoing_t request;
+
+	al_leg_texts(leg, texts);
+	request = address(texts, leg->socket, method, ++leg->local_cseq);
+	request.ticket = leg->by_dialog.link.key;
+	return request;
+}
+
+uint32_t al_leg_send(
+		al_leg_t *leg, const char *method, al_str_t headers, al_str_t body)
+{
+	al_outgoing_t request = al_leg_request(leg, method);
+
+	request.headers = headers;
+	request.body = body;
+	return al_txn_send(&request, NULL) == 0 ? request.cseq : 0;
+}
+
+void al_leg_send_ack(const al_leg_t *leg, uint32_t cseq)
+{
+	al_str_t texts[AL_LEG_TEXTS];
+	al_outgoing_t ack;
+
+	al_leg_texts(leg, texts);
+	ack = address(texts, leg->socket, "ACK", cseq);
+	(void)al_txn_send(&ack, NULL);
+}
+
+void al_dialog_dismiss(const al_message_t *response)
+{
+	al_str_t texts[AL_LEG_TEXTS] = {
+			[AL_TEXT_CALL_ID] = response->call_id,
+			[AL_TEXT_LOCAL_URI] = response->from_uri,
+			[AL_TEXT_LOCAL_TAG] = response->from_tag,
+			[AL_TEXT_REMOTE_URI] = response->to_uri,
+			[AL_TEXT_TARGET] = response->to_uri,
+	};
+	al_outgoing_t request;
+	AL_BUF(routes, AL_ROUTE_SET_MAX + 1);
+	AL_BUF(flow, FLOW_SIZE);
+
+	if(response->from_uri.len == 0 || response->to_uri.len == 0)
+		return;
+	read_far_end(response, true, texts, &routes, &flow);
+	request = address(texts, response->socket, "ACK", response->cseq);
+	(void)al_txn_send(&request, NULL);
+	request.method = "BYE";
+	request.cseq++;
+	(void)al_txn_send(&request, NULL);
+}

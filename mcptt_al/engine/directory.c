@@ -1,0 +1,114 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <stdlib.h>
+
+#include "../sip/transport.h"
+#include "call.h"
+#include "directory.h"
+
+static void collect_id(const al_alias_t *alias, void *context)
+{
+	al_ids_t *ids = context;
+
+	if(ids->count == ids->size) {
+		size_t size = ids->size * 2 + 256;
+		uint64_t *larger = realloc(ids->id, size * sizeof(*larger));
+
+		if(!larger) {
+			ids->failed = true;
+			return;
+		}
+		ids->id = larger;
+		ids->size = size;
+	}
+	ids->id[ids->count++] = alias->actor->id;
+}
+
+al_ids_t al_directory_ids(const al_actor_class_t *class)
+{
+	al_ids_t ids = {0};
+
+	al_actors_visit(class, collect_id, &ids);
+	return ids;
+}
+
+static void copy_entry(const al_alias_t *alias, void *context)
+{
+	const al_actor_t *actor = alias->actor;
+	const al_call_t *call = AL_OWNER(actor, al_call_t, actor);
+	al_call_entry_t *entry = context;
+
+	if(actor->class != &al_call_class || call->state >= AL_CALL_CLOSING)
+		return;
+	entry->summary = al_call_summary(call);
+	al_id_set(&entry->caller, entry->summary.caller);
+	al_id_set(&entry->callee, entry->summary.callee);
+	entry->summary.caller = al_id_str(&entry->caller);
+	entry->summary.callee = al_id_str(&entry->callee);
+	entry->seconds = (al_now() - call->started) / 1000;
+	entry->live = call->state < AL_CALL_RELEASING;
+}
+
+bool al_directory_read(uint64_t key, al_call_entry_t *entry)
+{
+	entry->summary.id = 0;
+	al_actor_visit(key, copy_entry, entry);
+	return entry->summary.id != 0;
+}
+
+int al_triple_read(al_str_t first, al_str_t second, al_str_t type,
+		al_triple_t *triple, al_err_t *err)
+{
+	al_err_t cause;
+
+	if(al_id_read(first, &triple->first, &cause) < 0)
+		return al_fail(err, "the first MCPTT ID: %s", cause.text);
+	if(al_id_read(second, &triple->second, &cause) < 0)
+		return al_fail(err, "the second MCPTT ID: %s", cause.text);
+	triple->type = al_type_read(type);
+	if(triple->type == AL_TYPE_NONE)
+		return al_fail(err, "the type is neither remote-init nor local-init");
+	return 0;
+}
+
+bool al_directory_release(const al_triple_t *triple)
+{
+	uint64_t id = al_parties_call_of(al_id_str(&triple->second));
+	al_call_entry_t entry;
+
+	return id && al_directory_read(id, &entry)
+		   && entry.summary.type == triple->type
+		   && al_str_eq(al_summary_listener(&entry.summary),
+				   al_id_str(&triple->first))
+		   && al_actor_end(id, AL_CAUSE_ADMINISTRATOR);
+}
+
+bool al_directory_is_our_uri(al_str_t uri)
+{
+	return al_actor_id_in(&al_call_class, uri) && al_hop_is_here(uri);
+}
+
+typedef struct first_invite
+{
+	uint64_t branch_key;
+	bool open;
+} first_invite_t;
+
+static void copy_first_invite(const al_alias_t *alias, void *context)
+{
+	const al_leg_t *leg = AL_OWNER(alias, al_leg_t, by_dialog);
+	first_invite_t *first = context;
+
+	first->branch_key = leg->branch_key;
+	first->open = leg->state != AL_LEG_CLOSED;
+}
+
+bool al_directory_has_invite(const al_message_t *invite, bool *same_branch)
+{
+	first_invite_t first = {0};
+
+	al_actor_visit(al_dialog_key(invite->call_id, invite->from_tag, true),
+			copy_first_invite, &first);
+	*same_branch = first.branch_key == al_key(invite->branch);
+	return first.open;
+}

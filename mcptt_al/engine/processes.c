@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <time.h>
+
+#include "core/cfg/cfg_struct.h"
+#include "core/dprint.h"
+#include "core/pt.h"
+#include "core/sr_module.h"
+
+#include "../store/bindings.h"
+#include "floor_channel.h"
+#include "processes.h"
+
+#define SWEEP_INTERVAL_MS 1000
+
+static void run_floor(void)
+{
+	if(al_floor_ports_listen() < 0)
+		return;
+	for(;;) {
+		al_floor_ports_wait(al_floor_deliver);
+		cfg_update();
+	}
+}
+
+static void run_timer(void)
+{
+	int64_t sweep_due = 1;
+
+	for(;;) {
+		int64_t now = al_now();
+		struct timespec pause = {
+				.tv_nsec = (AL_TICK_MS - now % AL_TICK_MS) * 1000000};
+
+		nanosleep(&pause, NULL);
+		cfg_update();
+		al_actors_tick();
+		if(al_deadline_passed(&sweep_due, now)) {
+			al_bindings_sweep();
+			sweep_due = now + SWEEP_INTERVAL_MS;
+		}
+	}
+}
+
+static const struct
+{
+	char *name;
+	void (*run)(void); /* returns only on failure */
+} processes[] = {
+		{"mcptt_al floor", run_floor},
+		{"mcptt_al timer", run_timer},
+};
+
+int al_processes_register(void)
+{
+	if(register_procs(AL_COUNT(processes)) < 0)
+		return -1;
+	cfg_register_child(AL_COUNT(processes));
+	return 0;
+}
+
+int al_processes_fork(void)
+{
+	for(int i = 0; i < AL_COUNT(processes); i++) {
+		/* This rank runs child_init of tm and rtpengine; 1 allows TCP. */
+		int pid = fork_process(PROC_RPC, processes[i].name, 1);
+
+		if(pid < 0)
+			return -1;
+		if(pid > 0)
+			continue;
+		if(cfg_child_init() == 0)
+			processes[i].run();
+		LM_ERR("the process \"%s\" cannot run\n", processes[i].name);
+		exit(1);
+	}
+	return 0;
+}

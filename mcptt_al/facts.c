@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include "facts.h"
+#include "settings.h"
+#include "store/bindings.h"
+#include "store/parties.h"
+#include "store/profiles.h"
+
+static const char *shortage(void)
+{
+	return al_parties_calls() >= al_settings.max_calls
+				   ? "the limit of calls is reached"
+				   : NULL;
+}
+
+static bool is_talker(al_str_t id)
+{
+	return al_parties_call_of(id) != 0;
+}
+
+static bool may_hear_another(al_str_t id)
+{
+	return al_parties_heard_by(id) < al_settings.max_calls_per_listener;
+}
+
+const al_facts_t al_facts = {
+		.shortage = shortage,
+		.id_of = al_bindings_id_of,
+		.impu_of = al_bindings_impu_of,
+		.rights_of = al_profiles_rights,
+		.is_talker = is_talker,
+		.may_hear_another = may_hear_another,
+		.place_of = al_settings_place_of,
+};

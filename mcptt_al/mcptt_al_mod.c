@@ -1,0 +1,252 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* MCPTT ambient listening (TS 24.379 11.1.6): tables and start-up. */
+
+#include "core/dprint.h"
+#include "core/fmsg.h"
+#include "core/kemi.h"
+#include "core/mod_fix.h"
+#include "core/sr_module.h"
+
+#include "engine/actor.h"
+#include "engine/inbox.h"
+#include "engine/processes.h"
+#include "media/floor_ports.h"
+#include "media/relay.h"
+#include "report.h"
+#include "rpc/rpc.h"
+#include "script/functions.h"
+#include "script/variable.h"
+#include "settings.h"
+#include "stats.h"
+#include "store/bindings.h"
+#include "store/parties.h"
+#include "store/profile_load.h"
+#include "store/profiles.h"
+
+MODULE_VERSION
+
+/* Each call has an id, and a dialog and two floor keys on each leg. */
+#define ALIASES_PER_CALL 7
+
+typedef int with_text_f(sip_msg_t *msg, str *text);
+
+static int call_with(with_text_f *function, sip_msg_t *msg, char *param)
+{
+	str text;
+
+	if(!param)
+		return function(msg, NULL);
+	/* An identity that is $null must not fall back to P-Asserted-Identity. */
+	if(fixup_get_svalue(msg, (gparam_t *)(void *)param, &text) < 0)
+		text = (str)str_init("an unset variable");
+	return function(msg, &text);
+}
+
+/* A function with one optional argument: w_ for kamailio.cfg, ki_ without it.
+ */
+#define WRAP(name)                                                 \
+	static int w_##name(sip_msg_t *msg, char *param, char *unused) \
+	{                                                              \
+		(void)unused;                                              \
+		return call_with(al_ki_##name, msg, param);                \
+	}                                                              \
+	static int ki_##name(sip_msg_t *msg)                           \
+	{                                                              \
+		return al_ki_##name(msg, NULL);                            \
+	}
+
+WRAP(authorize)
+WRAP(reject)
+WRAP(release)
+WRAP(preempt)
+
+static int w_match(sip_msg_t *msg, char *unused1, char *unused2)
+{
+	(void)unused1;
+	(void)unused2;
+	return al_ki_match(msg);
+}
+
+static int w_route(sip_msg_t *msg, char *unused1, char *unused2)
+{
+	(void)unused1;
+	(void)unused2;
+	return al_ki_route(msg);
+}
+
+static int w_release_call(
+		sip_msg_t *msg, char *listening, char *listened_to, char *type)
+{
+	char *params[] = {listening, listened_to, type};
+	str text[AL_COUNT(params)];
+
+	for(int i = 0; i < AL_COUNT(params); i++) {
+		if(fixup_get_svalue(msg, (gparam_t *)(void *)params[i], &text[i]) < 0) {
+			LM_ERR("mcptt_al_release: argument %d has no value\n", i + 1);
+			return -1;
+		}
+	}
+	return al_ki_release_call(msg, &text[0], &text[1], &text[2]);
+}
+
+#define COMMAND(name, function, count, routes)                             \
+	{                                                                      \
+		"mcptt_al_" name, (cmd_function)(void (*)(void))(function), count, \
+				(count) ? fixup_spve_all : NULL,                           \
+				(count) ? fixup_free_spve_all : NULL, routes               \
+	}
+
+static cmd_export_t commands[] = {
+		COMMAND("match", w_match, 0, REQUEST_ROUTE),
+		COMMAND("authorize", w_authorize, 0, REQUEST_ROUTE),
+		COMMAND("authorize", w_authorize, 1, REQUEST_ROUTE),
+		COMMAND("reject", w_reject, 0, REQUEST_ROUTE),
+		COMMAND("reject", w_reject, 1, REQUEST_ROUTE),
+		COMMAND("route", w_route, 0, REQUEST_ROUTE),
+		COMMAND("release", w_release, 0, REQUEST_ROUTE),
+		COMMAND("release", w_release, 1, REQUEST_ROUTE),
+		COMMAND("release", w_release_call, 3, ANY_ROUTE),
+		COMMAND("preempt", w_preempt, 0, REQUEST_ROUTE),
+		COMMAND("preempt", w_preempt, 1, REQUEST_ROUTE),
+		{0},
+};
+
+#define KEMI(name, function, ...)                           \
+	{                                                       \
+		str_init("mcptt_al"), str_init(name), SR_KEMIP_INT, \
+				(void *)(function),                         \
+		{                                                   \
+			__VA_ARGS__                                     \
+		}                                                   \
+	}
+
+/* KEMI has no optional arguments, so each form has a name of its own. */
+static sr_kemi_t kemi_exports[] = {
+		KEMI("match", al_ki_match, SR_KEMIP_NONE),
+		KEMI("authorize", ki_authorize, SR_KEMIP_NONE),
+		KEMI("authorize_impu", al_ki_authorize, SR_KEMIP_STR),
+		KEMI("reject", ki_reject, SR_KEMIP_NONE),
+		KEMI("reject_reason", al_ki_reject, SR_KEMIP_STR),
+		KEMI("route", al_ki_route, SR_KEMIP_NONE),
+		KEMI("release", ki_release, SR_KEMIP_NONE),
+		KEMI("release_impu", al_ki_release, SR_KEMIP_STR),
+		KEMI("release_call", al_ki_release_call, SR_KEMIP_STR, SR_KEMIP_STR,
+				SR_KEMIP_STR),
+		KEMI("preempt", ki_preempt, SR_KEMIP_NONE),
+		KEMI("preempt_impu", al_ki_preempt, SR_KEMIP_STR),
+		{.func = NULL},
+};
+
+#define ADDER(name, member)                                       \
+	static int add_##name(modparam_t type, void *value)           \
+	{                                                             \
+		(void)type;                                               \
+		return al_setting_add(&al_settings.member, #name, value); \
+	}
+
+ADDER(trusted, trusted)
+ADDER(peer_psi, peer_psi)
+ADDER(controlling_route, routes[AL_ROLE_CONTROLLING])
+ADDER(floor_address, floor_address)
+ADDER(floor_advertise, floor_advertise)
+
+/* clang-format off */
+#define NUMBER(name) {#name, PARAM_INT, &al_settings.name}
+#define TEXT(name) {#name, PARAM_STRING, &al_settings.name}
+#define LIST(name) {#name, PARAM_STRING | PARAM_USE_FUNC, (void *)add_##name}
+/* clang-format on */
+
+static param_export_t params[] = {
+		{"originating_psi", PARAM_STRING,
+				&al_settings.psi[AL_ROLE_ORIGINATING]},
+		{"controlling_psi", PARAM_STRING,
+				&al_settings.psi[AL_ROLE_CONTROLLING]},
+		{"terminating_psi", PARAM_STRING,
+				&al_settings.psi[AL_ROLE_TERMINATING]},
+		LIST(trusted),
+		LIST(peer_psi),
+		LIST(controlling_route),
+		TEXT(profile_dir),
+		TEXT(media),
+		TEXT(relay_flags),
+		NUMBER(relay_nat),
+		LIST(floor_address),
+		LIST(floor_advertise),
+		NUMBER(floor_port),
+		NUMBER(floor_port_count),
+		NUMBER(floor_repeat_interval),
+		NUMBER(floor_repeat_count),
+		NUMBER(max_calls),
+		NUMBER(max_calls_per_listener),
+		NUMBER(retry_after),
+		NUMBER(max_duration),
+		NUMBER(session_expires),
+		NUMBER(min_session_expires),
+		NUMBER(invite_timeout),
+		NUMBER(ack_timeout),
+		NUMBER(release_wait),
+		NUMBER(probe_timeout),
+		TEXT(warning_host),
+		TEXT(event_callback),
+		{0},
+};
+
+static pv_export_t variables[] = {
+		{.name = str_init("mcptt_al"),
+				.type = PVT_OTHER,
+				.getf = al_variable_get,
+				.parse_name = al_variable_parse_name},
+		{.getf = NULL},
+};
+
+static int load_profiles(void)
+{
+	al_err_t err;
+
+	if(al_profiles_load(al_settings.profile_dir, NULL, NULL, &err) < 0) {
+		LM_ERR("parameter profile_dir: %s\n", err.text);
+		return -1;
+	}
+	return 0;
+}
+
+static int mod_init(void)
+{
+	if(al_settings_check() < 0 || al_keys_init() < 0 || al_inbox_init() < 0
+			|| (al_settings.relayed && al_relay_init() < 0)
+			|| al_actors_init((size_t)al_settings.max_calls * ALIASES_PER_CALL)
+					   < 0
+			|| al_parties_init() < 0 || al_bindings_init() < 0
+			|| al_profiles_init() < 0 || al_stats_init() < 0
+			|| load_profiles() < 0 || al_floor_ports_open() < 0
+			|| faked_msg_init() < 0)
+		return -1;
+	al_report_init();
+	return al_processes_register();
+}
+
+static int child_init(int rank)
+{
+	return rank == PROC_MAIN ? al_processes_fork() : 0;
+}
+
+int mod_register(char *path, int *dlflags, void *p1, void *p2)
+{
+	(void)path;
+	(void)dlflags;
+	(void)p1;
+	(void)p2;
+	return sr_kemi_modules_add(kemi_exports);
+}
+
+struct module_exports exports = {
+		.name = "mcptt_al",
+		.dlflags = DEFAULT_DLFLAGS,
+		.cmds = commands,
+		.params = params,
+		.rpc_methods = al_rpc_commands,
+		.pv_items = variables,
+		.response_f = al_inbox_response,
+		.init_mod_f = mod_init,
+		.init_child_f = child_init,
+};

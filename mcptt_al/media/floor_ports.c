@@ -1,0 +1,202 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <errno.h>
+#include <netinet/in.h>
+#include <string.h>
+#include <sys/epoll.h>
+#include <sys/socket.h>
+
+#include "core/atomic_ops.h"
+#include "core/dprint.h"
+#include "core/mem/shm.h"
+#include "core/pt.h"
+
+#include "../settings.h"
+#include "../sip/message.h"
+#include "../sip/transport.h"
+#include "../wire/floor.h"
+#include "floor_ports.h"
+
+#define PORTS_MAX 512
+#define FAMILIES 2
+/* Packets read from one port before the others get their turn. */
+#define BURST 32
+
+static const int families[FAMILIES] = {4, 6};
+static al_endpoint_t advertised[FAMILIES];
+static int sockets[FAMILIES * PORTS_MAX];
+static int *turn;
+static int poller = -1;
+
+static socklen_t to_sockaddr(
+		const al_endpoint_t *from, union sockaddr_union *to)
+{
+	struct ip_addr ip = {.af = from->family == 6 ? AF_INET6 : AF_INET,
+			.len = from->family == 6 ? 16 : 4};
+
+	memcpy(ip.u.addr, from->ip, ip.len);
+	init_su(to, &ip, from->port);
+	return sockaddru_len(*to);
+}
+
+/* Leaves an address of each family in `found`. */
+static int read_addresses(const char *name, const al_setting_list_t *list,
+		al_endpoint_t found[FAMILIES])
+{
+	for(int i = 0; i < list->count; i++) {
+		al_endpoint_t address;
+
+		if(!al_endpoint_read(al_str(list->value[i]), &address)
+				|| found[address.family == 6].family) {
+			LM_ERR("parameter %s: \"%s\" is not an IP address, or is the "
+				   "second of its family\n",
+					name, list->value[i]);
+			return -1;
+		}
+		found[address.family == 6] = address;
+	}
+	return 0;
+}
+
+static int open_port(const al_endpoint_t *address)
+{
+	union sockaddr_union local;
+	socklen_t len = to_sockaddr(address, &local);
+	int fd = socket(
+			local.s.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	int on = 1;
+
+	if(fd >= 0 && address->family == 6)
+		(void)setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, &on, sizeof(on));
+	if(fd < 0 || bind(fd, &local.s, len) < 0) {
+		const char *cause = strerror(errno);
+		AL_BUF(text, 64);
+
+		al_endpoint_write(&text, address);
+		LM_ERR("parameters floor_address and floor_port: cannot bind %s: %s\n",
+				text.s, cause);
+		return -1;
+	}
+	return fd;
+}
+
+static int open_family(int index, al_endpoint_t address)
+{
+	if(!advertised[index].family)
+		advertised[index] = address;
+	advertised[index].port = (uint16_t)al_settings.floor_port;
+	if(!al_endpoint_usable(&advertised[index])) {
+		LM_ERR("parameter floor_address: clients cannot reach a wildcard "
+			   "address; set it, or floor_advertise\n");
+		return -1;
+	}
+	for(int i = 0; i < al_settings.floor_port_count; i++) {
+		address.port = (uint16_t)(al_settings.floor_port + i);
+		sockets[index * PORTS_MAX + i] = open_port(&address);
+		if(sockets[index * PORTS_MAX + i] < 0)
+			return -1;
+	}
+	return register_fds(al_settings.floor_port_count) < 0 ? -1 : 0;
+}
+
+int al_floor_ports_open(void)
+{
+	al_endpoint_t bound[FAMILIES] = {{0}};
+
+	turn = shm_mallocxz(sizeof(*turn));
+	if(!turn
+			|| read_addresses(
+					   "floor_address", &al_settings.floor_address, bound)
+					   < 0
+			|| read_addresses("floor_advertise", &al_settings.floor_advertise,
+					   advertised)
+					   < 0)
+		return -1;
+	for(int i = 0; i < FAMILIES; i++) {
+		if(al_settings.floor_address.count == 0)
+			al_socket_first_address(families[i], &bound[i]);
+		if(!bound[i].family)
+			advertised[i].family = 0;
+		else if(open_family(i, bound[i]) < 0)
+			return -1;
+	}
+	return 0;
+}
+
+int al_floor_port_next(int family)
+{
+	int index = family == 6;
+
+	if(!advertised[index].family)
+		return AL_NO_PORT;
+	return index * PORTS_MAX
+		   + (int)((unsigned)atomic_add_int(turn, 1)
+				   % (unsigned)al_settings.floor_port_count);
+}
+
+al_endpoint_t al_floor_port_address(int port)
+{
+	al_endpoint_t address = {0};
+
+	if(port != AL_NO_PORT) {
+		address = advertised[port / PORTS_MAX];
+		address.port += (uint16_t)(port % PORTS_MAX);
+	}
+	return address;
+}
+
+void al_floor_port_send(int port, const al_endpoint_t *to, al_str_t packet)
+{
+	union sockaddr_union address;
+	socklen_t len = to_sockaddr(to, &address);
+
+	if(sendto(sockets[port], packet.s, (size_t)packet.len, 0, &address.s, len)
+			< 0)
+		LM_DBG("a floor packet was not sent: %s\n", strerror(errno));
+}
+
+int al_floor_ports_listen(void)
+{
+	poller = epoll_create1(EPOLL_CLOEXEC);
+	for(int port = 0; poller >= 0 && port < AL_COUNT(sockets); port++) {
+		struct epoll_event watch = {.events = EPOLLIN, .data.u32 = port};
+
+		if(!advertised[port / PORTS_MAX].family
+				|| port % PORTS_MAX >= al_settings.floor_port_count)
+			continue;
+		if(epoll_ctl(poller, EPOLL_CTL_ADD, sockets[port], &watch) < 0)
+			poller = -1;
+	}
+	if(poller < 0)
+		LM_ERR("cannot watch the floor ports: %s\n", strerror(errno));
+	return poller < 0 ? -1 : 0;
+}
+
+static bool read_packet(int port, al_floor_packet_f *deliver)
+{
+	char packet[AL_FLOOR_PACKET_MAX];
+	union sockaddr_union source = {0};
+	socklen_t source_len = sizeof(source);
+	ssize_t len = recvfrom(
+			sockets[port], packet, sizeof(packet), 0, &source.s, &source_len);
+	struct ip_addr ip = {0};
+	al_endpoint_t from;
+
+	if(len < 0)
+		return false;
+	su2ip_addr(&ip, &source);
+	from = al_endpoint_of(&ip, su_getport(&source));
+	deliver(port, &from, (al_str_t){packet, (int)len});
+	return true;
+}
+
+void al_floor_ports_wait(al_floor_packet_f *deliver)
+{
+	struct epoll_event ready[64];
+	int count = epoll_wait(poller, ready, AL_COUNT(ready), -1);
+
+	for(int i = 0; i < count; i++)
+		for(int n = 0; n < BURST; n++)
+			if(!read_packet((int)ready[i].data.u32, deliver))
+				break;
+}

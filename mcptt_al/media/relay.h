@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The only code that touches rtpengine. */
+
+#ifndef AL_MEDIA_RELAY_H
+#define AL_MEDIA_RELAY_H
+
+#include "../wire/sdp.h"
+
+typedef enum al_relay_side
+{
+	AL_RELAY_OFFERER,
+	AL_RELAY_ANSWERER
+} al_relay_side_t;
+
+/* One end of a relay session. */
+typedef struct al_relay_party
+{
+	al_endpoint_t address;
+	al_direction_t direction;
+	/* Take the address from its first packets, as NAT requires. Otherwise audio
+	 * goes only to `address`, and is accepted only from there. */
+	bool learn;
+} al_relay_party_t;
+
+int al_relay_init(void);
+/* Tells the relay of one end, and returns where the other end, which speaks IP
+ * version `family`, must send. Ports stay the same when this is repeated. */
+int al_relay_describe(uint64_t session, al_relay_side_t side,
+		const al_relay_party_t *party, int payload_type, int family,
+		al_endpoint_t *for_other);
+/* Drops the audio that one end sends. */
+int al_relay_block(uint64_t session, al_relay_side_t side);
+int al_relay_close(uint64_t session);
+
+#endif

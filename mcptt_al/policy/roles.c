@@ -1,0 +1,249 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include "roles.h"
+
+typedef struct check
+{
+	const char *clause;
+	const char *name;
+	bool (*passes)(al_case_t *c);
+} check_t;
+
+al_direction_t al_caller_direction(al_type_t type)
+{
+	return type == AL_TYPE_LOCAL_INIT ? AL_SENDONLY : AL_RECVONLY;
+}
+
+static bool require(al_case_t *c, bool holds, al_refusal_t refusal)
+{
+	return holds || al_refuse(&c->verdict, refusal, NULL);
+}
+
+static bool has_capacity(al_case_t *c)
+{
+	const char *shortage = c->facts->shortage();
+
+	return !shortage || al_refuse(&c->verdict, AL_REFUSE_CAPACITY, shortage);
+}
+
+static bool caller_is_bound(al_case_t *c)
+{
+	for(int i = 0; i < c->identities->count; i++) {
+		const al_id_t *impu = &c->identities->item[i];
+
+		if(c->facts->id_of(al_id_str(impu), &c->caller)) {
+			c->caller_impu = *impu;
+			c->rights = c->facts->rights_of(
+					al_id_str(&c->caller), al_id_str(&c->callee));
+			return true;
+		}
+	}
+	return require(c, false, AL_REFUSE_UNKNOWN_USER);
+}
+
+static bool may_request_type(al_case_t *c)
+{
+	unsigned right = c->type == AL_TYPE_LOCAL_INIT ? AL_RIGHT_LOCAL_INIT
+												   : AL_RIGHT_REMOTE_INIT;
+
+	return require(c, c->rights.granted & right, AL_REFUSE_NO_AMBIENT);
+}
+
+static bool find_role(al_case_t *c, al_role_t role, const al_id_t *user)
+{
+	al_place_t place = c->facts->place_of(role, al_id_str(user), &c->next_hop);
+
+	if(place == AL_PLACE_HERE)
+		c->exit = role;
+	return require(c, place != AL_PLACE_UNKNOWN, AL_REFUSE_NO_CONTROLLING);
+}
+
+static bool controlling_is_known(al_case_t *c)
+{
+	return find_role(c, AL_ROLE_CONTROLLING, &c->caller);
+}
+
+static bool terminating_is_known(al_case_t *c)
+{
+	return find_role(c, AL_ROLE_TERMINATING, &c->callee);
+}
+
+static bool has_called_party(al_case_t *c)
+{
+	return require(c, c->callee.len > 0, AL_REFUSE_NO_CALLED_PARTY);
+}
+
+static bool may_make_private_calls(al_case_t *c)
+{
+	return require(c, c->rights.granted & AL_RIGHT_PRIVATE_CALL,
+			AL_REFUSE_NO_PRIVATE_CALLS);
+}
+
+static bool calls_another(al_case_t *c)
+{
+	return require(c, !al_str_eq(al_id_str(&c->caller), al_id_str(&c->callee)),
+			AL_REFUSE_NOT_THIS_USER);
+}
+
+static bool may_call_target(al_case_t *c)
+{
+	return calls_another(c)
+		   && require(c,
+				   !c->rights.has_call_list || c->rights.lists_target
+						   || (c->rights.granted & AL_RIGHT_CALL_ANY_USER),
+				   AL_REFUSE_NOT_THIS_USER);
+}
+
+static bool offers_speech(al_case_t *c)
+{
+	al_err_t err;
+
+	return al_body_check_speech(
+				   &c->request->body, al_caller_direction(c->type), &err)
+				   == 0
+		   || al_refuse(&c->verdict, AL_REFUSE_MEDIA, err.text);
+}
+
+static bool caller_is_named(al_case_t *c)
+{
+	return c->caller.len > 0
+		   || al_refuse(&c->verdict, AL_REFUSE_NOT_ALLOWED,
+				   "a missing mcptt-calling-user-id");
+}
+
+static bool local_policy_allows(al_case_t *c)
+{
+	const al_id_t *listener =
+			c->type == AL_TYPE_LOCAL_INIT ? &c->callee : &c->caller;
+
+	if(!has_called_party(c) || !calls_another(c))
+		return false;
+	return c->facts->may_hear_another(al_id_str(listener))
+		   || al_refuse(&c->verdict, AL_REFUSE_NOT_ALLOWED,
+				   "the limit of calls per listener");
+}
+
+static bool callee_is_free(al_case_t *c)
+{
+	return require(c, !c->facts->is_talker(al_id_str(&c->callee)),
+			AL_REFUSE_CALLEE_TALKING);
+}
+
+static bool comes_from_focus(al_case_t *c)
+{
+	/* Our own controlling function is one. */
+	return require(c, c->entry != AL_ROLE_TERMINATING || c->request->isfocus,
+			AL_REFUSE_NO_ISFOCUS);
+}
+
+static bool callee_is_bound(al_case_t *c)
+{
+	return require(c, c->facts->impu_of(al_id_str(&c->callee), &c->next_hop),
+			AL_REFUSE_CALLEE_UNBOUND);
+}
+
+static bool callee_may_be_called(al_case_t *c)
+{
+	al_rights_t rights =
+			c->facts->rights_of(al_id_str(&c->callee), AL_STR_NONE);
+
+	return require(
+			c, rights.granted & AL_RIGHT_BE_CALLED, AL_REFUSE_NOT_CALLABLE);
+}
+
+/* What a controlling function elsewhere ought to have checked. */
+static bool can_commence(al_case_t *c)
+{
+	return c->entry != AL_ROLE_TERMINATING
+		   || (caller_is_named(c) && calls_another(c) && offers_speech(c)
+				   && callee_is_free(c));
+}
+
+static const check_t originating[] = {
+		{"11.1.6.3.1.1 step 1", "capacity", has_capacity},
+		{"11.1.6.3.1.1 step 3", "the caller has a binding", caller_is_bound},
+		{"11.1.6.3.1.1 step 4", "the caller may request this type",
+				may_request_type},
+		{"11.1.6.3.1.1 step 5", "the controlling function is known",
+				controlling_is_known},
+		{"11.1.6.3.1.1 step 6", "one called party", has_called_party},
+		{"11.1.6.3.1.1 step 7", "the caller may make private calls",
+				may_make_private_calls},
+		{"11.1.6.3.1.1 step 8", "the caller may call this user",
+				may_call_target},
+		{"11.1.6.3.1.1 step 9", "speech is offered", offers_speech},
+		{NULL, NULL, NULL}};
+
+static const check_t controlling[] = {{"11.1.6.4.2", "capacity", has_capacity},
+		{"11.1.6.4.2 step 2", "the caller is named", caller_is_named},
+		{"11.1.6.4.2 step 3", "local policy", local_policy_allows},
+		{"11.1.6.4.2 step 4", "speech is offered", offers_speech},
+		{"11.1.6.4.2 step 7", "the callee is not a talker", callee_is_free},
+		{"11.1.6.4.2 step 7", "the terminating function is known",
+				terminating_is_known},
+		{NULL, NULL, NULL}};
+
+static const check_t terminating[] = {
+		{"11.1.6.3.2.1 step 1", "capacity", has_capacity},
+		{"11.1.6.3.2.1 step 2", "isfocus", comes_from_focus},
+		{"11.1.6.3.2.1 step 4", "the callee has a binding", callee_is_bound},
+		{"11.1.6.3.2.1 step 5", "the callee may be called",
+				callee_may_be_called},
+		{"11.1.6.3.2.1 step 6", "automatic commencement", can_commence},
+		{NULL, NULL, NULL}};
+
+static const struct
+{
+	const char *name;
+	const check_t *checks;
+} roles[AL_ROLES] = {
+		[AL_ROLE_ORIGINATING] = {"originating", originating},
+		[AL_ROLE_CONTROLLING] = {"controlling", controlling},
+		[AL_ROLE_TERMINATING] = {"terminating", terminating},
+};
+
+const char *al_role_name(al_role_t role)
+{
+	return roles[role].name;
+}
+
+static void take_parties(al_case_t *c)
+{
+	const al_body_t *body = &c->request->body;
+
+	c->type = body->info.type;
+	/* A client's own claim counts for nothing: its binding names it. */
+	if(c->entry != AL_ROLE_ORIGINATING)
+		c->caller = body->info.calling_user_id;
+	if(c->entry == AL_ROLE_TERMINATING)
+		c->callee = body->info.request_uri;
+	else if(body->list.count == 1)
+		c->callee = body->list.entry[0];
+}
+
+static void run_role(al_case_t *c, al_role_t role)
+{
+	for(const check_t *check = roles[role].checks; check->name; check++) {
+		al_outcome_t outcome = AL_SKIPPED;
+
+		if(c->verdict.refusal == AL_ALLOWED)
+			outcome = check->passes(c) ? AL_PASSED : AL_FAILED;
+		if(c->trace)
+			c->trace(c->trace_context, role, check->clause, check->name,
+					outcome);
+		/* 11.1.6.4.2: the controlling function could not invite the callee. */
+		if(outcome == AL_FAILED && role == AL_ROLE_TERMINATING
+				&& c->entry != AL_ROLE_TERMINATING)
+			c->verdict.status = 480;
+	}
+}
+
+bool al_case_decide(al_case_t *c)
+{
+	take_parties(c);
+	c->exit = c->entry;
+	for(al_role_t role = c->entry; role < AL_ROLES; role++)
+		if(role <= c->exit || c->verdict.refusal != AL_ALLOWED)
+			run_role(c, role);
+	return c->verdict.refusal == AL_ALLOWED;
+}

@@ -1,0 +1,87 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The three roles, each an ordered list of checks over one request. */
+
+#ifndef AL_POLICY_ROLES_H
+#define AL_POLICY_ROLES_H
+
+#include "../wire/profile.h"
+#include "../wire/request.h"
+#include "refusal.h"
+
+typedef enum al_role
+{
+	AL_ROLE_ORIGINATING,
+	AL_ROLE_CONTROLLING,
+	AL_ROLE_TERMINATING,
+	AL_ROLES
+} al_role_t;
+
+typedef enum al_place
+{
+	AL_PLACE_UNKNOWN,
+	AL_PLACE_HERE,
+	AL_PLACE_ELSEWHERE
+} al_place_t;
+
+/* What a user's profile says, with one target in mind. Zero if there is none.
+ */
+typedef struct al_rights
+{
+	unsigned granted; /* al_right_t */
+	bool has_call_list;
+	bool lists_target;
+} al_rights_t;
+
+/* What the checks may ask of the server. */
+typedef struct al_facts
+{
+	/* Why no further call can be taken, or NULL. */
+	const char *(*shortage)(void);
+	bool (*id_of)(al_str_t impu, al_id_t *id);
+	bool (*impu_of)(al_str_t id, al_id_t *impu);
+	al_rights_t (*rights_of)(al_str_t id, al_str_t target);
+	bool (*is_talker)(al_str_t id);
+	bool (*may_hear_another)(al_str_t id);
+	/* Where that role runs for that user; if elsewhere, under which PSI. */
+	al_place_t (*place_of)(al_role_t role, al_str_t id, al_id_t *psi);
+} al_facts_t;
+
+typedef enum al_outcome
+{
+	AL_PASSED,
+	AL_FAILED,
+	AL_SKIPPED
+} al_outcome_t;
+
+typedef void al_trace_f(void *context, al_role_t role, const char *clause,
+		const char *check, al_outcome_t outcome);
+
+/* One request on its way through the roles. */
+typedef struct al_case
+{
+	const al_facts_t *facts;
+	const al_request_t *request;
+	/* Authenticated public user identities of a client. */
+	const al_identities_t *identities;
+	al_role_t entry;
+	al_trace_f *trace; /* may be NULL */
+	void *trace_context;
+
+	al_type_t type;
+	al_id_t caller;
+	al_id_t caller_impu; /* only at the originating function */
+	al_id_t callee;
+	al_rights_t rights; /* the caller's */
+	al_role_t exit;		/* the last role that runs here */
+	al_id_t next_hop;	/* the callee's IMPU, or the next role's PSI */
+	al_verdict_t verdict;
+} al_case_t;
+
+const char *al_role_name(al_role_t role);
+/* Runs the roles from `entry` until one refuses or the next is elsewhere. The
+ * members after trace_context start zeroed. */
+bool al_case_decide(al_case_t *c);
+/* The direction of the caller's audio, seen from the caller. */
+al_direction_t al_caller_direction(al_type_t type);
+
+#endif

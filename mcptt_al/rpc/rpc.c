@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include "../sip/message.h"
+#include "rpc.h"
+
+#define HELP(text) ((const char *[]){text, NULL})
+
+rpc_export_t al_rpc_commands[] = {
+		{"mcptt_al.list", al_rpc_list, HELP("List the calls."), RET_ARRAY},
+		{"mcptt_al.release", al_rpc_release,
+				HELP("Release a call: listening ID, listened-to ID, and "
+					 "remote-init or local-init."),
+				0},
+		{"mcptt_al.release_all", al_rpc_release_all,
+				HELP("Release every call."), 0},
+		{"mcptt_al.bind", al_rpc_bind,
+				HELP("Bind a public user identity: IMPU, MCPTT ID, seconds."),
+				0},
+		{"mcptt_al.unbind", al_rpc_unbind, HELP("Remove a binding: IMPU."), 0},
+		{"mcptt_al.bindings", al_rpc_bindings, HELP("List the bindings."),
+				RET_ARRAY},
+		{"mcptt_al.reload", al_rpc_reload,
+				HELP("Read the profile folder again, and name each file that "
+					 "is refused."),
+				0},
+		{"mcptt_al.explain", al_rpc_explain,
+				HELP("Run the checks without calling: caller ID, target ID, "
+					 "and remote-init or local-init."),
+				0},
+		{NULL, NULL, NULL, 0}};
+
+bool al_rpc_scan_id(rpc_t *rpc, void *ctx, const char *what, al_id_t *id)
+{
+	al_err_t err;
+	str text;
+
+	if(rpc->scan(ctx, "*.S", &text) < 1) {
+		rpc->fault(ctx, 400, "%s is missing", what);
+		return false;
+	}
+	if(al_id_read(al_plain_str(text), id, &err) < 0) {
+		rpc->fault(ctx, 400, "%s: %s", what, err.text);
+		return false;
+	}
+	return true;
+}
+
+bool al_rpc_scan_triple(
+		rpc_t *rpc, void *ctx, const char *usage, al_triple_t *triple)
+{
+	str text[3];
+	al_err_t err;
+
+	if(rpc->scan(ctx, "*SSS", &text[0], &text[1], &text[2]) < 3) {
+		rpc->fault(ctx, 400, "give %s", usage);
+		return false;
+	}
+	if(al_triple_read(al_plain_str(text[0]), al_plain_str(text[1]),
+			   al_plain_str(text[2]), triple, &err)
+			< 0) {
+		rpc->fault(ctx, 400, "%s", err.text);
+		return false;
+	}
+	return true;
+}

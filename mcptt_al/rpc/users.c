@@ -1,0 +1,103 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* RPC commands on bindings and profiles. */
+
+#include <limits.h>
+
+#include "../settings.h"
+#include "../sip/message.h"
+#include "../store/bindings.h"
+#include "../store/profile_load.h"
+#include "../store/profiles.h"
+#include "rpc.h"
+
+typedef struct reply
+{
+	rpc_t *rpc;
+	void *ctx;
+	void *result;
+	void *refused;
+	bool failed;
+} reply_t;
+
+void al_rpc_bind(rpc_t *rpc, void *ctx)
+{
+	al_id_t impu;
+	al_id_t id;
+	int seconds;
+
+	if(!al_rpc_scan_id(rpc, ctx, "the IMPU", &impu)
+			|| !al_rpc_scan_id(rpc, ctx, "the MCPTT ID", &id))
+		return;
+	if(rpc->scan(ctx, "*.d", &seconds) < 1 || seconds < 1)
+		rpc->fault(
+				ctx, 400, "the seconds must be a number from 1 to %d", INT_MAX);
+	else if(al_bindings_set(al_id_str(&impu), al_id_str(&id), seconds) < 0)
+		rpc->fault(ctx, 500, "out of shared memory");
+}
+
+void al_rpc_unbind(rpc_t *rpc, void *ctx)
+{
+	al_id_t impu;
+
+	if(al_rpc_scan_id(rpc, ctx, "the IMPU", &impu)
+			&& !al_bindings_remove(al_id_str(&impu)))
+		rpc->fault(ctx, 404, "%s has no binding", impu.s);
+}
+
+static void add_binding(
+		void *context, al_str_t impu, al_str_t id, int64_t seconds_left)
+{
+	reply_t *reply = context;
+	str impu_text = al_kamailio_str(impu);
+	str id_text = al_kamailio_str(id);
+	void *item;
+
+	reply->failed =
+			reply->failed || reply->rpc->add(reply->ctx, "{", &item) < 0
+			|| reply->rpc->struct_add(item, "SSd", "impu", &impu_text,
+					   "mcptt_id", &id_text, "expires",
+					   seconds_left > INT_MAX ? INT_MAX : (int)seconds_left)
+					   < 0;
+}
+
+void al_rpc_bindings(rpc_t *rpc, void *ctx)
+{
+	reply_t reply = {.rpc = rpc, .ctx = ctx};
+
+	al_bindings_each(add_binding, &reply);
+	if(reply.failed)
+		rpc->fault(ctx, 500, "the list does not fit in the reply");
+}
+
+static bool begin_reload_reply(reply_t *reply)
+{
+	if(!reply->result && !reply->failed)
+		reply->failed =
+				reply->rpc->add(reply->ctx, "{", &reply->result) < 0
+				|| reply->rpc->struct_add(reply->result, "d[", "loaded",
+						   (int)al_profiles_count(), "refused", &reply->refused)
+						   < 0;
+	return !reply->failed;
+}
+
+static void add_refused(void *context, const char *file, const al_err_t *why)
+{
+	reply_t *reply = context;
+	void *item;
+
+	if(begin_reload_reply(reply)
+			&& reply->rpc->array_add(reply->refused, "{", &item) == 0)
+		reply->rpc->struct_add(item, "sds", "file", file, "line", why->line,
+				"cause", why->text);
+}
+
+void al_rpc_reload(rpc_t *rpc, void *ctx)
+{
+	reply_t reply = {.rpc = rpc, .ctx = ctx};
+	al_err_t err;
+
+	if(al_profiles_load(al_settings.profile_dir, add_refused, &reply, &err) < 0)
+		rpc->fault(ctx, 500, "the profiles are unchanged: %s", err.text);
+	else
+		begin_reload_reply(&reply);
+}

@@ -1,0 +1,212 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* From a new request to a call or a refusal. */
+
+#include <string.h>
+
+#include "core/dprint.h"
+#include "core/dset.h"
+
+#include "../engine/call.h"
+#include "../engine/directory.h"
+#include "../engine/inbox.h"
+#include "../engine/refuse.h"
+#include "../facts.h"
+#include "../settings.h"
+#include "functions.h"
+#include "in_hand.h"
+
+static bool is_in_dialog(const al_message_t *message)
+{
+	return message->to_tag.len > 0;
+}
+
+static bool is_ambient(al_in_hand_t *hand)
+{
+	const al_request_t *request = al_in_hand_request(hand);
+
+	if(request->subject != AL_SUBJECT_NONE)
+		return request->subject == AL_SUBJECT_AMBIENT;
+	/* What is sent to us and cannot be read gets our refusal. */
+	return request->defect != AL_DEFECT_NONE
+		   && al_settings_is_psi(hand->message.uri);
+}
+
+int al_ki_match(sip_msg_t *msg)
+{
+	al_in_hand_t *hand = al_in_hand(msg);
+	const al_message_t *message;
+
+	if(!hand || al_message_is(&hand->message, "CANCEL"))
+		return -1;
+	message = &hand->message;
+	if(is_in_dialog(message) && al_dialog_find(message))
+		return 1;
+	if(is_in_dialog(message) && al_directory_is_our_uri(message->uri))
+		return 1;
+	/* Also with a To tag: that must be no way past the checks. */
+	if(al_message_is(message, "INVITE") || al_message_is(message, "REFER")
+			|| al_message_is(message, "UPDATE"))
+		return is_ambient(hand) ? 1 : -1;
+	return -1;
+}
+
+static bool check_form(al_in_hand_t *hand, al_verdict_t *verdict)
+{
+	const al_request_t *request = al_in_hand_request(hand);
+	bool same_branch;
+
+	if(request->defect != AL_DEFECT_NONE)
+		return al_refuse(verdict,
+				request->defect == AL_DEFECT_TOO_LARGE ? AL_REFUSE_TOO_LARGE
+													   : AL_REFUSE_MALFORMED,
+				request->err.text);
+	if(request->subject != AL_SUBJECT_AMBIENT
+			|| !al_message_is(&hand->message, "INVITE")
+			|| is_in_dialog(&hand->message))
+		return al_refuse(verdict, AL_REFUSE_NOT_ALLOWED,
+				"a request that does not begin an ambient listening call");
+	if(request->max_forwards == 0)
+		return al_refuse(verdict, AL_REFUSE_NO_HOPS, NULL);
+	/* RFC 3261 8.2.2.2 */
+	if(al_directory_has_invite(&hand->message, &same_branch))
+		return al_refuse(verdict, AL_REFUSE_MERGED, NULL);
+	return al_check_extensions(&hand->message, &hand->session, verdict);
+}
+
+static bool decide(al_in_hand_t *hand, const str *impu)
+{
+	al_case_t *c = &hand->decided;
+	al_sender_t sender;
+	al_err_t err;
+
+	memset(c, 0, sizeof(*c));
+	c->facts = &al_facts;
+	c->request = al_in_hand_request(hand);
+	c->identities = &hand->identities;
+	if(al_in_hand_identify(hand, impu, &sender, &err) < 0)
+		return al_refuse(&c->verdict, AL_REFUSE_MALFORMED, err.text);
+	return check_form(hand, &c->verdict)
+		   && al_entry_decide(c->request, sender, al_settings.hosted_psi,
+				   &c->entry, &c->verdict)
+		   && al_case_decide(c);
+}
+
+int al_ki_authorize(sip_msg_t *msg, str *impu)
+{
+	al_in_hand_t *hand = al_in_hand(msg);
+	str next_hop;
+
+	if(!hand || hand->progress == AL_DEALT_WITH)
+		return -1;
+	hand->progress = AL_REFUSED;
+	if(!decide(hand, impu))
+		return -1;
+	next_hop = al_kamailio_str(al_id_str(&hand->decided.next_hop));
+	if(rewrite_uri(msg, &next_hop) < 0) {
+		al_refuse(&hand->decided.verdict, AL_REFUSE_CAPACITY, "out of memory");
+		return -1;
+	}
+	hand->progress = AL_AUTHORISED;
+	return 1;
+}
+
+/* tm absorbs repeats of an INVITE only while it remembers the transaction. */
+static bool is_late_repeat(const al_in_hand_t *hand)
+{
+	bool same_branch;
+
+	return hand->decided.verdict.refusal == AL_REFUSE_MERGED
+		   && al_directory_has_invite(&hand->message, &same_branch)
+		   && same_branch;
+}
+
+static int send_refusal(al_in_hand_t *hand, sip_msg_t *msg)
+{
+	al_summary_t summary = al_in_hand_summary(hand);
+	int begun;
+
+	hand->progress = AL_DEALT_WITH;
+	if(is_late_repeat(hand))
+		return 1;
+	begun = al_txn_begin(msg);
+	if(begun > 0) {
+		al_send_refusal(NULL, &hand->message, &hand->decided.verdict);
+		al_report_refused(&summary, msg);
+	}
+	return begun < 0 ? -1 : 1;
+}
+
+static al_in_hand_t *open_request(sip_msg_t *msg)
+{
+	al_in_hand_t *hand = al_in_hand(msg);
+
+	return hand && hand->progress != AL_DEALT_WITH ? hand : NULL;
+}
+
+static void refuse_unauthorised(al_in_hand_t *hand)
+{
+	if(hand->progress == AL_UNDECIDED)
+		al_refuse(&hand->decided.verdict, AL_REFUSE_NOT_ALLOWED,
+				"a request that was not authorised");
+}
+
+int al_ki_reject(sip_msg_t *msg, str *reason)
+{
+	al_in_hand_t *hand = open_request(msg);
+	al_verdict_t *verdict;
+
+	if(!hand || al_message_is(&hand->message, "ACK"))
+		return -1;
+	verdict = &hand->decided.verdict;
+	refuse_unauthorised(hand);
+	if(reason && reason->len > 0) {
+		AL_BUF(text, sizeof(verdict->text));
+
+		al_buf_printf(&text, "%.*s",
+				reason->len < text.size ? reason->len : text.size - 1,
+				reason->s);
+		al_refuse(verdict, AL_REFUSE_NOT_ALLOWED, text.s);
+	} else if(hand->progress == AL_AUTHORISED) {
+		al_refuse(verdict, AL_REFUSE_UNREACHABLE, "the script found no route");
+	}
+	return send_refusal(hand, msg);
+}
+
+static int start_call(al_in_hand_t *hand, sip_msg_t *msg)
+{
+	al_next_hop_t next_hop = {
+			.uri = al_plain_str(*GET_RURI(msg)),
+			.destination = al_plain_str(msg->dst_uri),
+			.path = al_plain_str(msg->path_vec),
+			.socket = msg->force_send_socket,
+	};
+	int begun = al_txn_begin(msg);
+
+	hand->progress = AL_DEALT_WITH;
+	if(begun <= 0)
+		return begun < 0 ? -1 : 1;
+	if(al_call_start(&hand->decided, &next_hop, &hand->session, msg))
+		return 1;
+	send_refusal(hand, msg);
+	return -1;
+}
+
+int al_ki_route(sip_msg_t *msg)
+{
+	al_in_hand_t *hand = open_request(msg);
+
+	if(!hand)
+		return -1;
+	if(hand->progress == AL_AUTHORISED)
+		return start_call(hand, msg);
+	if(al_message_is(&hand->message, "ACK")
+			|| (is_in_dialog(&hand->message)
+					&& hand->progress == AL_UNDECIDED)) {
+		hand->progress = AL_DEALT_WITH;
+		al_inbox_in_dialog(msg, &hand->message);
+		return 1;
+	}
+	refuse_unauthorised(hand);
+	send_refusal(hand, msg);
+	return -1;
+}

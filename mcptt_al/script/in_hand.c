@@ -1,0 +1,110 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "../settings.h"
+#include "in_hand.h"
+
+static al_in_hand_t hand;
+
+/* Which message `hand` was read from. */
+static struct
+{
+	const sip_msg_t *msg;
+	const char *buf;
+	unsigned id;
+	char *copy;
+	size_t len;
+	size_t size;
+} source;
+
+static bool is_source(const sip_msg_t *msg)
+{
+	return source.msg == msg && source.id == msg->id && source.buf == msg->buf
+		   && source.len == msg->len
+		   && memcmp(source.copy, msg->buf, source.len) == 0;
+}
+
+static int remember(const sip_msg_t *msg)
+{
+	if(msg->len > source.size) {
+		char *larger = realloc(source.copy, msg->len);
+
+		if(!larger)
+			return -1;
+		source.copy = larger;
+		source.size = msg->len;
+	}
+	memcpy(source.copy, msg->buf, msg->len);
+	source.msg = msg;
+	source.buf = msg->buf;
+	source.id = msg->id;
+	source.len = msg->len;
+	return 0;
+}
+
+al_in_hand_t *al_in_hand(sip_msg_t *msg)
+{
+	if(msg->first_line.type != SIP_REQUEST || !msg->rcv.bind_address
+			|| (msg->msg_flags & FL_SHM_CLONE))
+		return NULL;
+	if(is_source(msg)) {
+		hand.message.uri = al_plain_str(*GET_RURI(msg));
+		return &hand;
+	}
+	source.msg = NULL;
+	if(al_message_view(msg, &hand.message) < 0 || remember(msg) < 0)
+		return NULL;
+	hand.decoded = false;
+	hand.progress = AL_UNDECIDED;
+	memset(&hand.decided, 0, sizeof(hand.decided));
+	return &hand;
+}
+
+const al_request_t *al_in_hand_request(al_in_hand_t *in_hand)
+{
+	if(!in_hand->decoded)
+		al_request_read(&in_hand->message, &in_hand->request);
+	in_hand->decoded = true;
+	return &in_hand->request;
+}
+
+int al_in_hand_identify(al_in_hand_t *in_hand, const str *impu,
+		al_sender_t *sender, al_err_t *err)
+{
+	al_identities_t *identities = &in_hand->identities;
+	al_err_t cause;
+
+	*sender = (al_sender_t){0};
+	identities->count = 0;
+	if(impu && impu->len > 0) {
+		if(al_id_read(al_plain_str(*impu), &identities->item[0], &cause) < 0)
+			return al_fail(err, "the authenticated identity: %s", cause.text);
+		identities->count = 1;
+		sender->authenticated = true;
+		return 0;
+	}
+	if(!al_settings_trusts(&in_hand->message.source))
+		return 0;
+	if(al_request_asserted(&in_hand->message, identities, err) < 0)
+		return -1;
+	sender->authenticated = true;
+	for(int i = 0; i < identities->count; i++)
+		if(al_settings_is_peer(al_id_str(&identities->item[i])))
+			sender->is_peer = true;
+	return 0;
+}
+
+al_summary_t al_in_hand_summary(const al_in_hand_t *in_hand)
+{
+	const al_case_t *c = &in_hand->decided;
+
+	return (al_summary_t){
+			.type = c->type,
+			.caller = al_id_str(&c->caller),
+			.callee = al_id_str(&c->callee),
+			.verdict = c->verdict.refusal == AL_ALLOWED ? NULL : &c->verdict,
+			.next_hop_is_server = c->exit != AL_ROLE_TERMINATING,
+	};
+}

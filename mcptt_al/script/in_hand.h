@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The request that the script is running for, decoded once. */
+
+#ifndef AL_SCRIPT_IN_HAND_H
+#define AL_SCRIPT_IN_HAND_H
+
+#include "../call/session_timer.h"
+#include "../policy/entry.h"
+#include "../report.h"
+#include "../sip/message.h"
+
+typedef enum al_progress
+{
+	AL_UNDECIDED,
+	AL_AUTHORISED,
+	AL_REFUSED,
+	AL_DEALT_WITH
+} al_progress_t;
+
+typedef struct al_in_hand
+{
+	al_message_t message;
+	al_request_t request; /* use al_in_hand_request */
+	bool decoded;
+	al_progress_t progress;
+	al_identities_t identities;
+	al_session_timer_t session;
+	al_case_t decided;
+} al_in_hand_t;
+
+/* NULL unless it is a sound request. If the script has changed its bytes, all
+ * is read anew, and an earlier authorisation no longer counts. */
+al_in_hand_t *al_in_hand(sip_msg_t *msg);
+const al_request_t *al_in_hand_request(al_in_hand_t *hand);
+/* Fills in `identities`, from `impu` or else from a trusted sender's claim. */
+int al_in_hand_identify(al_in_hand_t *hand, const str *impu,
+		al_sender_t *sender, al_err_t *err);
+al_summary_t al_in_hand_summary(const al_in_hand_t *hand);
+
+#endif

@@ -1,0 +1,96 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The script's ways to end a call. */
+
+#include "core/dprint.h"
+
+#include "../engine/actor.h"
+#include "../engine/directory.h"
+#include "../engine/inbox.h"
+#include "../store/bindings.h"
+#include "../store/parties.h"
+#include "functions.h"
+#include "in_hand.h"
+
+int al_ki_release(sip_msg_t *msg, str *impu)
+{
+	al_in_hand_t *hand = al_in_hand(msg);
+
+	/* A BYE proves its sender by the dialog that it names. */
+	(void)impu;
+	if(!hand || !al_message_is(&hand->message, "BYE"))
+		return -1;
+	if(hand->progress != AL_DEALT_WITH) {
+		hand->progress = AL_DEALT_WITH;
+		al_inbox_in_dialog(msg, &hand->message);
+	}
+	return 1;
+}
+
+int al_ki_release_call(
+		sip_msg_t *msg, str *listening, str *listened_to, str *type)
+{
+	al_triple_t triple;
+	al_err_t err;
+
+	(void)msg;
+	if(al_triple_read(al_plain_str(*listening), al_plain_str(*listened_to),
+			   al_plain_str(*type), &triple, &err)
+			< 0) {
+		LM_ERR("mcptt_al_release: %s\n", err.text);
+		return -1;
+	}
+	return al_directory_release(&triple) ? 1 : -1;
+}
+
+static bool end_call_of(al_str_t talker, al_cause_t cause)
+{
+	uint64_t call = talker.len > 0 ? al_parties_call_of(talker) : 0;
+
+	return call && al_actor_end(call, cause);
+}
+
+static bool end_call_at(const al_id_t *impu, al_cause_t cause)
+{
+	al_id_t id;
+
+	return al_bindings_id_of(al_id_str(impu), &id)
+		   && end_call_of(al_id_str(&id), cause);
+}
+
+/* The target may be named by its address, in the list, or in mcptt-info. */
+static bool preempt_targets(const al_request_t *request)
+{
+	const al_body_t *body = &request->body;
+	const al_cause_t cause = AL_CAUSE_CALL_TO_TALKER;
+	bool ended = false;
+	al_id_t address;
+	al_err_t err;
+
+	if(al_id_read(request->message->uri, &address, &err) == 0)
+		ended = end_call_at(&address, cause)
+				|| end_call_of(al_id_str(&address), cause);
+	if(request->defect != AL_DEFECT_NONE)
+		return ended;
+	for(int i = 0; i < body->list.count && i < AL_LIST_ENTRIES_MAX; i++)
+		ended |= end_call_of(al_id_str(&body->list.entry[i]), cause);
+	return end_call_of(al_id_str(&body->info.request_uri), cause) || ended;
+}
+
+int al_ki_preempt(sip_msg_t *msg, str *impu)
+{
+	al_in_hand_t *hand = al_in_hand(msg);
+	bool ended = false;
+	al_sender_t sender;
+	al_err_t err;
+
+	if(!hand || hand->message.to_tag.len > 0
+			|| !al_message_is(&hand->message, "INVITE")
+			|| al_in_hand_request(hand)->subject == AL_SUBJECT_AMBIENT
+			|| al_in_hand_identify(hand, impu, &sender, &err) < 0
+			|| !sender.authenticated)
+		return -1;
+	for(int i = 0; i < hand->identities.count; i++)
+		ended |=
+				end_call_at(&hand->identities.item[i], AL_CAUSE_CALL_BY_TALKER);
+	return preempt_targets(&hand->request) || ended ? 1 : -1;
+}

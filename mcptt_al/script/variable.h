@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* $mcptt_al(key): the request or the call in hand. */
+
+#ifndef AL_SCRIPT_VARIABLE_H
+#define AL_SCRIPT_VARIABLE_H
+
+#include "core/pvar.h"
+
+int al_variable_parse_name(pv_spec_t *spec, str *name);
+int al_variable_get(sip_msg_t *msg, pv_param_t *param, pv_value_t *value);
+
+#endif

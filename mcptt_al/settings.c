@@ -1,0 +1,235 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <string.h>
+
+#include "core/dprint.h"
+
+#include "settings.h"
+
+#define DAY 86400
+#define RELAY_FLAGS_MAX 512
+
+al_settings_t al_settings = {
+		.media = "rtpengine",
+		.relay_flags = "",
+		.floor_port = 28000,
+		.floor_port_count = 128,
+		.floor_repeat_interval = 1000,
+		.floor_repeat_count = 3,
+		.max_calls = 10000,
+		.max_calls_per_listener = 256,
+		.retry_after = 5,
+		.max_duration = 300,
+		.session_expires = 1800,
+		.min_session_expires = 90,
+		.invite_timeout = 20000,
+		.ack_timeout = 32000,
+		.release_wait = 2000,
+		.probe_timeout = 8000,
+};
+
+typedef struct route
+{
+	al_str_t domain;
+	al_id_t psi;
+} route_t;
+
+static al_network_t trusted[AL_SETTING_VALUES_MAX];
+static route_t routes[AL_ROLES][AL_SETTING_VALUES_MAX];
+static char warning_host[AL_ID_MAX + 1];
+static int faults;
+
+#define FAULT(format, ...)                             \
+	do {                                               \
+		LM_ERR("parameter " format "\n", __VA_ARGS__); \
+		faults++;                                      \
+	} while(0)
+
+#define CHECK_RANGE(name, least, most) \
+	check_range(#name, al_settings.name, least, most)
+
+int al_setting_add(al_setting_list_t *list, const char *name, const char *value)
+{
+	if(list->count == AL_SETTING_VALUES_MAX) {
+		LM_ERR("parameter %s: more than %d values\n", name,
+				AL_SETTING_VALUES_MAX);
+		return -1;
+	}
+	list->value[list->count++] = value;
+	return 0;
+}
+
+static void check_range(const char *name, int value, int least, int most)
+{
+	if(value < least || value > most)
+		FAULT("%s: %d is not between %d and %d", name, value, least, most);
+}
+
+static void check_numbers(void)
+{
+	CHECK_RANGE(relay_nat, 0, 1);
+	CHECK_RANGE(floor_port_count, 1, 512);
+	CHECK_RANGE(floor_port, 1, 65536 - al_settings.floor_port_count);
+	CHECK_RANGE(floor_repeat_interval, 50, 60000);
+	CHECK_RANGE(floor_repeat_count, 1, 100);
+	CHECK_RANGE(max_calls, 1, 10000000);
+	CHECK_RANGE(max_calls_per_listener, 1, 10000000);
+	CHECK_RANGE(retry_after, 1, DAY);
+	CHECK_RANGE(max_duration, 1, 7 * DAY);
+	CHECK_RANGE(min_session_expires, 2, DAY);
+	CHECK_RANGE(session_expires, al_settings.min_session_expires, DAY);
+	CHECK_RANGE(invite_timeout, 100, 120000);
+	CHECK_RANGE(ack_timeout, 100, 120000);
+	CHECK_RANGE(release_wait, 0, 10000);
+	CHECK_RANGE(probe_timeout, 100, 120000);
+}
+
+static bool read_psi(
+		const char *name, const char *suffix, al_str_t text, al_id_t *psi)
+{
+	al_err_t err;
+	al_uri_t uri;
+
+	if(al_id_read(text, psi, &err) < 0 || al_uri_read(text, &uri, &err) < 0) {
+		FAULT("%s%s: \"%.*s\": %s", name, suffix, AL_FMT(text), err.text);
+		return false;
+	}
+	if(uri.scheme == AL_SCHEME_TEL) {
+		FAULT("%s%s: \"%.*s\" is not a SIP URI", name, suffix, AL_FMT(text));
+		return false;
+	}
+	return true;
+}
+
+static void check_role(al_role_t role)
+{
+	const al_setting_list_t *list = &al_settings.routes[role];
+	const char *name = al_role_name(role);
+	const char *text = al_settings.psi[role];
+	al_id_t psi;
+
+	if(!text) {
+		FAULT("%s_psi: it is not set", name);
+	} else if(read_psi(name, "_psi", al_str(text), &psi)) {
+		al_buf_t host = al_buf(warning_host, sizeof(warning_host));
+
+		al_settings.hosted_psi[role] = al_str(text);
+		al_buf_add(&host, al_id_domain(al_id_str(&psi)));
+	}
+	for(int i = 0; i < list->count; i++) {
+		al_str_t rest = al_str(list->value[i]);
+		route_t *route = &routes[role][i];
+
+		route->domain = al_str_trim(al_str_cut(&rest, '='));
+		if(route->domain.len == 0 || rest.len == 0)
+			FAULT("%s_route: \"%s\" is not \"domain=PSI\"", name,
+					list->value[i]);
+		else
+			read_psi(name, "_route", al_str_trim(rest), &route->psi);
+	}
+}
+
+static void check_peers(void)
+{
+	al_id_t psi;
+
+	for(int i = 0; i < al_settings.trusted.count; i++)
+		if(!al_network_read(al_str(al_settings.trusted.value[i]), &trusted[i]))
+			FAULT("trusted: \"%s\" is not an IP address or a network",
+					al_settings.trusted.value[i]);
+	for(int i = 0; i < al_settings.peer_psi.count; i++)
+		read_psi("peer", "_psi", al_str(al_settings.peer_psi.value[i]), &psi);
+}
+
+static void check_texts(void)
+{
+	static const char host_characters[] = "abcdefghijklmnopqrstuvwxyz"
+										  "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+										  "0123456789.-_:[]";
+	const char *host = al_settings.warning_host;
+
+	al_settings.relayed = !strcmp(al_settings.media, "rtpengine");
+	if(!al_settings.relayed && strcmp(al_settings.media, "direct") != 0)
+		FAULT("media: \"%s\" is neither \"rtpengine\" nor \"direct\"",
+				al_settings.media);
+	if(strlen(al_settings.relay_flags) > RELAY_FLAGS_MAX)
+		FAULT("relay_flags: longer than %d bytes", RELAY_FLAGS_MAX);
+	if(!al_settings.profile_dir)
+		FAULT("%s: it is not set", "profile_dir");
+	if(!host)
+		al_settings.warning_host = warning_host;
+	else if(!*host || strlen(host) > AL_ID_MAX
+			|| host[strspn(host, host_characters)])
+		FAULT("warning_host: \"%s\" is not a host", host);
+}
+
+int al_settings_check(void)
+{
+	check_numbers();
+	/* Backwards, so that the first role's domain is the Warning's host. */
+	for(int role = AL_ROLES - 1; role >= 0; role--)
+		check_role(role);
+	check_peers();
+	check_texts();
+	return faults ? -1 : 0;
+}
+
+bool al_settings_trusts(const al_endpoint_t *source)
+{
+	for(int i = 0; i < al_settings.trusted.count; i++)
+		if(al_network_has(&trusted[i], source))
+			return true;
+	return false;
+}
+
+bool al_settings_is_peer(al_str_t identity)
+{
+	for(int i = 0; i < al_settings.peer_psi.count; i++)
+		if(al_uri_same_address(identity, al_str(al_settings.peer_psi.value[i])))
+			return true;
+	return false;
+}
+
+static bool is_hosted_psi(al_role_t role, al_str_t uri)
+{
+	return al_settings.hosted_psi[role].len > 0
+		   && al_uri_same_address(uri, al_settings.hosted_psi[role]);
+}
+
+bool al_settings_is_psi(al_str_t uri)
+{
+	for(int role = 0; role < AL_ROLES; role++)
+		if(is_hosted_psi(role, uri))
+			return true;
+	return false;
+}
+
+static const route_t *route_for(al_role_t role, al_str_t domain)
+{
+	const route_t *fallback = NULL;
+	al_id_t name;
+
+	al_id_set(&name, domain);
+	for(int i = 0; i < al_settings.routes[role].count; i++) {
+		if(al_str_is(routes[role][i].domain, name.s))
+			return &routes[role][i];
+		if(al_str_is(routes[role][i].domain, "*"))
+			fallback = &routes[role][i];
+	}
+	return fallback;
+}
+
+al_place_t al_settings_place_of(al_role_t role, al_str_t user, al_id_t *psi)
+{
+	const route_t *route;
+
+	if(al_settings.routes[role].count == 0)
+		return al_settings.hosted_psi[role].len > 0 ? AL_PLACE_HERE
+													: AL_PLACE_UNKNOWN;
+	route = route_for(role, al_id_domain(user));
+	if(!route)
+		return AL_PLACE_UNKNOWN;
+	*psi = route->psi;
+	return is_hosted_psi(role, al_id_str(psi)) ? AL_PLACE_HERE
+											   : AL_PLACE_ELSEWHERE;
+}

@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The module's parameters. */
+
+#ifndef AL_SETTINGS_H
+#define AL_SETTINGS_H
+
+#include "policy/roles.h"
+#include "wire/endpoint.h"
+
+#define AL_SETTING_VALUES_MAX 64
+
+/* A parameter that may be given several times. */
+typedef struct al_setting_list
+{
+	int count;
+	const char *value[AL_SETTING_VALUES_MAX];
+} al_setting_list_t;
+
+typedef struct al_settings
+{
+	char *psi[AL_ROLES];
+	al_setting_list_t trusted;
+	al_setting_list_t peer_psi;
+	al_setting_list_t routes[AL_ROLES];
+	char *profile_dir;
+	char *media;
+	char *relay_flags;
+	int relay_nat;
+	al_setting_list_t floor_address;
+	al_setting_list_t floor_advertise;
+	int floor_port;
+	int floor_port_count;
+	int floor_repeat_interval;
+	int floor_repeat_count;
+	int max_calls;
+	int max_calls_per_listener;
+	int retry_after;
+	int max_duration;
+	int session_expires;
+	int min_session_expires;
+	int invite_timeout;
+	int ack_timeout;
+	int release_wait;
+	int probe_timeout;
+	char *warning_host;
+	char *event_callback;
+
+	/* Derived by al_settings_check. */
+	bool relayed;
+	al_str_t hosted_psi[AL_ROLES];
+} al_settings_t;
+
+extern al_settings_t al_settings;
+
+int al_setting_add(
+		al_setting_list_t *list, const char *name, const char *value);
+/* Logs each wrong parameter by name. */
+int al_settings_check(void);
+
+bool al_settings_trusts(const al_endpoint_t *source);
+bool al_settings_is_peer(al_str_t identity);
+bool al_settings_is_psi(al_str_t uri);
+al_place_t al_settings_place_of(al_role_t role, al_str_t user, al_id_t *psi);
+
+#endif

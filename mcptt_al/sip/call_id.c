@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "core/crypto/md5utils.h"
+
+#include "../store/table.h"
+#include "call_id.h"
+#include "message.h"
+
+#define NONCE_LEN 16
+#define SEAL_LEN 16
+
+static uint64_t secret[2];
+
+void al_call_id_init(void)
+{
+	secret[0] = al_random();
+	secret[1] = al_random();
+}
+
+/* Sealed as the auth module seals its nonces. */
+static void seal(const char *nonce, char digest[MD5_LEN])
+{
+	str parts[] = {
+			{(char *)nonce, NONCE_LEN}, {(char *)secret, sizeof(secret)}};
+
+	MD5StringArray(digest, parts, AL_COUNT(parts));
+}
+
+void al_call_id_write(al_buf_t *out)
+{
+	char digest[MD5_LEN];
+	AL_BUF(nonce, NONCE_LEN + 1);
+
+	al_buf_printf(&nonce, "%016" PRIx64, al_random());
+	seal(nonce.s, digest);
+	al_buf_add(out, al_buf_str(&nonce));
+	al_buf_add(out, (al_str_t){digest, SEAL_LEN});
+}
+
+bool al_call_id_is_ours(al_str_t call_id)
+{
+	char digest[MD5_LEN];
+
+	if(call_id.len != NONCE_LEN + SEAL_LEN)
+		return false;
+	seal(call_id.s, digest);
+	return memcmp(digest, call_id.s + NONCE_LEN, SEAL_LEN) == 0;
+}

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Call-IDs that we can recognise after their call has been freed. */
+
+#ifndef AL_SIP_CALL_ID_H
+#define AL_SIP_CALL_ID_H
+
+#include "../wire/text.h"
+
+void al_call_id_init(void);
+void al_call_id_write(al_buf_t *out);
+bool al_call_id_is_ours(al_str_t call_id);
+
+#endif

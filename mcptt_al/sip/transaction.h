@@ -1,0 +1,81 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The only code that touches tm. */
+
+#ifndef AL_SIP_TRANSACTION_H
+#define AL_SIP_TRANSACTION_H
+
+#include "message.h"
+
+/* Names a transaction that may have gone since. */
+typedef struct al_txn
+{
+	unsigned index;
+	unsigned label;
+	bool set;
+} al_txn_t;
+
+typedef struct al_reply
+{
+	int status;
+	al_str_t headers;
+	al_str_t body;
+} al_reply_t;
+
+typedef struct al_outgoing
+{
+	const char *method;
+	al_str_t call_id;
+	al_str_t local_uri;
+	al_str_t local_tag;
+	al_str_t remote_uri;
+	al_str_t remote_tag;
+	uint32_t cseq;
+	al_str_t target;
+	al_str_t routes;   /* "<a>,<b>" */
+	al_str_t next_hop; /* empty for the first route, or else the target */
+	const void *socket;
+	al_str_t headers;
+	al_str_t body;
+	uint64_t ticket; /* given back with the result; 0 if none is wanted */
+} al_outgoing_t;
+
+typedef struct al_txn_handlers
+{
+	/* The final response, or NULL after a time-out. May come more than once. */
+	void (*result)(
+			uint64_t ticket, uint32_t cseq, int status, sip_msg_t *reply);
+	/* An ACK or a CANCEL for an INVITE that is or was held. */
+	void (*follow_up)(sip_msg_t *request);
+} al_txn_handlers_t;
+
+int al_txn_init(const al_txn_handlers_t *handlers);
+
+/* For the script's request. 1: a transaction has begun, and must be answered or
+ * held; 0: a retransmission, already dealt with; -1: failure. */
+int al_txn_begin(sip_msg_t *request);
+/* Keeps that transaction for a later answer, for `milliseconds` at most. On
+ * failure, or if it is already cancelled, it is answered here. */
+int al_txn_hold(sip_msg_t *request, unsigned milliseconds, al_txn_t *txn);
+bool al_txn_is_cancelled(const al_txn_t *txn);
+/* True if tm knew the ACK, and has passed it to follow_up. */
+bool al_txn_absorb_ack(sip_msg_t *ack);
+/* The To tag that tm will put in the answers to a request. */
+al_str_t al_txn_tag(sip_msg_t *request);
+
+/* NULL means the script's own transaction. Fails after a final response. */
+int al_txn_reply(const al_txn_t *txn, const al_reply_t *reply);
+void al_txn_reply_plain(const al_txn_t *txn, int status);
+
+/* tm repeats a 2xx only for its wt_timer. A copy can be repeated for longer. */
+typedef struct al_repeat al_repeat_t;
+al_repeat_t *al_repeat_new(const al_txn_t *txn);
+void al_repeat_send(al_repeat_t *repeat);
+void al_repeat_free(al_repeat_t **repeat);
+
+/* `txn` may be NULL. A 2xx to an INVITE is left to us to acknowledge. */
+int al_txn_send(const al_outgoing_t *request, al_txn_t *txn);
+void al_txn_cancel(const al_txn_t *txn);
+/* The first URI of a route set; *routes keeps the rest. */
+al_str_t al_routes_take(al_str_t *routes);
+
+#endif

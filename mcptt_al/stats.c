@@ -1,0 +1,139 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <string.h>
+
+#include "core/counters.h"
+#include "core/dprint.h"
+#include "core/mem/shm.h"
+
+#include "stats.h"
+#include "store/profiles.h"
+
+#define GROUP "mcptt_al"
+
+static const struct
+{
+	const char *name;
+	const char *meaning;
+	int flags;
+} plain[AL_STATS] = {
+		[AL_STAT_ESTABLISHED] = {"calls_established", "Calls set up", 0},
+		[AL_STAT_CANCELLED] = {"calls_cancelled", "Calls given up in set-up",
+				0},
+		[AL_STAT_REFUSED] = {"calls_refused", "Requests refused", 0},
+		[AL_STAT_BYES_UNANSWERED] = {"byes_unanswered",
+				"BYEs that a talker never answered", 0},
+		[AL_STAT_FLOOR_DROPPED] = {"floor_dropped",
+				"Floor packets that were malformed or from a wrong address", 0},
+		[AL_STAT_CALLS_CURRENT] = {"calls_current", "Calls held in memory",
+				CNT_F_NO_RESET},
+};
+
+/* The last one takes every other refusal. */
+static const int warnings[] = {100, 104, 107, 127, 141, 142, 144, 145, 154, 0};
+
+static counter_handle_t plain_counter[AL_STATS];
+static counter_handle_t refused_counter[AL_COUNT(warnings)];
+static counter_handle_t released_counter[AL_CAUSES];
+static long *profiles_refused;
+
+static counter_val_t read_profiles_loaded(counter_handle_t handle, void *param)
+{
+	(void)handle;
+	(void)param;
+	return al_profiles_count();
+}
+
+static counter_val_t read_long(counter_handle_t handle, void *param)
+{
+	(void)handle;
+	return *(const long *)param;
+}
+
+static int add_counter(counter_handle_t *handle, const char *name, int flags,
+		const char *meaning)
+{
+	return counter_register(handle, GROUP, name, flags, NULL, NULL, meaning, 0);
+}
+
+static int add_gauge(
+		const char *name, counter_cbk_f read, void *param, const char *meaning)
+{
+	counter_handle_t handle;
+
+	return counter_register(
+			&handle, GROUP, name, CNT_F_NO_RESET, read, param, meaning, 0);
+}
+
+static int add_refusal_counter(int index)
+{
+	AL_BUF(name, 32);
+
+	if(warnings[index])
+		al_buf_printf(&name, "refused_%d", warnings[index]);
+	else
+		al_buf_put(&name, "refused_other");
+	return add_counter(
+			&refused_counter[index], name.s, 0, "Refusals, by warning");
+}
+
+static int add_release_counter(al_cause_t cause)
+{
+	AL_BUF(name, 80);
+
+	al_buf_printf(&name, "released_%s", al_cause_name(cause));
+	for(char *dash = strchr(name.s, '-'); dash; dash = strchr(dash, '-'))
+		*dash = '_';
+	return add_counter(
+			&released_counter[cause], name.s, 0, "Releases, by cause");
+}
+
+int al_stats_init(void)
+{
+	int result = 0;
+
+	profiles_refused = shm_mallocxz(sizeof(*profiles_refused));
+	if(!profiles_refused) {
+		SHM_MEM_ERROR;
+		return -1;
+	}
+	for(int i = 0; i < AL_STATS; i++)
+		result |= add_counter(&plain_counter[i], plain[i].name, plain[i].flags,
+				plain[i].meaning);
+	for(int i = 0; i < AL_COUNT(warnings); i++)
+		result |= add_refusal_counter(i);
+	for(int cause = AL_CAUSE_NONE + 1; cause < AL_CAUSE_CANCELLED; cause++)
+		result |= add_release_counter(cause);
+	result |= add_gauge(
+			"profiles_loaded", read_profiles_loaded, NULL, "Profiles in use");
+	result |= add_gauge("profiles_refused", read_long, profiles_refused,
+			"Files refused by the last load");
+	if(result)
+		LM_ERR("cannot register the counters\n");
+	return result ? -1 : 0;
+}
+
+void al_stats_add(al_stat_t stat, int amount)
+{
+	counter_add(plain_counter[stat], amount);
+}
+
+void al_stats_refused(int warning)
+{
+	int index = 0;
+
+	while(warnings[index] && warnings[index] != warning)
+		index++;
+	counter_inc(refused_counter[index]);
+	al_stats_add(AL_STAT_REFUSED, 1);
+}
+
+void al_stats_released(al_cause_t cause)
+{
+	counter_inc(released_counter[cause]);
+}
+
+void al_stats_set_profiles_refused(long count)
+{
+	*profiles_refused = count;
+}

@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Counters, in the statistics group mcptt_al. */
+
+#ifndef AL_STATS_H
+#define AL_STATS_H
+
+#include "call/cause.h"
+
+typedef enum al_stat
+{
+	AL_STAT_ESTABLISHED,
+	AL_STAT_CANCELLED,
+	AL_STAT_REFUSED,
+	AL_STAT_BYES_UNANSWERED,
+	AL_STAT_FLOOR_DROPPED,
+	AL_STAT_CALLS_CURRENT,
+	AL_STATS
+} al_stat_t;
+
+int al_stats_init(void);
+void al_stats_add(al_stat_t stat, int amount);
+void al_stats_refused(int warning);
+void al_stats_released(al_cause_t cause);
+void al_stats_set_profiles_refused(long count);
+
+#endif

@@ -1,0 +1,192 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <string.h>
+#include <time.h>
+
+#include "core/dprint.h"
+#include "core/locking.h"
+#include "core/mem/shm.h"
+
+#include "bindings.h"
+#include "table.h"
+
+#define SWEEP_SLICES 64
+
+typedef struct binding
+{
+	al_link_t by_impu;
+	al_link_t by_id;
+	int64_t expires; /* milliseconds of the wall clock */
+	int impu_len;
+	int id_len;
+	char text[];
+} binding_t;
+
+static struct
+{
+	gen_lock_t lock;
+	al_table_t by_impu;
+	al_table_t by_id;
+	size_t swept;
+} * bindings;
+
+static int64_t wall_clock(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+static al_str_t impu_in(const binding_t *binding)
+{
+	return (al_str_t){binding->text, binding->impu_len};
+}
+
+static al_str_t id_in(const binding_t *binding)
+{
+	return (al_str_t){binding->text + binding->impu_len, binding->id_len};
+}
+
+static binding_t *find(al_str_t impu)
+{
+	for(al_link_t *link = al_table_find(&bindings->by_impu, al_key(impu)); link;
+			link = al_table_find_next(link)) {
+		binding_t *binding = AL_OWNER(link, binding_t, by_impu);
+
+		if(al_str_eq(impu_in(binding), impu))
+			return binding;
+	}
+	return NULL;
+}
+
+static void drop(binding_t *binding)
+{
+	al_table_remove(&bindings->by_impu, &binding->by_impu);
+	al_table_remove(&bindings->by_id, &binding->by_id);
+	shm_free(binding);
+}
+
+int al_bindings_init(void)
+{
+	bindings = shm_mallocxz(sizeof(*bindings));
+	if(!bindings || !lock_init(&bindings->lock)
+			|| al_table_init(&bindings->by_impu, 0) < 0
+			|| al_table_init(&bindings->by_id, 0) < 0) {
+		SHM_MEM_ERROR;
+		return -1;
+	}
+	return 0;
+}
+
+int al_bindings_set(al_str_t impu, al_str_t id, int64_t seconds)
+{
+	binding_t *binding =
+			shm_malloc(sizeof(*binding) + (size_t)impu.len + (size_t)id.len);
+	binding_t *old;
+
+	if(!binding) {
+		SHM_MEM_ERROR;
+		return -1;
+	}
+	binding->expires = wall_clock() + seconds * 1000;
+	binding->impu_len = impu.len;
+	binding->id_len = id.len;
+	memcpy(binding->text, impu.s, (size_t)impu.len);
+	memcpy(binding->text + impu.len, id.s, (size_t)id.len);
+
+	lock_get(&bindings->lock);
+	old = find(impu);
+	if(old)
+		drop(old);
+	al_table_make_room(&bindings->by_impu);
+	al_table_make_room(&bindings->by_id);
+	al_table_add(&bindings->by_impu, &binding->by_impu, al_key(impu));
+	al_table_add(&bindings->by_id, &binding->by_id, al_key(id));
+	lock_release(&bindings->lock);
+	return 0;
+}
+
+bool al_bindings_remove(al_str_t impu)
+{
+	binding_t *binding;
+	bool found;
+
+	lock_get(&bindings->lock);
+	binding = find(impu);
+	found = binding && binding->expires > wall_clock();
+	if(binding)
+		drop(binding);
+	lock_release(&bindings->lock);
+	return found;
+}
+
+bool al_bindings_id_of(al_str_t impu, al_id_t *id)
+{
+	const binding_t *binding;
+	bool found;
+
+	lock_get(&bindings->lock);
+	binding = find(impu);
+	found = binding && binding->expires > wall_clock();
+	if(found)
+		al_id_set(id, id_in(binding));
+	lock_release(&bindings->lock);
+	return found;
+}
+
+bool al_bindings_impu_of(al_str_t id, al_id_t *impu)
+{
+	int64_t now = wall_clock();
+	bool found = false;
+
+	lock_get(&bindings->lock);
+	for(al_link_t *link = al_table_find(&bindings->by_id, al_key(id));
+			link && !found; link = al_table_find_next(link)) {
+		const binding_t *binding = AL_OWNER(link, binding_t, by_id);
+
+		found = binding->expires > now && al_str_eq(id_in(binding), id);
+		if(found)
+			al_id_set(impu, impu_in(binding));
+	}
+	lock_release(&bindings->lock);
+	return found;
+}
+
+void al_bindings_each(al_binding_f *visit, void *context)
+{
+	int64_t now = wall_clock();
+
+	lock_get(&bindings->lock);
+	for(size_t i = 0; i < bindings->by_impu.size; i++) {
+		for(al_link_t *link = bindings->by_impu.slots[i]; link;
+				link = link->next) {
+			const binding_t *binding = AL_OWNER(link, binding_t, by_impu);
+
+			if(binding->expires > now)
+				visit(context, impu_in(binding), id_in(binding),
+						(binding->expires - now + 999) / 1000);
+		}
+	}
+	lock_release(&bindings->lock);
+}
+
+void al_bindings_sweep(void)
+{
+	const al_table_t *table = &bindings->by_impu;
+	int64_t now = wall_clock();
+
+	lock_get(&bindings->lock);
+	for(size_t n = 0; n < table->size / SWEEP_SLICES; n++) {
+		al_link_t *link = table->slots[bindings->swept++ % table->size];
+
+		while(link) {
+			binding_t *binding = AL_OWNER(link, binding_t, by_impu);
+
+			link = link->next;
+			if(binding->expires <= now)
+				drop(binding);
+		}
+	}
+	lock_release(&bindings->lock);
+}

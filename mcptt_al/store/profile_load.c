@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include "core/dprint.h"
+
+#include "../stats.h"
+#include "../wire/profile_folder.h"
+#include "profile_load.h"
+#include "profiles.h"
+
+static al_profile_set_t *set_of(const al_profile_folder_t *folder)
+{
+	al_profile_set_t *set = al_profile_set_new(folder->count);
+
+	for(size_t i = 0; set && i < folder->count; i++) {
+		if(folder->files[i].chosen
+				&& al_profile_set_add(set, &folder->files[i].profile) < 0) {
+			al_profile_set_free(set);
+			set = NULL;
+		}
+	}
+	return set;
+}
+
+int al_profiles_load(
+		const char *path, al_refused_f *refused, void *context, al_err_t *err)
+{
+	al_profile_folder_t folder;
+	al_profile_set_t *set;
+	long refusals = 0;
+
+	if(al_profile_folder_read(path, &folder, err) < 0)
+		return -1;
+	set = set_of(&folder);
+	if(!set) {
+		al_profile_folder_free(&folder);
+		return al_fail(err, "out of shared memory");
+	}
+	al_profiles_swap(set);
+	for(size_t i = 0; i < folder.count; i++) {
+		const al_profile_file_t *file = &folder.files[i];
+		AL_BUF(name, 1024);
+
+		if(!file->refused)
+			continue;
+		refusals++;
+		al_buf_quoted(&name, al_str(file->name));
+		LM_WARN("profile %s, line %d, is refused: %s\n", name.s, file->err.line,
+				file->err.text);
+		if(refused)
+			refused(context, name.s, &file->err);
+	}
+	al_stats_set_profiles_refused(refusals);
+	al_profile_folder_free(&folder);
+	return 0;
+}

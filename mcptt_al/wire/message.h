@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A SIP message as plain slices. */
+
+#ifndef AL_WIRE_MESSAGE_H
+#define AL_WIRE_MESSAGE_H
+
+#include "endpoint.h"
+#include "header.h"
+#include "multipart.h"
+
+typedef struct al_message
+{
+	al_str_t method; /* of a response: the one in its CSeq */
+	al_str_t uri;
+	int status; /* 0 in a request */
+	al_str_t phrase;
+	al_str_t call_id;
+	al_str_t from_uri;
+	al_str_t from_tag;
+	al_str_t to_uri;
+	al_str_t to_tag;
+	al_str_t branch;
+	uint32_t cseq;
+	al_str_t body;
+	bool body_cut;	  /* shorter than its Content-Length */
+	bool headers_cut; /* more than AL_HEADERS_MAX */
+	bool proxied;	  /* more than one Via */
+	al_endpoint_t source;
+	const void *socket; /* where it arrived; only sip/ looks inside */
+	al_headers_t headers;
+} al_message_t;
+
+bool al_message_is(const al_message_t *message, const char *method);
+/* Splits the body, once the headers that describe it are known to be sound. */
+int al_message_parts(
+		const al_message_t *message, al_parts_t *parts, al_err_t *err);
+/* The first Contact, which must be a SIP or SIPS URI. */
+int al_message_contact(
+		const al_message_t *message, al_address_t *contact, al_err_t *err);
+/* The Record-Route URIs as "<a>,<b>", in the order of our own route set. */
+int al_message_routes(
+		const al_message_t *message, al_buf_t *routes, al_err_t *err);
+/* Copies each header of that name. */
+void al_message_copy(
+		const al_message_t *message, const char *name, al_buf_t *out);
+
+#endif
