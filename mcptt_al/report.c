@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
+#include <string.h>
+
 #include "core/action.h"
 #include "core/dprint.h"
 #include "core/fmsg.h"
@@ -11,40 +13,41 @@
 #include "sip/message.h"
 #include "stats.h"
 
-typedef enum event
-{
-	ESTABLISHED,
-	RELEASED,
-	REFUSED,
-	EVENTS
-} event_t;
-
-static char *const event_names[EVENTS] = {
-		[ESTABLISHED] = "mcptt_al:established",
-		[RELEASED] = "mcptt_al:released",
-		[REFUSED] = "mcptt_al:refused",
+static char *const event_names[AL_NEWS_KINDS] = {
+		[AL_NEWS_ESTABLISHED] = "mcptt_al:established",
+		[AL_NEWS_RELEASED] = "mcptt_al:released",
+		[AL_NEWS_REFUSED] = "mcptt_al:refused",
 };
 
-static int event_routes[EVENTS];
+static int event_routes[AL_NEWS_KINDS];
 static const al_summary_t *current;
+
+static int find_route(char *name)
+{
+	int route = route_lookup(&event_rt, name);
+
+	/* Kamailio 5.6 knows no '_' before the colon, and drops "mcptt_". */
+	if(route < 0)
+		route = route_lookup(&event_rt, strchr(name, '_') + 1);
+	return route >= 0 && event_rt.rlist[route] ? route : -1;
+}
 
 void al_report_init(void)
 {
-	for(int event = 0; event < EVENTS; event++) {
-		int route = route_lookup(&event_rt, event_names[event]);
-
-		event_routes[event] = route >= 0 && event_rt.rlist[route] ? route : -1;
-	}
+	for(int news = 0; news < AL_NEWS_KINDS; news++)
+		event_routes[news] =
+				event_names[news] ? find_route(event_names[news]) : -1;
 }
 
-static void run_script(event_t event, const al_summary_t *call, sip_msg_t *msg)
+void al_report_to_script(
+		al_news_t news, const al_summary_t *call, sip_msg_t *msg)
 {
 	sr_kemi_eng_t *engine =
 			al_settings.event_callback ? sr_kemi_eng_get() : NULL;
 	const al_summary_t *outer = current;
 	int outer_type = get_route_type();
 
-	if(!engine && event_routes[event] < 0)
+	if(!event_names[news] || (!engine && event_routes[news] < 0))
 		return;
 	if(!msg)
 		msg = faked_msg_next();
@@ -52,15 +55,15 @@ static void run_script(event_t event, const al_summary_t *call, sip_msg_t *msg)
 	set_route_type(EVENT_ROUTE);
 	if(engine) {
 		str callback = al_kamailio_str(al_str(al_settings.event_callback));
-		str name = al_kamailio_str(al_str(event_names[event]));
+		str name = al_kamailio_str(al_str(event_names[news]));
 
 		if(sr_kemi_route(engine, msg, EVENT_ROUTE, &callback, &name) < 0)
-			LM_ERR("event_callback failed for %s\n", event_names[event]);
+			LM_ERR("event_callback failed for %s\n", event_names[news]);
 	} else {
 		struct run_act_ctx context;
 
 		init_run_actions_ctx(&context);
-		run_top_route(event_rt.rlist[event_routes[event]], msg, &context);
+		run_top_route(event_rt.rlist[event_routes[news]], msg, &context);
 	}
 	set_route_type(outer_type);
 	current = outer;
@@ -81,43 +84,36 @@ al_str_t al_summary_talker(const al_summary_t *call)
 	return call->type == AL_TYPE_LOCAL_INIT ? call->caller : call->callee;
 }
 
-static void log_call(
-		const al_summary_t *call, const char *what, const char *detail)
+static void count(al_news_t news, const al_summary_t *call, al_buf_t *what)
+{
+	switch(news) {
+		case AL_NEWS_ESTABLISHED:
+			al_buf_put(what, "established");
+			al_stats_add(AL_STAT_ESTABLISHED, 1);
+			break;
+		case AL_NEWS_RELEASED:
+			al_buf_printf(what, "released: %s", al_cause_name(call->cause));
+			al_stats_released(call->cause);
+			break;
+		case AL_NEWS_REFUSED:
+			al_buf_printf(what, "refused with %d: %s", call->verdict->status,
+					call->verdict->text);
+			al_stats_refused(call->verdict->warning);
+			break;
+		default:
+			al_buf_put(what, "cancelled");
+			al_stats_add(AL_STAT_CANCELLED, 1);
+	}
+}
+
+void al_report_note(al_news_t news, const al_summary_t *call)
 {
 	al_str_t listener = al_summary_listener(call);
 	al_str_t talker = al_summary_talker(call);
+	AL_BUF(what, 320);
 
-	LM_INFO(AL_LOG_ID "%s%s; type=%s listening=<%.*s> listened_to=<%.*s>\n",
-			call->id, what, detail, al_type_name(call->type), AL_FMT(listener),
+	count(news, call, &what);
+	LM_INFO(AL_LOG_ID "%s; type=%s listening=<%.*s> listened_to=<%.*s>\n",
+			call->id, what.s, al_type_name(call->type), AL_FMT(listener),
 			AL_FMT(talker));
-}
-
-void al_report_established(const al_summary_t *call)
-{
-	log_call(call, "established", "");
-	al_stats_add(AL_STAT_ESTABLISHED, 1);
-	run_script(ESTABLISHED, call, NULL);
-}
-
-void al_report_released(const al_summary_t *call)
-{
-	log_call(call, "released: ", al_cause_name(call->cause));
-	al_stats_released(call->cause);
-	run_script(RELEASED, call, NULL);
-}
-
-void al_report_cancelled(const al_summary_t *call)
-{
-	log_call(call, "cancelled", "");
-	al_stats_add(AL_STAT_CANCELLED, 1);
-}
-
-void al_report_refused(const al_summary_t *call, struct sip_msg *request)
-{
-	AL_BUF(what, 32);
-
-	al_buf_printf(&what, "refused with %d: ", call->verdict->status);
-	log_call(call, what.s, call->verdict->text);
-	al_stats_refused(call->verdict->warning);
-	run_script(REFUSED, call, request);
 }

@@ -27,12 +27,22 @@ typedef struct al_summary
 
 struct sip_msg;
 
+typedef enum al_news
+{
+	AL_NEWS_ESTABLISHED,
+	AL_NEWS_RELEASED,
+	AL_NEWS_REFUSED,
+	AL_NEWS_CANCELLED,
+	AL_NEWS_KINDS
+} al_news_t;
+
 void al_report_init(void);
-void al_report_established(const al_summary_t *call);
-void al_report_released(const al_summary_t *call);
-void al_report_cancelled(const al_summary_t *call);
-/* `request` is NULL when the script is no longer running for it. */
-void al_report_refused(const al_summary_t *call, struct sip_msg *request);
+/* Logs and counts: before the parties are told, so that it never lags. */
+void al_report_note(al_news_t news, const al_summary_t *call);
+/* Runs the event route: after they are told, so that it delays nobody. `msg` is
+ * NULL when the script is not running for the request. */
+void al_report_to_script(
+		al_news_t news, const al_summary_t *call, struct sip_msg *msg);
 /* What the running event route is about, or NULL. */
 const al_summary_t *al_report_current(void);
 

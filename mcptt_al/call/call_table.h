@@ -29,7 +29,7 @@ typedef enum al_call_event
 	AL_CALL_EVENTS
 } al_call_event_t;
 
-/* Performed in this order. */
+/* Performed in this order, but for the reports. */
 enum
 {
 	AL_CALL_DO_INVITE = 1 << 0,
@@ -42,7 +42,9 @@ enum
 	AL_CALL_DO_END_FIRST = 1 << 7,
 	AL_CALL_DO_END_BOTH = 1 << 8,
 	AL_CALL_DO_REPORT_FAILURE = 1 << 9,
-	AL_CALL_DO_REPORT_END = 1 << 10
+	AL_CALL_DO_REPORT_END = 1 << 10,
+	AL_CALL_DO_REPORT = AL_CALL_DO_REPORT_START | AL_CALL_DO_REPORT_FAILURE
+						| AL_CALL_DO_REPORT_END
 };
 
 const char *al_call_state_name(al_call_state_t state);

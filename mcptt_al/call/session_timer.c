@@ -32,6 +32,20 @@ uint32_t al_session_timer_least(const al_message_t *message)
 	return seconds_of(al_header_get(&message->headers, "Min-SE"));
 }
 
+int al_session_timer_check(const al_message_t *request, al_err_t *err)
+{
+	static const char *const names[] = {"Session-Expires", "Min-SE"};
+	uint64_t seconds;
+
+	for(int i = 0; i < AL_COUNT(names); i++) {
+		al_str_t value = al_header_get(&request->headers, names[i]);
+
+		if(value.s && !al_str_number(al_value_head(value), &seconds))
+			return al_fail(err, "%s is not a number of seconds", names[i]);
+	}
+	return 0;
+}
+
 bool al_session_timer_accept(const al_message_t *request, uint32_t preferred,
 		uint32_t least, al_session_timer_t *timer)
 {

@@ -12,6 +12,8 @@ typedef struct al_session_timer
 	bool we_refresh;
 } al_session_timer_t;
 
+/* Checks the syntax of Session-Expires and Min-SE. */
+int al_session_timer_check(const al_message_t *request, al_err_t *err);
 /* As the UAS of an INVITE or UPDATE (section 9). False means 422. */
 bool al_session_timer_accept(const al_message_t *request, uint32_t preferred,
 		uint32_t least, al_session_timer_t *timer);

@@ -165,7 +165,7 @@ static bool passes_through(const al_call_t *call, int status)
 		   && status != 503;
 }
 
-static void decide_refusal(al_turn_t *turn)
+void al_call_decide_refusal(al_turn_t *turn)
 {
 	const al_message_t *response = turn->callee_refusal;
 	al_cause_t cause = turn->call->cause;
@@ -190,7 +190,6 @@ void al_call_end_legs(al_turn_t *turn)
 	AL_BUF(headers, AL_HEADERS_SIZE);
 	AL_BUF(body, AL_BODY_SIZE);
 
-	decide_refusal(turn);
 	if(turn->callee_refusal) {
 		refusal = pass_on(
 				turn->callee_refusal, turn->verdict.status, &headers, &body);

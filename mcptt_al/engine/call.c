@@ -105,20 +105,14 @@ static void end_first(al_turn_t *turn)
 		al_turn_raise(turn, AL_CALL_EV_FIRST_DONE);
 }
 
-static void report(const al_turn_t *turn, unsigned actions)
+static al_news_t news_of(const al_call_t *call, unsigned actions)
 {
-	al_summary_t summary = al_call_summary(turn->call);
-
-	if(actions & AL_CALL_DO_REPORT_START) {
-		al_report_established(&summary);
-	} else if(actions & AL_CALL_DO_REPORT_END) {
-		al_report_released(&summary);
-	} else if(summary.cause == AL_CAUSE_CANCELLED) {
-		al_report_cancelled(&summary);
-	} else {
-		summary.verdict = &turn->verdict;
-		al_report_refused(&summary, NULL);
-	}
+	if(actions & AL_CALL_DO_REPORT_START)
+		return AL_NEWS_ESTABLISHED;
+	if(actions & AL_CALL_DO_REPORT_END)
+		return AL_NEWS_RELEASED;
+	return call->cause == AL_CAUSE_CANCELLED ? AL_NEWS_CANCELLED
+											 : AL_NEWS_REFUSED;
 }
 
 static void perform(al_turn_t *turn, unsigned actions)
@@ -143,10 +137,20 @@ static void perform(al_turn_t *turn, unsigned actions)
 		al_call_end_legs(turn);
 		call->state_due = al_now() + CLOSING_LIMIT_MS;
 	}
-	if(actions
-			& (AL_CALL_DO_REPORT_START | AL_CALL_DO_REPORT_END
-					| AL_CALL_DO_REPORT_FAILURE))
-		report(turn, actions);
+}
+
+static void perform_and_report(al_turn_t *turn, unsigned actions)
+{
+	al_summary_t summary = al_call_summary(turn->call);
+	al_news_t news = news_of(turn->call, actions);
+
+	if(actions & AL_CALL_DO_REPORT_FAILURE) {
+		al_call_decide_refusal(turn);
+		summary.verdict = &turn->verdict;
+	}
+	al_report_note(news, &summary);
+	perform(turn, actions);
+	al_report_to_script(news, &summary, NULL);
 }
 
 static void notice_closed_legs(al_turn_t *turn)
@@ -166,9 +170,13 @@ static void settle(al_turn_t *turn)
 {
 	for(notice_closed_legs(turn); turn->pending; notice_closed_legs(turn)) {
 		al_call_event_t event = __builtin_ctz(turn->pending);
+		unsigned actions = al_call_step(&turn->call->state, event);
 
 		turn->pending &= ~(1U << event);
-		perform(turn, al_call_step(&turn->call->state, event));
+		if(actions & AL_CALL_DO_REPORT)
+			perform_and_report(turn, actions);
+		else
+			perform(turn, actions);
 	}
 }
 

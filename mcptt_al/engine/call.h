@@ -117,6 +117,8 @@ void al_call_check_connection(al_turn_t *turn);
 /* answer.c */
 void al_call_pass_progress(al_turn_t *turn);
 void al_call_answer(al_turn_t *turn);
+/* Completes the verdict of a call that has failed in set-up. */
+void al_call_decide_refusal(al_turn_t *turn);
 /* Ends both legs; a caller who still waits gets the turn's verdict. */
 void al_call_end_legs(al_turn_t *turn);
 

@@ -56,16 +56,18 @@ bool al_directory_read(uint64_t key, al_call_entry_t *entry)
 	return entry->summary.id != 0;
 }
 
-int al_triple_read(al_str_t first, al_str_t second, al_str_t type,
+const char *const al_release_names[2] = {"listening", "listened-to"};
+
+int al_triple_read(const al_str_t text[3], const char *const names[2],
 		al_triple_t *triple, al_err_t *err)
 {
+	al_id_t *ids[] = {&triple->first, &triple->second};
 	al_err_t cause;
 
-	if(al_id_read(first, &triple->first, &cause) < 0)
-		return al_fail(err, "the first MCPTT ID: %s", cause.text);
-	if(al_id_read(second, &triple->second, &cause) < 0)
-		return al_fail(err, "the second MCPTT ID: %s", cause.text);
-	triple->type = al_type_read(type);
+	for(int i = 0; i < AL_COUNT(ids); i++)
+		if(al_id_read(text[i], ids[i], &cause) < 0)
+			return al_fail(err, "the %s ID: %s", names[i], cause.text);
+	triple->type = al_type_read(text[2]);
 	if(triple->type == AL_TYPE_NONE)
 		return al_fail(err, "the type is neither remote-init nor local-init");
 	return 0;

@@ -35,8 +35,10 @@ typedef struct al_triple
 
 struct al_actor_class;
 
-int al_triple_read(al_str_t first, al_str_t second, al_str_t type,
+/* `names` says what the two users are, for the error. */
+int al_triple_read(const al_str_t text[3], const char *const names[2],
 		al_triple_t *triple, al_err_t *err);
+extern const char *const al_release_names[2];
 
 /* The ids of all actors of a class. The caller frees `id`. */
 al_ids_t al_directory_ids(const struct al_actor_class *class);

@@ -9,8 +9,11 @@
 bool al_check_extensions(const al_message_t *request,
 		al_session_timer_t *session, al_verdict_t *verdict)
 {
+	al_err_t err;
 	AL_BUF(tags, TAGS_SIZE);
 
+	if(al_session_timer_check(request, &err) < 0)
+		return al_refuse(verdict, AL_REFUSE_MALFORMED, err.text);
 	al_request_unsupported(request, &tags);
 	if(tags.len > 0 || tags.full)
 		return al_refuse(verdict, AL_REFUSE_EXTENSION, NULL);

@@ -39,8 +39,7 @@ void al_rpc_release(rpc_t *rpc, void *ctx)
 {
 	al_triple_t triple;
 
-	if(al_rpc_scan_triple(rpc, ctx,
-			   "the listening ID, the listened-to ID and the type", &triple)
+	if(al_rpc_scan_triple(rpc, ctx, al_release_names, &triple)
 			&& !al_directory_release(&triple))
 		rpc->fault(ctx, 404, "no %s call in which %s listens to %s",
 				al_type_name(triple.type), triple.first.s, triple.second.s);

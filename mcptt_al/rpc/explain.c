@@ -49,6 +49,7 @@ static void make_request(const al_triple_t *triple, al_request_t *request)
 
 void al_rpc_explain(rpc_t *rpc, void *ctx)
 {
+	static const char *const names[] = {"caller", "target"};
 	listing_t listing = {.rpc = rpc};
 	al_identities_t identities;
 	al_request_t request;
@@ -61,8 +62,7 @@ void al_rpc_explain(rpc_t *rpc, void *ctx)
 	void *result;
 	bool allowed;
 
-	if(!al_rpc_scan_triple(rpc, ctx,
-			   "the caller's ID, the target's ID and the type", &triple)
+	if(!al_rpc_scan_triple(rpc, ctx, names, &triple)
 			|| rpc->add(ctx, "{", &result) < 0
 			|| rpc->struct_add(result, "[", "checks", &listing.checks) < 0)
 		return;

@@ -46,17 +46,19 @@ bool al_rpc_scan_id(rpc_t *rpc, void *ctx, const char *what, al_id_t *id)
 }
 
 bool al_rpc_scan_triple(
-		rpc_t *rpc, void *ctx, const char *usage, al_triple_t *triple)
+		rpc_t *rpc, void *ctx, const char *const names[2], al_triple_t *triple)
 {
 	str text[3];
 	al_err_t err;
 
 	if(rpc->scan(ctx, "*SSS", &text[0], &text[1], &text[2]) < 3) {
-		rpc->fault(ctx, 400, "give %s", usage);
+		rpc->fault(ctx, 400, "give the %s ID, the %s ID and the type", names[0],
+				names[1]);
 		return false;
 	}
-	if(al_triple_read(al_plain_str(text[0]), al_plain_str(text[1]),
-			   al_plain_str(text[2]), triple, &err)
+	if(al_triple_read((al_str_t[]){al_plain_str(text[0]), al_plain_str(text[1]),
+							  al_plain_str(text[2])},
+			   names, triple, &err)
 			< 0) {
 		rpc->fault(ctx, 400, "%s", err.text);
 		return false;

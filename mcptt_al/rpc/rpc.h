@@ -13,7 +13,7 @@ extern rpc_export_t al_rpc_commands[];
 /* Each of these has sent the fault when it returns false. */
 bool al_rpc_scan_id(rpc_t *rpc, void *ctx, const char *what, al_id_t *id);
 bool al_rpc_scan_triple(
-		rpc_t *rpc, void *ctx, const char *usage, al_triple_t *triple);
+		rpc_t *rpc, void *ctx, const char *const names[2], al_triple_t *triple);
 
 /* calls.c */
 void al_rpc_list(rpc_t *rpc, void *ctx);

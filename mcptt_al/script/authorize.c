@@ -130,8 +130,9 @@ static int send_refusal(al_in_hand_t *hand, sip_msg_t *msg)
 		return 1;
 	begun = al_txn_begin(msg);
 	if(begun > 0) {
+		al_report_note(AL_NEWS_REFUSED, &summary);
 		al_send_refusal(NULL, &hand->message, &hand->decided.verdict);
-		al_report_refused(&summary, msg);
+		al_report_to_script(AL_NEWS_REFUSED, &summary, msg);
 	}
 	return begun < 0 ? -1 : 1;
 }

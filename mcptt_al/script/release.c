@@ -29,13 +29,13 @@ int al_ki_release(sip_msg_t *msg, str *impu)
 int al_ki_release_call(
 		sip_msg_t *msg, str *listening, str *listened_to, str *type)
 {
+	al_str_t text[] = {al_plain_str(*listening), al_plain_str(*listened_to),
+			al_plain_str(*type)};
 	al_triple_t triple;
 	al_err_t err;
 
 	(void)msg;
-	if(al_triple_read(al_plain_str(*listening), al_plain_str(*listened_to),
-			   al_plain_str(*type), &triple, &err)
-			< 0) {
+	if(al_triple_read(text, al_release_names, &triple, &err) < 0) {
 		LM_ERR("mcptt_al_release: %s\n", err.text);
 		return -1;
 	}
