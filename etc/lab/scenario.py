@@ -2,6 +2,7 @@
 """Runs one of the sipp scenarios of test/sipp against a lab."""
 
 import re
+import shutil
 import time
 from datetime import datetime
 from pathlib import Path
@@ -12,6 +13,7 @@ from lab import ROOT, Lab
 from lab_process import Daemon, find_program
 
 SCENARIOS = ROOT / "test/sipp"
+SPEECH = SCENARIOS / "speech.amr-wb"
 TIME_LIMIT = 20
 
 _TRACE_ENTRY = re.compile(
@@ -97,6 +99,8 @@ class Sipp:
         self.lab = lab
         self._ports = iter(lab.ports.spare)
         self._started: list[Scenario] = []
+        # sipp looks for it in its working folder.
+        shutil.copyfile(SPEECH, lab.state_dir / SPEECH.name)
 
     def close(self) -> None:
         for scenario in self._started:

@@ -10,7 +10,7 @@ from harness.agent import Agent
 from harness.bodies import LOCAL_INIT, REMOTE_INIT, mcptt_info, multipart, resource_list
 from harness.wait import TIMEOUT, until
 from lab_ports import has_ipv6_loopback
-from scenario import SCENARIOS, ScenarioError
+from scenario import SPEECH, ScenarioError
 from sipp_support import sipp_lab
 
 BRIEF = ["-d", "300"]
@@ -66,7 +66,7 @@ def test_talker_streams_until_the_administrator_releases(sipp, call_type):
                                audio_port=ear.audio.address[1], floor_port=ear.floor.address[1])
         for _ in range(10):
             assert select.select([ear.audio.socket], [], [], TIMEOUT)[0], "no audio"
-            assert ear.audio.receive().data[12:] == (SCENARIOS / "speech.amr-wb").read_bytes()
+            assert ear.audio.receive().data[12:] == SPEECH.read_bytes()
         sipp.lab.rpc("mcptt_al.release_all")
         finish(*scenarios)
 

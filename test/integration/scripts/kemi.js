@@ -23,7 +23,7 @@ function ksr_request_route() {
 		asked(test);
 	} else if(KSR.mcptt_al.match() < 0) {
 		if(test == "preempt") KSR.mcptt_al.preempt();
-		if(test == "preempt-as") KSR.mcptt_al.preempt_as(header("User"));
+		if(test == "preempt-as") KSR.mcptt_al.preempt_impu(header("User"));
 		KSR.sl.sl_send_reply(501, "Not Ambient");
 	} else if(KSR.mcptt_al.release() < 0 && (KSR.pv.gete("$tt") || newCall(test))) {
 		KSR.mcptt_al.route();
@@ -34,12 +34,12 @@ function ksr_request_route() {
 function newCall(test) {
 	if(/skip-authorize|ignore-denial|route-after-veto/.test(test)) {
 		if(test != "skip-authorize") KSR.mcptt_al.authorize();
-		if(test == "route-after-veto") KSR.mcptt_al.reject_with("a veto");
+		if(test == "route-after-veto") KSR.mcptt_al.reject_reason("a veto");
 		KSR.pv.sets("$ru", header("Target"));
 		return true;
 	}
 	if(test == "vouch") {
-		KSR.mcptt_al.authorize_as(header("User"));
+		KSR.mcptt_al.authorize_impu(header("User"));
 	} else if(KSR.mcptt_al.authorize() < 0) {
 		report("denied");
 		KSR.mcptt_al.reject();
@@ -47,7 +47,7 @@ function newCall(test) {
 	}
 	report("authorized");
 	if(test == "veto") {
-		KSR.mcptt_al.reject_with(header("Reason"));
+		KSR.mcptt_al.reject_reason(header("Reason"));
 		return false;
 	}
 	if(test == "destination") {
