@@ -5,10 +5,10 @@ import pytest
 
 from harness.call import SILENCE
 from harness.network import modparams
-from harness.wait import TIMEOUT, countdown
+from harness.wait import TIMEOUT, countdown, until
 
 QUICK_TO_GIVE_UP = modparams("rtpengine", {
-    "rtpengine_tout_ms": 400, "rtpengine_retr": 1, "rtpengine_disable_tout": 0})
+    "rtpengine_tout_ms": 300, "rtpengine_retr": 1, "rtpengine_disable_tout": 0})
 
 pytestmark = pytest.mark.config(tap=True, local_cfg=QUICK_TO_GIVE_UP)
 
@@ -29,10 +29,9 @@ def test_the_block_precedes_the_callers_answer(network, tap, call_type):
     assert "unblock media" not in tap.commands
 
 
-@pytest.mark.parametrize("fault", ["spoiled", "lost"])
 @pytest.mark.parametrize("command", ["block media", "answer"])
-def test_a_failed_command_fails_the_call(network, tap, call_type, fault, command):
-    setattr(tap, fault, command)
+def test_a_refused_command_fails_the_call(network, tap, call_type, command):
+    tap.spoiled = command
     callee = network.user()
     caller = network.user().call(callee, call_type)
     # The server may find out before or after it invites the callee.
@@ -50,13 +49,23 @@ def test_a_failed_command_fails_the_call(network, tap, call_type, fault, command
     callee.assert_quiet()
 
 
-def test_no_relay_no_invitation_and_recovery(network, tap, call_type):
-    tap.lost = "offer"
+def test_a_relay_that_falls_silent_before_the_answer(network, tap, call_type):
+    call = network.invite(call_type)
+    tap.silent = True
+    call.callee.answer()
+    call.caller.expect_refused(500)
+    assert call.callee.expect_released().request.body == b""
+    until(lambda: network.stats()["calls_current"] == 0, "the call to end")
+    network.lab.start_rtpengine()
+
+
+def test_no_relay_no_invitation_and_recovery(network, tap):
+    tap.silent = True
     caller, callee = network.user(), network.user()
-    caller.call(callee, call_type).expect_refused(500)
+    caller.call(callee).expect_refused(500)
     callee.assert_quiet()
-    tap.lost = None
-    call = network.establish(call_type, caller, callee)
+    tap.silent = False
+    call = network.establish(caller=caller, callee=callee)
     call.assert_audio()
     call.hang_up()
 

@@ -47,12 +47,13 @@ def test_a_bare_bye_to_the_talker_then_the_reason_to_the_listener(
         assert bye.header(header) is None
     call.listener.user.assert_quiet()
     call.assert_audio(SILENCE)
+    assert [listed["state"] for listed in network.calls()] == ["releasing"]
     call.talker.agent.respond(bye, 200)
 
     release = call.listener.expect_released(answer=False)
     assert release.reason == reason
     assert release.request.header("Content-Type") == bodies.INFO
-    assert [listed["state"] for listed in network.calls()] == ["releasing"]
+    assert network.stats()["calls_current"] == 1
     call.listener.agent.respond(release.request, 200)
     call.talker.user.assert_quiet()
 

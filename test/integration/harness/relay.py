@@ -45,7 +45,7 @@ class Tap:
     """Forwards the server's commands to the real relay, and notes their names.
 
     The command named by `spoiled` is given an unknown call ID, so that the
-    relay refuses it. The one named by `lost` is not forwarded.
+    relay refuses it. While `silent` is set, nothing is forwarded.
     """
 
     def __init__(self, relay_port):
@@ -59,7 +59,8 @@ class Tap:
 
     def reset(self):
         self.commands = []
-        self.spoiled = self.lost = None
+        self.spoiled = None
+        self.silent = False
 
     def close(self):
         self._closing.set()
@@ -82,5 +83,5 @@ class Tap:
             self.commands.append(name)
             if name == self.spoiled:
                 data = re.sub(rb"(7:call-id\d+:).", rb"\1~", data)
-            if name != self.lost:
+            if not self.silent:
                 self.sock.sendto(data, relay)
