@@ -58,7 +58,8 @@ def test_no_payload_type_or_port_reaches_the_talker(network, call_type):
     call = network.establish(call_type)
     call.assert_audio()
     host, port = call.listener.rtp.peer
-    for call.listener.rtp.payload_type in (0, 13, 96, 101):
+    for payload_type in (0, 13, 96, 101):
+        call.listener.rtp.payload_type = payload_type
         for address in ((host, port), (host, port + 1),
                         call.listener.floor.peer):
             call.listener.rtp.send(3, address)

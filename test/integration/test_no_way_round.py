@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """No request reaches a callee without passing the checks."""
 
+import base64
+import gzip
+
 import pytest
 
 from harness import bodies, ordinary, refusals, sip
-from harness.bodies import REMOTE_INIT
+from harness.bodies import LOCAL_INIT, REMOTE_INIT
 from harness.configs import WITH_PEER
 from harness.dialog import Dialog
 from harness.peer import PEER_PSI, Peer
@@ -143,6 +146,10 @@ DISGUISES = {
                              .decode().encode("utf-16"))],
     "upper-case-type": [INFO._replace(type=bodies.INFO.upper())],
     "nested": [bodies.multipart(INFO, boundary="inner")],
+    "nested-alternative": [bodies.multipart(INFO, boundary="inner")._replace(
+        type="multipart/alternative;boundary=inner")],
+    "base64": [bodies.Body(f"{bodies.INFO}\r\nContent-Transfer-Encoding: base64",
+                           base64.b64encode(INFO.data))],
     "second-part": [PRIVATE, INFO],
     "second-element": [INFO.replace(
         "<session-type>", "<session-type>private</session-type>"
@@ -157,6 +164,40 @@ def test_a_disguised_request_is_not_relayed(network, target, disguise):
     leg.start(uri=target.impu,
               body=bodies.multipart(leg.sdp(), *DISGUISES[disguise]))
     assert leg.expect_refused().status in (400, 404)
+
+
+def test_a_compressed_request_is_not_relayed(network, target):
+    leg = network.user(remote_init=False).prepare_call(target)
+    body = bodies.multipart(leg.sdp(), INFO)
+    leg.start(uri=target.impu, headers={"Content-Encoding": "gzip"},
+              body=body._replace(data=gzip.compress(body.data)))
+    assert leg.expect_refused().status in (400, 404, 415)
+
+
+def test_a_second_content_type_does_not_hide_the_request(network, target):
+    leg = network.user(remote_init=False).prepare_call(target)
+    body = bodies.multipart(leg.sdp(), INFO)
+    leg.start(uri=target.impu, body=body, headers={"Content-Type": [bodies.SDP, body.type]})
+    assert leg.expect_refused().status in (400, 404)
+
+
+@pytest.mark.parametrize("header", ["Priv-Answer-Mode", "answer-mode"])
+def test_a_plain_call_cannot_ask_to_be_answered_unattended(network, target, header):
+    leg = ordinary.plain_call(network.user(OUTSIDE), target)
+    leg.start(leg.invite.update({header: "Auto"}))
+    invite = target.agent.expect("INVITE")
+    assert invite.header(header) is None
+    target.agent.respond(invite, 486)
+    target.agent.expect("ACK")
+    leg.expect_refused(486)
+
+
+def test_nobody_registers_in_a_listeners_place(network):
+    listener, outsider = network.user(), network.user(OUTSIDE)
+    request = outsider.request("REGISTER", f"sip:{network.domain}", listener.impu)
+    assert outsider.agent.expect_response(outsider.send(request)).status in (401, 403)
+    network.establish(LOCAL_INIT, callee=listener).hang_up()
+    outsider.assert_quiet()
 
 
 @pytest.mark.parametrize("method", ["INVITE", "UPDATE"])

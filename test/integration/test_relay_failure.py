@@ -59,6 +59,14 @@ def test_a_relay_that_falls_silent_before_the_answer(network, tap, call_type):
     network.lab.start_rtpengine()
 
 
+def test_a_silent_relay_does_not_keep_the_microphone_open(network, tap):
+    call = network.establish()
+    tap.silent = True
+    network.release(call)
+    call.expect_server_release("administrator-action")
+    network.lab.start_rtpengine()
+
+
 def test_no_relay_no_invitation_and_recovery(network, tap):
     tap.silent = True
     caller, callee = network.user(), network.user()

@@ -49,8 +49,7 @@ class Call:
         by.expect_release_answered(request)
         return release
 
-    def expect_server_release(self, reason, timeout=None):
+    def expect_server_release(self, reason):
         """TS 24.379 11.1.6.4.3: only the listener learns the reason."""
-        wait = {"timeout": timeout} if timeout else {}
-        assert self.talker.expect_released(**wait).reason is None
+        assert self.talker.expect_released().reason is None
         assert self.listener.expect_released().reason == reason
