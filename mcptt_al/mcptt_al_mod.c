@@ -12,6 +12,7 @@
 #include "engine/processes.h"
 #include "media/floor_ports.h"
 #include "media/relay.h"
+#include "media/relay_backlog.h"
 #include "report.h"
 #include "rpc/rpc.h"
 #include "script/functions.h"
@@ -214,6 +215,7 @@ static int mod_init(void)
 {
 	if(al_settings_check() < 0 || al_keys_init() < 0 || al_inbox_init() < 0
 			|| (al_settings.relayed && al_relay_init() < 0)
+			|| al_relay_backlog_init() < 0
 			|| al_actors_init((size_t)al_settings.max_calls * ALIASES_PER_CALL)
 					   < 0
 			|| al_parties_init() < 0 || al_bindings_init() < 0

@@ -76,8 +76,8 @@ static void check_numbers(void)
 	CHECK_RANGE(max_calls_per_listener, 1, 10000000);
 	CHECK_RANGE(retry_after, 1, DAY);
 	CHECK_RANGE(max_duration, 1, 7 * DAY);
-	CHECK_RANGE(min_session_expires, 2, DAY);
-	CHECK_RANGE(session_expires, al_settings.min_session_expires, DAY);
+	CHECK_RANGE(session_expires, 2, DAY);
+	CHECK_RANGE(min_session_expires, 2, al_settings.session_expires);
 	CHECK_RANGE(invite_timeout, 100, 120000);
 	CHECK_RANGE(ack_timeout, 100, 120000);
 	CHECK_RANGE(release_wait, 0, 10000);
@@ -141,6 +141,19 @@ static void check_peers(void)
 		read_psi("peer", "_psi", al_str(al_settings.peer_psi.value[i]), &psi);
 }
 
+static void check_relay_flags(void)
+{
+	static const char *const ours[] = {
+			"call-id", "from-tag", "to-tag", "via-branch"};
+	al_str_t flags = al_str(al_settings.relay_flags);
+
+	if(flags.len > RELAY_FLAGS_MAX)
+		FAULT("relay_flags: longer than %d bytes", RELAY_FLAGS_MAX);
+	for(int i = 0; i < AL_COUNT(ours); i++)
+		if(al_str_contains(flags, ours[i]))
+			FAULT("relay_flags: %s is the module's to set", ours[i]);
+}
+
 static void check_texts(void)
 {
 	static const char host_characters[] = "abcdefghijklmnopqrstuvwxyz"
@@ -152,8 +165,6 @@ static void check_texts(void)
 	if(!al_settings.relayed && strcmp(al_settings.media, "direct") != 0)
 		FAULT("media: \"%s\" is neither \"rtpengine\" nor \"direct\"",
 				al_settings.media);
-	if(strlen(al_settings.relay_flags) > RELAY_FLAGS_MAX)
-		FAULT("relay_flags: longer than %d bytes", RELAY_FLAGS_MAX);
 	if(!al_settings.profile_dir)
 		FAULT("%s: it is not set", "profile_dir");
 	if(!host)
@@ -170,6 +181,7 @@ int al_settings_check(void)
 	for(int role = AL_ROLES - 1; role >= 0; role--)
 		check_role(role);
 	check_peers();
+	check_relay_flags();
 	check_texts();
 	return faults ? -1 : 0;
 }

@@ -40,7 +40,7 @@ const char *al_call_state_name(al_call_state_t state)
 			[AL_CALL_ANSWERING] = "inviting",
 			[AL_CALL_ACTIVE] = "active",
 			[AL_CALL_RELEASING] = "releasing",
-			[AL_CALL_CLOSING] = "ended",
+			[AL_CALL_CLOSING] = "releasing",
 			[AL_CALL_ENDED] = "ended",
 	};
 

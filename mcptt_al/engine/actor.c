@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
 #include <string.h>
-#include <time.h>
 
 #include "core/dprint.h"
 #include "core/locking.h"
@@ -32,27 +31,6 @@ static struct
 	int64_t tick; /* the last one that the timer process has begun */
 	al_actor_t *wheel[WHEEL_SLOTS];
 } * registry;
-
-int64_t al_now(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
-
-int64_t al_earlier(int64_t a, int64_t b)
-{
-	return a == 0 || (b != 0 && b < a) ? b : a;
-}
-
-bool al_deadline_passed(int64_t *deadline, int64_t now)
-{
-	if(*deadline == 0 || *deadline > now)
-		return false;
-	*deadline = 0;
-	return true;
-}
 
 int al_actors_init(size_t expected)
 {

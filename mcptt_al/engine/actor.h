@@ -5,6 +5,7 @@
 #define AL_ENGINE_ACTOR_H
 
 #include "../call/cause.h"
+#include "../clock.h"
 #include "../sip/transaction.h"
 #include "../store/table.h"
 
@@ -79,13 +80,6 @@ struct al_actor
 	al_actor_t *wheel_next;
 	al_actor_t **wheel_link;
 };
-
-/* Milliseconds of the monotonic clock. */
-int64_t al_now(void);
-/* The earlier of two deadlines, where 0 is never. */
-int64_t al_earlier(int64_t a, int64_t b);
-/* True, once, when the deadline has come. */
-bool al_deadline_passed(int64_t *deadline, int64_t now);
 
 int al_actors_init(size_t expected);
 /* Registers a zeroed actor that has its class and id, and runs `event`. */

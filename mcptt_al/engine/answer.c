@@ -91,38 +91,29 @@ static int answer_caller(al_call_t *call, const al_message_t *response,
 	return al_leg_send_answer(caller, &caller->invite, &headers);
 }
 
-static bool take_answer(al_turn_t *turn, al_sdp_t *offer, al_body_t *answer)
-{
-	const al_message_t *response = turn->event->message;
-	al_call_t *call = turn->call;
-	al_leg_t *callee = &call->leg[AL_CALLEE];
-	al_err_t err;
-
-	if(read_answer(call, response, offer, answer, &err) < 0) {
-		al_turn_fail(turn, AL_REFUSE_UNREACHABLE, err.text);
-		return false;
-	}
-	al_leg_take_media(callee, response, answer);
-	if(callee->talks && answer->sdp.has_ssrc)
-		call->talker_ssrc = answer->sdp.ssrc;
-	if(al_call_answer_audio(call, answer->sdp.payload_type) < 0) {
-		al_turn_fail(turn, AL_REFUSE_INTERNAL, "the media relay failed");
-		return false;
-	}
-	return true;
-}
-
 void al_call_answer(al_turn_t *turn)
 {
 	const al_message_t *response = turn->event->message;
 	al_call_t *call = turn->call;
+	al_leg_t *callee = &call->leg[AL_CALLEE];
 	al_body_t answer;
 	al_sdp_t offer;
-	bool taken = take_answer(turn, &offer, &answer);
+	al_err_t err;
+	bool sound = read_answer(call, response, &offer, &answer, &err) == 0;
 
-	al_leg_send_ack(&call->leg[AL_CALLEE], response->cseq);
-	if(!taken)
+	if(sound)
+		al_leg_take_media(callee, response, &answer);
+	al_leg_send_ack(callee, response->cseq);
+	if(!sound) {
+		al_turn_fail(turn, AL_REFUSE_UNREACHABLE, err.text);
 		return;
+	}
+	if(callee->talks && answer.sdp.has_ssrc)
+		call->talker_ssrc = answer.sdp.ssrc;
+	if(al_call_answer_audio(call, answer.sdp.payload_type) < 0) {
+		al_turn_fail(turn, AL_REFUSE_INTERNAL, "the media relay failed");
+		return;
+	}
 	if(answer_caller(call, response, &offer, &answer.sdp) == 0) {
 		call->state_due = 0;
 		al_texts_free(&call->setup);

@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The audio of a call: through the relay, or straight between the parties. */
 
-#include "core/dprint.h"
-
 #include "../media/relay.h"
+#include "../media/relay_backlog.h"
 #include "../settings.h"
 #include "call.h"
 
@@ -18,8 +17,8 @@ static int describe(al_call_t *call, int side, int other_family)
 	al_relay_party_t party = {
 			.address = leg->audio,
 			.direction = leg->talks ? AL_SENDONLY : AL_RECVONLY,
-			/* Else whoever sent to the listener's port first would hear. */
-			.learn = leg->talks || al_settings.relay_nat,
+			/* Whoever sends first is believed, so only where there is need. */
+			.learn = al_settings.relay_nat || (leg->talks && leg->behind_nat),
 	};
 
 	return al_relay_describe(call->actor.id, relay_side(side), &party,
@@ -39,9 +38,10 @@ int al_call_offer_audio(al_call_t *call, int callee_family)
 		call->leg[AL_CALLEE].local_audio = call->leg[AL_CALLER].audio;
 		return 0;
 	}
+	/* Also if the reply is lost. */
+	call->relay_open = true;
 	if(describe(call, AL_CALLER, callee_family) < 0)
 		return -1;
-	call->relay_open = true;
 	/* A callee who listens learns its port from the INVITE. */
 	return call->leg[AL_CALLEE].talks ? 0 : block_listener(call);
 }
@@ -120,8 +120,7 @@ int al_call_move_audio(al_leg_t *leg, const al_body_t *body)
 
 void al_call_close_audio(al_call_t *call)
 {
-	if(call->relay_open && al_relay_close(call->actor.id) < 0)
-		LM_ERR(AL_LOG_ID "the relay did not confirm that it has closed\n",
-				call->actor.id);
+	if(call->relay_open)
+		al_relay_close_surely(call->actor.id);
 	call->relay_open = false;
 }

@@ -38,7 +38,11 @@ static void copy_entry(const al_alias_t *alias, void *context)
 	const al_call_t *call = AL_OWNER(actor, al_call_t, actor);
 	al_call_entry_t *entry = context;
 
-	if(actor->class != &al_call_class || call->state >= AL_CALL_CLOSING)
+	if(actor->class != &al_call_class)
+		return;
+	/* 11.1.6.4.3: the cached data goes when the listener has answered. */
+	if(call->state >= AL_CALL_CLOSING
+			&& call->leg[!al_call_talker_side(call)].state == AL_LEG_CLOSED)
 		return;
 	entry->summary = al_call_summary(call);
 	al_id_set(&entry->caller, entry->summary.caller);

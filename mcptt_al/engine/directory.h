@@ -42,7 +42,7 @@ extern const char *const al_release_names[2];
 
 /* The ids of all actors of a class. The caller frees `id`. */
 al_ids_t al_directory_ids(const struct al_actor_class *class);
-/* By any of its keys. False for a call whose parties have both been told. */
+/* By any of its keys. False for a call that is over. */
 bool al_directory_read(uint64_t key, al_call_entry_t *entry);
 /* The administrator's release (11.1.6.4.3), by listener, talker and type. False
  * if there is no such call. */

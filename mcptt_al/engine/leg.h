@@ -61,10 +61,11 @@ struct al_leg
 	al_leg_state_t state;
 	int side;
 	bool incoming;
-	bool peer;	 /* the far end is a server */
-	bool focus;	 /* our Contact has isfocus */
-	bool direct; /* no proxy lies between */
-	bool talks;	 /* the far end's microphone is open */
+	bool peer;		 /* the far end is a server */
+	bool focus;		 /* our Contact has isfocus */
+	bool direct;	 /* no proxy lies between */
+	bool behind_nat; /* its SDP has a private address that is not its SIP's */
+	bool talks;		 /* the far end's microphone is open */
 	bool allows_update;
 	bool offer_changed; /* our SDP is newer than what the far end has */
 	bool awaits_answer; /* in the ACK */

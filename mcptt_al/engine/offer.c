@@ -44,6 +44,8 @@ void al_leg_take_media(
 		al_leg_t *leg, const al_message_t *message, const al_body_t *body)
 {
 	leg->audio = al_body_audio(body)->endpoint;
+	leg->behind_nat = leg->direct && al_endpoint_private(&leg->audio)
+					  && !al_endpoint_same_ip(&leg->audio, &message->source);
 	al_floor_channel_connect(&leg->floor, leg->actor, leg->side, &body->sdp,
 			leg->direct ? &message->source : NULL);
 }

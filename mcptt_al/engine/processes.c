@@ -1,16 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-#include <time.h>
+#include <stdlib.h>
 
 #include "core/cfg/cfg_struct.h"
 #include "core/dprint.h"
 #include "core/pt.h"
 #include "core/sr_module.h"
 
+#include "../media/relay_backlog.h"
 #include "../store/bindings.h"
 #include "floor_channel.h"
 #include "processes.h"
 
+#define RELAY_RETRY_MS 250
 #define SWEEP_INTERVAL_MS 1000
 
 static void run_floor(void)
@@ -29,16 +31,23 @@ static void run_timer(void)
 
 	for(;;) {
 		int64_t now = al_now();
-		struct timespec pause = {
-				.tv_nsec = (AL_TICK_MS - now % AL_TICK_MS) * 1000000};
 
-		nanosleep(&pause, NULL);
+		al_pause(AL_TICK_MS - now % AL_TICK_MS);
 		cfg_update();
 		al_actors_tick();
 		if(al_deadline_passed(&sweep_due, now)) {
 			al_bindings_sweep();
 			sweep_due = now + SWEEP_INTERVAL_MS;
 		}
+	}
+}
+
+static void run_relay(void)
+{
+	for(;;) {
+		al_pause(RELAY_RETRY_MS);
+		cfg_update();
+		al_relay_backlog_work();
 	}
 }
 
@@ -49,6 +58,7 @@ static const struct
 } processes[] = {
 		{"mcptt_al floor", run_floor},
 		{"mcptt_al timer", run_timer},
+		{"mcptt_al relay", run_relay},
 };
 
 int al_processes_register(void)

@@ -6,15 +6,19 @@
 #include "core/data_lump.h"
 #include "core/dprint.h"
 #include "core/kemi.h"
+#include "core/mem/shm.h"
 #include "core/msg_translator.h"
 #include "core/receive.h"
 
+#include "../clock.h"
 #include "../settings.h"
 #include "../sip/message.h"
 #include "relay.h"
 
 /* The relay is shown only an address and a payload type, never a peer's text.
  * It therefore forwards packets untouched, SRTP included. */
+
+#define SLOW_MS 100
 
 typedef enum command
 {
@@ -36,6 +40,7 @@ static const char *const tags[] = {
 		[AL_RELAY_OFFERER] = "offerer", [AL_RELAY_ANSWERER] = "answerer"};
 
 static sr_kemi_fms_f commands[COMMANDS];
+static volatile bool *slow;
 
 /* Before Kamailio 6.0 the module has no C interface but its KEMI exports, and
  * the one of 6.0 cannot block media. */
@@ -55,6 +60,11 @@ static sr_kemi_fms_f find_command(const char *name)
 
 int al_relay_init(void)
 {
+	slow = shm_mallocxz(sizeof(*slow));
+	if(!slow) {
+		SHM_MEM_ERROR;
+		return -1;
+	}
 	for(int command = 0; command < COMMANDS; command++) {
 		commands[command] = find_command(command_names[command]);
 		if(!commands[command]) {
@@ -93,6 +103,7 @@ static int run(command_t command, uint64_t session, const al_buf_t *flags,
 {
 	str flags_text = al_kamailio_str(al_buf_str(flags));
 	sip_msg_t msg;
+	int64_t began = al_now();
 	int result = -1;
 	AL_BUF(text, 1024);
 
@@ -116,6 +127,7 @@ static int run(command_t command, uint64_t session, const al_buf_t *flags,
 			result = address ? read_rewritten(&msg, address) : 0;
 	}
 	free_sip_msg(&msg);
+	*slow = result < 0 && al_now() - began >= SLOW_MS;
 	return result;
 }
 
@@ -159,4 +171,9 @@ int al_relay_close(uint64_t session)
 	/* By default the relay would go on forwarding for another 30 seconds. */
 	al_buf_put(&flags, "delete-delay=0");
 	return run(DELETE, session, &flags, AL_STR_NONE, NULL);
+}
+
+bool al_relay_is_slow(void)
+{
+	return *slow;
 }

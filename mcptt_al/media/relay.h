@@ -31,5 +31,7 @@ int al_relay_describe(uint64_t session, al_relay_side_t side,
 /* Drops the audio that one end sends. */
 int al_relay_block(uint64_t session, al_relay_side_t side);
 int al_relay_close(uint64_t session);
+/* Whether the last command, in any process, failed after a long wait. */
+bool al_relay_is_slow(void);
 
 #endif

@@ -72,6 +72,7 @@ void al_rpc_explain(rpc_t *rpc, void *ctx)
 	while(al_settings.hosted_psi[c.entry].len == 0)
 		c.entry++;
 	allowed = al_case_decide(&c);
-	rpc->struct_add(result, "bds", "allowed", allowed, "status",
-			allowed ? 200 : c.verdict.status, "warning", c.verdict.text);
+	rpc->struct_add(result, "bdss", "allowed", allowed, "status",
+			allowed ? 200 : c.verdict.status, "warning",
+			c.verdict.shown ? c.verdict.text : "", "cause", c.verdict.text);
 }

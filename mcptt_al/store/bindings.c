@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
 #include <string.h>
-#include <time.h>
 
 #include "core/dprint.h"
 #include "core/locking.h"
 #include "core/mem/shm.h"
 
+#include "../clock.h"
 #include "bindings.h"
 #include "table.h"
 
@@ -29,14 +29,6 @@ static struct
 	al_table_t by_id;
 	size_t swept;
 } * bindings;
-
-static int64_t wall_clock(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_REALTIME, &now);
-	return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
 
 static al_str_t impu_in(const binding_t *binding)
 {
@@ -89,7 +81,7 @@ int al_bindings_set(al_str_t impu, al_str_t id, int64_t seconds)
 		SHM_MEM_ERROR;
 		return -1;
 	}
-	binding->expires = wall_clock() + seconds * 1000;
+	binding->expires = al_wall_clock() + seconds * 1000;
 	binding->impu_len = impu.len;
 	binding->id_len = id.len;
 	memcpy(binding->text, impu.s, (size_t)impu.len);
@@ -114,7 +106,7 @@ bool al_bindings_remove(al_str_t impu)
 
 	lock_get(&bindings->lock);
 	binding = find(impu);
-	found = binding && binding->expires > wall_clock();
+	found = binding && binding->expires > al_wall_clock();
 	if(binding)
 		drop(binding);
 	lock_release(&bindings->lock);
@@ -128,7 +120,7 @@ bool al_bindings_id_of(al_str_t impu, al_id_t *id)
 
 	lock_get(&bindings->lock);
 	binding = find(impu);
-	found = binding && binding->expires > wall_clock();
+	found = binding && binding->expires > al_wall_clock();
 	if(found)
 		al_id_set(id, id_in(binding));
 	lock_release(&bindings->lock);
@@ -137,7 +129,7 @@ bool al_bindings_id_of(al_str_t impu, al_id_t *id)
 
 bool al_bindings_impu_of(al_str_t id, al_id_t *impu)
 {
-	int64_t now = wall_clock();
+	int64_t now = al_wall_clock();
 	bool found = false;
 
 	lock_get(&bindings->lock);
@@ -155,7 +147,7 @@ bool al_bindings_impu_of(al_str_t id, al_id_t *impu)
 
 void al_bindings_each(al_binding_f *visit, void *context)
 {
-	int64_t now = wall_clock();
+	int64_t now = al_wall_clock();
 
 	lock_get(&bindings->lock);
 	for(size_t i = 0; i < bindings->by_impu.size; i++) {
@@ -174,7 +166,7 @@ void al_bindings_each(al_binding_f *visit, void *context)
 void al_bindings_sweep(void)
 {
 	const al_table_t *table = &bindings->by_impu;
-	int64_t now = wall_clock();
+	int64_t now = al_wall_clock();
 
 	lock_get(&bindings->lock);
 	for(size_t n = 0; n < table->size / SWEEP_SLICES; n++) {

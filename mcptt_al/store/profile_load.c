@@ -44,7 +44,7 @@ int al_profiles_load(
 			continue;
 		refusals++;
 		al_buf_quoted(&name, al_str(file->name));
-		LM_WARN("profile %s, line %d, is refused: %s\n", name.s, file->err.line,
+		LM_WARN("profile refused: %s:%d: %s\n", name.s, file->err.line,
 				file->err.text);
 		if(refused)
 			refused(context, name.s, &file->err);

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <time.h>
+
+#include "clock.h"
+
+static int64_t read_clock(clockid_t clock)
+{
+	struct timespec now;
+
+	clock_gettime(clock, &now);
+	return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+int64_t al_now(void)
+{
+	return read_clock(CLOCK_MONOTONIC);
+}
+
+int64_t al_wall_clock(void)
+{
+	return read_clock(CLOCK_REALTIME);
+}
+
+int64_t al_earlier(int64_t a, int64_t b)
+{
+	return a == 0 || (b != 0 && b < a) ? b : a;
+}
+
+bool al_deadline_passed(int64_t *deadline, int64_t now)
+{
+	if(*deadline == 0 || *deadline > now)
+		return false;
+	*deadline = 0;
+	return true;
+}
+
+void al_pause(int64_t milliseconds)
+{
+	struct timespec pause = {
+			milliseconds / 1000, milliseconds % 1000 * 1000000};
+
+	nanosleep(&pause, NULL);
+}

@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Relay sessions that could not be closed at once. */
+
+#ifndef AL_MEDIA_RELAY_BACKLOG_H
+#define AL_MEDIA_RELAY_BACKLOG_H
+
+#include <stdint.h>
+
+int al_relay_backlog_init(void);
+/* Closes the session now or, when the relay does not answer, in the background:
+ * a dead relay must not hold up the BYE to each talker in turn. */
+void al_relay_close_surely(uint64_t session);
+/* For the relay process. */
+void al_relay_backlog_work(void);
+
+#endif
