@@ -5,6 +5,7 @@ import base64
 import gzip
 
 import pytest
+from lab import ROOT
 
 from harness import bodies, ordinary, refusals, sip
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
@@ -103,6 +104,23 @@ def test_only_a_peer_enters_at_an_inner_psi(network, target, psi, host,
                                             asserted):
     assert_not_allowed(
         as_a_server(network, network.user(host), target, psi, asserted))
+
+
+def test_the_module_does_not_rely_on_the_script_to_distrust(start_network, tmp_path):
+    shipped = (ROOT / "etc/kamailio.cfg").read_text()
+    careless = tmp_path / "careless.cfg"
+    careless.write_text(shipped.replace("if($si == IMS_CORE) return;", "return;"))
+    network = start_network(cfg=careless, mcptt_al={"peer_psi": PEER_PSI})
+    call, target = network.establish(), network.user()
+    outsider = network.user(OUTSIDE, registered=False)
+    outsider.trusted = True  # it asserts its identity, and expects no challenge
+    assert_not_allowed(outsider.call(target))
+    for psi in ("controlling_psi", "terminating_psi"):
+        assert_not_allowed(as_a_server(network, outsider, target, psi, PEER_PSI))
+    ordinary.start(ordinary.private_call(outsider, call.talker.user)).expect_refused(501)
+    target.assert_quiet()
+    call.talker.user.assert_quiet()
+    call.hang_up()
 
 
 def test_a_peer_is_no_user_at_the_originating_psi(network, target):
