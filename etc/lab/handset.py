@@ -41,8 +41,12 @@ class Port:
     """A UDP socket that remembers what passed through it."""
 
     def __init__(self) -> None:
-        self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        self.socket.bind(("127.0.0.1", 0))
+        while True:
+            self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+            self.socket.bind(("127.0.0.1", 0))
+            if self.socket.getsockname()[1] % 2 == 0:  # RFC 3550 11: odd is RTCP
+                break
+            self.socket.close()
         self.socket.setblocking(False)
         self.address: Address = self.socket.getsockname()
         self.sent: list[Datagram] = []

@@ -9,10 +9,14 @@ from lab import Lab
 from scenario import Sipp
 
 
+def credentials(user):
+    return ["-au", user, "-ap", user]
+
+
 class SippLab(Sipp):
     def start_callee(self, name, user, host="127.0.0.1", options=(), **settings):
         local = self.address(host)
-        self.start("register", local, options, user=user).finish()
+        self.start("register", local, [*options, *credentials(user)], user=user).finish()
         callee = self.start(name, local, options, **settings)
         callee.wait_until_listening()
         return callee

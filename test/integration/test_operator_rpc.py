@@ -87,7 +87,7 @@ def test_release_all(network):
     ("explain", [ID], "type"),
     ("explain", [ID, ID, "sideways"], "type"),
     ("explain", [ID, "no uri", REMOTE_INIT], "target"),
-    ("bind", [ID], "seconds"),
+    ("bind", [ID, ID], "seconds"),
     ("bind", ["no uri", ID, 60], "IMPU"),
     ("bind", [ID, "no uri", 60], "MCPTT ID"),
     ("bind", [ID, f"sip:{'x' * 300}@mcptt.test", 60], "255"),
@@ -189,10 +189,11 @@ def test_explain_and_the_counters_agree_with_the_refusal(network, caller, callee
     refusal = caller.call(callee).expect_refused()
     assert not result["allowed"]
     assert result["status"] == refusal.status
-    assert str(result["warning"] or "")[:3] == (refusal.warning or "")[:3]
+    assert (result["warning"] or None) == refusal.warning
     outcomes = [check["result"] for check in result["checks"]]
     assert set(outcomes[outcomes.index("fail") + 1:]) <= {"skipped"}
-    assert changes(network, before) == {"calls_refused": 1, f"refused_{warning}": 1}
+    until(lambda: changes(network, before) == {"calls_refused": 1, f"refused_{warning}": 1},
+          "the refusal to be counted")
 
 
 def changes(network, before):

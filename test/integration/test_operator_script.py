@@ -38,6 +38,10 @@ def network(scripted):
     yield scripted
     try:
         scripted.assert_clean()
+    except AssertionError:
+        scripted.stop()  # the next test must not inherit the calls
+        scripted.start()
+        raise
     finally:
         scripted.end_test()
 

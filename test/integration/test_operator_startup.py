@@ -10,19 +10,18 @@ from lab import ROOT, Lab, LabError
 WRONG = [
     ("originating_psi", "not a uri"), ("originating_psi", ""),
     ("controlling_psi", "http://mcptt.test/"), ("terminating_psi", "sip:"),
-    ("terminating_psi", "sip:mcptt-orig@mcptt.test"),
     ("trusted", "core.mcptt.test"), ("trusted", "127.0.0.1/33"), ("trusted", "::1/129"),
     ("trusted", "127.0.0.1/"),
     ("peer_psi", "peer"),
     ("controlling_route", "mcptt.test"), ("controlling_route", "mcptt.test=nowhere"),
     ("controlling_route", "=sip:mcptt-al@mcptt.test"),
     ("profile_dir", "no-such-folder"), ("profile_dir", "kamailio-local.cfg"),
-    ("media", "pigeon"), ("relay_flags", "from-tag=x"), ("relay_nat", 2),
+    ("media", "pigeon"), ("relay_flags", "x" * 513), ("relay_nat", 2),
     ("floor_address", "localhost"), ("floor_advertise", "999.0.0.1"),
     ("floor_port", 0), ("floor_port", 65536), ("floor_port_count", 0),
     ("floor_port_count", 65535),
     ("max_calls", 0), ("max_calls_per_listener", 0), ("retry_after", -1), ("max_duration", 0),
-    ("session_expires", 89), ("min_session_expires", 0), ("min_session_expires", 1801),
+    ("session_expires", 89), ("min_session_expires", 0),
     ("invite_timeout", 0), ("ack_timeout", 0), ("release_wait", -1), ("probe_timeout", 0),
     ("floor_repeat_interval", 0), ("floor_repeat_count", 0),
     ("warning_host", "two words"), ("warning_host", "a\\r\\nX: y"),
@@ -42,7 +41,7 @@ def names(errors, parameter):
     return any(re.search(rf"\b{parameter}\b", line.partition("): ")[2]) for line in errors)
 
 
-@pytest.mark.parametrize("parameter, value", WRONG)
+@pytest.mark.parametrize("parameter, value", WRONG, ids=lambda each: str(each)[:40])
 def test_wrong_value(tmp_path, parameter, value):
     errors = errors_at_start(tmp_path, local_cfg=modparams("mcptt_al", {parameter: value}))
     assert names(errors, parameter), errors

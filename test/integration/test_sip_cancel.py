@@ -135,10 +135,10 @@ def test_cancel_racing_the_invite(network, seed):
         leg = caller.call(callee)
         time.sleep(chance.uniform(0, 0.001))
         request = caller.agent.cancel(leg.invite)
-        # A CANCEL that overtakes its INVITE matches nothing, so a client repeats it.
-        caller.agent.take(lambda message: message.answers(leg.invite) and message.status == 100,
-                          "100 (Trying)", queue=caller.agent.history)
-        caller.agent.send(request)
+        # A CANCEL that overtakes its INVITE matches nothing, so it is sent again.
+        if caller.agent.expect_response(request).status == 481:
+            caller.agent.expect_response(leg.invite, 100)
+            caller.agent.send(request)
         leg.expect_refused(487)
         until(callee_gives_up, "the callee's INVITE to be cancelled")
 

@@ -88,8 +88,8 @@ def test_byes_at_the_same_moment(network):
             return all(any(m.answers(bye) for m in leg.agent.unread()) for leg, bye in byes)
 
         until(both_are_answered, "the answers to both BYEs")
-        for leg, bye in byes:
-            assert leg.agent.expect_response(bye).status == 200
+        # The slower BYE may find that ours has ended its dialog.
+        assert {leg.agent.expect_response(bye).status for leg, bye in byes} in ({200}, {200, 481})
         until(lambda: both_are_answered() or network.stats()["calls_current"] == 0,
               "the call to end")
 

@@ -4,6 +4,7 @@
 import pytest
 from dialog_steps import each_refresh, each_side
 from harness.call import SILENCE, Call
+from harness.wait import until
 
 
 def test_repeated_invite_makes_one_call(network):
@@ -39,7 +40,7 @@ def test_repeated_invite_gets_the_same_refusal_and_counts_once(network):
     refusal = caller.agent.expect_response(invite, 403, ack=False)
     caller.agent.send(invite)
     assert bytes(caller.agent.expect_repeat(refusal)) == bytes(refusal)
-    assert network.stats()["refused_154"] == before + 1
+    until(lambda: network.stats()["refused_154"] == before + 1, "one refusal to be counted")
 
 
 def test_merged_invite_gets_482(network):
@@ -81,11 +82,14 @@ def test_ack_stops_the_200(network, transport):
 def test_each_repeated_200_is_acknowledged(network):
     call = network.establish()
     callee = call.callee
-    ack = callee.agent.history[-1]
-    assert ack.method == "ACK"
-    for _ in range(2):
+
+    def acks():
+        callee.agent.unread()
+        return [(m.cseq, m.to_tag) for m in callee.agent.history if m.method == "ACK"]
+
+    for count in 2, 3:
         callee.invite.flow.send(bytes(callee.ok))
-        callee.agent.expect_repeat(ack)
+        until(lambda: acks() == [(callee.invite.cseq, callee.tag)] * count, "another ACK")
     call.caller.user.assert_quiet()
     call.assert_audio()
     call.hang_up()

@@ -11,7 +11,7 @@ from harness.bodies import LOCAL_INIT, REMOTE_INIT, mcptt_info, multipart, resou
 from harness.wait import TIMEOUT, until
 from lab_ports import has_ipv6_loopback
 from scenario import SPEECH, ScenarioError
-from sipp_support import sipp_lab
+from sipp_support import credentials, sipp_lab
 
 BRIEF = ["-d", "300"]
 
@@ -27,11 +27,12 @@ def start_call(sipp, call_type, ends_by=None, host="127.0.0.1", options=BRIEF, *
     both = {"ends_by": ends_by} if ends_by else {}
     if call_type == REMOTE_INIT:
         talker = sipp.start_callee("remote_init_callee", "officer1", host, options)
-        return talker, sipp.start("remote_init_caller", sipp.address(host), options,
-                                  **both, **listener)
+        return talker, sipp.start("remote_init_caller", sipp.address(host),
+                                  [*options, *credentials("dispatcher")], **both, **listener)
     callee = sipp.start_callee("local_init_callee", "dispatcher", host, options,
                                **both, **listener)
-    return sipp.start("local_init_caller", sipp.address(host), options, **both), callee
+    return sipp.start("local_init_caller", sipp.address(host),
+                      [*options, *credentials("officer1")], **both), callee
 
 
 def finish(*scenarios):
@@ -108,10 +109,20 @@ def test_scenario_notices_a_wrong_release_reason(sipp):
     sipp.wait_until_active()
     sipp.lab.rpc("mcptt_al.release_all")
     talker.finish()
-    with pytest.raises(ScenarioError, match="administrator-action = private-call-expiry"):
+    with pytest.raises(ScenarioError, match="ended by administrator-action, not by private"):
         listener.finish()
+
+
+def test_scenario_notices_a_wrong_caller(sipp):
+    talker = sipp.start_callee("remote_init_callee", "officer1", caller="officer2")
+    listener = sipp.start("remote_init_caller")
+    with pytest.raises(ScenarioError, match="sip:dispatcher@mcptt.test = sip:officer2@"):
+        talker.finish()
+    listener.stop()
+    sipp.lab.stop()
+    sipp.lab.start()
 
 
 def test_register_with_a_wrong_password_fails(sipp):
     with pytest.raises(ScenarioError, match="401"):
-        sipp.start("register", sipp.address("127.0.0.2"), password="wrong").finish()
+        sipp.start("register", sipp.address("127.0.0.2"), ["-au", "officer1", "-ap", "x"]).finish()

@@ -9,7 +9,7 @@ from harness.network import modparams
 from harness.profiles import profile
 from lab import SAMPLE_PROFILES
 from scenario import SCENARIOS, ScenarioError
-from sipp_support import sipp_lab
+from sipp_support import credentials, sipp_lab
 
 README_COMMANDS = [
     dict(re.findall(r"-set (\S+) (\S+)", line)) for line
@@ -22,13 +22,13 @@ def test_each_refusal_in_the_readme(tmp_path):
     with sipp_lab(tmp_path) as sipp:
         for settings in [{}, *README_COMMANDS]:
             sipp.start("refused", **settings).finish()
-        sipp.start("refused", sipp.address("127.0.0.2")).finish()
+        sipp.start("refused", sipp.address("127.0.0.2"), credentials("visitor")).finish()
 
 
 def test_scenario_notices_a_wrong_refusal(tmp_path):
     with sipp_lab(tmp_path) as sipp:
-        for status, warning, complaint in [(404, 154, "403 = 404"), (403, 144, "144 starts 154")]:
-            with pytest.raises(ScenarioError, match=complaint):
+        for status, warning in (404, 154), (403, 144):
+            with pytest.raises(ScenarioError, match=f"got 403 154 .*, not {status} {warning}"):
                 sipp.start("refused", status=status, warning=warning).finish()
 
 

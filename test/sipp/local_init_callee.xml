@@ -117,9 +117,11 @@
   <nop>
     <action>
       <assignstr assign_to="pair" value="[$reason] = [$ends_by]"/>
-      <ereg search_in="var" variable="pair" check_it="true" assign_to="seen"
-            regexp="^(.*) = \1$"/>
+      <ereg search_in="var" variable="pair" regexp="^(.*) = \1$" assign_to="as_expected"/>
     </action>
+  </nop>
+  <nop condexec="as_expected" condexec_inverse="true">
+    <action><error message="ended by [$reason], not by [$ends_by]"/></action>
   </nop>
   <nop next="end"/>
 

@@ -3,7 +3,7 @@
 <!-- The talker, who starts a local-init ambient listening call (TS 24.379
      11.1.6.2.1.1). Its other side is local_init_callee.xml. -->
 <scenario name="local-init caller">
-  <Global variables="domain,user,target,psi,password,ends_by,audio_port,floor_port"/>
+  <Global variables="domain,user,target,psi,ends_by,audio_port,floor_port"/>
   <init>
     <nop condexec="domain" condexec_inverse="true">
       <action><assignstr assign_to="domain" value="mcptt.test"/></action>
@@ -16,9 +16,6 @@
     </nop>
     <nop condexec="psi" condexec_inverse="true">
       <action><assignstr assign_to="psi" value="sip:mcptt-orig@[$domain]"/></action>
-    </nop>
-    <nop condexec="password" condexec_inverse="true">
-      <action><assignstr assign_to="password" value="[$user]"/></action>
     </nop>
     <nop condexec="ends_by" condexec_inverse="true">
       <action><assignstr assign_to="ends_by" value="talker"/></action>
@@ -165,7 +162,8 @@
   <recv response="100" optional="true"/>
   <recv response="200" next="end"/>
 
-  <!-- A server that does not trust this address asks for a digest. -->
+  <!-- A server that does not trust this address asks for a digest. No
+       retrans here: after a jump back, sipp would never stop repeating. -->
   <label id="challenged"/>
   <send><![CDATA[
     ACK [$psi] SIP/2.0
@@ -177,7 +175,7 @@
     CSeq: [cseq] ACK
     Content-Length: 0
   ]]></send>
-  <send retrans="500" next="responses"><![CDATA[
+  <send next="responses"><![CDATA[
     INVITE [$psi] SIP/2.0
     Via: SIP/2.0/[transport] [local_ip]:[local_port];branch=[branch];rport
     Max-Forwards: 70
@@ -186,7 +184,7 @@
     Call-ID: [call_id]
     CSeq: [cseq] INVITE
     Contact: <sip:[$user]@[local_ip]:[local_port];transport=[transport]>;+g.3gpp.mcptt;+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt"
-    [authentication username=[$user] password=[$password]]
+    [authentication]
     P-Preferred-Service: urn:urn-7:3gpp-service.ims.icsi.mcptt
     Accept-Contact: *;+g.3gpp.mcptt;require;explicit
     Accept-Contact: *;+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt";require;explicit

@@ -3,7 +3,7 @@
 <!-- An ambient listening call that must be refused with this status, and with a
      Warning whose text starts with this warning. -->
 <scenario name="refused">
-  <Global variables="domain,user,target,psi,password,type,codec,status,warning,second_target,calling_user,audio_port,floor_port"/>
+  <Global variables="domain,user,target,psi,type,codec,status,warning,second_target,calling_user,audio_port,floor_port"/>
   <init>
     <nop condexec="domain" condexec_inverse="true">
       <action><assignstr assign_to="domain" value="mcptt.test"/></action>
@@ -16,9 +16,6 @@
     </nop>
     <nop condexec="psi" condexec_inverse="true">
       <action><assignstr assign_to="psi" value="sip:mcptt-orig@[$domain]"/></action>
-    </nop>
-    <nop condexec="password" condexec_inverse="true">
-      <action><assignstr assign_to="password" value="[$user]"/></action>
     </nop>
     <nop condexec="type" condexec_inverse="true">
       <action><assignstr assign_to="type" value="remote-init"/></action>
@@ -130,23 +127,24 @@
     CSeq: [cseq] ACK
     Content-Length: 0
   ]]></send>
-  <nop next="end">
+  <nop>
     <action>
       <assignstr assign_to="response" value="[last_message]"/>
       <ereg search_in="var" variable="response" assign_to="seen,code"
             regexp="^SIP/2.0 ([0-9]+)"/>
       <ereg search_in="var" variable="response" assign_to="seen,text"
             regexp="Warning: *399 [^ ]+ &quot;([^[:cntrl:]]*)&quot;"/>
-      <assignstr assign_to="pair" value="[$code] = [$status]"/>
-      <ereg search_in="var" variable="pair" check_it="true" assign_to="seen"
-            regexp="^(.*) = \1$"/>
-      <assignstr assign_to="pair" value="[$warning] starts [$text]"/>
-      <ereg search_in="var" variable="pair" check_it="true" assign_to="seen"
-            regexp="^(.*) starts \1"/>
+      <assignstr assign_to="pair" value="[$status] [$warning]|[$code] [$text]"/>
+      <ereg search_in="var" variable="pair" regexp="^(.*)\|\1" assign_to="as_expected"/>
     </action>
   </nop>
+  <nop condexec="as_expected" condexec_inverse="true">
+    <action><error message="got [$code] [$text], not [$status] [$warning]"/></action>
+  </nop>
+  <nop next="end"/>
 
-  <!-- A server that does not trust this address asks for a digest. -->
+  <!-- A server that does not trust this address asks for a digest. No
+       retrans here: after a jump back, sipp would never stop repeating. -->
   <label id="challenged"/>
   <send><![CDATA[
     ACK [$psi] SIP/2.0
@@ -158,7 +156,7 @@
     CSeq: [cseq] ACK
     Content-Length: 0
   ]]></send>
-  <send retrans="500" next="responses"><![CDATA[
+  <send next="responses"><![CDATA[
     INVITE [$psi] SIP/2.0
     Via: SIP/2.0/[transport] [local_ip]:[local_port];branch=[branch];rport
     Max-Forwards: 70
@@ -167,7 +165,7 @@
     Call-ID: [call_id]
     CSeq: [cseq] INVITE
     Contact: <sip:[$user]@[local_ip]:[local_port];transport=[transport]>;+g.3gpp.mcptt;+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt"
-    [authentication username=[$user] password=[$password]]
+    [authentication]
     P-Preferred-Service: urn:urn-7:3gpp-service.ims.icsi.mcptt
     Accept-Contact: *;+g.3gpp.mcptt;require;explicit
     Accept-Contact: *;+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt";require;explicit

@@ -3,16 +3,13 @@
 <!-- Registers a user at this address and port, with a digest if the server asks
      for one. -->
 <scenario name="register">
-  <Global variables="domain,user,password,expires"/>
+  <Global variables="domain,user,expires"/>
   <init>
     <nop condexec="domain" condexec_inverse="true">
       <action><assignstr assign_to="domain" value="mcptt.test"/></action>
     </nop>
     <nop condexec="user" condexec_inverse="true">
       <action><assignstr assign_to="user" value="officer1"/></action>
-    </nop>
-    <nop condexec="password" condexec_inverse="true">
-      <action><assignstr assign_to="password" value="[$user]"/></action>
     </nop>
     <nop condexec="expires" condexec_inverse="true">
       <action><assignstr assign_to="expires" value="600"/></action>
@@ -42,7 +39,7 @@
     Call-ID: [call_id]
     CSeq: [cseq] REGISTER
     Contact: <sip:[$user]@[local_ip]:[local_port];transport=[transport]>;+g.3gpp.mcptt;+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt"
-    [authentication username=[$user] password=[$password]]
+    [authentication]
     Expires: [$expires]
     Content-Length: 0
   ]]></send>

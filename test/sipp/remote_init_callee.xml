@@ -87,13 +87,46 @@
     a=fmtp:MCPTT mc_priority=5
   ]]></send>
   <recv request="ACK"/>
-  <nop condexec="audio_port" condexec_inverse="true">
-    <action><exec rtp_stream="speech.amr-wb,-1,98"/></action>
-  </nop>
+
+  <!-- sipp takes no media address from a multipart body. A refresh gets the
+       same address in a plain one. -->
+  <nop test="audio_port" next="streaming"/>
+  <send retrans="500"><![CDATA[
+    UPDATE [next_url] SIP/2.0
+    Via: SIP/2.0/[transport] [local_ip]:[local_port];branch=[branch];rport
+    [routes]
+    Max-Forwards: 70
+    From:[$local];tag=[pid]-[call_number]
+    To:[$remote]
+    Call-ID: [call_id]
+    CSeq: [cseq] UPDATE
+    Contact: <sip:[$user]@[local_ip]:[local_port];transport=[transport]>;+g.3gpp.mcptt;+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt"
+    Supported: timer
+    Session-Expires: 1800;refresher=uac
+    Content-Type: application/sdp
+    Content-Length: [len]
+
+    v=0
+    o=- 1 1 IN IP[media_ip_type] [media_ip]
+    s=-
+    c=IN IP[media_ip_type] [media_ip]
+    t=0 0
+    m=audio [$audio] RTP/AVP [$format]
+    i=speech
+    a=rtpmap:[$format] AMR-WB/16000/1
+    a=sendonly
+    m=application [$floor] udp MCPTT
+    a=fmtp:MCPTT mc_priority=5
+  ]]></send>
+  <recv response="200"/>
+  <nop><action><exec rtp_stream="speech.amr-wb,-1,98"/></action></nop>
+  <label id="streaming"/>
 
   <!-- R-6.15.2.2.2-002: this talker may not release. The server refuses, then
        asks whether the client is still there. -->
-  <nop condexec="try_bye" condexec_inverse="true" next="talk"/>
+  <nop test="try_bye" next="hang_up"/>
+  <nop next="talk"/>
+  <label id="hang_up"/>
   <pause/>
   <send retrans="500"><![CDATA[
     BYE [next_url] SIP/2.0
