@@ -53,7 +53,7 @@ def test_a_bare_bye_to_the_talker_then_the_reason_to_the_listener(
     release = call.listener.expect_released(answer=False)
     assert release.reason == reason
     assert release.request.header("Content-Type") == bodies.INFO
-    assert network.stats()["calls_current"] == 1
+    assert [listed["state"] for listed in network.calls()] == ["releasing"]
     call.listener.agent.respond(release.request, 200)
     call.talker.user.assert_quiet()
 
