@@ -21,9 +21,11 @@ class SippLab(Sipp):
         callee.wait_until_listening()
         return callee
 
-    def wait_until_active(self):
-        until(lambda: [call["state"] for call in self.lab.rpc("mcptt_al.list") or []]
-              == ["active"], "the call to be active")
+
+def wait_until_talking(talker):
+    """For remote_init_callee.xml, which expects no BYE before its UPDATE is answered."""
+    until(lambda: any(each.data.startswith(b"SIP/2.0 200") and b" UPDATE\r\n" in each.data
+                      for each in talker.messages()), "the talker to stream")
 
 
 @contextmanager

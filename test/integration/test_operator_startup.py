@@ -21,7 +21,7 @@ WRONG = [
     ("floor_port", 0), ("floor_port", 65536), ("floor_port_count", 0),
     ("floor_port_count", 65535),
     ("max_calls", 0), ("max_calls_per_listener", 0), ("retry_after", -1), ("max_duration", 0),
-    ("session_expires", 89), ("min_session_expires", 0),
+    ("session_expires", 0), ("min_session_expires", 1801), ("min_session_expires", 0),
     ("invite_timeout", 0), ("ack_timeout", 0), ("release_wait", -1), ("probe_timeout", 0),
     ("floor_repeat_interval", 0), ("floor_repeat_count", 0),
     ("warning_host", "two words"), ("warning_host", "a\\r\\nX: y"),

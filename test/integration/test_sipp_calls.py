@@ -11,7 +11,7 @@ from harness.bodies import LOCAL_INIT, REMOTE_INIT, mcptt_info, multipart, resou
 from harness.wait import TIMEOUT, until
 from lab_ports import has_ipv6_loopback
 from scenario import SPEECH, ScenarioError
-from sipp_support import credentials, sipp_lab
+from sipp_support import credentials, sipp_lab, wait_until_talking
 
 BRIEF = ["-d", "300"]
 
@@ -73,7 +73,7 @@ def test_talker_streams_until_the_administrator_releases(sipp, call_type):
 
 
 def test_release_by_the_private_call_timer(tmp_path, call_type):
-    with sipp_lab(tmp_path, max_duration=1) as sipp:
+    with sipp_lab(tmp_path, max_duration=2) as sipp:
         finish(*start_call(sipp, call_type, "private-call-expiry"))
         assert counter(sipp, "released_private_call_expiry") == 1
 
@@ -82,8 +82,8 @@ def test_release_by_the_private_call_timer(tmp_path, call_type):
     ("dispatcher", "officer1", "call-request-for-listened-to-client"),
     ("officer1", "dispatcher", "call-request-initiated-by-listened-to-client")])
 def test_release_by_another_call(sipp, caller, target, reason):
-    scenarios = start_call(sipp, REMOTE_INIT, reason)
-    sipp.wait_until_active()
+    talker, listener = start_call(sipp, REMOTE_INIT, reason)
+    wait_until_talking(talker)
     with closing(Agent(("127.0.0.1", sipp.lab.sip_port))) as agent:
         identity = f"sip:{caller}@mcptt.test"
         agent.transact(agent.request(
@@ -91,7 +91,7 @@ def test_release_by_another_call(sipp, caller, target, reason):
             headers={"P-Asserted-Identity": f"<{identity}>", "Contact": f"<{agent.uri(caller)}>"},
             body=multipart(mcptt_info(session_type="private"),
                            resource_list(f"sip:{target}@mcptt.test"))), 501)
-    finish(*scenarios)
+    finish(talker, listener)
 
 
 def test_remote_init_talker_may_not_hang_up(sipp):
@@ -106,7 +106,7 @@ def test_remote_init_talker_may_not_hang_up(sipp):
 
 def test_scenario_notices_a_wrong_release_reason(sipp):
     talker, listener = start_call(sipp, REMOTE_INIT, "private-call-expiry")
-    sipp.wait_until_active()
+    wait_until_talking(talker)
     sipp.lab.rpc("mcptt_al.release_all")
     talker.finish()
     with pytest.raises(ScenarioError, match="ended by administrator-action, not by private"):

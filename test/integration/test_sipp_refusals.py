@@ -9,7 +9,7 @@ from harness.network import modparams
 from harness.profiles import profile
 from lab import SAMPLE_PROFILES
 from scenario import SCENARIOS, ScenarioError
-from sipp_support import credentials, sipp_lab
+from sipp_support import credentials, sipp_lab, wait_until_talking
 
 README_COMMANDS = [
     dict(re.findall(r"-set (\S+) (\S+)", line)) for line
@@ -60,7 +60,7 @@ def test_refusal_at_capacity(tmp_path):
     with sipp_lab(tmp_path, local_cfg=modparams("mcptt_al", {"max_calls": 1})) as sipp:
         talker = sipp.start_callee("remote_init_callee", "officer1")
         listener = sipp.start("remote_init_caller", ends_by="administrator-action")
-        sipp.wait_until_active()
+        wait_until_talking(talker)
         sipp.start("refused", user="dispatcher", target="officer2", status=500).finish()
         sipp.lab.rpc("mcptt_al.release_all")
         talker.finish()

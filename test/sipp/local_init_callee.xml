@@ -50,6 +50,7 @@
   </recv>
   <nop>
     <action>
+      <ereg search_in="var" variable="ends_by" regexp="^listener$" assign_to="hangs_up"/>
       <assignstr assign_to="audio" value="[rtpstream_audio_port]"/>
       <!-- Floor packets go to the unused video port, which sipp reveals only
            on a second line that says "video". -->
@@ -89,13 +90,8 @@
     m=application [$floor] udp MCPTT
     a=fmtp:MCPTT mc_priority=5
   ]]></send>
-  <recv request="ACK"/>
+  <recv request="ACK" test="hangs_up" next="hang_up"/>
 
-  <nop test="hangs_up" next="hang_up">
-    <action>
-      <ereg search_in="var" variable="ends_by" regexp="^listener$" assign_to="hangs_up"/>
-    </action>
-  </nop>
   <!-- 11.1.6.4.3: a release by the server, and no other, names its reason. -->
   <recv request="BYE">
     <action>

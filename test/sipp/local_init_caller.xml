@@ -24,6 +24,7 @@
 
   <nop>
     <action>
+      <ereg search_in="var" variable="ends_by" regexp="^talker$" assign_to="hangs_up"/>
       <assignstr assign_to="audio" value="[rtpstream_audio_port]"/>
       <!-- Floor packets go to the unused video port, which sipp reveals only
            on a second line that says "video". -->
@@ -106,7 +107,10 @@
             regexp="m=application [1-9][0-9]* udp MCPTT"/>
     </action>
   </recv>
-  <send><![CDATA[
+  <nop condexec="audio_port" condexec_inverse="true">
+    <action><exec rtp_stream="speech.amr-wb,-1,98"/></action>
+  </nop>
+  <send test="hangs_up" next="hang_up"><![CDATA[
     ACK [next_url] SIP/2.0
     Via: SIP/2.0/[transport] [local_ip]:[local_port];branch=[branch];rport
     [routes]
@@ -117,15 +121,7 @@
     CSeq: [cseq] ACK
     Content-Length: 0
   ]]></send>
-  <nop condexec="audio_port" condexec_inverse="true">
-    <action><exec rtp_stream="speech.amr-wb,-1,98"/></action>
-  </nop>
 
-  <nop test="hangs_up" next="hang_up">
-    <action>
-      <ereg search_in="var" variable="ends_by" regexp="^talker$" assign_to="hangs_up"/>
-    </action>
-  </nop>
   <!-- The talker is never told why the call ends. -->
   <recv request="BYE">
     <action>

@@ -86,11 +86,10 @@
     m=application [$floor] udp MCPTT
     a=fmtp:MCPTT mc_priority=5
   ]]></send>
-  <recv request="ACK"/>
+  <recv request="ACK" test="audio_port" next="talk"/>
 
   <!-- sipp takes no media address from a multipart body. A refresh gets the
        same address in a plain one. -->
-  <nop test="audio_port" next="streaming"/>
   <send retrans="500"><![CDATA[
     UPDATE [next_url] SIP/2.0
     Via: SIP/2.0/[transport] [local_ip]:[local_port];branch=[branch];rport
@@ -118,14 +117,32 @@
     m=application [$floor] udp MCPTT
     a=fmtp:MCPTT mc_priority=5
   ]]></send>
-  <recv response="200"/>
-  <nop><action><exec rtp_stream="speech.amr-wb,-1,98"/></action></nop>
-  <label id="streaming"/>
+  <recv response="200" test="try_bye" next="hang_up">
+    <action><exec rtp_stream="speech.amr-wb,-1,98"/></action>
+  </recv>
+
+  <label id="talk"/>
+  <!-- The talker is never told why the call ends. -->
+  <recv request="BYE">
+    <action>
+      <ereg search_in="msg" check_it="true" assign_to="seen"
+            regexp="Content-Length: *0[[:space:]]"/>
+      <ereg search_in="msg" check_it_inverse="true" assign_to="seen"
+            regexp="Reason:|Warning:"/>
+    </action>
+  </recv>
+  <send next="end"><![CDATA[
+    SIP/2.0 200 OK
+    [last_Via:]
+    [last_From:]
+    [last_To:]
+    [last_Call-ID:]
+    [last_CSeq:]
+    Content-Length: 0
+  ]]></send>
 
   <!-- R-6.15.2.2.2-002: this talker may not release. The server refuses, then
        asks whether the client is still there. -->
-  <nop test="try_bye" next="hang_up"/>
-  <nop next="talk"/>
   <label id="hang_up"/>
   <pause/>
   <send retrans="500"><![CDATA[
@@ -141,7 +158,7 @@
   ]]></send>
   <recv response="403"/>
   <recv request="OPTIONS"/>
-  <send><![CDATA[
+  <send next="talk"><![CDATA[
     SIP/2.0 200 OK
     [last_Via:]
     [last_From:]
@@ -151,25 +168,6 @@
     Content-Length: 0
   ]]></send>
 
-  <label id="talk"/>
-  <!-- The talker is never told why the call ends. -->
-  <recv request="BYE">
-    <action>
-      <ereg search_in="msg" check_it="true" assign_to="seen"
-            regexp="Content-Length: *0[[:space:]]"/>
-      <ereg search_in="msg" check_it_inverse="true" assign_to="seen"
-            regexp="Reason:|Warning:"/>
-    </action>
-  </recv>
-  <send><![CDATA[
-    SIP/2.0 200 OK
-    [last_Via:]
-    [last_From:]
-    [last_To:]
-    [last_Call-ID:]
-    [last_CSeq:]
-    Content-Length: 0
-  ]]></send>
-
+  <label id="end"/>
   <Reference variables="seen"/>
 </scenario>

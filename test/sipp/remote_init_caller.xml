@@ -24,6 +24,7 @@
 
   <nop>
     <action>
+      <ereg search_in="var" variable="ends_by" regexp="^listener$" assign_to="hangs_up"/>
       <assignstr assign_to="audio" value="[rtpstream_audio_port]"/>
       <!-- Floor packets go to the unused video port, which sipp reveals only
            on a second line that says "video". -->
@@ -107,7 +108,7 @@
             regexp="m=application [1-9][0-9]* udp MCPTT"/>
     </action>
   </recv>
-  <send><![CDATA[
+  <send test="hangs_up" next="hang_up"><![CDATA[
     ACK [next_url] SIP/2.0
     Via: SIP/2.0/[transport] [local_ip]:[local_port];branch=[branch];rport
     [routes]
@@ -119,11 +120,6 @@
     Content-Length: 0
   ]]></send>
 
-  <nop test="hangs_up" next="hang_up">
-    <action>
-      <ereg search_in="var" variable="ends_by" regexp="^listener$" assign_to="hangs_up"/>
-    </action>
-  </nop>
   <!-- 11.1.6.4.3: a release by the server, and no other, names its reason. -->
   <recv request="BYE">
     <action>
