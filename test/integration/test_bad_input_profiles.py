@@ -89,4 +89,4 @@ def test_start_up_names_what_it_cannot_load_and_goes_on(tmp_path):
     assert result["loaded"] == 1
     assert sorted(os.path.basename(each["file"]) for each in result["refused"]) == [
         "broken.xml", "dangling.xml", "folder.xml", "pipe.xml"]
-    assert "broken.xml, line 3" in log and "notes.txt" not in log
+    assert "broken.xml:3" in log and "notes.txt" not in log

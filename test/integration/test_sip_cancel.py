@@ -139,6 +139,8 @@ def test_cancel_racing_the_invite(network, seed):
         if caller.agent.expect_response(request).status == 481:
             caller.agent.expect_response(leg.invite, 100)
             caller.agent.send(request)
+        # tm cannot send a 487 while it is still making the transaction: timer A fetches it.
+        caller.agent.send(leg.invite)
         leg.expect_refused(487)
         until(callee_gives_up, "the callee's INVITE to be cancelled")
 

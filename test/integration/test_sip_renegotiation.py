@@ -75,9 +75,10 @@ def test_offerless_reinvite_moves_by_the_answer_in_the_ack(network, call_type, r
 def test_floor_moves(network):
     call = network.establish()
     leg = call.listener
-    leg.floor.expect(floor.TAKEN)
-    leg.floor = network.own(Floor(leg.agent.host))
+    taken = leg.floor.expect(floor.TAKEN)
+    old, leg.floor = leg.floor, network.own(Floor(leg.agent.host))
     leg.aim_media(renegotiate(leg, "UPDATE", body=leg.sdp(version=2)))
+    old.acknowledge(taken)  # a straggler must not pass for a NAT's port
     leg.floor.send(floor.REQUEST)
     leg.floor.expect(floor.DENY)
     call.hang_up()
