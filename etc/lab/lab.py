@@ -28,6 +28,8 @@ STOP_TIMEOUT = 10
 RPC_TIMEOUT = 20
 # Left by a killed Kamailio. The ID in its pid file may be another process's by now.
 RUNTIME_FILES = ("kamailio.pid", "ctl", "rpc.sock")
+# Kamailio runs in the state folder. This name for it always fits a socket's address.
+SHORT_STATE_DIR = "/proc/self/cwd"
 
 
 def cfg_string(value: object) -> str:
@@ -155,8 +157,7 @@ class Lab:
     def _cfg_defines(self) -> list[str]:
         defines = {
             "SIP_PORT": str(self.sip_port),
-            # Kamailio runs in the folder. This name for it always fits a socket's address.
-            "STATE_DIR": cfg_string("/proc/self/cwd"),
+            "STATE_DIR": cfg_string(SHORT_STATE_DIR),
             "PROFILE_DIR": cfg_string(self._profiles),
             "MAX_DURATION": str(self.max_duration),
             "FLOOR_PORT": str(self.ports.floor[0]),
@@ -172,11 +173,11 @@ class Lab:
 
     def _start_kamailio(self) -> None:
         kamailio = find_program(os.environ.get("KAMAILIO") or "kamailio")
-        folder = str(self.state_dir)
         self._start_daemon("kamailio", self._kamailio_answers, [
             kamailio, "-f", str(Path(self.cfg or ROOT / "etc/kamailio.cfg").resolve()),
             "-L", f"{ROOT / 'build'}:{system_modules(kamailio)}",
-            "-DD", "-E", "--atexit=no", "-w", folder, "-Y", folder, "-P", "kamailio.pid",
+            "-DD", "-E", "--atexit=no", "-P", "kamailio.pid",
+            "-w", str(self.state_dir), "-Y", SHORT_STATE_DIR,
             "-a", "no",  # aliases would be looked up in the DNS
             "-x", "tlsf", "-X", "tlsf", "-m", str(self.shm_mb),
             "-n", str(self.workers), "-N", str(self.workers),

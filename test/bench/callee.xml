@@ -31,6 +31,9 @@
     a=fmtp:MCPTT mc_priority=5
   ]]></send>
   <recv request="ACK"/>
+  <!-- Each copy of the 200 is acknowledged (RFC 3261 13.2.2.4). -->
+  <label id="established"/>
+  <recv request="ACK" optional="true" next="established"/>
   <recv request="BYE"/>
   <send><![CDATA[
     SIP/2.0 200 OK
@@ -41,4 +44,6 @@
     [last_CSeq:]
     Content-Length: 0
   ]]></send>
+  <!-- Stays to answer a repeated BYE. -->
+  <timewait milliseconds="4000"/>
 </scenario>

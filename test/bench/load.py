@@ -92,7 +92,7 @@ class Load(ExitStack):
         wait_until(self._caller.has_ended,
                    max(self._last_invite - time.monotonic(), 0) + FINISH_TIMEOUT, interval=0.05)
         seconds = time.monotonic() - self._start
-        wait_until(self._callee.has_ended, 5)
+        wait_until(self._callee.has_ended, 10)
         parties = (self._caller, self._callee)
         for party in parties:
             party.daemon.stop(grace=2)
