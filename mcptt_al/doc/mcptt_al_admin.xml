@@ -1,0 +1,91 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- SPDX-License-Identifier: GPL-2.0-or-later -->
+<!DOCTYPE chapter PUBLIC "-//OASIS//DTD DocBook XML V4.4//EN"
+"http://www.oasis-open.org/docbook/xml/4.4/docbookx.dtd">
+
+<chapter xmlns:xi="http://www.w3.org/2001/XInclude">
+	<title>Admin Guide</title>
+	<section id="mcptt_al.overview">
+		<title>Overview</title>
+		<para>The module serves the on-demand ambient listening call of 3GPP MCPTT (TS
+		24.379 11.1.6). One user, the listener, hears another, the talker. The
+		listener starts a remote-init call, the talker a local-init call.</para>
+		<para>It is a back-to-back user agent that acts as the originating
+		participating, controlling and terminating participating function. It checks
+		rights in user profiles, runs floor control, and has rtpengine carry the audio
+		one way. The script authenticates the caller and finds the next hop.</para>
+		<para>Calls and bindings are kept in shared memory only. Each call and refusal
+		is logged at level INFO. The module starts three processes: floor, timer and
+		relay.</para>
+	</section>
+	<section id="mcptt_al.dependencies">
+		<title>Dependencies</title>
+		<variablelist>
+			<varlistentry>
+				<term><varname>tm</varname></term>
+				<listitem><para>Always.</para></listitem>
+			</varlistentry>
+			<varlistentry>
+				<term><varname>rtpengine</varname></term>
+				<listitem><para>The Kamailio module and a running relay, unless
+				<literal>media</literal> is <literal>direct</literal>.</para></listitem>
+			</varlistentry>
+			<varlistentry>
+				<term><varname>libxml2</varname></term>
+				<listitem><para>The library that reads and writes the XML bodies and
+				profiles.</para></listitem>
+			</varlistentry>
+		</variablelist>
+	</section>
+	<section id="mcptt_al.relay">
+		<title>Settings of the rtpengine Module</title>
+		<para>A call waits while its relay command runs, so these decide how long a
+		dead relay delays a release.</para>
+		<variablelist>
+			<varlistentry>
+				<term><varname>rtpengine_tout_ms, rtpengine_retr</varname></term>
+				<listitem><para>Their product is the wait for one relay. Keep it
+				short.</para></listitem>
+			</varlistentry>
+			<varlistentry>
+				<term><varname>queried_nodes_limit</varname></term>
+				<listitem><para>Set it to the number of relays. Otherwise one silent relay
+				is tried up to 30 times for one command.</para></listitem>
+			</varlistentry>
+			<varlistentry>
+				<term><varname>rtpengine_allow_op</varname></term>
+				<listitem><para>Set it to 1, so that a call can still be closed on a relay
+				that is marked as disabled.</para></listitem>
+			</varlistentry>
+			<varlistentry>
+				<term><varname>rtpengine_disable_tout</varname></term>
+				<listitem><para>The seconds until a disabled relay is tried
+				again.</para></listitem>
+			</varlistentry>
+			<varlistentry>
+				<term><varname>write_sdp_pv</varname></term>
+				<listitem><para>Leave it unset, or the module cannot read the relay's
+				address.</para></listitem>
+			</varlistentry>
+		</variablelist>
+		<example>
+			<title>Settings for one relay</title>
+			<programlisting format="linespecific">
+modparam("rtpengine", "rtpengine_sock", "udp:127.0.0.1:2223")
+modparam("rtpengine", "rtpengine_tout_ms", 500)
+modparam("rtpengine", "rtpengine_retr", 3)
+modparam("rtpengine", "rtpengine_disable_tout", 1)
+modparam("rtpengine", "rtpengine_allow_op", 1)
+modparam("rtpengine", "queried_nodes_limit", 1)
+</programlisting>
+		</example>
+	</section>
+	<xi:include href="mcptt_al_params_service.xml"/>
+	<xi:include href="mcptt_al_params_media.xml"/>
+	<xi:include href="mcptt_al_params_timers.xml"/>
+	<xi:include href="mcptt_al_functions.xml"/>
+	<xi:include href="mcptt_al_variables.xml"/>
+	<xi:include href="mcptt_al_events.xml"/>
+	<xi:include href="mcptt_al_rpc.xml"/>
+	<xi:include href="mcptt_al_counters.xml"/>
+</chapter>

@@ -1,0 +1,140 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- SPDX-License-Identifier: GPL-2.0-or-later -->
+<!DOCTYPE section PUBLIC "-//OASIS//DTD DocBook XML V4.4//EN"
+"http://www.oasis-open.org/docbook/xml/4.4/docbookx.dtd">
+
+<section id="mcptt_al.counters">
+	<title>Counters</title>
+	<para>They are in the group <literal>mcptt_al</literal>: <literal>kamcmd
+	stats.get_statistics mcptt_al:</literal> shows them.</para>
+	<variablelist>
+		<varlistentry>
+			<term><varname>calls_current</varname></term>
+			<listitem><para>Calls in memory, those in set-up and release
+			included.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>calls_established</varname></term>
+			<listitem><para>Calls set up.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>calls_cancelled</varname></term>
+			<listitem><para>Calls that the caller gave up in set-up.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>calls_refused</varname></term>
+			<listitem><para>Requests refused and calls failed in
+			set-up.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>refused_100</varname></term>
+			<listitem><para>Refusals with warning 100: not allowed, by local policy or by
+			the script.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>refused_104</varname></term>
+			<listitem><para>Refusals with warning 104: no isfocus.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>refused_107</varname></term>
+			<listitem><para>Refusals with warning 107: no right to private
+			calls.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>refused_127</varname></term>
+			<listitem><para>Refusals with warning 127: the callee may not be
+			called.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>refused_141</varname></term>
+			<listitem><para>Refusals with warning 141: the caller has no
+			binding.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>refused_142</varname></term>
+			<listitem><para>Refusals with warning 142: no controlling
+			function.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>refused_144</varname></term>
+			<listitem><para>Refusals with warning 144: no right to call this
+			user.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>refused_145</varname></term>
+			<listitem><para>Refusals with warning 145: not exactly one called
+			party.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>refused_154</varname></term>
+			<listitem><para>Refusals with warning 154: no right to this type of ambient
+			call.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>refused_other</varname></term>
+			<listitem><para>Refusals with another warning, or none.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>released_listener</varname></term>
+			<listitem><para>Releases because the listener hung up.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>released_talker</varname></term>
+			<listitem><para>Releases because the talker hung up.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>released_administrator_action</varname></term>
+			<listitem><para>Releases because the administrator asked.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>released_private_call_expiry</varname></term>
+			<listitem><para>Releases because <literal>max_duration</literal> ran
+			out.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>released_call_request_for_listened_to_client</varname></term>
+			<listitem><para>Releases because someone called the talker.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>released_call_request_initiated_by_listened_to_client</varname></term>
+			<listitem><para>Releases because the talker made another
+			call.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>released_no_ack</varname></term>
+			<listitem><para>Releases because our 200 got no ACK.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>released_session_expired</varname></term>
+			<listitem><para>Releases because the session was not
+			refreshed.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>released_party_gone</varname></term>
+			<listitem><para>Releases because a party no longer knew the dialog, or did
+			not answer.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>released_failure</varname></term>
+			<listitem><para>Releases because the relay or a change of media
+			failed.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>byes_unanswered</varname></term>
+			<listitem><para>BYEs that a talker never answered.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>floor_dropped</varname></term>
+			<listitem><para>Floor packets that were malformed or came from a wrong
+			address.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>profiles_loaded</varname></term>
+			<listitem><para>Profiles in use.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>profiles_refused</varname></term>
+			<listitem><para>Files that the last load refused.</para></listitem>
+		</varlistentry>
+	</variablelist>
+</section>

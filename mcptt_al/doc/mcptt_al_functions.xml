@@ -1,0 +1,128 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- SPDX-License-Identifier: GPL-2.0-or-later -->
+<!DOCTYPE section PUBLIC "-//OASIS//DTD DocBook XML V4.4//EN"
+"http://www.oasis-open.org/docbook/xml/4.4/docbookx.dtd">
+
+<section id="mcptt_al.functions">
+	<title>Functions</title>
+	<para>Each returns 1 for true and -1 for false. Arguments may hold
+	variables.</para>
+	<para><literal>impu</literal> is a public user identity that the script has
+	authenticated. If it is left out or empty, P-Asserted-Identity counts, and only
+	from a trusted address. A variable that is <literal>$null</literal> does not
+	count as empty.</para>
+	<section id="mcptt_al.f.match">
+		<title><function>mcptt_al_match()</function></title>
+		<para>True if the request is the module's: it is in one of its dialogs, or is
+		an INVITE, REFER or UPDATE that asks for ambient listening. Also true for one
+		of those three whose body cannot be read and could hide such a request, or
+		that is malformed and sent to one of our PSIs. False for CANCEL, which is
+		tm's.</para>
+		<para>It can be used from REQUEST_ROUTE. KEMI:
+		<literal>KSR.mcptt_al.match()</literal>.</para>
+		<example>
+			<title>Use <function>mcptt_al_match</function></title>
+			<programlisting format="linespecific">
+if(mcptt_al_match()) route(AMBIENT);
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.f.authorize">
+		<title><function>mcptt_al_authorize([impu])</function></title>
+		<para>Runs the checks of each role that falls to this node, and sends nothing.
+		If true, <literal>$ru</literal> is the callee's public identity, or the PSI of
+		a controlling function elsewhere.</para>
+		<para>It can be used from REQUEST_ROUTE. KEMI:
+		<literal>KSR.mcptt_al.authorize()</literal>,
+		<literal>KSR.mcptt_al.authorize_impu(impu)</literal>.</para>
+		<example>
+			<title>Use <function>mcptt_al_authorize</function></title>
+			<programlisting format="linespecific">
+if(!mcptt_al_authorize("$var(impu)")) {
+    mcptt_al_reject();
+    exit;
+}
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.f.reject">
+		<title><function>mcptt_al_reject([reason])</function></title>
+		<para>Sends the refusal that <literal>mcptt_al_authorize</literal> decided.
+		For a request that was authorised it sends 480: the script found no route.
+		With a reason it sends the script's own veto, 403 with "100 function not
+		allowed due to" and the reason.</para>
+		<para>It can be used from REQUEST_ROUTE. KEMI:
+		<literal>KSR.mcptt_al.reject()</literal>,
+		<literal>KSR.mcptt_al.reject_reason(reason)</literal>.</para>
+		<example>
+			<title>Use <function>mcptt_al_reject</function></title>
+			<programlisting format="linespecific">
+mcptt_al_reject("maintenance");
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.f.route">
+		<title><function>mcptt_al_route()</function></title>
+		<para>Sets up the authorised call towards <literal>$ru</literal>, honouring
+		<literal>$du</literal>, <literal>$fs</literal> and Path. It also takes ACK and
+		the other requests inside a dialog. A new request that was not authorised is
+		refused, and the result is false.</para>
+		<para>It can be used from REQUEST_ROUTE. KEMI:
+		<literal>KSR.mcptt_al.route()</literal>.</para>
+		<example>
+			<title>Use <function>mcptt_al_route</function></title>
+			<programlisting format="linespecific">
+if(lookup("location")) mcptt_al_route();
+else mcptt_al_reject();
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.f.release">
+		<title><function>mcptt_al_release([impu])</function></title>
+		<para>Handles a BYE; false for any other request. Call it only after
+		<literal>mcptt_al_match</literal>. The talker of a remote-init call gets 403.
+		The dialog proves the sender, so <literal>impu</literal> is not used.</para>
+		<para>It can be used from REQUEST_ROUTE. KEMI:
+		<literal>KSR.mcptt_al.release()</literal>,
+		<literal>KSR.mcptt_al.release_impu(impu)</literal>.</para>
+		<example>
+			<title>Use <function>mcptt_al_release</function></title>
+			<programlisting format="linespecific">
+if(mcptt_al_release()) exit;
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.f.release_call">
+		<title><function>mcptt_al_release(listening, listened_to, type)</function></title>
+		<para>Releases a call with the reason <literal>administrator-action</literal>.
+		It takes two MCPTT IDs, then <literal>remote-init</literal> or
+		<literal>local-init</literal>. False if there is no such call.</para>
+		<para>It can be used from ANY_ROUTE. KEMI:
+		<literal>KSR.mcptt_al.release_call(listening, listened_to,
+		type)</literal>.</para>
+		<example>
+			<title>Use <function>mcptt_al_release</function></title>
+			<programlisting format="linespecific">
+mcptt_al_release("sip:dispatcher@mcptt.test",
+        "sip:officer1@mcptt.test", "remote-init");
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.f.preempt">
+		<title><function>mcptt_al_preempt([impu])</function></title>
+		<para>For a new INVITE that is not an ambient call: releases each ambient call
+		whose talker is its caller or its target. The target is read from the
+		Request-URI, the resource list and mcptt-request-uri. True if a call was
+		released. A sender who is neither authenticated nor trusted releases nothing.
+		The INVITE stays with the script.</para>
+		<para>It can be used from REQUEST_ROUTE. KEMI:
+		<literal>KSR.mcptt_al.preempt()</literal>,
+		<literal>KSR.mcptt_al.preempt_impu(impu)</literal>.</para>
+		<example>
+			<title>Use <function>mcptt_al_preempt</function></title>
+			<programlisting format="linespecific">
+if(is_method("INVITE")) mcptt_al_preempt("$var(impu)");
+</programlisting>
+		</example>
+	</section>
+</section>

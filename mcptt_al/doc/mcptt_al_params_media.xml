@@ -1,0 +1,121 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- SPDX-License-Identifier: GPL-2.0-or-later -->
+<!DOCTYPE section PUBLIC "-//OASIS//DTD DocBook XML V4.4//EN"
+"http://www.oasis-open.org/docbook/xml/4.4/docbookx.dtd">
+
+<section id="mcptt_al.params_media">
+	<title>Parameters: Media</title>
+	<section id="mcptt_al.p.media">
+		<title><varname>media</varname> (string)</title>
+		<para>With <literal>rtpengine</literal>, the audio goes through the relay,
+		which blocks the listener. With <literal>direct</literal>, the parties get
+		each other's address and nothing enforces the direction.</para>
+		<para><emphasis>Default: rtpengine. Range: rtpengine or
+		direct.</emphasis></para>
+		<example>
+			<title>Set <varname>media</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "media", "direct")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.relay_flags">
+		<title><varname>relay_flags</varname> (string)</title>
+		<para>Flags added to each offer and answer that goes to the rtpengine
+		module.</para>
+		<para><emphasis>Default: empty. Range: up to 512 bytes, without call-id,
+		from-tag, to-tag or via-branch.</emphasis></para>
+		<example>
+			<title>Set <varname>relay_flags</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "relay_flags", "TOS=184")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.relay_nat">
+		<title><varname>relay_nat</varname> (int)</title>
+		<para>With 1, the relay learns both parties' addresses from their packets, and
+		a private floor address behind a proxy may be learned from any host. Whoever
+		sends first is believed, so set it only for clients behind a NAT.</para>
+		<para><emphasis>Default: 0. Range: 0 or 1.</emphasis></para>
+		<example>
+			<title>Set <varname>relay_nat</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "relay_nat", 1)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.floor_address">
+		<title><varname>floor_address</varname> (string)</title>
+		<para>The address of the floor control ports. If it is set, only the IP
+		versions that it names have floor control. A wildcard address needs
+		<literal>floor_advertise</literal>.</para>
+		<para><emphasis>Default: the first listening address of each IP version.
+		Range: an IP address; one value for each version.</emphasis></para>
+		<example>
+			<title>Set <varname>floor_address</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "floor_address", "192.0.2.5")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.floor_advertise">
+		<title><varname>floor_advertise</varname> (string)</title>
+		<para>The floor control address that goes into SDP.</para>
+		<para><emphasis>Default: floor_address. Range: an IP address; one value for
+		each version.</emphasis></para>
+		<example>
+			<title>Set <varname>floor_advertise</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "floor_advertise", "198.51.100.5")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.floor_port">
+		<title><varname>floor_port</varname> (int)</title>
+		<para>The first UDP port for floor control.</para>
+		<para><emphasis>Default: 28000. Range: 1 to 65536 less
+		floor_port_count.</emphasis></para>
+		<example>
+			<title>Set <varname>floor_port</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "floor_port", 30000)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.floor_port_count">
+		<title><varname>floor_port_count</varname> (int)</title>
+		<para>The number of floor control ports for each IP version. Calls share
+		them.</para>
+		<para><emphasis>Default: 128. Range: 1 to 512.</emphasis></para>
+		<example>
+			<title>Set <varname>floor_port_count</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "floor_port_count", 32)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.floor_repeat_interval">
+		<title><varname>floor_repeat_interval</varname> (int)</title>
+		<para>Milliseconds between the sends of a Floor Granted or Floor Taken that is
+		not acknowledged.</para>
+		<para><emphasis>Default: 1000. Range: 50 to 60000.</emphasis></para>
+		<example>
+			<title>Set <varname>floor_repeat_interval</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "floor_repeat_interval", 500)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.floor_repeat_count">
+		<title><varname>floor_repeat_count</varname> (int)</title>
+		<para>The most sends of such a message, the first included.</para>
+		<para><emphasis>Default: 3. Range: 1 to 100.</emphasis></para>
+		<example>
+			<title>Set <varname>floor_repeat_count</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "floor_repeat_count", 5)
+</programlisting>
+		</example>
+	</section>
+</section>

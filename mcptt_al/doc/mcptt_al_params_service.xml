@@ -1,0 +1,148 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- SPDX-License-Identifier: GPL-2.0-or-later -->
+<!DOCTYPE section PUBLIC "-//OASIS//DTD DocBook XML V4.4//EN"
+"http://www.oasis-open.org/docbook/xml/4.4/docbookx.dtd">
+
+<section id="mcptt_al.params_service">
+	<title>Parameters: Service</title>
+	<para>A wrong value of any parameter stops start-up with a message that names
+	it.</para>
+	<section id="mcptt_al.p.originating_psi">
+		<title><varname>originating_psi</varname> (string)</title>
+		<para>The public service identity (PSI) of the originating participating
+		function, which clients call. Several roles may share one PSI.</para>
+		<para><emphasis>Default: none; it must be set. Range: a SIP URI of up to 255
+		bytes.</emphasis></para>
+		<example>
+			<title>Set <varname>originating_psi</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "originating_psi", "sip:mcptt-orig@mcptt.test")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.controlling_psi">
+		<title><varname>controlling_psi</varname> (string)</title>
+		<para>The PSI of the controlling function. Only a peer may enter there.</para>
+		<para><emphasis>Default: none; it must be set. Range: a SIP URI of up to 255
+		bytes.</emphasis></para>
+		<example>
+			<title>Set <varname>controlling_psi</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "controlling_psi", "sip:mcptt-al@mcptt.test")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.terminating_psi">
+		<title><varname>terminating_psi</varname> (string)</title>
+		<para>The PSI of the terminating participating function. Only a peer may enter
+		there.</para>
+		<para><emphasis>Default: none; it must be set. Range: a SIP URI of up to 255
+		bytes.</emphasis></para>
+		<example>
+			<title>Set <varname>terminating_psi</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "terminating_psi", "sip:mcptt-term@mcptt.test")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.trusted">
+		<title><varname>trusted</varname> (string)</title>
+		<para>A source whose P-Asserted-Identity is believed.</para>
+		<para><emphasis>Default: nobody. Range: an IP address or a CIDR network; up to
+		64 values.</emphasis></para>
+		<example>
+			<title>Set <varname>trusted</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "trusted", "192.0.2.0/24")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.peer_psi">
+		<title><varname>peer_psi</varname> (string)</title>
+		<para>The PSI of another MCPTT server. A request is a peer's if it comes from
+		a trusted address and asserts this identity. A peer's mcptt-calling-user-id is
+		believed, and that caller's rights are not checked again.</para>
+		<para><emphasis>Default: no peers. Range: a SIP URI of up to 255 bytes; up to
+		64 values.</emphasis></para>
+		<example>
+			<title>Set <varname>peer_psi</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "peer_psi", "sip:mcptt-orig@peer.test")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.controlling_route">
+		<title><varname>controlling_route</varname> (string)</title>
+		<para>The controlling function for callers whose MCPTT ID is in a domain;
+		<literal>*</literal> stands for any other domain. Once a route is set, a
+		caller who matches none gets 404 with warning 142.</para>
+		<para><emphasis>Default: our own controlling function for everyone. Range:
+		domain=PSI; up to 64 values.</emphasis></para>
+		<example>
+			<title>Set <varname>controlling_route</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "controlling_route", "mcptt.test=sip:mcptt-al@mcptt.test")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.profile_dir">
+		<title><varname>profile_dir</varname> (string)</title>
+		<para>The folder of TS 24.484 user profiles, <literal>*.xml</literal>.</para>
+		<para><emphasis>Default: none; it must be set. Range: a readable
+		folder.</emphasis></para>
+		<example>
+			<title>Set <varname>profile_dir</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "profile_dir", "/etc/kamailio/profiles")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.max_calls">
+		<title><varname>max_calls</varname> (int)</title>
+		<para>The most calls at once. Past it, the answer is 500 with
+		Retry-After.</para>
+		<para><emphasis>Default: 10000. Range: 1 to 10000000.</emphasis></para>
+		<example>
+			<title>Set <varname>max_calls</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "max_calls", 2000)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.max_calls_per_listener">
+		<title><varname>max_calls_per_listener</varname> (int)</title>
+		<para>The most talkers that one user hears at once. Past it, the answer is 403
+		with warning 100.</para>
+		<para><emphasis>Default: 256. Range: 1 to 10000000.</emphasis></para>
+		<example>
+			<title>Set <varname>max_calls_per_listener</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "max_calls_per_listener", 8)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.warning_host">
+		<title><varname>warning_host</varname> (string)</title>
+		<para>The host in our Warning headers.</para>
+		<para><emphasis>Default: the host of originating_psi. Range: a host, with or
+		without a port, of up to 255 bytes.</emphasis></para>
+		<example>
+			<title>Set <varname>warning_host</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "warning_host", "al.mcptt.test")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.event_callback">
+		<title><varname>event_callback</varname> (string)</title>
+		<para>The KEMI function that runs in place of the event routes. Its argument
+		is the event's name, such as <literal>mcptt_al:released</literal>.</para>
+		<para><emphasis>Default: none. Range: a function name.</emphasis></para>
+		<example>
+			<title>Set <varname>event_callback</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "event_callback", "ksr_mcptt_al_event")
+</programlisting>
+		</example>
+	</section>
+</section>

@@ -1,0 +1,114 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- SPDX-License-Identifier: GPL-2.0-or-later -->
+<!DOCTYPE section PUBLIC "-//OASIS//DTD DocBook XML V4.4//EN"
+"http://www.oasis-open.org/docbook/xml/4.4/docbookx.dtd">
+
+<section id="mcptt_al.rpc">
+	<title>RPC Commands</title>
+	<para>A missing or wrong argument gets fault 400, which names it. Kamailio's
+	transports lose a reply above about 128 KiB.</para>
+	<section id="mcptt_al.rpc.list">
+		<title><function>mcptt_al.list</function></title>
+		<para>Lists the calls, each with <literal>id</literal>,
+		<literal>listening</literal>, <literal>listened_to</literal>,
+		<literal>type</literal>, <literal>state</literal> and
+		<literal>duration</literal> in seconds.</para>
+		<example>
+			<title>Use <function>mcptt_al.list</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.list
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.release">
+		<title><function>mcptt_al.release</function></title>
+		<para>Releases a call with the reason <literal>administrator-action</literal>.
+		Arguments: the listening ID, the listened-to ID and the type. Fault 404 if
+		there is no such call.</para>
+		<example>
+			<title>Use <function>mcptt_al.release</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.release sip:dispatcher@mcptt.test sip:officer1@mcptt.test remote-init
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.release_all">
+		<title><function>mcptt_al.release_all</function></title>
+		<para>Releases every call likewise, and returns their number as
+		<literal>released</literal>.</para>
+		<example>
+			<title>Use <function>mcptt_al.release_all</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.release_all
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.bind">
+		<title><function>mcptt_al.bind</function></title>
+		<para>Binds a public user identity to an MCPTT ID, in place of any binding
+		that the identity had. Arguments: the identity, the ID, and the seconds, at
+		least 1.</para>
+		<example>
+			<title>Use <function>mcptt_al.bind</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.bind sip:officer1@mcptt.test sip:officer1@mcptt.test 3600
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.unbind">
+		<title><function>mcptt_al.unbind</function></title>
+		<para>Removes the binding of a public user identity; running calls go on.
+		Fault 404 if it has none.</para>
+		<example>
+			<title>Use <function>mcptt_al.unbind</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.unbind sip:officer1@mcptt.test
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.bindings">
+		<title><function>mcptt_al.bindings</function></title>
+		<para>Lists the bindings, each with <literal>impu</literal>,
+		<literal>mcptt_id</literal> and <literal>expires</literal>, the seconds
+		left.</para>
+		<example>
+			<title>Use <function>mcptt_al.bindings</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.bindings
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.reload">
+		<title><function>mcptt_al.reload</function></title>
+		<para>Reads <literal>profile_dir</literal> again and swaps all profiles at
+		once. Returns the number <literal>loaded</literal>, and
+		<literal>refused</literal> with the <literal>file</literal>,
+		<literal>line</literal> and <literal>cause</literal> of each refused file. If
+		the folder cannot be read, the fault is 500 and the profiles stay.</para>
+		<example>
+			<title>Use <function>mcptt_al.reload</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.reload
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.explain">
+		<title><function>mcptt_al.explain</function></title>
+		<para>Runs the checks for a faultless request without calling. Arguments: the
+		caller's ID, the target's ID and the type.</para>
+		<para>Returns <literal>allowed</literal>, <literal>status</literal>,
+		<literal>warning</literal> (the text that would be sent),
+		<literal>cause</literal> (the text, sent or not) and
+		<literal>checks</literal>. Each check has <literal>role</literal>,
+		<literal>clause</literal>, <literal>check</literal> and
+		<literal>result</literal>: <literal>pass</literal>, <literal>fail</literal> or
+		<literal>skipped</literal>. It does not know whether the callee is
+		registered.</para>
+		<example>
+			<title>Use <function>mcptt_al.explain</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.explain sip:dispatcher@mcptt.test sip:officer1@mcptt.test remote-init
+</programlisting>
+		</example>
+	</section>
+</section>

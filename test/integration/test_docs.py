@@ -1,0 +1,123 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The manual names only what exists, and the reference all that the module has."""
+
+import re
+from xml.etree import ElementInclude, ElementTree
+
+import pytest
+from lab import ROOT, Lab
+
+MODULE = ROOT / "mcptt_al"
+TESTS = ROOT / "test/integration"
+
+
+def in_source(path, pattern):
+    found = re.findall(pattern, (MODULE / path).read_text())
+    assert found, f"nothing in {path} matches {pattern}"
+    return found
+
+
+def load_part(href, parse):
+    return ElementTree.parse(MODULE / "doc" / href).getroot()
+
+
+@pytest.fixture(scope="module")
+def book():
+    root = load_part("mcptt_al.xml", "xml")
+    ElementInclude.include(root, load_part)
+    return root
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    with Lab(tmp_path_factory.mktemp("docs"), media="direct") as running:
+        yield running
+
+
+def text_of(element):
+    return " ".join("".join(element.itertext()).split())
+
+
+def sections(book, kind):
+    return [section for section in book.iter("section")
+            if section.get("id").startswith(f"mcptt_al.{kind}.")]
+
+
+def titles(book, kind):
+    return {text_of(section.find("title")) for section in sections(book, kind)}
+
+
+def terms(book, name):
+    return {text_of(term) for term in book.findall(f".//section[@id='mcptt_al.{name}']//term")}
+
+
+def conformance_rows():
+    lines = (ROOT / "doc/conformance.md").read_text().splitlines()
+    rows = [line.split("|")[1:-1] for line in lines if line.startswith("| ")]
+    return [row for row in rows if len(row) == 4 and row[1].strip() != "Code"]
+
+
+@pytest.mark.parametrize("column, folder, definition", [
+    (1, MODULE, r"^\w[\w *]*\b{}\("), (2, TESTS, r"^def {}\(")], ids=["code", "tests"])
+def test_the_conformance_table_names_what_exists(column, folder, definition):
+    rows = conformance_rows()
+    assert rows
+    for row in rows:
+        file, *functions = re.findall("`([^`]+)`", row[column])
+        assert functions, row
+        for function in functions:
+            assert re.search(definition.format(function), (folder / file).read_text(), re.M), row
+
+
+def test_the_readme_lists_every_page():
+    listed = set(re.findall(r"\bdoc/[\w-]+\.md", (ROOT / "README").read_text()))
+    assert listed == {f"doc/{page.name}" for page in (ROOT / "doc").glob("*.md")}
+
+
+def test_parameters(book):
+    numbers = in_source("mcptt_al_mod.c", r"\tNUMBER\((\w+)\),")
+    texts = (in_source("mcptt_al_mod.c", r"\t(?:TEXT|LIST)\((\w+)\),")
+             + in_source("mcptt_al_mod.c", r'\{"(\w+)", PARAM_STRING'))
+    assert titles(book, "p") == ({f"{name} (int)" for name in numbers}
+                                 | {f"{name} (string)" for name in texts})
+
+
+def test_defaults_and_ranges_of_numbers(book):
+    def described(name):
+        return text_of(book.find(f".//section[@id='mcptt_al.p.{name}']"))
+
+    for name, default in in_source("settings.c", r"\t\.(\w+) = (\d+),"):
+        assert f"Default: {default}. " in described(name)
+    for name, least, most in in_source("settings.c", r"CHECK_RANGE\((\w+), (\d+), (\d+)\)"):
+        assert re.search(rf"Range: {least} (to|or) {most}\.", described(name))
+
+
+def test_functions(book):
+    documented = set()
+    for title in titles(book, "f"):
+        name, arguments = re.fullmatch(r"mcptt_al_(\w+)\((.*)\)", title).groups()
+        for form in (arguments, re.sub(r"\[.*\]", "", arguments)):
+            documented.add((name, str(len(re.findall(r"\w+", form)))))
+    assert documented == set(in_source("mcptt_al_mod.c", r'COMMAND\("(\w+)", \w+, (\d)'))
+
+
+def test_kemi_names(book):
+    documented = re.findall(r"KSR\.mcptt_al\.(\w+)\(", text_of(book))
+    assert set(documented) == set(in_source("mcptt_al_mod.c", r'KEMI\("(\w+)"'))
+
+
+def test_variable_keys(book):
+    assert terms(book, "variables") == set(in_source("script/variable.c", r'\[KEY_\w+\] = "(\w+)"'))
+
+
+def test_event_routes(book):
+    assert titles(book, "e") == set(in_source("report.c", r'"(mcptt_al:\w+)"'))
+
+
+def test_rpc_commands(book, lab):
+    assert titles(book, "rpc") == {name for name in lab.rpc("system.listMethods")
+                                   if name.startswith("mcptt_al.")}
+
+
+def test_counters(book, lab):
+    assert terms(book, "counters") == set(lab.rpc("cnt.grp_get_all", "mcptt_al"))
