@@ -26,8 +26,9 @@
 
 MODULE_VERSION
 
-/* Each call has an id, and a dialog and two floor keys on each leg. */
-#define ALIASES_PER_CALL 7
+/* Each call has an id, its talker, and a dialog and two floor keys on each leg.
+ */
+#define ALIASES_PER_CALL 8
 
 typedef int with_text_f(sip_msg_t *msg, str *text);
 

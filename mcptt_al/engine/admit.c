@@ -62,7 +62,7 @@ static al_call_t *new_call(const al_case_t *c)
 	return call;
 }
 
-static bool claim_parties(al_turn_t *turn)
+static bool claim_parties(al_turn_t *turn, const al_case_t *c)
 {
 	al_call_t *call = turn->call;
 	al_claim_t claim = al_call_claim(call);
@@ -88,6 +88,10 @@ static bool claim_parties(al_turn_t *turn)
 		displaced = al_parties_call_of(claim.listener);
 	if(displaced)
 		al_actor_end(displaced, AL_CAUSE_CALL_BY_TALKER);
+	if(!call->leg[al_call_talker_side(call)].peer)
+		al_alias_add(&call->by_talker_impu, &call->actor, 0,
+				al_call_talker_key(al_id_str(
+						claim.by_talker ? &c->caller_impu : &c->next_hop)));
 	return true;
 }
 
@@ -170,7 +174,7 @@ void al_call_take_request(al_turn_t *turn)
 	al_leg_take_media(caller, turn->event->message, body);
 	if(caller->talks && body->sdp.has_ssrc)
 		call->talker_ssrc = body->sdp.ssrc;
-	if(claim_parties(turn))
+	if(claim_parties(turn, order->decided))
 		al_turn_raise(turn, AL_CALL_EV_START);
 }
 

@@ -45,6 +45,11 @@ al_summary_t al_call_summary(const al_call_t *call)
 	};
 }
 
+uint64_t al_call_talker_key(al_str_t impu)
+{
+	return al_key_with(al_key(AL_STR("talker at")), impu);
+}
+
 al_claim_t al_call_claim(const al_call_t *call)
 {
 	int talker = al_call_talker_side(call);
@@ -88,6 +93,7 @@ static void free_parties(al_call_t *call)
 	if(call->claimed)
 		al_parties_free(&claim);
 	call->claimed = false;
+	al_alias_drop(&call->by_talker_impu);
 }
 
 /* The talker goes first, unless it is the one who has asked. */

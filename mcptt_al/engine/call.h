@@ -49,6 +49,7 @@ typedef struct al_call
 	al_texts_t *users; /* the MCPTT ID of each side */
 	int64_t started;
 
+	al_alias_t by_talker_impu; /* outlasts the binding */
 	al_call_state_t state;
 	al_cause_t cause;
 	int first_to_end;
@@ -96,6 +97,7 @@ al_str_t al_call_user(const al_call_t *call, int side);
 bool al_call_faces_focus(const al_call_t *call, int side);
 bool al_call_is_controlling(const al_call_t *call);
 al_summary_t al_call_summary(const al_call_t *call);
+uint64_t al_call_talker_key(al_str_t impu);
 al_claim_t al_call_claim(const al_call_t *call);
 void al_turn_raise(al_turn_t *turn, al_call_event_t event);
 /* The first cause counts. */

@@ -73,6 +73,7 @@ void al_floor_channel_close(al_floor_channel_t *channel)
 {
 	al_alias_drop(&channel->by_address);
 	al_alias_drop(&channel->by_host);
+	channel->learnt = false;
 	channel->declared = any_host;
 	channel->remote = any_host;
 }
@@ -85,14 +86,23 @@ bool al_floor_channel_is_open(const al_floor_channel_t *channel)
 bool al_floor_channel_accepts(
 		al_floor_channel_t *channel, const al_endpoint_t *from)
 {
+	bool declared = al_endpoint_eq(from, &channel->declared);
 	al_alias_t *host = &channel->by_host;
 
-	if(host->actor && !al_endpoint_eq(from, &channel->remote)) {
+	if(host->actor && (declared || !channel->learnt)) {
+		al_actor_t *actor = host->actor;
+
+		if(!al_endpoint_eq(from, &channel->remote))
+			al_alias_add(&channel->by_address, actor, host->side,
+					address_key(channel->port, from));
 		channel->remote = *from;
-		al_alias_add(&channel->by_address, host->actor, host->side,
-				address_key(channel->port, from));
+		channel->learnt = true;
+		if(declared)
+			al_alias_drop(host);
+		else
+			al_alias_add(host, actor, host->side,
+					address_key(channel->port, &channel->declared));
 	}
-	al_alias_drop(host);
 	if(al_endpoint_eq(from, &channel->remote))
 		return true;
 	al_stats_add(AL_STAT_FLOOR_DROPPED, 1);

@@ -15,7 +15,8 @@ typedef struct al_floor_channel
 	al_endpoint_t remote;	/* where we send */
 	al_floor_params_t params;
 	al_alias_t by_address;
-	al_alias_t by_host; /* only until its first packet */
+	al_alias_t by_host; /* until its first packet; then by `declared` */
+	bool learnt;
 } al_floor_channel_t;
 
 /* Takes the floor line of the party's SDP, and a port if we have none yet.
@@ -25,7 +26,8 @@ void al_floor_channel_connect(al_floor_channel_t *channel, al_actor_t *actor,
 		int side, const al_sdp_t *sdp, const al_endpoint_t *direct);
 void al_floor_channel_close(al_floor_channel_t *channel);
 bool al_floor_channel_is_open(const al_floor_channel_t *channel);
-/* Whether a packet from there counts. The first one fixes the address. */
+/* Whether a packet from there counts. The first one fixes the address, unless
+ * one comes from the declared address after all. */
 bool al_floor_channel_accepts(
 		al_floor_channel_t *channel, const al_endpoint_t *from);
 void al_floor_channel_send(const al_floor_channel_t *channel, al_str_t packet);

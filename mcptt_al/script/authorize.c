@@ -31,12 +31,35 @@ static bool is_ambient(al_in_hand_t *hand)
 		   && al_settings_is_psi(hand->message.uri);
 }
 
+/* What we cannot even look at must not be relayed unchecked. */
+static bool is_unreadable_call(sip_msg_t *msg)
+{
+	return msg->first_line.type == SIP_REQUEST
+		   && (msg->REQ_METHOD & (METHOD_INVITE | METHOD_REFER | METHOD_UPDATE))
+		   && !al_in_hand(msg);
+}
+
+static int refuse_unreadable(sip_msg_t *msg)
+{
+	al_verdict_t verdict;
+
+	if(!is_unreadable_call(msg) || al_txn_begin(msg) <= 0)
+		return -1;
+	al_refuse(&verdict, AL_REFUSE_MALFORMED,
+			"From, To, Call-ID or CSeq is missing or broken");
+	al_report_note(AL_NEWS_REFUSED, &(al_summary_t){.verdict = &verdict});
+	al_send_refusal(NULL, NULL, &verdict);
+	return -1;
+}
+
 int al_ki_match(sip_msg_t *msg)
 {
 	al_in_hand_t *hand = al_in_hand(msg);
 	const al_message_t *message;
 
-	if(!hand || al_message_is(&hand->message, "CANCEL"))
+	if(!hand)
+		return is_unreadable_call(msg) ? 1 : -1;
+	if(al_message_is(&hand->message, "CANCEL"))
 		return -1;
 	message = &hand->message;
 	if(is_in_dialog(message) && al_dialog_find(message))
@@ -156,7 +179,9 @@ int al_ki_reject(sip_msg_t *msg, str *reason)
 	al_in_hand_t *hand = open_request(msg);
 	al_verdict_t *verdict;
 
-	if(!hand || al_message_is(&hand->message, "ACK"))
+	if(!hand)
+		return refuse_unreadable(msg);
+	if(al_message_is(&hand->message, "ACK"))
 		return -1;
 	verdict = &hand->decided.verdict;
 	refuse_unauthorised(hand);
@@ -197,7 +222,7 @@ int al_ki_route(sip_msg_t *msg)
 	al_in_hand_t *hand = open_request(msg);
 
 	if(!hand)
-		return -1;
+		return refuse_unreadable(msg);
 	if(hand->progress == AL_AUTHORISED)
 		return start_call(hand, msg);
 	if(al_message_is(&hand->message, "ACK")

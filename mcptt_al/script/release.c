@@ -3,7 +3,7 @@
 
 #include "core/dprint.h"
 
-#include "../engine/actor.h"
+#include "../engine/call.h"
 #include "../engine/directory.h"
 #include "../engine/inbox.h"
 #include "../store/bindings.h"
@@ -53,8 +53,9 @@ static bool end_call_at(const al_id_t *impu, al_cause_t cause)
 {
 	al_id_t id;
 
-	return al_bindings_id_of(al_id_str(impu), &id)
-		   && end_call_of(al_id_str(&id), cause);
+	return al_actor_end(al_call_talker_key(al_id_str(impu)), cause)
+		   || (al_bindings_id_of(al_id_str(impu), &id)
+				   && end_call_of(al_id_str(&id), cause));
 }
 
 /* The target may be named by its address, in the list, or in mcptt-info. */

@@ -45,6 +45,11 @@ static void view_body(sip_msg_t *msg, al_message_t *message)
 	message->body_cut = declared > present || declared < 0;
 	message->body =
 			(al_str_t){start, (int)(message->body_cut ? present : declared)};
+	message->surplus = start && !message->body_cut
+					   && al_str_trim((al_str_t){start + declared,
+											  (int)(present - declared)})
+										  .len
+								  > 0;
 }
 
 int al_message_view(sip_msg_t *msg, al_message_t *message)

@@ -119,27 +119,28 @@ void al_parties_free(const al_claim_t *claim)
 	lock_release(&parties->lock);
 }
 
-static party_t copy_of(al_str_t id)
-{
-	party_t copy = {0};
-	const party_t *party;
-
-	lock_get(&parties->lock);
-	party = find(id);
-	if(party)
-		copy = *party;
-	lock_release(&parties->lock);
-	return copy;
-}
-
 uint64_t al_parties_call_of(al_str_t talker)
 {
-	return copy_of(talker).talking_in;
+	const party_t *party;
+	uint64_t call;
+
+	lock_get(&parties->lock);
+	party = find(talker);
+	call = party ? party->talking_in : 0;
+	lock_release(&parties->lock);
+	return call;
 }
 
 int al_parties_heard_by(al_str_t listener)
 {
-	return copy_of(listener).hearing;
+	const party_t *party;
+	int hearing;
+
+	lock_get(&parties->lock);
+	party = find(listener);
+	hearing = party ? party->hearing : 0;
+	lock_release(&parties->lock);
+	return hearing;
 }
 
 int al_parties_calls(void)

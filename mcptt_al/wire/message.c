@@ -7,7 +7,7 @@
 
 bool al_message_is(const al_message_t *message, const char *method)
 {
-	return al_str_eq(message->method, al_str(method));
+	return al_str_is(message->method, method);
 }
 
 int al_message_parts(

@@ -23,6 +23,7 @@ typedef struct al_message
 	uint32_t cseq;
 	al_str_t body;
 	bool body_cut;	  /* shorter than its Content-Length */
+	bool surplus;	  /* something follows the body */
 	bool headers_cut; /* more than AL_HEADERS_MAX */
 	bool proxied;	  /* more than one Via */
 	al_endpoint_t source;
@@ -30,6 +31,7 @@ typedef struct al_message
 	al_headers_t headers;
 } al_message_t;
 
+/* In any case, as Kamailio's is_method() reads it. */
 bool al_message_is(const al_message_t *message, const char *method);
 /* Splits the body, once the headers that describe it are known to be sound. */
 int al_message_parts(

@@ -19,7 +19,8 @@ static bool may_hide_info(const al_message_t *message)
 	al_values_t types = al_values(&message->headers, "Content-Type");
 	al_str_t type;
 
-	if(message->headers_cut || mentions_ambient(message->body))
+	if(message->headers_cut || message->surplus
+			|| mentions_ambient(message->body))
 		return true;
 	while(al_values_next(&types, &type)) {
 		al_str_t rest = type;
@@ -46,6 +47,12 @@ static int read_subject(al_request_t *request, al_parts_t *parts)
 	if(info->session_type == AL_SESSION_AMBIENT || info->has_type) {
 		request->subject = AL_SUBJECT_AMBIENT;
 		return 0;
+	}
+	/* Kamailio would relay those bytes too, and over TCP make them the body. */
+	if(message->surplus) {
+		request->subject = AL_SUBJECT_AMBIENT;
+		return al_fail(
+				&request->err, "the body is longer than its Content-Length");
 	}
 	for(int i = 0; i < parts->count; i++) {
 		if(parts->item[i].kind == AL_PART_OTHER
