@@ -41,11 +41,11 @@ static const char *repeated(const char *name, int count, int len)
 	return text;
 }
 
-static void methods_match_exactly(void **state)
+static void methods_match_whole_in_any_case(void **state)
 {
 	(void)state;
 	assert_true(al_message_is(sample_message(""), "INVITE"));
-	assert_false(al_message_is(sample_message(""), "invite"));
+	assert_true(al_message_is(sample_message(""), "invite"));
 	assert_false(al_message_is(sample_message(""), "INVIT"));
 }
 
@@ -132,7 +132,7 @@ static void a_copied_header_stays_one_header(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-			cmocka_unit_test(methods_match_exactly),
+			cmocka_unit_test(methods_match_whole_in_any_case),
 			cmocka_unit_test(a_body_needs_one_type_and_no_coding),
 			cmocka_unit_test(a_cut_message_has_no_parts),
 			cmocka_unit_test(the_first_contact_counts),

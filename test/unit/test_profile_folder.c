@@ -33,7 +33,7 @@ static int make_folder(void **state)
 static int remove_folder(void **state)
 {
 	struct dirent **entries = NULL;
-	int count = scandir(path, &entries, NULL, NULL);
+	int count = scandir(path, &entries, NULL, alphasort);
 
 	(void)state;
 	al_profile_folder_free(&folder);
