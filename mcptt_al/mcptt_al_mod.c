@@ -79,11 +79,11 @@ static int w_route(sip_msg_t *msg, char *unused1, char *unused2)
 static int w_release_call(
 		sip_msg_t *msg, char *listening, char *listened_to, char *type)
 {
-	char *params[] = {listening, listened_to, type};
-	str text[AL_COUNT(params)];
+	char *given[] = {listening, listened_to, type};
+	str text[AL_COUNT(given)];
 
-	for(int i = 0; i < AL_COUNT(params); i++) {
-		if(fixup_get_svalue(msg, (gparam_t *)(void *)params[i], &text[i]) < 0) {
+	for(int i = 0; i < AL_COUNT(given); i++) {
+		if(fixup_get_svalue(msg, (gparam_t *)(void *)given[i], &text[i]) < 0) {
 			LM_ERR("mcptt_al_release: argument %d has no value\n", i + 1);
 			return -1;
 		}

@@ -55,17 +55,20 @@ static bool find_role(al_case_t *c, al_role_t role, const al_id_t *user)
 
 	if(place == AL_PLACE_HERE)
 		c->exit = role;
-	return require(c, place != AL_PLACE_UNKNOWN, AL_REFUSE_NO_CONTROLLING);
+	return place != AL_PLACE_UNKNOWN;
 }
 
 static bool controlling_is_known(al_case_t *c)
 {
-	return find_role(c, AL_ROLE_CONTROLLING, &c->caller);
+	return require(c, find_role(c, AL_ROLE_CONTROLLING, &c->caller),
+			AL_REFUSE_NO_CONTROLLING);
 }
 
 static bool terminating_is_known(al_case_t *c)
 {
-	return find_role(c, AL_ROLE_TERMINATING, &c->callee);
+	return find_role(c, AL_ROLE_TERMINATING, &c->callee)
+		   || al_refuse(&c->verdict, AL_REFUSE_UNREACHABLE,
+				   "no terminating function for the callee");
 }
 
 static bool has_called_party(al_case_t *c)

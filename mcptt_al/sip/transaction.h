@@ -48,7 +48,7 @@ typedef struct al_txn_handlers
 	void (*follow_up)(sip_msg_t *request);
 } al_txn_handlers_t;
 
-int al_txn_init(const al_txn_handlers_t *handlers);
+int al_txn_init(const al_txn_handlers_t *wanted);
 
 /* For the script's request. 1: a transaction has begun, and must be answered or
  * held; 0: a retransmission, already dealt with; -1: failure. */

@@ -129,7 +129,7 @@ uint64_t al_random(void)
 
 	if(left == 0 || owner != process_no) {
 		while(getrandom(pool, sizeof(pool), 0) != sizeof(pool))
-			continue;
+			LM_DBG("getrandom was interrupted\n");
 		left = AL_COUNT(pool);
 		owner = process_no;
 	}

@@ -163,7 +163,8 @@ int al_profile_folder_read(
 	if(folder_fd >= 0)
 		close(folder_fd);
 	if(result == 0
-			&& (folder->count < (size_t)count || choose_per_user(folder) < 0)) {
+			&& (!folder->files || folder->count < (size_t)count
+					|| choose_per_user(folder) < 0)) {
 		al_profile_folder_free(folder);
 		result = al_fail(err, "out of memory");
 	}
@@ -172,7 +173,7 @@ int al_profile_folder_read(
 
 void al_profile_folder_free(al_profile_folder_t *folder)
 {
-	for(size_t i = 0; i < folder->count; i++) {
+	for(size_t i = 0; folder->files && i < folder->count; i++) {
 		free(folder->files[i].name);
 		al_profile_free(&folder->files[i].profile);
 	}

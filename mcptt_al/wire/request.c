@@ -54,14 +54,10 @@ static int read_subject(al_request_t *request, al_parts_t *parts)
 		return al_fail(
 				&request->err, "the body is longer than its Content-Length");
 	}
-	for(int i = 0; i < parts->count; i++) {
-		if(parts->item[i].kind == AL_PART_OTHER
-				&& mentions_ambient(parts->item[i].data)) {
-			request->subject = AL_SUBJECT_AMBIENT;
-			return al_fail(&request->err,
-					"ambient listening is named in a body that is not "
-					"mcptt-info");
-		}
+	if(mentions_ambient(message->body)) {
+		request->subject = AL_SUBJECT_AMBIENT;
+		return al_fail(&request->err,
+				"ambient listening is named in a body that is not mcptt-info");
 	}
 	if(info->session_type == AL_SESSION_OTHER)
 		request->subject = AL_SUBJECT_OTHER;
