@@ -23,6 +23,11 @@ static bool may_hear_another(al_str_t id)
 	return al_parties_heard_by(id) < al_settings.max_calls_per_listener;
 }
 
+static bool has_relay(void)
+{
+	return al_settings.relayed;
+}
+
 const al_facts_t al_facts = {
 		.shortage = shortage,
 		.id_of = al_bindings_id_of,
@@ -30,5 +35,6 @@ const al_facts_t al_facts = {
 		.rights_of = al_profiles_rights,
 		.is_talker = is_talker,
 		.may_hear_another = may_hear_another,
+		.has_relay = has_relay,
 		.place_of = al_settings_place_of,
 };

@@ -10,6 +10,7 @@
 #include "engine/actor.h"
 #include "engine/inbox.h"
 #include "engine/processes.h"
+#include "engine/session.h"
 #include "media/floor_ports.h"
 #include "media/relay.h"
 #include "media/relay_backlog.h"
@@ -26,9 +27,9 @@
 
 MODULE_VERSION
 
-/* Each call has an id, its talker, and a dialog and two floor keys on each leg.
- */
+/* The keys under which each can be found. */
 #define ALIASES_PER_CALL 8
+#define ALIASES_PER_SESSION 6
 
 typedef int with_text_f(sip_msg_t *msg, str *text);
 
@@ -165,6 +166,7 @@ static param_export_t params[] = {
 				&al_settings.psi[AL_ROLE_CONTROLLING]},
 		{"terminating_psi", PARAM_STRING,
 				&al_settings.psi[AL_ROLE_TERMINATING]},
+		TEXT(session_psi),
 		LIST(trusted),
 		LIST(peer_psi),
 		LIST(controlling_route),
@@ -180,6 +182,10 @@ static param_export_t params[] = {
 		NUMBER(floor_repeat_count),
 		NUMBER(max_calls),
 		NUMBER(max_calls_per_listener),
+		NUMBER(max_sessions),
+		NUMBER(max_sessions_per_user),
+		NUMBER(connect_repeat_interval),
+		NUMBER(connect_repeat_count),
 		NUMBER(retry_after),
 		NUMBER(max_duration),
 		NUMBER(session_expires),
@@ -217,12 +223,14 @@ static int mod_init(void)
 	if(al_settings_check() < 0 || al_keys_init() < 0 || al_inbox_init() < 0
 			|| (al_settings.relayed && al_relay_init() < 0)
 			|| al_relay_backlog_init() < 0
-			|| al_actors_init((size_t)al_settings.max_calls * ALIASES_PER_CALL)
+			|| al_actors_init(
+					   (size_t)al_settings.max_calls * ALIASES_PER_CALL
+					   + (size_t)al_settings.max_sessions * ALIASES_PER_SESSION)
 					   < 0
-			|| al_parties_init() < 0 || al_bindings_init() < 0
-			|| al_profiles_init() < 0 || al_stats_init() < 0
-			|| load_profiles() < 0 || al_floor_ports_open() < 0
-			|| faked_msg_init() < 0)
+			|| al_sessions_init() < 0 || al_parties_init() < 0
+			|| al_bindings_init() < 0 || al_profiles_init() < 0
+			|| al_stats_init() < 0 || load_profiles() < 0
+			|| al_floor_ports_open() < 0 || faked_msg_init() < 0)
 		return -1;
 	al_report_init();
 	return al_processes_register();

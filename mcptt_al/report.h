@@ -11,6 +11,7 @@
 
 /* Starts a log line about a call; takes its id. */
 #define AL_LOG_ID "call %016" PRIx64 ": "
+#define AL_LOG_SESSION "session %016" PRIx64 ": "
 
 /* What $mcptt_al(key) reads. */
 typedef struct al_summary
@@ -22,7 +23,7 @@ typedef struct al_summary
 	const char *state; /* NULL before there is a call */
 	al_cause_t cause;
 	const al_verdict_t *verdict; /* NULL unless refused */
-	bool next_hop_is_server;
+	const char *next_hop;		 /* NULL before it is known */
 } al_summary_t;
 
 struct sip_msg;

@@ -18,6 +18,10 @@ al_settings_t al_settings = {
 		.floor_repeat_count = 3,
 		.max_calls = 10000,
 		.max_calls_per_listener = 256,
+		.max_sessions = 20000,
+		.max_sessions_per_user = 4,
+		.connect_repeat_interval = 2000,
+		.connect_repeat_count = 3,
 		.retry_after = 5,
 		.max_duration = 300,
 		.session_expires = 1800,
@@ -74,6 +78,10 @@ static void check_numbers(void)
 	CHECK_RANGE(floor_repeat_count, 1, 100);
 	CHECK_RANGE(max_calls, 1, 10000000);
 	CHECK_RANGE(max_calls_per_listener, 1, 10000000);
+	CHECK_RANGE(max_sessions, 1, 10000000);
+	CHECK_RANGE(max_sessions_per_user, 1, AL_SESSIONS_PER_USER_MAX);
+	CHECK_RANGE(connect_repeat_interval, 50, 60000);
+	CHECK_RANGE(connect_repeat_count, 1, 100);
 	CHECK_RANGE(retry_after, 1, DAY);
 	CHECK_RANGE(max_duration, 1, 7 * DAY);
 	CHECK_RANGE(session_expires, 2, DAY);
@@ -133,6 +141,8 @@ static void check_peers(void)
 {
 	al_id_t psi;
 
+	if(al_settings.session_psi)
+		read_psi("session", "_psi", al_str(al_settings.session_psi), &psi);
 	for(int i = 0; i < al_settings.trusted.count; i++)
 		if(!al_network_read(al_str(al_settings.trusted.value[i]), &trusted[i]))
 			FAULT("trusted: \"%s\" is not an IP address or a network",
@@ -213,7 +223,13 @@ bool al_settings_is_psi(al_str_t uri)
 	for(int role = 0; role < AL_ROLES; role++)
 		if(is_hosted_psi(role, uri))
 			return true;
-	return false;
+	return al_settings_is_session_psi(uri);
+}
+
+bool al_settings_is_session_psi(al_str_t uri)
+{
+	return al_settings.session_psi
+		   && al_uri_same_address(uri, al_str(al_settings.session_psi));
 }
 
 static const route_t *route_for(al_role_t role, al_str_t domain)

@@ -8,6 +8,7 @@
 #include "wire/endpoint.h"
 
 #define AL_SETTING_VALUES_MAX 64
+#define AL_SESSIONS_PER_USER_MAX 64
 
 /* A parameter that may be given several times. */
 typedef struct al_setting_list
@@ -19,6 +20,7 @@ typedef struct al_setting_list
 typedef struct al_settings
 {
 	char *psi[AL_ROLES];
+	char *session_psi;
 	al_setting_list_t trusted;
 	al_setting_list_t peer_psi;
 	al_setting_list_t routes[AL_ROLES];
@@ -34,6 +36,10 @@ typedef struct al_settings
 	int floor_repeat_count;
 	int max_calls;
 	int max_calls_per_listener;
+	int max_sessions;
+	int max_sessions_per_user;
+	int connect_repeat_interval;
+	int connect_repeat_count;
 	int retry_after;
 	int max_duration;
 	int session_expires;
@@ -60,6 +66,7 @@ int al_settings_check(void);
 bool al_settings_trusts(const al_endpoint_t *source);
 bool al_settings_is_peer(al_str_t identity);
 bool al_settings_is_psi(al_str_t uri);
+bool al_settings_is_session_psi(al_str_t uri);
 al_place_t al_settings_place_of(al_role_t role, al_str_t user, al_id_t *psi);
 
 #endif

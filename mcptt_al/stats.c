@@ -22,9 +22,11 @@ static const struct
 				0},
 		[AL_STAT_REFUSED] = {"calls_refused", "Requests refused", 0},
 		[AL_STAT_BYES_UNANSWERED] = {"byes_unanswered",
-				"BYEs that a talker never answered", 0},
+				"BYEs and Disconnects that a talker never answered", 0},
 		[AL_STAT_FLOOR_DROPPED] = {"floor_dropped",
 				"Floor packets that were malformed or from a wrong address", 0},
+		[AL_STAT_SESSIONS_CURRENT] = {"sessions_current",
+				"Pre-established sessions held in memory", CNT_F_NO_RESET},
 		[AL_STAT_CALLS_CURRENT] = {"calls_current", "Calls held in memory",
 				CNT_F_NO_RESET},
 };

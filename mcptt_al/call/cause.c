@@ -17,6 +17,7 @@ static const struct
 		[AL_CAUSE_NO_ACK] = {"no-ack", AL_REASON_NONE},
 		[AL_CAUSE_SESSION_EXPIRED] = {"session-expired", AL_REASON_NONE},
 		[AL_CAUSE_PARTY_GONE] = {"party-gone", AL_REASON_NONE},
+		[AL_CAUSE_UNBOUND] = {"binding-ended", AL_REASON_NONE},
 		[AL_CAUSE_FAILURE] = {"failure", AL_REASON_NONE},
 		[AL_CAUSE_CANCELLED] = {"cancelled", AL_REASON_NONE},
 		[AL_CAUSE_REFUSED] = {"refused", AL_REASON_NONE},

@@ -14,6 +14,7 @@
 /* Bounds what a flood can pile up while the owner waits for the relay. */
 #define QUEUE_MAX 256
 #define QUEUE_PACKETS_MAX 32
+#define BORROW_WAIT_MS 200
 
 typedef struct al_queued
 {
@@ -269,6 +270,44 @@ bool al_actor_end(uint64_t key, al_cause_t cause)
 	if(owned)
 		run(owned, NULL);
 	return alias != NULL;
+}
+
+al_actor_t *al_actor_borrow(uint64_t key)
+{
+	for(int waited = 0; waited < BORROW_WAIT_MS; waited++) {
+		al_actor_t *owned = NULL;
+		const al_alias_t *alias;
+
+		lock_get(&registry->lock);
+		alias = find(key);
+		if(alias)
+			owned = claim(alias->actor);
+		lock_release(&registry->lock);
+		if(owned || !alias)
+			return owned;
+		al_pause(1);
+	}
+	return NULL;
+}
+
+void al_actor_give_back(al_actor_t *actor)
+{
+	run(actor, NULL);
+}
+
+int al_actor_ids(uint64_t key, uint64_t *ids, int size)
+{
+	int count = 0;
+
+	lock_get(&registry->lock);
+	for(const al_alias_t *alias = find(key); alias;
+			alias = first_living(al_table_find_next(&alias->link))) {
+		if(count < size)
+			ids[count] = alias->actor->id;
+		count++;
+	}
+	lock_release(&registry->lock);
+	return count;
 }
 
 int al_actor_count(uint64_t key)

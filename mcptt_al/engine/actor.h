@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Runs the events of one call one at a time, in whichever process. */
+/* Runs the events of one call or session one at a time, in whichever process.
+ */
 
 #ifndef AL_ENGINE_ACTOR_H
 #define AL_ENGINE_ACTOR_H
@@ -24,7 +25,16 @@ typedef enum al_event_kind
 	AL_EV_RESULT,	/* any other end of a request of ours */
 	AL_EV_PACKET,
 	AL_EV_TIMER,
-	AL_EV_END
+	AL_EV_END,
+	AL_EV_RECHECK, /* a binding has changed */
+	/* To a call: a REFER with method=BYE, by the user in `data`. */
+	AL_EV_RELEASE_REFER,
+	/* From a call to its session, with an al_notice_t in `data`. */
+	AL_EV_ATTACH,
+	AL_EV_DETACH,
+	/* From a session to its call. */
+	AL_EV_CONNECTED,
+	AL_EV_DETACHED
 } al_event_kind_t;
 
 typedef struct al_event
@@ -92,6 +102,13 @@ bool al_actor_post_later(uint64_t key, const al_event_t *event);
 /* Posts AL_EV_END. It needs no memory, so it cannot be lost. */
 bool al_actor_end(uint64_t key, al_cause_t cause);
 
+/* Makes the caller the owner, waiting a moment for another to finish. NULL if
+ * there is no such actor or it stays busy. The borrower must not end it. */
+al_actor_t *al_actor_borrow(uint64_t key);
+void al_actor_give_back(al_actor_t *actor);
+
+/* Returns how many have the key, and stores the ids of the first `size`. */
+int al_actor_ids(uint64_t key, uint64_t *ids, int size);
 /* 0, 1, or 2 for several. */
 int al_actor_count(uint64_t key);
 /* The visitor runs under the lock, and may read what never changes. */

@@ -128,7 +128,7 @@ static al_str_t first_hop(const al_next_hop_t *next_hop)
 	return path.len > 0 ? al_routes_take(&path) : next_hop->uri;
 }
 
-static int keep_setup(al_call_t *call, const order_t *order)
+static int keep_setup(al_call_t *call, const order_t *order, al_str_t offer)
 {
 	const al_request_t *request = order->decided->request;
 	al_str_t texts[AL_SETUP_TEXTS];
@@ -143,7 +143,10 @@ static int keep_setup(al_call_t *call, const order_t *order)
 	if(call->leg[AL_CALLEE].peer)
 		al_message_copy(request->message, "Resource-Priority", &invite_headers);
 	al_message_copy(request->message, "Reject-Contact", &invite_headers);
-	texts[AL_SETUP_OFFER] = request->body.sdp_text;
+	if(!call->leg[AL_CALLEE].peer)
+		al_carrier_take_callee(call, al_id_str(&order->decided->next_hop),
+				offer, &invite_headers);
+	texts[AL_SETUP_OFFER] = offer;
 	texts[AL_SETUP_ANSWER_HEADERS] = al_buf_str(&answer_headers);
 	texts[AL_SETUP_INVITE_HEADERS] = al_buf_str(&invite_headers);
 	texts[AL_SETUP_NEXT_HOP] = first_hop(order->next_hop);
@@ -152,29 +155,51 @@ static int keep_setup(al_call_t *call, const order_t *order)
 	return al_texts_set(&call->setup, texts, AL_SETUP_TEXTS);
 }
 
-void al_call_take_request(al_turn_t *turn)
+static bool take_invite(al_turn_t *turn, const al_body_t *body, al_buf_t *offer)
 {
-	const order_t *order = turn->event->context;
-	const al_body_t *body = &order->decided->request->body;
-	al_call_t *call = turn->call;
-	al_leg_t *caller = &call->leg[AL_CALLER];
+	al_leg_t *caller = &turn->call->leg[AL_CALLER];
 
-	if(al_leg_accept(caller, turn->event) < 0
-			|| begin_callee_dialog(call, order) < 0
-			|| keep_setup(call, order) < 0) {
-		al_turn_fail(turn, AL_REFUSE_CAPACITY, "out of memory");
-		return;
-	}
+	if(al_leg_accept(caller, turn->event) < 0)
+		return al_refuse(&turn->verdict, AL_REFUSE_CAPACITY, "out of memory");
 	/* A CANCEL that came before the dialog had its key found nobody. */
 	if(al_txn_is_cancelled(&caller->invite)) {
 		al_turn_end(turn, AL_CAUSE_CANCELLED);
-		return;
+		return false;
 	}
 	caller->payload_type = body->sdp.payload_type;
 	al_leg_take_media(caller, turn->event->message, body);
-	if(caller->talks && body->sdp.has_ssrc)
+	al_buf_add(offer, body->sdp_text);
+	return true;
+}
+
+void al_call_take_request(al_turn_t *turn)
+{
+	const order_t *order = turn->event->context;
+	const al_case_t *c = order->decided;
+	const al_body_t *body = &c->request->body;
+	al_call_t *call = turn->call;
+	AL_BUF(offer, AL_SDP_SIZE);
+
+	if(c->purpose == AL_CALL_BY_REFER
+					? !al_carrier_take_caller(turn, c->carrier.id, body, &offer)
+					: !take_invite(turn, body, &offer)) {
+		al_turn_end(turn, AL_CAUSE_FAILURE);
+		return;
+	}
+	/* 11.1.6.3.1.4: the REFER has its 200 whatever the later roles say. */
+	if(c->verdict.refusal != AL_ALLOWED) {
+		turn->verdict = c->verdict;
+		al_turn_end(turn, AL_CAUSE_FAILURE);
+		return;
+	}
+	if(call->leg[AL_CALLER].talks && body->sdp.audio >= 0 && body->sdp.has_ssrc)
 		call->talker_ssrc = body->sdp.ssrc;
-	if(claim_parties(turn, order->decided))
+	if(!claim_parties(turn, c))
+		return;
+	if(begin_callee_dialog(call, order) < 0
+			|| keep_setup(call, order, al_buf_str(&offer)) < 0)
+		al_turn_fail(turn, AL_REFUSE_CAPACITY, "out of memory");
+	else
 		al_turn_raise(turn, AL_CALL_EV_START);
 }
 

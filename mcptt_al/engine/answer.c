@@ -46,8 +46,10 @@ void al_call_pass_progress(al_turn_t *turn)
 	AL_BUF(headers, AL_HEADERS_SIZE);
 	AL_BUF(body, AL_BODY_SIZE);
 
-	/* R-6.15.2.2.1-002: a talker's client must have nothing to show. */
-	if(response->status == 100 || caller->talks || has_sdp(response))
+	/* R-6.15.2.2.1-002: a talker's client must have nothing to show. After a
+	 * REFER they are all dropped (11.1.6.3.1.4). */
+	if(response->status == 100 || caller->talks
+			|| al_call_is_carried(turn->call, AL_CALLER) || has_sdp(response))
 		return;
 	al_leg_write_identity(caller, &headers);
 	reply = pass_on(response, response->status, &headers, &body);
@@ -76,6 +78,8 @@ static int answer_caller(al_call_t *call, const al_message_t *response,
 	al_leg_t *caller = &call->leg[AL_CALLER];
 	AL_BUF(headers, AL_HEADERS_SIZE);
 
+	if(al_call_is_carried(call, AL_CALLER))
+		return al_carrier_attach(call, AL_CALLER, response);
 	if(al_leg_describe(caller, &(al_sdp_plan_t){.content = answer,
 									   .layout = offer,
 									   .only_payload_type = -1,
@@ -91,6 +95,21 @@ static int answer_caller(al_call_t *call, const al_message_t *response,
 	return al_leg_send_answer(caller, &caller->invite, &headers);
 }
 
+static void take_media(
+		al_call_t *call, const al_message_t *response, const al_body_t *answer)
+{
+	al_leg_t *callee = &call->leg[AL_CALLEE];
+	al_endpoint_t learnt = callee->floor.remote;
+
+	al_leg_take_media(callee, response, answer);
+	/* The session may already have found the client behind its NAT. */
+	if(learnt.port
+			&& al_endpoint_eq(&callee->floor.declared,
+					&call->carrier[AL_CALLEE].floor_declared)
+			&& !al_endpoint_eq(&learnt, &callee->floor.remote))
+		al_floor_channel_accepts(&callee->floor, &learnt);
+}
+
 void al_call_answer(al_turn_t *turn)
 {
 	const al_message_t *response = turn->event->message;
@@ -102,7 +121,7 @@ void al_call_answer(al_turn_t *turn)
 	bool sound = read_answer(call, response, &offer, &answer, &err) == 0;
 
 	if(sound)
-		al_leg_take_media(callee, response, &answer);
+		take_media(call, response, &answer);
 	al_leg_send_ack(callee, response->cseq);
 	if(!sound) {
 		al_turn_fail(turn, AL_REFUSE_UNREACHABLE, err.text);
@@ -118,7 +137,8 @@ void al_call_answer(al_turn_t *turn)
 		call->state_due = 0;
 		al_texts_free(&call->setup);
 		al_turn_raise(turn, AL_CALL_EV_CONNECTED);
-	} else if(al_txn_is_cancelled(&call->leg[AL_CALLER].invite)) {
+	} else if(!al_call_is_carried(call, AL_CALLER)
+			  && al_txn_is_cancelled(&call->leg[AL_CALLER].invite)) {
 		al_turn_end(turn, AL_CAUSE_CANCELLED);
 	} else {
 		al_turn_fail(turn, AL_REFUSE_INTERNAL, "the answer cannot be sent");
@@ -128,14 +148,11 @@ void al_call_answer(al_turn_t *turn)
 /* The number and text of the first Warning, for the log and the counters. */
 static void read_warning(const al_message_t *response, al_verdict_t *verdict)
 {
-	al_str_t rest = al_header_get(&response->headers, "Warning");
+	al_str_t text = al_message_warning(response);
+	al_str_t rest = text;
 	uint64_t number;
-	al_str_t text;
 	AL_BUF(detail, 256);
 
-	al_str_cut(&rest, '"');
-	text = al_str_cut(&rest, '"');
-	rest = text;
 	if(!al_str_number(al_str_cut(&rest, ' '), &number) || number < 100
 			|| number > 999) {
 		number = 0;
@@ -189,6 +206,6 @@ void al_call_end_legs(al_turn_t *turn)
 		refusal = (al_reply_t){
 				turn->verdict.status, al_buf_str(&headers), AL_STR_NONE};
 	}
-	al_leg_end(&call->leg[talker], &refusal);
-	al_leg_end(&call->leg[!talker], &refusal);
+	al_call_end_leg(turn, talker, &refusal);
+	al_call_end_leg(turn, !talker, &refusal);
 }

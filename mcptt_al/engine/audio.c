@@ -13,17 +13,27 @@ static al_relay_side_t relay_side(int side)
 
 static int describe(al_call_t *call, int side, int other_family)
 {
+	const al_carriage_t *carrier = &call->carrier[side];
 	const al_leg_t *leg = &call->leg[side];
 	al_relay_party_t party = {
-			.address = leg->audio,
+			.address = carrier->session ? carrier->inner : leg->audio,
 			.direction = leg->talks ? AL_SENDONLY : AL_RECVONLY,
-			/* Whoever sends first is believed, so only where there is need. */
-			.learn = al_settings.relay_nat || (leg->talks && leg->behind_nat),
+			.learn = !carrier->session && al_leg_learns_address(leg),
 	};
+	al_endpoint_t *known = &call->relay_port[!side];
+	al_endpoint_t given;
 
-	return al_relay_describe(call->actor.id, relay_side(side), &party,
-			call->leg[AL_CALLER].payload_type, other_family,
-			&call->leg[!side].local_audio);
+	if(al_relay_describe(call->actor.id, relay_side(side), &party,
+			   call->leg[AL_CALLER].payload_type, other_family, &given)
+			< 0)
+		return -1;
+	/* Once the other side has been told its port, that must not change. */
+	if(known->port && !al_endpoint_eq(known, &given))
+		return -1;
+	*known = given;
+	if(!call->carrier[!side].session)
+		call->leg[!side].local_audio = given;
+	return 0;
 }
 
 static int block_listener(const al_call_t *call)
@@ -46,21 +56,19 @@ int al_call_offer_audio(al_call_t *call, int callee_family)
 	return call->leg[AL_CALLEE].talks ? 0 : block_listener(call);
 }
 
-/* The callee has been told its port, so that must not change. */
 static int repeat_offer(al_call_t *call)
 {
-	al_endpoint_t told = call->leg[AL_CALLEE].local_audio;
-
-	if(describe(call, AL_CALLER, told.family) < 0)
-		return -1;
-	return al_endpoint_eq(&told, &call->leg[AL_CALLEE].local_audio) ? 0 : -1;
+	return describe(call, AL_CALLER, call->relay_port[AL_CALLEE].family);
 }
 
 static int complete(al_call_t *call)
 {
-	if(describe(call, AL_CALLEE, call->leg[AL_CALLER].audio.family) < 0)
+	if(describe(call, AL_CALLEE, call->leg[AL_CALLER].audio.family) < 0
+			|| block_listener(call) < 0)
 		return -1;
-	return block_listener(call);
+	return call->carrier[AL_CALLEE].session
+				   ? al_carrier_attach(call, AL_CALLEE, NULL)
+				   : 0;
 }
 
 int al_call_answer_audio(al_call_t *call, int payload_type)
@@ -103,15 +111,13 @@ static int tell_other(al_leg_t *other, const al_body_t *body)
 int al_call_move_audio(al_leg_t *leg, const al_body_t *body)
 {
 	al_call_t *call = AL_OWNER(leg->actor, al_call_t, actor);
-	al_endpoint_t told = call->leg[AL_CALLER].local_audio;
 
 	if(call->state != AL_CALL_ACTIVE)
 		return -1;
 	if(!al_settings.relayed)
 		return tell_other(&call->leg[!leg->side], body);
 	leg->audio = al_body_audio(body)->endpoint;
-	if(repeat_offer(call) == 0 && complete(call) == 0
-			&& al_endpoint_eq(&told, &call->leg[AL_CALLER].local_audio))
+	if(repeat_offer(call) == 0 && complete(call) == 0)
 		return 0;
 	/* Nobody knows now what the relay would forward. */
 	al_actor_end(call->actor.id, AL_CAUSE_FAILURE);

@@ -41,7 +41,7 @@ al_summary_t al_call_summary(const al_call_t *call)
 			.callee = al_call_user(call, AL_CALLEE),
 			.state = al_call_state_name(call->state),
 			.cause = call->cause,
-			.next_hop_is_server = call->exit != AL_ROLE_TERMINATING,
+			.next_hop = call->exit == AL_ROLE_TERMINATING ? "user" : "server",
 	};
 }
 
@@ -80,6 +80,7 @@ static void stop(al_call_t *call)
 {
 	al_floor_close(call);
 	al_call_close_audio(call);
+	al_carrier_detach_quietly(call, AL_CALLEE);
 	al_call_choose_farewells(call);
 	al_texts_free(&call->setup);
 	call->expires = 0;
@@ -105,7 +106,7 @@ static void end_first(al_turn_t *turn)
 
 	call->first_to_end = leg->state == AL_LEG_BYE_HELD ? !talker : talker;
 	leg = &call->leg[call->first_to_end];
-	al_leg_end(leg, NULL);
+	al_call_end_leg(turn, call->first_to_end, NULL);
 	call->state_due = al_now() + al_settings.release_wait;
 	if(leg->left == AL_CAUSE_PARTY_GONE)
 		al_turn_raise(turn, AL_CALL_EV_FIRST_DONE);
@@ -268,6 +269,13 @@ static bool handle(al_actor_t *actor, const al_event_t *event)
 			break;
 		case AL_EV_TIMER:
 			on_timer(&turn);
+			break;
+		case AL_EV_RELEASE_REFER:
+			al_call_on_release_refer(&turn);
+			break;
+		case AL_EV_CONNECTED:
+		case AL_EV_DETACHED:
+			al_carrier_on_event(&turn);
 			break;
 		case AL_EV_END:
 			al_turn_end(&turn, event->cause);

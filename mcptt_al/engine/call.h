@@ -39,6 +39,15 @@ typedef struct al_announcement
 	bool acknowledged;
 } al_announcement_t;
 
+/* The pre-established session under a leg. A caller's leg then has no dialog of
+ * its own; a callee's has one, which replaces the session's. */
+typedef struct al_carriage
+{
+	uint64_t session; /* 0 for an on-demand leg */
+	al_endpoint_t inner;
+	al_endpoint_t floor_declared;
+} al_carriage_t;
+
 typedef struct al_call
 {
 	al_actor_t actor;
@@ -63,6 +72,8 @@ typedef struct al_call
 	al_texts_t *setup;
 	const void *forced_socket;
 	al_leg_t leg[AL_SIDES];
+	al_carriage_t carrier[AL_SIDES];
+	al_endpoint_t relay_port[AL_SIDES]; /* where that side sends */
 
 	uint32_t talker_ssrc;
 	bool floor_decided; /* by a controlling function elsewhere */
@@ -125,7 +136,7 @@ void al_call_decide_refusal(al_turn_t *turn);
 void al_call_end_legs(al_turn_t *turn);
 
 /* audio.c */
-/* Each sets local_audio of the other leg. */
+/* Each sets local_audio of the other leg, unless a session gives it. */
 int al_call_offer_audio(al_call_t *call, int callee_family);
 int al_call_answer_audio(al_call_t *call, int payload_type);
 al_move_f al_call_move_audio;
@@ -140,6 +151,27 @@ void al_floor_close(al_call_t *call);
 /* release.c */
 /* The cause if that leg's BYE may end the call. Otherwise it is refused. */
 al_cause_t al_call_judge_bye(al_call_t *call, const al_event_t *event);
+void al_call_on_release_refer(al_turn_t *turn);
 void al_call_choose_farewells(al_call_t *call);
+/* `refusal` answers a request that is still open. */
+void al_call_end_leg(al_turn_t *turn, int side, const al_reply_t *refusal);
+
+/* carrier.c */
+/* Whether that leg is a session, with no dialog of its own. */
+bool al_call_is_carried(const al_call_t *call, int side);
+/* Takes the session, answers the REFER and gives the SDP to build on; or fills
+ * in the turn's verdict. */
+bool al_carrier_take_caller(
+		al_turn_t *turn, uint64_t id, const al_body_t *body, al_buf_t *offer);
+/* If the callee has an idle session that suits, takes it and writes Replaces.
+ */
+void al_carrier_take_callee(
+		al_call_t *call, al_str_t impu, al_str_t offer_text, al_buf_t *headers);
+/* `answer` is the callee's 200; it is read only for the caller's side. */
+int al_carrier_attach(al_call_t *call, int side, const al_message_t *answer);
+void al_carrier_detach_quietly(al_call_t *call, int side);
+void al_carrier_end_caller(al_turn_t *turn);
+void al_carrier_on_event(al_turn_t *turn);
+void al_accept_refer(const al_txn_t *txn, const al_leg_t *leg, bool with_caps);
 
 #endif

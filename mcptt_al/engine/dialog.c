@@ -150,11 +150,16 @@ void al_leg_refresh_target(al_leg_t *leg, const al_message_t *message)
 	(void)al_texts_set(&leg->texts, texts, AL_LEG_TEXTS);
 }
 
+void al_write_actor_uri(const al_actor_class_t *class, uint64_t id,
+		const void *socket, al_buf_t *out)
+{
+	al_buf_printf(out, "sip:%s-%016" PRIx64 "@", class->name, id);
+	al_socket_write(out, socket);
+}
+
 void al_leg_write_uri(const al_leg_t *leg, al_buf_t *out)
 {
-	al_buf_printf(out, "sip:%s-%016" PRIx64 "@", leg->actor->class->name,
-			leg->actor->id);
-	al_socket_write(out, leg->socket);
+	al_write_actor_uri(leg->actor->class, leg->actor->id, leg->socket, out);
 }
 
 uint64_t al_actor_id_in(const al_actor_class_t *class, al_str_t uri)
@@ -186,9 +191,10 @@ void al_leg_write_identity(const al_leg_t *leg, al_buf_t *out)
 	al_buf_put(out, leg->focus ? ";isfocus" : "");
 	al_buf_put(out, "\r\nP-Asserted-Identity: <");
 	al_buf_put(out, leg->psi);
-	al_buf_put(out, ">\r\n"
-					"Allow: INVITE, ACK, CANCEL, BYE, UPDATE, OPTIONS\r\n"
-					"Supported: timer, tdialog, norefersub\r\n");
+	al_buf_put(out,
+			">\r\n"
+			"Allow: INVITE, ACK, CANCEL, BYE, UPDATE, OPTIONS, REFER\r\n"
+			"Supported: timer, tdialog, norefersub\r\n");
 }
 
 static al_outgoing_t address(const al_str_t texts[AL_LEG_TEXTS],

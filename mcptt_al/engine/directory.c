@@ -5,6 +5,7 @@
 #include "../sip/transport.h"
 #include "call.h"
 #include "directory.h"
+#include "session.h"
 
 static void collect_id(const al_alias_t *alias, void *context)
 {
@@ -50,6 +51,8 @@ static void copy_entry(const al_alias_t *alias, void *context)
 	entry->summary.caller = al_id_str(&entry->caller);
 	entry->summary.callee = al_id_str(&entry->callee);
 	entry->seconds = (al_now() - call->started) / 1000;
+	for(int side = 0; side < AL_SIDES; side++)
+		entry->carried_for[side] = al_call_is_carried(call, side);
 	entry->live = call->state < AL_CALL_RELEASING;
 }
 
@@ -91,7 +94,9 @@ bool al_directory_release(const al_triple_t *triple)
 
 bool al_directory_is_our_uri(al_str_t uri)
 {
-	return al_actor_id_in(&al_call_class, uri) && al_hop_is_here(uri);
+	return (al_actor_id_in(&al_call_class, uri)
+				   || al_actor_id_in(&al_session_class, uri))
+		   && al_hop_is_here(uri);
 }
 
 typedef struct first_invite

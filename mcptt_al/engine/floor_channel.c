@@ -2,6 +2,7 @@
 
 #include "../settings.h"
 #include "../stats.h"
+#include "../wire/call_control.h"
 #include "../wire/floor.h"
 #include "floor_channel.h"
 
@@ -34,6 +35,11 @@ static int choose_port(const al_endpoint_t *remote)
 	return port;
 }
 
+static const al_endpoint_t *declared_in(const al_sdp_t *sdp)
+{
+	return sdp->floor >= 0 ? &sdp->media[sdp->floor].endpoint : &any_host;
+}
+
 /* The host from which a NAT may show the party's first packet. */
 static const al_endpoint_t *expected_host(
 		const al_endpoint_t *declared, const al_endpoint_t *direct)
@@ -45,14 +51,19 @@ static const al_endpoint_t *expected_host(
 	return al_settings.relay_nat ? &any_host : declared;
 }
 
+bool al_floor_channel_would_move(
+		const al_floor_channel_t *channel, const al_sdp_t *sdp)
+{
+	return !al_endpoint_eq(declared_in(sdp), &channel->declared);
+}
+
 void al_floor_channel_connect(al_floor_channel_t *channel, al_actor_t *actor,
 		int side, const al_sdp_t *sdp, const al_endpoint_t *direct)
 {
-	const al_endpoint_t *declared =
-			sdp->floor >= 0 ? &sdp->media[sdp->floor].endpoint : &any_host;
+	const al_endpoint_t *declared = declared_in(sdp);
 
 	channel->params = sdp->floor_params;
-	if(al_endpoint_eq(declared, &channel->declared))
+	if(!al_floor_channel_would_move(channel, sdp))
 		return;
 	al_floor_channel_close(channel);
 	if(!al_endpoint_usable(declared))
@@ -124,12 +135,17 @@ static bool post_if_sole(uint64_t key, const al_event_t *event)
 void al_floor_deliver(int port, const al_endpoint_t *from, al_str_t packet)
 {
 	al_event_t event = {.kind = AL_EV_PACKET, .data = packet, .from = *from};
+	al_control_msg_t control;
 	al_floor_msg_t msg;
 	al_err_t err;
+	/* Call control only answers, so it cannot be what opens a NAT. */
+	bool teaches = al_floor_read(packet, &msg, &err) == 0;
 
-	if(al_floor_read(packet, &msg, &err) < 0
-			|| !(al_actor_post(address_key(port, from), &event)
-					|| post_if_sole(host_key(port, from), &event)
+	if((teaches || al_control_read(packet, &control, &err) == 0)
+			&& al_actor_post(address_key(port, from), &event))
+		return;
+	if(!teaches
+			|| !(post_if_sole(host_key(port, from), &event)
 					|| post_if_sole(host_key(port, &any_host), &event)))
 		al_stats_add(AL_STAT_FLOOR_DROPPED, 1);
 }

@@ -24,6 +24,8 @@ typedef struct al_floor_channel
  * a proxy's. */
 void al_floor_channel_connect(al_floor_channel_t *channel, al_actor_t *actor,
 		int side, const al_sdp_t *sdp, const al_endpoint_t *direct);
+bool al_floor_channel_would_move(
+		const al_floor_channel_t *channel, const al_sdp_t *sdp);
 void al_floor_channel_close(al_floor_channel_t *channel);
 bool al_floor_channel_is_open(const al_floor_channel_t *channel);
 /* Whether a packet from there counts. The first one fixes the address, unless

@@ -66,6 +66,10 @@ static bool may_announce(const al_call_t *call, int side)
 	if(call->state != AL_CALL_ACTIVE || al_call_faces_focus(call, side)
 			|| !al_floor_channel_is_open(&leg->floor))
 		return false;
+	/* The floor follows the Connect (TS 24.380 9.3). */
+	if(al_call_is_carried(call, AL_CALLER)
+			&& call->leg[AL_CALLER].state != AL_LEG_CONFIRMED)
+		return false;
 	/* A server has our floor address only once it has acknowledged. */
 	if(leg->peer && leg->state == AL_LEG_ANSWERED)
 		return false;
@@ -134,6 +138,9 @@ void al_floor_on_packet(al_call_t *call, const al_event_t *event)
 	al_floor_msg_t msg;
 	al_err_t err;
 
+	/* The session has checked the address, and may have learnt a new one. */
+	if(al_call_is_carried(call, event->side) && call->state == AL_CALL_ACTIVE)
+		channel->remote = event->from;
 	if(!al_floor_channel_accepts(channel, &event->from)
 			|| al_floor_read(event->data, &msg, &err) < 0
 			|| call->state != AL_CALL_ACTIVE)

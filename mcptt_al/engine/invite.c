@@ -154,21 +154,36 @@ void al_call_check_connection(al_turn_t *turn)
 static int describe_offer(al_call_t *call)
 {
 	al_leg_t *leg = &call->leg[AL_CALLEE];
+	bool in_session = call->carrier[AL_CALLER].session
+					  || call->carrier[AL_CALLEE].session;
 	al_sdp_t offer;
 	al_err_t err;
 
 	if(al_sdp_read(al_texts_get(call->setup, AL_SETUP_OFFER), &offer, &err) < 0)
 		return -1;
-	leg->floor.port = al_floor_port_next(leg->local_audio.family);
+	if(leg->floor.port == AL_NO_PORT)
+		leg->floor.port = al_floor_port_next(leg->local_audio.family);
 	return al_leg_describe(leg,
 			&(al_sdp_plan_t){
 					.content = &offer,
-					.only_payload_type = -1,
+					.only_payload_type =
+							in_session ? call->leg[AL_CALLER].payload_type : -1,
 					.direction = leg->direction,
 					.floor_params.priority = offer.floor_params.priority,
 					/* 6.4: it asks for the floor on the talker's behalf. */
 					.floor_params.implicit_request = leg->peer || leg->talks,
 			});
+}
+
+/* Only a session or a registered flow shows which IP version the callee has. */
+static int callee_family(const al_call_t *call)
+{
+	const al_leg_t *leg = &call->leg[AL_CALLEE];
+
+	if(call->carrier[AL_CALLEE].session)
+		return leg->audio.family;
+	return leg->direct ? al_socket_family(leg->socket)
+					   : call->leg[AL_CALLER].audio.family;
 }
 
 void al_call_invite(al_turn_t *turn)
@@ -183,11 +198,7 @@ void al_call_invite(al_turn_t *turn)
 		al_turn_fail(turn, AL_REFUSE_UNREACHABLE, "no way to the next hop");
 		return;
 	}
-	/* Only a registered flow shows which IP version the callee has. */
-	if(al_call_offer_audio(call, leg->direct
-										 ? al_socket_family(leg->socket)
-										 : call->leg[AL_CALLER].audio.family)
-			< 0) {
+	if(al_call_offer_audio(call, callee_family(call)) < 0) {
 		al_turn_fail(turn, AL_REFUSE_INTERNAL, "the media relay failed");
 		return;
 	}

@@ -68,7 +68,7 @@ static void stop_waiting_for_ack(al_leg_t *leg)
 
 static void note_unanswered_bye(const al_leg_t *leg)
 {
-	if(!leg->talks)
+	if(!leg->talks || leg->is_session)
 		return;
 	LM_WARN(AL_LOG_ID "the talker did not answer our BYE\n", leg->actor->id);
 	al_stats_add(AL_STAT_BYES_UNANSWERED, 1);
@@ -155,6 +155,15 @@ static bool is_in_dialog(const al_leg_t *leg, const al_message_t *message)
 		   && al_str_eq(theirs, al_leg_text(leg, AL_TEXT_REMOTE_TAG));
 }
 
+/* RFC 3261 12.2.2. A retransmission would have stopped at tm. */
+bool al_leg_is_in_order(al_leg_t *leg, const al_message_t *request)
+{
+	if(leg->remote_cseq && request->cseq <= leg->remote_cseq)
+		return false;
+	leg->remote_cseq = request->cseq;
+	return true;
+}
+
 bool al_leg_admits(al_leg_t *leg, const al_event_t *event)
 {
 	const al_message_t *message = event->message;
@@ -163,13 +172,10 @@ bool al_leg_admits(al_leg_t *leg, const al_event_t *event)
 		al_txn_reply_plain(&event->txn, 481);
 		return false;
 	}
-	/* RFC 3261 12.2.2. A retransmission would have stopped at tm. */
-	if(leg->remote_cseq && message->cseq <= leg->remote_cseq) {
-		al_txn_reply_plain(&event->txn, 500);
-		return false;
-	}
-	leg->remote_cseq = message->cseq;
-	return true;
+	if(al_leg_is_in_order(leg, message))
+		return true;
+	al_txn_reply_plain(&event->txn, 500);
+	return false;
 }
 
 static unsigned on_ack(al_leg_t *leg, const al_message_t *ack)

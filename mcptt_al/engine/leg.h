@@ -66,6 +66,8 @@ struct al_leg
 	bool direct;	 /* no proxy lies between */
 	bool behind_nat; /* its SDP has a private address that is not its SIP's */
 	bool talks;		 /* the far end's microphone is open */
+	bool is_session; /* we answer its offers by ourselves */
+	bool in_use;	 /* a session that carries a call: its media must stay */
 	bool allows_update;
 	bool offer_changed; /* our SDP is newer than what the far end has */
 	bool awaits_answer; /* in the ACK */
@@ -104,6 +106,9 @@ void al_leg_free(al_leg_t *leg);
 unsigned al_leg_handle(al_leg_t *leg, const al_event_t *event);
 unsigned al_leg_apply(
 		al_leg_t *leg, al_leg_event_t what, const al_event_t *event);
+/* Whether a request's CSeq is higher than the last; it then becomes the last.
+ */
+bool al_leg_is_in_order(al_leg_t *leg, const al_message_t *request);
 /* Answers a request that is not in this dialog or not in order. */
 bool al_leg_admits(al_leg_t *leg, const al_event_t *event);
 /* `refusal` answers an INVITE that is still open. */
@@ -129,6 +134,8 @@ int al_leg_accept(al_leg_t *leg, const al_event_t *invite);
 /* Takes the far end's side from the message that creates the dialog. */
 int al_leg_adopt(al_leg_t *leg, const al_message_t *message);
 void al_leg_refresh_target(al_leg_t *leg, const al_message_t *message);
+void al_write_actor_uri(const al_actor_class_t *class, uint64_t id,
+		const void *socket, al_buf_t *out);
 void al_leg_write_uri(const al_leg_t *leg, al_buf_t *out);
 /* The id in a URI that al_leg_write_uri wrote for that class, or 0. */
 uint64_t al_actor_id_in(const al_actor_class_t *class, al_str_t uri);
@@ -146,6 +153,9 @@ void al_dialog_dismiss(const al_message_t *response);
 /* offer.c */
 /* Fills in our side of a plan, writes it, and keeps it as the leg's SDP. */
 int al_leg_describe(al_leg_t *leg, al_sdp_plan_t *plan);
+int al_leg_describe_answer(al_leg_t *leg, const al_sdp_t *offer);
+/* Whether the relay takes the party's address from its first packets. */
+bool al_leg_learns_address(const al_leg_t *leg);
 /* Takes the party's addresses from SDP that has been checked. */
 void al_leg_take_media(
 		al_leg_t *leg, const al_message_t *message, const al_body_t *body);

@@ -50,6 +50,12 @@ void al_leg_take_media(
 			leg->direct ? &message->source : NULL);
 }
 
+/* Whoever sends first is believed, so only where there is need. */
+bool al_leg_learns_address(const al_leg_t *leg)
+{
+	return al_settings.relay_nat || (leg->talks && leg->behind_nat);
+}
+
 void al_leg_restart_session(al_leg_t *leg)
 {
 	int64_t now = al_now();
@@ -100,6 +106,7 @@ static int follow(al_leg_t *leg, const al_message_t *message,
 		const al_body_t *body, al_err_t *err)
 {
 	const al_sdp_media_t *audio;
+	bool same_type;
 
 	if(al_body_check_speech(body, AL_INACTIVE, err) < 0)
 		return -1;
@@ -107,13 +114,18 @@ static int follow(al_leg_t *leg, const al_message_t *message,
 	if(audio->direction != AL_INACTIVE
 			&& !(mirror(audio->direction) & leg->direction))
 		return al_fail(err, "the direction of the audio cannot be reversed");
-	if(!al_sdp_has_speech_type(&body->sdp, leg->payload_type))
+	same_type = al_sdp_has_speech_type(&body->sdp, leg->payload_type);
+	if(!same_type && (!leg->is_session || leg->in_use))
 		return al_fail(err, "the payload type of AMR-WB cannot change");
+	if(leg->in_use && al_floor_channel_would_move(&leg->floor, &body->sdp))
+		return al_fail(err, "the floor cannot be moved");
 	if(audio->endpoint.family != leg->audio.family)
 		return al_fail(err, "the IP version of the audio cannot change");
 	if(!al_endpoint_eq(&audio->endpoint, &leg->audio)
 			&& leg->move(leg, body) < 0)
 		return al_fail(err, "the audio cannot be moved");
+	if(!same_type)
+		leg->payload_type = body->sdp.payload_type;
 	al_leg_take_media(leg, message, body);
 	return 0;
 }
@@ -137,12 +149,22 @@ static bool offers_all(const al_sdp_t *offer, const al_sdp_t *ours)
 	return true;
 }
 
-/* The other party is not asked, so the answer repeats what it has agreed. */
-static int describe_answer(al_leg_t *leg, const al_sdp_t *offer)
+/* In a call the other party is not asked, so we repeat what it has agreed. */
+int al_leg_describe_answer(al_leg_t *leg, const al_sdp_t *offer)
 {
+	al_direction_t direction =
+			leg->direction & mirror(offer->media[offer->audio].direction);
 	al_sdp_t ours;
 	al_err_t err;
 
+	if(leg->is_session)
+		return al_leg_describe(
+				leg, &(al_sdp_plan_t){.content = offer,
+							 .layout = offer,
+							 .codec_only = true,
+							 .only_payload_type = leg->payload_type,
+							 .direction = direction,
+							 .floor_params = offer->floor_params});
 	if(al_sdp_read(al_leg_text(leg, AL_TEXT_SDP), &ours, &err) < 0
 			|| ours.audio < 0)
 		return -1;
@@ -152,8 +174,7 @@ static int describe_answer(al_leg_t *leg, const al_sdp_t *offer)
 					.layout = offer,
 					.only_payload_type =
 							offers_all(offer, &ours) ? -1 : leg->payload_type,
-					.direction = leg->direction
-								 & mirror(offer->media[offer->audio].direction),
+					.direction = direction,
 					.floor_params = ours.floor_params,
 			});
 }
@@ -171,7 +192,7 @@ static bool check_offer(al_leg_t *leg, const al_message_t *request,
 		return true;
 	if(follow(leg, request, body, &err) < 0)
 		return al_refuse(verdict, AL_REFUSE_MEDIA, err.text);
-	return describe_answer(leg, &body->sdp) == 0
+	return al_leg_describe_answer(leg, &body->sdp) == 0
 		   || al_refuse(verdict, AL_REFUSE_INTERNAL, "out of memory");
 }
 

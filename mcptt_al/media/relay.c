@@ -25,6 +25,7 @@ typedef enum command
 	OFFER,
 	ANSWER,
 	BLOCK,
+	UNBLOCK,
 	DELETE,
 	COMMANDS
 } command_t;
@@ -33,6 +34,7 @@ static const char *const command_names[COMMANDS] = {
 		[OFFER] = "rtpengine_offer",
 		[ANSWER] = "rtpengine_answer",
 		[BLOCK] = "block_media",
+		[UNBLOCK] = "unblock_media",
 		[DELETE] = "rtpengine_delete",
 };
 
@@ -160,8 +162,16 @@ int al_relay_block(uint64_t session, al_relay_side_t side)
 {
 	AL_BUF(flags, 32);
 
-	al_buf_printf(&flags, "from-tag=%s", tags[side]);
+	if(side != AL_RELAY_BOTH)
+		al_buf_printf(&flags, "from-tag=%s", tags[side]);
 	return run(BLOCK, session, &flags, AL_STR_NONE, NULL);
+}
+
+int al_relay_unblock(uint64_t session)
+{
+	AL_BUF(flags, 1);
+
+	return run(UNBLOCK, session, &flags, AL_STR_NONE, NULL);
 }
 
 int al_relay_close(uint64_t session)

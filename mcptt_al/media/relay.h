@@ -9,7 +9,8 @@
 typedef enum al_relay_side
 {
 	AL_RELAY_OFFERER,
-	AL_RELAY_ANSWERER
+	AL_RELAY_ANSWERER,
+	AL_RELAY_BOTH /* only for blocking */
 } al_relay_side_t;
 
 /* One end of a relay session. */
@@ -30,6 +31,8 @@ int al_relay_describe(uint64_t session, al_relay_side_t side,
 		al_endpoint_t *for_other);
 /* Drops the audio that one end sends. */
 int al_relay_block(uint64_t session, al_relay_side_t side);
+/* Undoes a block of AL_RELAY_BOTH. */
+int al_relay_unblock(uint64_t session);
 int al_relay_close(uint64_t session);
 /* Whether the last command, in any process, failed after a long wait. */
 bool al_relay_is_slow(void);

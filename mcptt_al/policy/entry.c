@@ -10,6 +10,10 @@ bool al_entry_decide(const al_request_t *request, al_sender_t sender,
 	if(!sender.authenticated)
 		return al_refuse(verdict, AL_REFUSE_NOT_ALLOWED,
 				"a sender that is neither trusted nor authenticated");
+	if(!psi) {
+		*entry = AL_ROLE_ORIGINATING;
+		return true;
+	}
 	for(int role = 0; role < AL_ROLES; role++)
 		addressed[role] =
 				psi[role].len > 0

@@ -13,7 +13,9 @@ typedef struct al_sender
 } al_sender_t;
 
 /* Finds the role that a request addresses. `psi` holds the PSI of each role,
- * empty for one that is not hosted here. Several roles may share one. */
+ * empty for one that is not hosted here. Several roles may share one. It
+ * is NULL for what only the originating function serves: sessions and REFERs.
+ */
 bool al_entry_decide(const al_request_t *request, al_sender_t sender,
 		const al_str_t psi[AL_ROLES], al_role_t *entry, al_verdict_t *verdict);
 

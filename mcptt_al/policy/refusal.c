@@ -47,6 +47,10 @@ static const struct
 		[AL_REFUSE_CALLEE_TALKING] = {480, 0, false,
 				"the callee is already being listened to"},
 		[AL_REFUSE_UNREACHABLE] = {480, 0, false, ""},
+		[AL_REFUSE_NO_SESSION] = {404, 0, true,
+				"no such pre-established session"},
+		[AL_REFUSE_SESSION_BUSY] = {486, 0, true,
+				"the pre-established session carries a call"},
 };
 
 bool al_refuse(al_verdict_t *verdict, al_refusal_t refusal, const char *detail)
@@ -57,6 +61,7 @@ bool al_refuse(al_verdict_t *verdict, al_refusal_t refusal, const char *detail)
 	verdict->status = refusals[refusal].status;
 	verdict->warning = refusals[refusal].warning;
 	verdict->shown = refusals[refusal].shown;
+	verdict->hint = NULL;
 	if(verdict->warning)
 		al_buf_printf(&text, "%d ", verdict->warning);
 	al_buf_put(&text, refusals[refusal].text);
@@ -92,12 +97,18 @@ const char *al_status_phrase(int status)
 	return status < 200 ? "Progress" : "Failed";
 }
 
+static void write_warning(const char *host, const char *text, al_buf_t *out)
+{
+	al_buf_printf(out, "Warning: 399 %s \"", host);
+	al_buf_quoted(out, al_str(text));
+	al_buf_put(out, "\"\r\n");
+}
+
 void al_verdict_warning(
 		const al_verdict_t *verdict, const char *host, al_buf_t *out)
 {
-	if(!verdict->shown)
-		return;
-	al_buf_printf(out, "Warning: 399 %s \"", host);
-	al_buf_quoted(out, al_str(verdict->text));
-	al_buf_put(out, "\"\r\n");
+	if(verdict->shown)
+		write_warning(host, verdict->text, out);
+	if(verdict->hint)
+		write_warning(host, verdict->hint, out);
 }

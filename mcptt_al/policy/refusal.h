@@ -32,6 +32,8 @@ typedef enum al_refusal
 	AL_REFUSE_CALLEE_UNBOUND,
 	AL_REFUSE_CALLEE_TALKING,
 	AL_REFUSE_UNREACHABLE,
+	AL_REFUSE_NO_SESSION,
+	AL_REFUSE_SESSION_BUSY,
 	AL_REFUSALS
 } al_refusal_t;
 
@@ -42,6 +44,7 @@ typedef struct al_verdict
 	int warning; /* the number of TS 24.379 4.4, or 0 */
 	bool shown;	 /* the text goes to the sender, in a Warning */
 	char text[256];
+	const char *hint; /* a second Warning, where the standard fixes the first */
 } al_verdict_t;
 
 /* `detail` ends the text of a refusal that has none, or only a beginning.

@@ -73,7 +73,11 @@ static bool terminating_is_known(al_case_t *c)
 
 static bool has_called_party(al_case_t *c)
 {
-	return require(c, c->callee.len > 0, AL_REFUSE_NO_CALLED_PARTY);
+	if(require(c, c->callee.len > 0, AL_REFUSE_NO_CALLED_PARTY))
+		return true;
+	if(c->purpose == AL_CALL_BY_REFER)
+		c->verdict.hint = c->request->refer.no_party.text;
+	return false;
 }
 
 static bool may_make_private_calls(al_case_t *c)
@@ -97,12 +101,34 @@ static bool may_call_target(al_case_t *c)
 				   AL_REFUSE_NOT_THIS_USER);
 }
 
+/* The session gives the addresses; a REFER's SDP adds only to the rest. */
+static bool refer_fits_session(al_case_t *c)
+{
+	const al_body_t *body = &c->request->body;
+	al_direction_t direction;
+
+	if(body->sdp_text.len == 0)
+		return true;
+	if(!al_sdp_has_speech_type(&body->sdp, c->carrier.payload_type))
+		return al_refuse(&c->verdict, AL_REFUSE_MEDIA,
+				"the SDP lacks the AMR-WB of the pre-established session");
+	direction = al_body_audio(body)->direction;
+	return direction == AL_INACTIVE
+		   || (direction & al_caller_direction(c->type))
+		   || al_refuse(&c->verdict, AL_REFUSE_MEDIA,
+				   "the direction of the audio contradicts the type");
+}
+
 static bool offers_speech(al_case_t *c)
 {
 	al_err_t err;
 
-	return al_body_check_speech(
-				   &c->request->body, al_caller_direction(c->type), &err)
+	if(c->purpose == AL_CALL_BY_REFER)
+		return refer_fits_session(c);
+	return al_body_check_speech(&c->request->body,
+				   c->purpose == AL_NEW_SESSION ? AL_INACTIVE
+												: al_caller_direction(c->type),
+				   &err)
 				   == 0
 		   || al_refuse(&c->verdict, AL_REFUSE_MEDIA, err.text);
 }
@@ -161,6 +187,63 @@ static bool can_commence(al_case_t *c)
 		   || (caller_is_named(c) && calls_another(c) && offers_speech(c)
 				   && callee_is_free(c));
 }
+
+bool al_carrier_is_of(const al_carrier_t *carrier,
+		const al_identities_t *identities, al_str_t user)
+{
+	for(int i = 0; i < identities->count; i++)
+		if(al_str_eq(
+				   al_id_str(&identities->item[i]), al_id_str(&carrier->impu)))
+			return al_str_eq(user, al_id_str(&carrier->user));
+	return false;
+}
+
+static bool session_is_usable(al_case_t *c)
+{
+	const al_carrier_t *carrier = &c->carrier;
+
+	if(!carrier->id || carrier->replaced) {
+		al_refuse(&c->verdict, AL_REFUSE_NO_SESSION, NULL);
+		/* RFC 3261 12.2.2, RFC 4538 4 */
+		if(carrier->named_by_dialog)
+			c->verdict.status = 481;
+		return false;
+	}
+	if(!al_carrier_is_of(carrier, c->identities, al_id_str(&c->caller)))
+		return al_refuse(&c->verdict, AL_REFUSE_NOT_ALLOWED,
+				"another user's pre-established session");
+	return require(c, carrier->is_free, AL_REFUSE_SESSION_BUSY);
+}
+
+static bool may_have_session(al_case_t *c)
+{
+	if(!caller_is_bound(c))
+		return al_refuse(&c->verdict, AL_REFUSE_NOT_ALLOWED,
+				"a user who is unknown to the participating function");
+	return c->facts->has_relay()
+		   || al_refuse(&c->verdict, AL_REFUSE_NOT_ALLOWED,
+				   "pre-established session not supported");
+}
+
+static const check_t new_session[] = {
+		{"8.2.2", "the user may have a session", may_have_session},
+		{"8.2.2", "speech is offered", offers_speech}, {NULL, NULL, NULL}};
+
+static const check_t originating_by_refer[] = {
+		{"11.1.6.3.1.4 step 1", "capacity", has_capacity},
+		{"11.1.6.3.1.4 step 3", "the caller has a binding", caller_is_bound},
+		{"11.1.6.3.1.4", "the session is the caller's, and idle",
+				session_is_usable},
+		{"11.1.6.3.1.4 steps 4 to 6", "one called party", has_called_party},
+		{"11.1.6.3.1.4 step 7", "the caller may request this type",
+				may_request_type},
+		{"11.1.6.3.1.4 step 9", "the controlling function is known",
+				controlling_is_known},
+		{"11.1.6.3.1.4 step 10", "the caller may make private calls",
+				may_make_private_calls},
+		{"11.1.6.3.1.4 step 11", "the caller may call this user",
+				may_call_target},
+		{"6.3.2.1.4", "speech is offered", offers_speech}, {NULL, NULL, NULL}};
 
 static const check_t originating[] = {
 		{"11.1.6.3.1.1 step 1", "capacity", has_capacity},
@@ -224,9 +307,16 @@ static void take_parties(al_case_t *c)
 		c->callee = body->list.entry[0];
 }
 
+static const check_t *checks_of(const al_case_t *c, al_role_t role)
+{
+	if(role != AL_ROLE_ORIGINATING || c->purpose == AL_CALL_BY_INVITE)
+		return roles[role].checks;
+	return c->purpose == AL_CALL_BY_REFER ? originating_by_refer : new_session;
+}
+
 static void run_role(al_case_t *c, al_role_t role)
 {
-	for(const check_t *check = roles[role].checks; check->name; check++) {
+	for(const check_t *check = checks_of(c, role); check->name; check++) {
 		al_outcome_t outcome = AL_SKIPPED;
 
 		if(c->verdict.refusal == AL_ALLOWED)
@@ -234,6 +324,8 @@ static void run_role(al_case_t *c, al_role_t role)
 		if(c->trace)
 			c->trace(c->trace_context, role, check->clause, check->name,
 					outcome);
+		if(outcome == AL_FAILED)
+			c->refused_by = role;
 		/* 11.1.6.4.2: the controlling function could not invite the callee. */
 		if(outcome == AL_FAILED && role == AL_ROLE_TERMINATING
 				&& c->entry != AL_ROLE_TERMINATING)

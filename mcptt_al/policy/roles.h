@@ -42,6 +42,8 @@ typedef struct al_facts
 	al_rights_t (*rights_of)(al_str_t id, al_str_t target);
 	bool (*is_talker)(al_str_t id);
 	bool (*may_hear_another)(al_str_t id);
+	/* Whether media are relayed, without which there can be no session. */
+	bool (*has_relay)(void);
 	/* Where that role runs for that user; if elsewhere, under which PSI. */
 	al_place_t (*place_of)(al_role_t role, al_str_t id, al_id_t *psi);
 } al_facts_t;
@@ -56,6 +58,27 @@ typedef enum al_outcome
 typedef void al_trace_f(void *context, al_role_t role, const char *clause,
 		const char *check, al_outcome_t outcome);
 
+typedef enum al_purpose
+{
+	AL_CALL_BY_INVITE,
+	AL_CALL_BY_REFER,
+	AL_NEW_SESSION
+} al_purpose_t;
+
+/* A private copy of what is known of a pre-established session. */
+typedef struct al_carrier
+{
+	uint64_t id; /* 0 if there is none */
+	uint64_t call;
+	const char *state;
+	bool named_by_dialog;
+	bool replaced;
+	bool is_free;
+	int payload_type;
+	al_id_t impu;
+	al_id_t user;
+} al_carrier_t;
+
 /* One request on its way through the roles. */
 typedef struct al_case
 {
@@ -64,7 +87,9 @@ typedef struct al_case
 	/* Authenticated public user identities of a client. */
 	const al_identities_t *identities;
 	al_role_t entry;
-	al_trace_f *trace; /* may be NULL */
+	al_purpose_t purpose;
+	al_carrier_t carrier; /* the one that a REFER names */
+	al_trace_f *trace;	  /* may be NULL */
 	void *trace_context;
 
 	al_type_t type;
@@ -75,12 +100,16 @@ typedef struct al_case
 	al_role_t exit;		/* the last role that runs here */
 	al_id_t next_hop;	/* the callee's IMPU, or the next role's PSI */
 	al_verdict_t verdict;
+	al_role_t refused_by;
 } al_case_t;
 
 const char *al_role_name(al_role_t role);
 /* Runs the roles from `entry` until one refuses or the next is elsewhere. The
  * members after trace_context start zeroed. */
 bool al_case_decide(al_case_t *c);
+/* A session is its own client's: not even another client of that user's. */
+bool al_carrier_is_of(const al_carrier_t *carrier,
+		const al_identities_t *identities, al_str_t user);
 /* The direction of the caller's audio, seen from the caller. */
 al_direction_t al_caller_direction(al_type_t type);
 

@@ -19,6 +19,9 @@ bool al_rpc_scan_triple(
 void al_rpc_list(rpc_t *rpc, void *ctx);
 void al_rpc_release(rpc_t *rpc, void *ctx);
 void al_rpc_release_all(rpc_t *rpc, void *ctx);
+/* sessions.c */
+void al_rpc_sessions(rpc_t *rpc, void *ctx);
+void al_rpc_end_sessions(rpc_t *rpc, void *ctx);
 /* users.c */
 void al_rpc_bind(rpc_t *rpc, void *ctx);
 void al_rpc_unbind(rpc_t *rpc, void *ctx);

@@ -3,6 +3,7 @@
 
 #include <limits.h>
 
+#include "../engine/session.h"
 #include "../settings.h"
 #include "../sip/message.h"
 #include "../store/bindings.h"
@@ -33,15 +34,19 @@ void al_rpc_bind(rpc_t *rpc, void *ctx)
 				ctx, 400, "the seconds must be a number from 1 to %d", INT_MAX);
 	else if(al_bindings_set(al_id_str(&impu), al_id_str(&id), seconds) < 0)
 		rpc->fault(ctx, 500, "out of shared memory");
+	else
+		al_sessions_recheck(al_id_str(&impu));
 }
 
 void al_rpc_unbind(rpc_t *rpc, void *ctx)
 {
 	al_id_t impu;
 
-	if(al_rpc_scan_id(rpc, ctx, "the IMPU", &impu)
-			&& !al_bindings_remove(al_id_str(&impu)))
+	if(!al_rpc_scan_id(rpc, ctx, "the IMPU", &impu))
+		return;
+	if(!al_bindings_remove(al_id_str(&impu)))
 		rpc->fault(ctx, 404, "%s has no binding", impu.s);
+	al_sessions_recheck(al_id_str(&impu));
 }
 
 static void add_binding(

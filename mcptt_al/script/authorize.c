@@ -10,6 +10,7 @@
 #include "../engine/directory.h"
 #include "../engine/inbox.h"
 #include "../engine/refuse.h"
+#include "../engine/session.h"
 #include "../facts.h"
 #include "../settings.h"
 #include "functions.h"
@@ -52,6 +53,23 @@ static int refuse_unreadable(sip_msg_t *msg)
 	return -1;
 }
 
+static bool asks_for_session(al_in_hand_t *hand)
+{
+	return al_message_is(&hand->message, "INVITE")
+		   && al_in_hand_request(hand)->subject == AL_SUBJECT_NONE
+		   && al_settings_is_session_psi(hand->message.uri);
+}
+
+static bool is_our_refer(al_in_hand_t *hand)
+{
+	const al_request_t *request = al_in_hand_request(hand);
+
+	return al_directory_is_our_uri(hand->message.uri)
+		   || al_settings_is_session_psi(hand->message.uri)
+		   || al_directory_is_our_uri(request->refer.released)
+		   || al_session_find(request).id || is_ambient(hand);
+}
+
 int al_ki_match(sip_msg_t *msg)
 {
 	al_in_hand_t *hand = al_in_hand(msg);
@@ -67,15 +85,17 @@ int al_ki_match(sip_msg_t *msg)
 	if(is_in_dialog(message) && al_directory_is_our_uri(message->uri))
 		return 1;
 	/* Also with a To tag: that must be no way past the checks. */
-	if(al_message_is(message, "INVITE") || al_message_is(message, "REFER")
-			|| al_message_is(message, "UPDATE"))
-		return is_ambient(hand) ? 1 : -1;
+	if(al_message_is(message, "INVITE") || al_message_is(message, "UPDATE"))
+		return is_ambient(hand) || asks_for_session(hand) ? 1 : -1;
+	if(al_message_is(message, "REFER"))
+		return is_our_refer(hand) ? 1 : -1;
 	return -1;
 }
 
 static bool check_form(al_in_hand_t *hand, al_verdict_t *verdict)
 {
 	const al_request_t *request = al_in_hand_request(hand);
+	bool by_refer = hand->decided.purpose == AL_CALL_BY_REFER;
 	bool same_branch;
 
 	if(request->defect != AL_DEFECT_NONE)
@@ -83,15 +103,17 @@ static bool check_form(al_in_hand_t *hand, al_verdict_t *verdict)
 				request->defect == AL_DEFECT_TOO_LARGE ? AL_REFUSE_TOO_LARGE
 													   : AL_REFUSE_MALFORMED,
 				request->err.text);
-	if(request->subject != AL_SUBJECT_AMBIENT
-			|| !al_message_is(&hand->message, "INVITE")
-			|| is_in_dialog(&hand->message))
+	if(by_refer ? request->refer.released.len > 0
+				: !al_message_is(&hand->message, "INVITE")
+							|| is_in_dialog(&hand->message)
+							|| (request->subject != AL_SUBJECT_AMBIENT
+									&& !asks_for_session(hand)))
 		return al_refuse(verdict, AL_REFUSE_NOT_ALLOWED,
 				"a request that does not begin an ambient listening call");
 	if(request->max_forwards == 0)
 		return al_refuse(verdict, AL_REFUSE_NO_HOPS, NULL);
 	/* RFC 3261 8.2.2.2 */
-	if(al_directory_has_invite(&hand->message, &same_branch))
+	if(!by_refer && al_directory_has_invite(&hand->message, &same_branch))
 		return al_refuse(verdict, AL_REFUSE_MERGED, NULL);
 	return al_check_extensions(&hand->message, &hand->session, verdict);
 }
@@ -106,10 +128,19 @@ static bool decide(al_in_hand_t *hand, const str *impu)
 	c->facts = &al_facts;
 	c->request = al_in_hand_request(hand);
 	c->identities = &hand->identities;
+	if(al_message_is(&hand->message, "REFER"))
+		c->purpose = AL_CALL_BY_REFER;
+	else if(asks_for_session(hand))
+		c->purpose = AL_NEW_SESSION;
 	if(al_in_hand_identify(hand, impu, &sender, &err) < 0)
 		return al_refuse(&c->verdict, AL_REFUSE_MALFORMED, err.text);
-	return check_form(hand, &c->verdict)
-		   && al_entry_decide(c->request, sender, al_settings.hosted_psi,
+	if(!check_form(hand, &c->verdict))
+		return false;
+	if(c->purpose == AL_CALL_BY_REFER)
+		c->carrier = al_session_find(c->request);
+	return al_entry_decide(c->request, sender,
+				   c->purpose == AL_CALL_BY_INVITE ? al_settings.hosted_psi
+												   : NULL,
 				   &c->entry, &c->verdict)
 		   && al_case_decide(c);
 }
@@ -125,7 +156,7 @@ int al_ki_authorize(sip_msg_t *msg, str *impu)
 	if(!decide(hand, impu))
 		return -1;
 	next_hop = al_kamailio_str(al_id_str(&hand->decided.next_hop));
-	if(rewrite_uri(msg, &next_hop) < 0) {
+	if(next_hop.len > 0 && rewrite_uri(msg, &next_hop) < 0) {
 		al_refuse(&hand->decided.verdict, AL_REFUSE_CAPACITY, "out of memory");
 		return -1;
 	}
@@ -143,21 +174,40 @@ static bool is_late_repeat(const al_in_hand_t *hand)
 		   && same_branch;
 }
 
-static int send_refusal(al_in_hand_t *hand, sip_msg_t *msg)
+static int start(al_in_hand_t *hand, sip_msg_t *msg)
 {
-	al_summary_t summary = al_in_hand_summary(hand);
-	int begun;
+	al_case_t *c = &hand->decided;
+	al_next_hop_t next_hop = {
+			.uri = al_plain_str(*GET_RURI(msg)),
+			.destination = al_plain_str(msg->dst_uri),
+			.path = al_plain_str(msg->path_vec),
+			.socket = msg->force_send_socket,
+	};
+	int begun = al_txn_begin(msg);
 
 	hand->progress = AL_DEALT_WITH;
-	if(is_late_repeat(hand))
+	if(begun <= 0)
+		return begun < 0 ? -1 : 1;
+	if(c->purpose == AL_NEW_SESSION
+					? al_session_start(c, &hand->session, msg)
+					: al_call_start(c, &next_hop, &hand->session, msg))
 		return 1;
-	begun = al_txn_begin(msg);
-	if(begun > 0) {
-		al_report_note(AL_NEWS_REFUSED, &summary);
-		al_send_refusal(NULL, &hand->message, &hand->decided.verdict);
-		al_report_to_script(AL_NEWS_REFUSED, &summary, msg);
+	al_in_hand_refuse(hand, msg);
+	return -1;
+}
+
+static int send_refusal(al_in_hand_t *hand, sip_msg_t *msg)
+{
+	const al_case_t *c = &hand->decided;
+
+	if(is_late_repeat(hand)) {
+		hand->progress = AL_DEALT_WITH;
+		return 1;
 	}
-	return begun < 0 ? -1 : 1;
+	/* Past the originating function a REFER gets 200, and then a Disconnect. */
+	if(c->purpose == AL_CALL_BY_REFER && c->refused_by != AL_ROLE_ORIGINATING)
+		return start(hand, msg);
+	return al_in_hand_refuse(hand, msg) ? 1 : -1;
 }
 
 static al_in_hand_t *open_request(sip_msg_t *msg)
@@ -192,29 +242,12 @@ int al_ki_reject(sip_msg_t *msg, str *reason)
 				reason->len < text.size ? reason->len : text.size - 1,
 				reason->s);
 		al_refuse(verdict, AL_REFUSE_NOT_ALLOWED, text.s);
+		hand->decided.refused_by = AL_ROLE_ORIGINATING;
 	} else if(hand->progress == AL_AUTHORISED) {
 		al_refuse(verdict, AL_REFUSE_UNREACHABLE, "the script found no route");
+		hand->decided.refused_by = hand->decided.exit;
 	}
 	return send_refusal(hand, msg);
-}
-
-static int start_call(al_in_hand_t *hand, sip_msg_t *msg)
-{
-	al_next_hop_t next_hop = {
-			.uri = al_plain_str(*GET_RURI(msg)),
-			.destination = al_plain_str(msg->dst_uri),
-			.path = al_plain_str(msg->path_vec),
-			.socket = msg->force_send_socket,
-	};
-	int begun = al_txn_begin(msg);
-
-	hand->progress = AL_DEALT_WITH;
-	if(begun <= 0)
-		return begun < 0 ? -1 : 1;
-	if(al_call_start(&hand->decided, &next_hop, &hand->session, msg))
-		return 1;
-	send_refusal(hand, msg);
-	return -1;
 }
 
 int al_ki_route(sip_msg_t *msg)
@@ -224,10 +257,10 @@ int al_ki_route(sip_msg_t *msg)
 	if(!hand)
 		return refuse_unreadable(msg);
 	if(hand->progress == AL_AUTHORISED)
-		return start_call(hand, msg);
+		return start(hand, msg);
 	if(al_message_is(&hand->message, "ACK")
-			|| (is_in_dialog(&hand->message)
-					&& hand->progress == AL_UNDECIDED)) {
+			|| (is_in_dialog(&hand->message) && hand->progress == AL_UNDECIDED
+					&& !al_message_is(&hand->message, "REFER"))) {
 		hand->progress = AL_DEALT_WITH;
 		al_inbox_in_dialog(msg, &hand->message);
 		return 1;

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "../engine/refuse.h"
 #include "../settings.h"
 #include "in_hand.h"
 
@@ -96,6 +97,15 @@ int al_in_hand_identify(al_in_hand_t *in_hand, const str *impu,
 	return 0;
 }
 
+static const char *next_hop_of(const al_case_t *c)
+{
+	if(c->caller.len == 0 || c->verdict.refusal != AL_ALLOWED)
+		return NULL;
+	if(c->purpose == AL_NEW_SESSION)
+		return "none";
+	return c->exit == AL_ROLE_TERMINATING ? "user" : "server";
+}
+
 al_summary_t al_in_hand_summary(const al_in_hand_t *in_hand)
 {
 	const al_case_t *c = &in_hand->decided;
@@ -105,6 +115,20 @@ al_summary_t al_in_hand_summary(const al_in_hand_t *in_hand)
 			.caller = al_id_str(&c->caller),
 			.callee = al_id_str(&c->callee),
 			.verdict = c->verdict.refusal == AL_ALLOWED ? NULL : &c->verdict,
-			.next_hop_is_server = c->exit != AL_ROLE_TERMINATING,
+			.next_hop = next_hop_of(c),
 	};
+}
+
+bool al_in_hand_refuse(al_in_hand_t *in_hand, sip_msg_t *msg)
+{
+	al_summary_t summary = al_in_hand_summary(in_hand);
+	int begun = al_txn_begin(msg);
+
+	in_hand->progress = AL_DEALT_WITH;
+	if(begun > 0) {
+		al_report_note(AL_NEWS_REFUSED, &summary);
+		al_send_refusal(NULL, &in_hand->message, &in_hand->decided.verdict);
+		al_report_to_script(AL_NEWS_REFUSED, &summary, msg);
+	}
+	return begun >= 0;
 }

@@ -15,10 +15,17 @@ int al_ki_release(sip_msg_t *msg, str *impu)
 {
 	al_in_hand_t *hand = al_in_hand(msg);
 
-	/* A BYE proves its sender by the dialog that it names. */
-	(void)impu;
-	if(!hand || !al_message_is(&hand->message, "BYE"))
+	if(!hand)
 		return -1;
+	if(al_message_is(&hand->message, "REFER")
+			&& al_in_hand_request(hand)->refer.released.len > 0) {
+		if(hand->progress != AL_DEALT_WITH)
+			al_release_by_refer(hand, msg, impu);
+		return 1;
+	}
+	if(!al_message_is(&hand->message, "BYE"))
+		return -1;
+	/* A BYE proves its sender by the dialog that it names. */
 	if(hand->progress != AL_DEALT_WITH) {
 		hand->progress = AL_DEALT_WITH;
 		al_inbox_in_dialog(msg, &hand->message);

@@ -77,8 +77,6 @@ static bool find_summary(sip_msg_t *msg, al_call_entry_t *entry)
 static void write_text(
 		const al_summary_t *call, variable_key_t key, al_buf_t *out)
 {
-	bool typed = call->type != AL_TYPE_NONE;
-
 	if(key == KEY_ID && call->id)
 		al_buf_printf(out, "%016" PRIx64, call->id);
 	else if(key == KEY_TYPE)
@@ -97,8 +95,8 @@ static void write_text(
 		al_buf_put(out, al_cause_name(call->cause));
 	else if(key == KEY_WARNING_TEXT && call->verdict)
 		al_buf_put(out, call->verdict->text);
-	else if(key == KEY_NEXT_HOP && typed && !call->verdict)
-		al_buf_put(out, call->next_hop_is_server ? "server" : "user");
+	else if(key == KEY_NEXT_HOP && call->next_hop && !call->verdict)
+		al_buf_put(out, call->next_hop);
 }
 
 int al_variable_get(sip_msg_t *msg, pv_param_t *param, pv_value_t *value)

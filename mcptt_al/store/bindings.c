@@ -127,6 +127,19 @@ bool al_bindings_id_of(al_str_t impu, al_id_t *id)
 	return found;
 }
 
+int64_t al_bindings_time_left(al_str_t impu, al_str_t id)
+{
+	const binding_t *binding;
+	int64_t left = 0;
+
+	lock_get(&bindings->lock);
+	binding = find(impu);
+	if(binding && al_str_eq(id_in(binding), id))
+		left = binding->expires - al_wall_clock();
+	lock_release(&bindings->lock);
+	return left > 0 ? left : 0;
+}
+
 bool al_bindings_impu_of(al_str_t id, al_id_t *impu)
 {
 	int64_t now = al_wall_clock();

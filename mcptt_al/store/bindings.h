@@ -14,6 +14,8 @@ int al_bindings_init(void);
 int al_bindings_set(al_str_t impu, al_str_t id, int64_t seconds);
 bool al_bindings_remove(al_str_t impu);
 bool al_bindings_id_of(al_str_t impu, al_id_t *id);
+/* Milliseconds for which the IMPU stays bound to that ID; 0 if it is not. */
+int64_t al_bindings_time_left(al_str_t impu, al_str_t id);
 /* The IMPU that was bound last. */
 bool al_bindings_impu_of(al_str_t id, al_id_t *impu);
 /* `visit` runs under the lock. */

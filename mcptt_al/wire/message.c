@@ -94,6 +94,14 @@ int al_message_routes(
 	return 0;
 }
 
+al_str_t al_message_warning(const al_message_t *message)
+{
+	al_str_t rest = al_header_get(&message->headers, "Warning");
+
+	al_str_cut(&rest, '"');
+	return al_str_cut(&rest, '"');
+}
+
 void al_message_copy(
 		const al_message_t *message, const char *name, al_buf_t *out)
 {

@@ -89,12 +89,23 @@ static int check_dialog_text(const char *name, al_str_t text, al_err_t *err)
 	return 0;
 }
 
+static int read_max_forwards(al_request_t *request)
+{
+	al_str_t hops = al_header_get(&request->message->headers, "Max-Forwards");
+	uint64_t max_forwards = MAX_FORWARDS_DEFAULT;
+
+	if(hops.s && !al_str_number(hops, &max_forwards))
+		return al_fail(&request->err, "Max-Forwards is not a number");
+	request->max_forwards = max_forwards > MAX_FORWARDS_DEFAULT
+									? MAX_FORWARDS_DEFAULT
+									: (int)max_forwards;
+	return 0;
+}
+
 static int read_headers(al_request_t *request)
 {
 	const al_message_t *message = request->message;
-	al_str_t hops = al_header_get(&message->headers, "Max-Forwards");
 	al_err_t *err = &request->err;
-	uint64_t max_forwards = MAX_FORWARDS_DEFAULT;
 	AL_BUF(routes, AL_ROUTE_SET_MAX + 1);
 
 	if(check_dialog_text("Call-ID", message->call_id, err) < 0
@@ -104,13 +115,25 @@ static int read_headers(al_request_t *request)
 			|| al_message_contact(message, &request->contact, err) < 0
 			|| al_message_routes(message, &routes, err) < 0)
 		return -1;
-	if(hops.s && !al_str_number(hops, &max_forwards))
-		return al_fail(err, "Max-Forwards is not a number");
-	request->max_forwards = max_forwards > MAX_FORWARDS_DEFAULT
-									? MAX_FORWARDS_DEFAULT
-									: (int)max_forwards;
 	request->isfocus = al_param_get(request->contact.params, "isfocus", NULL);
-	return 0;
+	return read_max_forwards(request);
+}
+
+static int read_refer(al_request_t *request)
+{
+	const al_message_t *message = request->message;
+	const al_info_t *info = &request->body.info;
+	int result = al_refer_read(
+			message, &request->refer, &request->body, &request->err);
+
+	if(info->session_type == AL_SESSION_AMBIENT || info->has_type
+			|| mentions_ambient(message->body))
+		request->subject = AL_SUBJECT_AMBIENT;
+	if(result < 0
+			|| (info->session_type == AL_SESSION_AMBIENT
+					&& check_ambient(info, &request->err) < 0))
+		return -1;
+	return read_max_forwards(request);
 }
 
 static int read_all(al_request_t *request)
@@ -119,6 +142,8 @@ static int read_all(al_request_t *request)
 	al_err_t *err = &request->err;
 	al_parts_t parts;
 
+	if(al_message_is(request->message, "REFER"))
+		return read_refer(request);
 	if(read_subject(request, &parts) < 0
 			|| al_body_add(body, &parts, AL_PART_LIST, err) < 0
 			|| al_body_add(body, &parts, AL_PART_SDP, err) < 0)
@@ -135,6 +160,8 @@ void al_request_read(const al_message_t *message, al_request_t *request)
 	request->subject = AL_SUBJECT_NONE;
 	request->defect = AL_DEFECT_NONE;
 	request->isfocus = false;
+	request->refer.released = AL_STR_NONE;
+	request->refer.dialog = (al_target_dialog_t){0};
 	al_body_clear(&request->body);
 	if(read_all(request) < 0)
 		request->defect = message->body.len > AL_BODY_MAX ? AL_DEFECT_TOO_LARGE

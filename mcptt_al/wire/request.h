@@ -4,7 +4,7 @@
 #ifndef AL_WIRE_REQUEST_H
 #define AL_WIRE_REQUEST_H
 
-#include "body.h"
+#include "refer.h"
 
 #define AL_IDENTITIES_MAX 8
 
@@ -38,6 +38,7 @@ typedef struct al_request
 	al_address_t contact;
 	bool isfocus;
 	int max_forwards;
+	al_refer_t refer; /* of a REFER */
 } al_request_t;
 
 /* Always fills in `subject`; the rest is sound only without a defect. */

@@ -11,26 +11,46 @@ static bool is(const xmlNode *node, const char *name)
 	return al_xml_is(node, LIST_NS, name) || al_xml_is(node, "", name);
 }
 
-static int add_member(const xmlNode *node, al_list_t *list, al_err_t *err)
+typedef struct reading
+{
+	int *count;
+	al_list_t *list;	 /* one of these */
+	al_buf_t *first_uri; /* is NULL */
+} reading_t;
+
+static int copy_uri(const xmlNode *uri, al_buf_t *out, al_err_t *err)
+{
+	char *text = al_xml_value(uri, err);
+
+	if(!text)
+		return -1;
+	al_buf_put(out, text);
+	xmlFree(text);
+	return out->full ? al_xml_fail(err, uri, "is too long") : 0;
+}
+
+static int add_member(const xmlNode *node, reading_t *reading, al_err_t *err)
 {
 	const xmlNode *uri =
 			is(node, "entry") ? al_xml_attribute(node, "uri") : NULL;
+	int index = (*reading->count)++;
 	al_id_t id = {0};
 
+	if(!reading->list)
+		return uri && index == 0 ? copy_uri(uri, reading->first_uri, err) : 0;
 	if(uri && al_xml_id(uri, &id, err) < 0)
 		return -1;
-	if(list->count < AL_LIST_ENTRIES_MAX)
-		list->entry[list->count] = id;
-	list->count++;
+	if(index < AL_LIST_ENTRIES_MAX)
+		reading->list->entry[index] = id;
 	return 0;
 }
 
-static int read_lists(const xmlNode *root, void *list, al_err_t *err)
+static int read_lists(const xmlNode *root, void *reading, al_err_t *err)
 {
 	for(const xmlNode *node = al_xml_first(root); node;
 			node = al_xml_walk(root, node, is(node, "list"))) {
 		if((is(node, "entry") || is(node, "entry-ref") || is(node, "external"))
-				&& add_member(node, list, err) < 0)
+				&& add_member(node, reading, err) < 0)
 			return -1;
 	}
 	return 0;
@@ -47,7 +67,14 @@ static const al_xml_format_t format = {
 
 int al_list_read(al_str_t xml, al_list_t *list, al_err_t *err)
 {
-	return al_xml_read(&format, xml, list, err);
+	return al_xml_read(
+			&format, xml, &(reading_t){&list->count, list, NULL}, err);
+}
+
+int al_list_read_uri(al_str_t xml, int *count, al_buf_t *uri, al_err_t *err)
+{
+	*count = 0;
+	return al_xml_read(&format, xml, &(reading_t){count, NULL, uri}, err);
 }
 
 void al_list_write(al_buf_t *out, al_str_t id)

@@ -56,6 +56,8 @@ typedef struct al_sdp
 int al_sdp_read(al_str_t text, al_sdp_t *sdp, al_err_t *err);
 /* Whether the audio section lists this payload type as AMR-WB. */
 bool al_sdp_has_speech_type(const al_sdp_t *sdp, int payload_type);
+/* Whether both list it as AMR-WB, in the same packing (RFC 4867 8.3.1). */
+bool al_sdp_same_speech(const al_sdp_t *a, const al_sdp_t *b, int payload_type);
 const char *al_direction_name(al_direction_t direction);
 
 /* A description of ours. We own v=, o=, s=, t=, every c=, the ports, the
@@ -81,6 +83,8 @@ typedef struct al_sdp_plan
 	/* Drop what would tell the talker who or what listens: session-level i=,
 	 * u=, e=, p= and a=tool. */
 	bool discreet;
+	/* Keep only what describes the codec: for answering an offer ourselves. */
+	bool codec_only;
 	al_endpoint_t floor; /* port 0 declines it */
 	al_floor_params_t floor_params;
 } al_sdp_plan_t;

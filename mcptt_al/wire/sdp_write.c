@@ -44,11 +44,23 @@ static bool describes_other_format(const al_sdp_line_t *line, int kept)
 		   && al_sdp_payload_type(format) != kept;
 }
 
+static bool describes_codec(const al_sdp_line_t *line)
+{
+	return line->type == 'b'
+		   || (line->type == 'a'
+				   && (al_str_is(line->name, "rtpmap")
+						   || al_str_is(line->name, "fmtp")
+						   || al_str_is(line->name, "ptime")
+						   || al_str_is(line->name, "maxptime")));
+}
+
 static bool passes(const al_sdp_line_t *line, const al_sdp_plan_t *plan)
 {
 	al_direction_t direction;
 	int kept;
 
+	if(plan->codec_only && !describes_codec(line))
+		return false;
 	if(line->type != 'a')
 		return line->text.len > 0;
 	kept = kept_type(plan);
