@@ -15,6 +15,8 @@ from lab_process import Daemon, find_program
 SCENARIOS = ROOT / "test/sipp"
 SPEECH = SCENARIOS / "speech.amr-wb"
 TIME_LIMIT = 20
+# So a scenario that races with sipp's start fails every time, not only under load.
+CALL_AT_ONCE = ("-r", "1000", "-rp", "1")
 
 _TRACE_ENTRY = re.compile(
     rb"^-{20,} (?P<time>[-\d]+ [:.\d]+)\n\w+ message "
@@ -41,7 +43,7 @@ class Scenario:
         host = f"[{server[0]}]" if ":" in server[0] else server[0]
         self._daemon = Daemon([
             find_program("sipp"), f"{host}:{server[1]}", "-sf", str(SCENARIOS / f"{name}.xml"),
-            "-m", "1", "-r", "100", "-i", local[0], "-p", str(local[1]), "-mi", local[0],
+            "-m", "1", *CALL_AT_ONCE, "-i", local[0], "-p", str(local[1]), "-mi", local[0],
             "-ci", "127.0.0.1", "-nostdin", "-timeout", str(TIME_LIMIT), "-timeout_error",
             "-trace_msg", "-message_file", self._trace.name,
             "-trace_err", "-error_file", self._errors.name, *options], folder, f"{stem}.log")

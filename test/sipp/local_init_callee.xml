@@ -4,20 +4,19 @@
      (TS 24.379 11.1.6.2.1.2). Run register.xml from the same port first. -->
 <scenario name="local-init callee">
   <Global variables="domain,user,caller,ends_by,audio_port,floor_port"/>
-  <init>
-    <nop condexec="domain" condexec_inverse="true">
-      <action><assignstr assign_to="domain" value="mcptt.test"/></action>
-    </nop>
-    <nop condexec="user" condexec_inverse="true">
-      <action><assignstr assign_to="user" value="dispatcher"/></action>
-    </nop>
-    <nop condexec="caller" condexec_inverse="true">
-      <action><assignstr assign_to="caller" value="officer1"/></action>
-    </nop>
-    <nop condexec="ends_by" condexec_inverse="true">
-      <action><assignstr assign_to="ends_by" value="talker"/></action>
-    </nop>
-  </init>
+  <!-- Defaults. Not in <init>: sipp starts a call without waiting for that. -->
+  <nop condexec="domain" condexec_inverse="true">
+    <action><assignstr assign_to="domain" value="mcptt.test"/></action>
+  </nop>
+  <nop condexec="user" condexec_inverse="true">
+    <action><assignstr assign_to="user" value="dispatcher"/></action>
+  </nop>
+  <nop condexec="caller" condexec_inverse="true">
+    <action><assignstr assign_to="caller" value="officer1"/></action>
+  </nop>
+  <nop condexec="ends_by" condexec_inverse="true">
+    <action><assignstr assign_to="ends_by" value="talker"/></action>
+  </nop>
 
   <recv request="INVITE" rrs="true">
     <action>

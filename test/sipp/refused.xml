@@ -4,29 +4,28 @@
      Warning whose text starts with this warning. -->
 <scenario name="refused">
   <Global variables="domain,user,target,psi,type,codec,status,warning,second_target,calling_user,audio_port,floor_port"/>
-  <init>
-    <nop condexec="domain" condexec_inverse="true">
-      <action><assignstr assign_to="domain" value="mcptt.test"/></action>
-    </nop>
-    <nop condexec="user" condexec_inverse="true">
-      <action><assignstr assign_to="user" value="visitor"/></action>
-    </nop>
-    <nop condexec="target" condexec_inverse="true">
-      <action><assignstr assign_to="target" value="officer1"/></action>
-    </nop>
-    <nop condexec="psi" condexec_inverse="true">
-      <action><assignstr assign_to="psi" value="sip:mcptt-orig@[$domain]"/></action>
-    </nop>
-    <nop condexec="type" condexec_inverse="true">
-      <action><assignstr assign_to="type" value="remote-init"/></action>
-    </nop>
-    <nop condexec="codec" condexec_inverse="true">
-      <action><assignstr assign_to="codec" value="AMR-WB/16000/1"/></action>
-    </nop>
-    <nop condexec="status" condexec_inverse="true">
-      <action><assignstr assign_to="status" value="403"/><assignstr assign_to="warning" value="154"/></action>
-    </nop>
-  </init>
+  <!-- Defaults. Not in <init>: sipp starts a call without waiting for that. -->
+  <nop condexec="domain" condexec_inverse="true">
+    <action><assignstr assign_to="domain" value="mcptt.test"/></action>
+  </nop>
+  <nop condexec="user" condexec_inverse="true">
+    <action><assignstr assign_to="user" value="visitor"/></action>
+  </nop>
+  <nop condexec="target" condexec_inverse="true">
+    <action><assignstr assign_to="target" value="officer1"/></action>
+  </nop>
+  <nop condexec="psi" condexec_inverse="true">
+    <action><assignstr assign_to="psi" value="sip:mcptt-orig@[$domain]"/></action>
+  </nop>
+  <nop condexec="type" condexec_inverse="true">
+    <action><assignstr assign_to="type" value="remote-init"/></action>
+  </nop>
+  <nop condexec="codec" condexec_inverse="true">
+    <action><assignstr assign_to="codec" value="AMR-WB/16000/1"/></action>
+  </nop>
+  <nop condexec="status" condexec_inverse="true">
+    <action><assignstr assign_to="status" value="403"/><assignstr assign_to="warning" value="154"/></action>
+  </nop>
 
   <nop>
     <action>

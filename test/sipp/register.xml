@@ -4,17 +4,16 @@
      for one. -->
 <scenario name="register">
   <Global variables="domain,user,expires"/>
-  <init>
-    <nop condexec="domain" condexec_inverse="true">
-      <action><assignstr assign_to="domain" value="mcptt.test"/></action>
-    </nop>
-    <nop condexec="user" condexec_inverse="true">
-      <action><assignstr assign_to="user" value="officer1"/></action>
-    </nop>
-    <nop condexec="expires" condexec_inverse="true">
-      <action><assignstr assign_to="expires" value="600"/></action>
-    </nop>
-  </init>
+  <!-- Defaults. Not in <init>: sipp starts a call without waiting for that. -->
+  <nop condexec="domain" condexec_inverse="true">
+    <action><assignstr assign_to="domain" value="mcptt.test"/></action>
+  </nop>
+  <nop condexec="user" condexec_inverse="true">
+    <action><assignstr assign_to="user" value="officer1"/></action>
+  </nop>
+  <nop condexec="expires" condexec_inverse="true">
+    <action><assignstr assign_to="expires" value="600"/></action>
+  </nop>
 
   <send retrans="500"><![CDATA[
     REGISTER sip:[$domain] SIP/2.0

@@ -4,17 +4,16 @@
      (TS 24.379 11.1.6.2.1.2). Run register.xml from the same port first. -->
 <scenario name="remote-init callee">
   <Global variables="domain,user,caller,audio_port,floor_port,try_bye"/>
-  <init>
-    <nop condexec="domain" condexec_inverse="true">
-      <action><assignstr assign_to="domain" value="mcptt.test"/></action>
-    </nop>
-    <nop condexec="user" condexec_inverse="true">
-      <action><assignstr assign_to="user" value="officer1"/></action>
-    </nop>
-    <nop condexec="caller" condexec_inverse="true">
-      <action><assignstr assign_to="caller" value="dispatcher"/></action>
-    </nop>
-  </init>
+  <!-- Defaults. Not in <init>: sipp starts a call without waiting for that. -->
+  <nop condexec="domain" condexec_inverse="true">
+    <action><assignstr assign_to="domain" value="mcptt.test"/></action>
+  </nop>
+  <nop condexec="user" condexec_inverse="true">
+    <action><assignstr assign_to="user" value="officer1"/></action>
+  </nop>
+  <nop condexec="caller" condexec_inverse="true">
+    <action><assignstr assign_to="caller" value="dispatcher"/></action>
+  </nop>
 
   <recv request="INVITE" rrs="true">
     <action>

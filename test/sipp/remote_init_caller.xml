@@ -4,23 +4,22 @@
      11.1.6.2.1.1). Its other side is remote_init_callee.xml. -->
 <scenario name="remote-init caller">
   <Global variables="domain,user,target,psi,ends_by,audio_port,floor_port"/>
-  <init>
-    <nop condexec="domain" condexec_inverse="true">
-      <action><assignstr assign_to="domain" value="mcptt.test"/></action>
-    </nop>
-    <nop condexec="user" condexec_inverse="true">
-      <action><assignstr assign_to="user" value="dispatcher"/></action>
-    </nop>
-    <nop condexec="target" condexec_inverse="true">
-      <action><assignstr assign_to="target" value="officer1"/></action>
-    </nop>
-    <nop condexec="psi" condexec_inverse="true">
-      <action><assignstr assign_to="psi" value="sip:mcptt-orig@[$domain]"/></action>
-    </nop>
-    <nop condexec="ends_by" condexec_inverse="true">
-      <action><assignstr assign_to="ends_by" value="listener"/></action>
-    </nop>
-  </init>
+  <!-- Defaults. Not in <init>: sipp starts a call without waiting for that. -->
+  <nop condexec="domain" condexec_inverse="true">
+    <action><assignstr assign_to="domain" value="mcptt.test"/></action>
+  </nop>
+  <nop condexec="user" condexec_inverse="true">
+    <action><assignstr assign_to="user" value="dispatcher"/></action>
+  </nop>
+  <nop condexec="target" condexec_inverse="true">
+    <action><assignstr assign_to="target" value="officer1"/></action>
+  </nop>
+  <nop condexec="psi" condexec_inverse="true">
+    <action><assignstr assign_to="psi" value="sip:mcptt-orig@[$domain]"/></action>
+  </nop>
+  <nop condexec="ends_by" condexec_inverse="true">
+    <action><assignstr assign_to="ends_by" value="listener"/></action>
+  </nop>
 
   <nop>
     <action>
