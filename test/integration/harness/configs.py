@@ -15,6 +15,12 @@ IMPATIENT = pytest.mark.config(
               "probe_timeout": 700, "invite_timeout": 1500},
     tm={"fr_timer": 2000})
 
+CONNECT_INTERVAL = 0.3
+CONNECT_SENDS = 3
+REPEATING = pytest.mark.config(mcptt_al={
+    "release_wait": int(RELEASE_WAIT * 1000),
+    "connect_repeat_interval": int(CONNECT_INTERVAL * 1000)})
+
 LIMITED = pytest.mark.config(mcptt_al={
     "max_calls": 3, "max_calls_per_listener": 2, "retry_after": 7,
     "controlling_route": "users.mcptt.test=sip:mcptt-al@mcptt.test"})

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""A floor participant (TS 24.380 clause 8)."""
+"""A floor participant (TS 24.380 clause 8), with call control (clause 9)."""
 
 import secrets
 import select
@@ -15,6 +15,12 @@ ACK = 10
 PRIORITY, DURATION, REJECT_CAUSE = 0, 1, 2
 GRANTED_PARTY, PERMISSION, USER_ID, SEQUENCE = 4, 5, 6, 8
 SOURCE, MESSAGE_TYPE, INDICATOR, SSRC = 10, 12, 13, 14
+
+CONTROL = b"MCPC"
+CONNECT, DISCONNECT, ACKNOWLEDGEMENT = range(3)
+MEDIA_STREAMS, SESSION_IDENTITY, WARNING_TEXT = range(3)
+ANSWER_STATE, REASON_CODE = 4, 6
+ACCEPTED, BUSY, NOT_ACCEPTED = range(3)
 
 ACK_BIT = 0x10
 RTCP_APP = 204
@@ -54,14 +60,25 @@ class Packet:
     def number(self, key):
         return int.from_bytes(self.fields[key][:2], "big")
 
+    @property
+    def identity(self):
+        """The URI by which a Connect or a Disconnect names the call."""
+        return self.fields[SESSION_IDENTITY][1:].decode()
+
+    @property
+    def warning(self):
+        return self.fields.get(WARNING_TEXT, b"").decode() or None
+
 
 class Floor:
+    """inbox holds floor messages, and control those of call control."""
+
     def __init__(self, host):
         self.sock = bound_socket(host)
         self.address = self.sock.getsockname()[:2]
         self.peer = None
         self.ssrc = secrets.randbits(32)
-        self.inbox = []
+        self.inbox, self.control = [], []
 
     def close(self):
         self.sock.close()
@@ -87,11 +104,32 @@ class Floor:
                     return packet
         raise AssertionError(f"no floor message {kind}, only {self.inbox}")
 
+    def acknowledge_control(self, reason=ACCEPTED):
+        packet = Packet(ACKNOWLEDGEMENT, {REASON_CODE: bytes([0, reason])},
+                        ssrc=self.ssrc, name=CONTROL)
+        self.sock.sendto(bytes(packet), self.peer)
+
+    def has_control(self, kind, wait=0):
+        if not any(packet.kind == kind for packet in self.control):
+            self._read(wait)
+        return any(packet.kind == kind for packet in self.control)
+
+    def expect_control(self, kind, ack=True, timeout=TIMEOUT):
+        """Takes the next Connect or Disconnect, and accepts it."""
+        assert any(self.has_control(kind, left) for left in countdown(timeout)), \
+            f"no call control message {kind}, only {self.control}"
+        packet = next(p for p in self.control if p.kind == kind)
+        self.control.remove(packet)
+        assert packet.wants_ack
+        if ack:
+            self.acknowledge_control()
+        return packet
+
     def drain(self, wait=GRACE):
         """Takes all that has come after `wait` seconds."""
         for left in countdown(wait):
             self._read(left)
-        packets, self.inbox = self.inbox, []
+        packets, self.inbox, self.control = self.inbox + self.control, [], []
         return packets
 
     def _read(self, timeout):
@@ -99,5 +137,6 @@ class Floor:
             data, source = self.sock.recvfrom(2048)
             assert self.peer in (None, source[:2]), \
                 f"a floor message from {source}, not from {self.peer}"
-            self.inbox.append(Packet.parse(data))
+            packet = Packet.parse(data)
+            (self.control if packet.name == CONTROL else self.inbox).append(packet)
             timeout = 0

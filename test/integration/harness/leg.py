@@ -21,15 +21,19 @@ class Release(NamedTuple):
 
 
 class Leg:
-    """invite and ok are the INVITE and its 200, whoever sent them."""
+    """invite and ok are the INVITE and its 200, whoever sent them.
 
-    def __init__(self, user, talks):
+    media is another leg, whose sockets this one takes over.
+    """
+
+    def __init__(self, user, talks, media=None):
         self.user = user
         self.agent = user.agent
         self.talks = talks
         self.direction = "sendonly" if talks else "recvonly"
-        self.rtp = user.network.own(Rtp(user.agent.host))
-        self.floor = user.network.own(Floor(user.agent.host))
+        own, host = user.network.own, user.agent.host
+        self.rtp = media.rtp if media else own(Rtp(host))
+        self.floor = media.floor if media else own(Floor(host))
         self.invite = self.ok = self.dialog = self.remote_sdp = None
 
     def sdp(self, **changes):
@@ -60,7 +64,24 @@ class Leg:
         return Release(bodies.info_of(bye).get("release-reason"), bye)
 
 
-class CallerLeg(Leg):
+class OutgoingLeg(Leg):
+    """A leg whose INVITE the client sends."""
+
+    def expect_established(self, ack=True, timeout=TIMEOUT):
+        self.ok = self.agent.expect_response(self.invite, 200, timeout)
+        self.dialog = Dialog.as_caller(self.agent, self.invite, self.ok)
+        self.aim_media(self.ok)
+        if ack:
+            self.dialog.ack(self.ok)
+        return self.ok
+
+    def expect_refused(self, status=None, timeout=TIMEOUT):
+        response = self.agent.expect_response(self.invite, status, timeout)
+        assert response.status >= 300, str(response)
+        return response
+
+
+class CallerLeg(OutgoingLeg):
     def __init__(self, user, target_id, call_type):
         super().__init__(user, talks=call_type == bodies.LOCAL_INIT)
         self.target_id = target_id
@@ -91,24 +112,11 @@ class CallerLeg(Leg):
         self.invite = self.user.send(invite or self.build_invite(**changes))
         return self
 
-    def expect_established(self, ack=True, timeout=TIMEOUT):
-        self.ok = self.agent.expect_response(self.invite, 200, timeout)
-        self.dialog = Dialog.as_caller(self.agent, self.invite, self.ok)
-        self.aim_media(self.ok)
-        if ack:
-            self.dialog.ack(self.ok)
-        return self.ok
-
-    def expect_refused(self, status=None, timeout=TIMEOUT):
-        response = self.agent.expect_response(self.invite, status, timeout)
-        assert response.status >= 300, str(response)
-        return response
-
 
 class CalleeLeg(Leg):
-    def __init__(self, user, invite):
+    def __init__(self, user, invite, media=None):
         call_type = bodies.info_of(invite).get("ambient-listening-type")
-        super().__init__(user, talks=call_type == bodies.REMOTE_INIT)
+        super().__init__(user, call_type == bodies.REMOTE_INIT, media)
         self.invite = invite
         self.tag = sip.token()
         self.aim_media(invite)

@@ -11,6 +11,7 @@ from .agent import Agent
 from .bodies import REMOTE_INIT
 from .call import Call
 from .profiles import profile
+from .session import SessionUser
 from .user import User
 from .wait import until
 
@@ -41,8 +42,10 @@ class Network:
     originating_psi = "sip:mcptt-orig@mcptt.test"
     controlling_psi = "sip:mcptt-al@mcptt.test"
     terminating_psi = "sip:mcptt-term@mcptt.test"
+    session_psi = "sip:mcptt-pes@mcptt.test"
 
     def __init__(self):
+        self.opened_sessions = []
         self._owned = []
         self._log_start = 0
         self._prober = None
@@ -76,6 +79,15 @@ class Network:
             user.register()
         return user
 
+    def session_user(self, *args, session=None, **options):
+        """A new user with a pre-established session.
+
+        session holds arguments of Session.start.
+        """
+        user = self.user(*args, client=SessionUser, **options)
+        user.open_session(**(session or {}))
+        return user
+
     def set_profile(self, user, **rights):
         self.write_profile(f"{user.name}.xml",
                            profile(user.mcptt_id, **rights))
@@ -107,6 +119,9 @@ class Network:
         self.barrier()
         return call
 
+    def sessions(self):
+        return self.rpc("mcptt_al.sessions") or []
+
     def calls(self):
         return self.rpc("mcptt_al.list") or []
 
@@ -129,13 +144,25 @@ class Network:
         """What was logged during this test."""
         return self.log()[self._log_start:]
 
-    def wait_until_idle(self):
+    def wait_until_no_calls(self):
         until(lambda: not self.calls(), "the list of calls to empty")
         until(lambda: self.stats()["calls_current"] == 0,
               "the call records to be freed")
+
+    def wait_until_idle(self):
+        self.wait_until_no_calls()
+        until(lambda: self.stats()["sessions_current"] == 0,
+              "the session records to be freed")
         until(lambda: not self.relay_sessions(), "the relay to close")
 
     def assert_clean(self):
+        """A test may leave idle sessions, which their clients now end."""
+        self.wait_until_no_calls()
+        listed = {session["uri"]: session["state"] for session in self.sessions()}
+        for session in self.opened_sessions:
+            if session.uri in listed:
+                assert listed[session.uri] == "idle"
+                session.end()
         self.wait_until_idle()
         assert not [line for line in self.new_log().splitlines()
                     if ALARMS.search(line)]
@@ -143,6 +170,7 @@ class Network:
     def end_test(self):
         self._log_start = len(self.log())
         self._prober = None
+        self.opened_sessions = []
         while self._owned:
             self._owned.pop().close()
 

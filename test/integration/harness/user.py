@@ -24,13 +24,17 @@ class User:
         self.trusted = agent.host == network.trusted_host
         self.contact = f"<{agent.uri(name)}>;{MCPTT_TAG};{ICSI_TAG}"
 
-    def request(self, method, uri, to=None, headers=None, body=None):
-        """Builds a request outside a dialog, and does not send it."""
+    def own_headers(self):
         own = {"Contact": self.contact}
         if self.trusted:
             own["P-Asserted-Identity"] = f"<{self.impu}>"
-        return self.agent.request(method, uri, self.impu, to,
-                                  {**own, **(headers or {})}, body)
+        return own
+
+    def request(self, method, uri, to=None, headers=None, body=None):
+        """Builds a request outside a dialog, and does not send it."""
+        return self.agent.request(
+            method, uri, self.impu, to,
+            {**self.own_headers(), **(headers or {})}, body)
 
     def service_headers(self):
         return {
