@@ -25,6 +25,7 @@ typedef struct fake_user
 static struct fake_server
 {
 	const char *shortage;
+	bool media_direct;
 	fake_user_t caller;
 	fake_user_t callee;
 	al_place_t place[AL_ROLES];
@@ -86,6 +87,11 @@ static inline bool fake_may_hear_another(al_str_t id)
 	return !fake_user(id)->hears_enough;
 }
 
+static inline bool fake_has_relay(void)
+{
+	return !fake.media_direct;
+}
+
 /* The caller chooses the controlling function, the callee the terminating. */
 static inline al_place_t fake_place_of(
 		al_role_t role, al_str_t id, al_id_t *psi)
@@ -105,6 +111,7 @@ static const al_facts_t fake_facts = {.shortage = fake_shortage,
 		.rights_of = fake_rights_of,
 		.is_talker = fake_is_talker,
 		.may_hear_another = fake_may_hear_another,
+		.has_relay = fake_has_relay,
 		.place_of = fake_place_of};
 
 /* Every role runs here, and the caller may call the callee in either way. */

@@ -21,6 +21,7 @@ static const struct
 		{"no-ack", AL_CAUSE_NO_ACK, false},
 		{"session-expired", AL_CAUSE_SESSION_EXPIRED, false},
 		{"party-gone", AL_CAUSE_PARTY_GONE, false},
+		{"binding-ended", AL_CAUSE_UNBOUND, false},
 		{"failure", AL_CAUSE_FAILURE, false},
 		{"cancelled", AL_CAUSE_CANCELLED, false},
 		{"refused", AL_CAUSE_REFUSED, false},

@@ -105,6 +105,21 @@ static void a_psi_matches_as_an_address(void **state)
 	assert_str(enter(apart, client, ORIG ".test", false), "404/0");
 }
 
+static void without_a_psi_only_the_originating_function_is_open(void **state)
+{
+	al_message_t message = {.uri = AL_STR(TERM)};
+	al_request_t request = {.message = &message, .isfocus = true};
+	al_verdict_t verdict = {.refusal = AL_ALLOWED};
+	al_role_t role = AL_ROLES;
+
+	(void)state;
+	assert_true(al_entry_decide(&request, peer, NULL, &role, &verdict));
+	assert_int_equal(role, AL_ROLE_ORIGINATING);
+	assert_false(al_entry_decide(
+			&request, (al_sender_t){.is_peer = true}, NULL, &role, &verdict));
+	assert_int_equal(verdict.warning, 100);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -114,6 +129,8 @@ int main(void)
 			cmocka_unit_test(a_shared_psi_goes_by_sender_and_isfocus),
 			cmocka_unit_test(a_role_that_is_not_hosted_has_no_psi),
 			cmocka_unit_test(a_psi_matches_as_an_address),
+			cmocka_unit_test(
+					without_a_psi_only_the_originating_function_is_open),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

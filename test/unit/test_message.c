@@ -129,6 +129,21 @@ static void a_copied_header_stays_one_header(void **state)
 			"Warning: 399 h \"a,b\"\r\nWarning: 2\r\nWarning: 3?\r\n");
 }
 
+static void the_text_of_the_first_warning_is_read(void **state)
+{
+	static const char *const rows[][2] = {
+			{"warning: 399 h \"127 a, b\", 399 h \"c\"\r\n", "127 a, b"},
+			{"Warning: 399 h \"a\"\r\nWarning: 399 h \"b\"\r\n", "a"},
+			{"Warning: 399 h \"open\r\n", "open"},
+			{"Warning: 399 h bare\r\n", ""},
+			{"Subject: \"a\"\r\n", ""},
+	};
+
+	(void)state;
+	for(int i = 0; i < AL_COUNT(rows); i++)
+		assert_str(al_message_warning(sample_message(rows[i][0])), rows[i][1]);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -139,6 +154,7 @@ int main(void)
 			cmocka_unit_test(a_response_reverses_the_route_set),
 			cmocka_unit_test(a_route_set_is_sound_and_bounded),
 			cmocka_unit_test(a_copied_header_stays_one_header),
+			cmocka_unit_test(the_text_of_the_first_warning_is_read),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -46,6 +46,9 @@ static const struct
 		{AL_REFUSE_CALLEE_UNBOUND, 404, 0, NULL, NULL},
 		{AL_REFUSE_CALLEE_TALKING, 480, 0, NULL, NULL},
 		{AL_REFUSE_UNREACHABLE, 480, 0, "cause", NULL},
+		{AL_REFUSE_NO_SESSION, 404, 0, NULL, "no such pre-established session"},
+		{AL_REFUSE_SESSION_BUSY, 486, 0, NULL,
+				"the pre-established session carries a call"},
 };
 
 static al_verdict_t verdict;
@@ -112,6 +115,18 @@ static void statuses_have_phrases(void **state)
 	assert_string_equal(al_status_phrase(699), "Failed");
 }
 
+static void a_hint_is_a_second_warning_of_one_refusal(void **state)
+{
+	(void)state;
+	al_refuse(&verdict, AL_REFUSE_NO_CALLED_PARTY, NULL);
+	verdict.hint = "no \"cid\"";
+	assert_str(warning(), "Warning: 399 host.test \"145 unable to determine "
+						  "called party\"\r\n"
+						  "Warning: 399 host.test \"no \\\"cid\\\"\"\r\n");
+	al_refuse(&verdict, AL_REFUSE_CALLEE_TALKING, NULL);
+	assert_str(warning(), "");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -119,6 +134,7 @@ int main(void)
 			cmocka_unit_test(a_detail_stays_text),
 			cmocka_unit_test(a_long_detail_is_cut),
 			cmocka_unit_test(statuses_have_phrases),
+			cmocka_unit_test(a_hint_is_a_second_warning_of_one_refusal),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -219,6 +219,32 @@ static void damage_never_hides_an_ambient_call(void **state)
 			check_mutant);
 }
 
+static void bytes_past_the_body_may_hide_an_ambient_call(void **state)
+{
+	static const struct
+	{
+		const char *text;
+		const char *cause;
+	} cases[] = {
+			{CONTACT, "longer than its Content-Length"},
+			{WITH(SDP_TYPE, SDP("sendrecv")), "longer than its Content-Length"},
+			{WITH(INFO_TYPE, INFO(SESSION("private"))),
+					"longer than its Content-Length"},
+			{CONTACT "\r\nhello", "Content-Type"},
+			{INVITE(CONTACT), NULL},
+	};
+
+	(void)state;
+	for(int i = 0; i < AL_COUNT(cases); i++) {
+		al_message_t *message = sample_message(cases[i].text);
+
+		message->surplus = true;
+		unit_result(read_message(message), &request.err, cases[i].cause,
+				__FILE__, __LINE__);
+		assert_int_equal(request.subject, AL_SUBJECT_AMBIENT);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -232,6 +258,7 @@ int main(void)
 			cmocka_unit_test(asserted_identities_are_canonical_and_bounded),
 			cmocka_unit_test(unknown_option_tags_are_listed),
 			cmocka_unit_test(damage_never_hides_an_ambient_call),
+			cmocka_unit_test(bytes_past_the_body_may_hide_an_ambient_call),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -150,6 +150,37 @@ static void survives_mutations(void **state)
 			check_mutation);
 }
 
+static void gives_the_first_uri_as_it_stands(void **state)
+{
+	static const struct
+	{
+		const char *xml;
+		int count;
+		const char *uri;
+	} rows[] = {
+			{ROOT(LIST(ENTRY("sip:a@H?x=%3c&amp;y=+"))), 1,
+					"sip:a@H?x=%3c&y=+"},
+			{ROOT(LIST(LIST(ENTRY("first")) ENTRY("second"))), 2, "first"},
+			{ROOT(LIST("<external/>" ENTRY(OFFICER))), 2, ""},
+			{ROOT(LIST("<entry/>")), 1, ""},
+			{ROOT(LIST("")), 0, ""},
+	};
+	int count = 7;
+	AL_BUF(small, 8);
+
+	(void)state;
+	for(int i = 0; i < AL_COUNT(rows); i++) {
+		AL_BUF(uri, 64);
+
+		assert_ok(
+				al_list_read_uri(al_str(rows[i].xml), &count, &uri, &err), err);
+		assert_int_equal(count, rows[i].count);
+		assert_str(al_buf_str(&uri), rows[i].uri);
+	}
+	assert_refused(al_list_read_uri(al_str(schema_form), &count, &small, &err),
+			err, "too long");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -161,6 +192,7 @@ int main(void)
 			cmocka_unit_test(writes_one_form_or_reports_a_full_buffer),
 			cmocka_unit_test(writes_identities_and_nothing_else),
 			cmocka_unit_test(survives_mutations),
+			cmocka_unit_test(gives_the_first_uri_as_it_stands),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

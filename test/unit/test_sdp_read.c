@@ -246,6 +246,38 @@ static void each_limit_is_named(void **state)
 			read_sdp(text.s), err, "SDP is over the limit of 8192 bytes");
 }
 
+static void the_same_speech_has_one_type_and_one_packing(void **state)
+{
+	static const struct
+	{
+		const char *text;
+		bool aligned;
+	} rows[] = {
+			{SESSION AUDIO, false},
+			{SESSION AUDIO "a=fmtp:96 octet-align=0\r\n", false},
+			{SESSION AUDIO "a=fmtp:97 octet-align=1\r\n", false},
+			{SESSION AUDIO "a=fmtp:96 x-octet-align=1\r\n", false},
+			{SESSION AUDIO FLOOR "a=fmtp:96 octet-align=1\r\n", false},
+			{SESSION AUDIO "a=fmtp:96 octet-align=1\r\n", true},
+			{SESSION AUDIO "a=fmtp:96 max-red=0; Octet-Align = 1\r\n", true},
+	};
+	al_sdp_t other;
+
+	(void)state;
+	for(int i = 0; i < AL_COUNT(rows); i++) {
+		assert_ok(al_sdp_read(al_str(rows[i].text), &other, &err), err);
+		for(int j = 0; j < AL_COUNT(rows); j++) {
+			assert_ok(read_sdp(rows[j].text), err);
+			assert_int_equal(al_sdp_same_speech(&sdp, &other, 96),
+					rows[i].aligned == rows[j].aligned);
+			assert_false(al_sdp_same_speech(&sdp, &other, 97));
+		}
+	}
+	assert_ok(al_sdp_read(AL_STR(SESSION FLOOR), &other, &err), err);
+	assert_false(al_sdp_same_speech(&sdp, &other, 96));
+	assert_false(al_sdp_same_speech(&other, &sdp, 96));
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -258,6 +290,7 @@ int main(void)
 			cmocka_unit_test(reads_floor_parameters),
 			cmocka_unit_test(refuses_with_the_cause),
 			cmocka_unit_test(each_limit_is_named),
+			cmocka_unit_test(the_same_speech_has_one_type_and_one_packing),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -220,6 +220,26 @@ static void mutated_offers_cannot_override_the_plan(void **state)
 	unit_mutate(AL_STR(OFFER), 8000, check_plan_is_obeyed);
 }
 
+static void an_answer_of_our_own_echoes_only_the_codec(void **state)
+{
+	static const char *const kept[] = {"m=audio 6000 RTP/AVP 97\r\n",
+			"a=rtpmap:97 AMR-WB/16000/1\r\n", "a=fmtp:97 octet-align=1\r\n",
+			"a=ptime:20\r\n", "b=RR:0\r\n", "a=recvonly\r\n",
+			"m=application 7000 "};
+	static const char *const dropped[] = {"key-mgmt", "ice-lite", "rtcp-fb",
+			"a=RTCP", "a=tool", "i=who", "desk@", "a=fmtp:96"};
+
+	(void)state;
+	plan_for(AL_STR(OFFER));
+	plan.only_payload_type = 97;
+	assert_contains(written(), "key-mgmt");
+	plan.codec_only = true;
+	for(int i = 0; i < AL_COUNT(kept); i++)
+		assert_contains(written(), kept[i]);
+	for(int i = 0; i < AL_COUNT(dropped); i++)
+		assert_lacks(written(), dropped[i]);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -232,6 +252,7 @@ int main(void)
 			cmocka_unit_test(nothing_leads_round_the_relay),
 			cmocka_unit_test(a_result_too_long_to_read_back_is_not_written),
 			cmocka_unit_test(mutated_offers_cannot_override_the_plan),
+			cmocka_unit_test(an_answer_of_our_own_echoes_only_the_codec),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
