@@ -5,36 +5,13 @@ import time
 
 import pytest
 
-from harness import bodies, ordinary
+from harness import bodies
 from harness.call import SILENCE
 from harness.configs import IMPATIENT, RELEASE_WAIT
-
-MAX_DURATION = 2
-SHORT_CALLS = pytest.mark.config(max_duration=MAX_DURATION)
-ADMINISTRATOR = "administrator-action"
+from harness.triggers import ADMINISTRATOR, MAX_DURATION, SHORT_CALLS, TRIGGERS, each_reason
 
 
-def call_to_talker(network, call):
-    leg = ordinary.private_call(network.user(), call.talker.user)
-    ordinary.start(leg).expect_refused(501)
-
-
-def call_by_talker(network, call):
-    leg = ordinary.private_call(call.talker.user, network.user())
-    ordinary.start(leg).expect_refused(501)
-
-
-TRIGGERS = {
-    ADMINISTRATOR: lambda network, call: network.release(call),
-    "private-call-expiry": lambda network, call: None,
-    "call-request-for-listened-to-client": call_to_talker,
-    "call-request-initiated-by-listened-to-client": call_by_talker,
-}
-
-
-@pytest.mark.parametrize("reason", [
-    pytest.param(reason, marks=[SHORT_CALLS] if "expiry" in reason else [])
-    for reason in TRIGGERS])
+@each_reason
 def test_a_bare_bye_to_the_talker_then_the_reason_to_the_listener(
         network, call_type, reason):
     call = network.establish(call_type)

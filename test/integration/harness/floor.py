@@ -76,7 +76,7 @@ class Floor:
     def __init__(self, host):
         self.sock = bound_socket(host)
         self.address = self.sock.getsockname()[:2]
-        self.peer = None
+        self.peer = self.last_source = None
         self.ssrc = secrets.randbits(32)
         self.inbox, self.control = [], []
 
@@ -137,6 +137,7 @@ class Floor:
             data, source = self.sock.recvfrom(2048)
             assert self.peer in (None, source[:2]), \
                 f"a floor message from {source}, not from {self.peer}"
+            self.last_source = source[:2]
             packet = Packet.parse(data)
             (self.control if packet.name == CONTROL else self.inbox).append(packet)
             timeout = 0

@@ -4,6 +4,7 @@
 import secrets
 import select
 import struct
+from collections import Counter
 
 from .agent import bound_socket
 from .sdp import AMR_WB
@@ -31,6 +32,7 @@ class Rtp:
         self.payload_type = AMR_WB
         self.ssrc = secrets.randbits(32)
         self.sequence = 0
+        self.sources = Counter()  # packets received, by SSRC
 
     def close(self):
         self.sock.close()
@@ -59,7 +61,9 @@ class Rtp:
     def _read(self, timeout):
         total = 0
         while select.select([self.sock], [], [], timeout)[0]:
-            is_rtcp = 192 <= self.sock.recv(2048)[1] <= 223  # RFC 5761 4
-            total += not is_rtcp
+            data = self.sock.recv(2048)
+            if not 192 <= data[1] <= 223:  # RTCP, by RFC 5761 4
+                total += 1
+                self.sources[HEADER.unpack_from(data)[-1]] += 1
             timeout = 0
         return total
