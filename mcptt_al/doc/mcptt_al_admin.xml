@@ -7,16 +7,17 @@
 	<title>Admin Guide</title>
 	<section id="mcptt_al.overview">
 		<title>Overview</title>
-		<para>The module serves the on-demand ambient listening call of 3GPP MCPTT (TS
-		24.379 11.1.6). One user, the listener, hears another, the talker. The
-		listener starts a remote-init call, the talker a local-init call.</para>
+		<para>The module serves the ambient listening call of 3GPP MCPTT (TS 24.379
+		11.1.6), on demand and over pre-established sessions. One user, the listener,
+		hears another, the talker. The listener starts a remote-init call, the talker
+		a local-init call.</para>
 		<para>It is a back-to-back user agent that acts as the originating
 		participating, controlling and terminating participating function. It checks
 		rights in user profiles, runs floor control, and has rtpengine carry the audio
 		one way. The script authenticates the caller and finds the next hop.</para>
-		<para>Calls and bindings are kept in shared memory only. Each call and refusal
-		is logged at level INFO. The module starts three processes: floor, timer and
-		relay.</para>
+		<para>Calls, sessions and bindings are kept in shared memory only. Each call
+		and refusal is logged at level INFO. The module starts three processes: floor,
+		timer and relay.</para>
 	</section>
 	<section id="mcptt_al.dependencies">
 		<title>Dependencies</title>
@@ -83,6 +84,7 @@ modparam("rtpengine", "queried_nodes_limit", 1)
 	<xi:include href="mcptt_al_params_service.xml"/>
 	<xi:include href="mcptt_al_params_media.xml"/>
 	<xi:include href="mcptt_al_params_timers.xml"/>
+	<xi:include href="mcptt_al_params_sessions.xml"/>
 	<xi:include href="mcptt_al_functions.xml"/>
 	<xi:include href="mcptt_al_variables.xml"/>
 	<xi:include href="mcptt_al_events.xml"/>

@@ -27,6 +27,10 @@
 			set-up.</para></listitem>
 		</varlistentry>
 		<varlistentry>
+			<term><varname>sessions_current</varname></term>
+			<listitem><para>Pre-established sessions in memory.</para></listitem>
+		</varlistentry>
+		<varlistentry>
 			<term><varname>refused_100</varname></term>
 			<listitem><para>Refusals with warning 100: not allowed, by local policy or by
 			the script.</para></listitem>
@@ -102,7 +106,8 @@
 		</varlistentry>
 		<varlistentry>
 			<term><varname>released_no_ack</varname></term>
-			<listitem><para>Releases because our 200 got no ACK.</para></listitem>
+			<listitem><para>Releases because our 200 got no ACK, or our Connect no
+			Acknowledgement.</para></listitem>
 		</varlistentry>
 		<varlistentry>
 			<term><varname>released_session_expired</varname></term>
@@ -115,13 +120,19 @@
 			not answer.</para></listitem>
 		</varlistentry>
 		<varlistentry>
+			<term><varname>released_binding_ended</varname></term>
+			<listitem><para>Releases because a pre-established session lost its
+			binding.</para></listitem>
+		</varlistentry>
+		<varlistentry>
 			<term><varname>released_failure</varname></term>
-			<listitem><para>Releases because the relay or a change of media
-			failed.</para></listitem>
+			<listitem><para>Releases because the relay or a change of media failed, or a
+			client refused our Connect.</para></listitem>
 		</varlistentry>
 		<varlistentry>
 			<term><varname>byes_unanswered</varname></term>
-			<listitem><para>BYEs that a talker never answered.</para></listitem>
+			<listitem><para>BYEs and Disconnects that a talker never
+			answered.</para></listitem>
 		</varlistentry>
 		<varlistentry>
 			<term><varname>floor_dropped</varname></term>

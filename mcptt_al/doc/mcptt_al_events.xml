@@ -13,7 +13,8 @@
 	comes from its lexer and is harmless.</para>
 	<section id="mcptt_al.e.established">
 		<title>mcptt_al:established</title>
-		<para>The caller has been sent the 200.</para>
+		<para>The caller has been sent the 200, or a call by REFER has been
+		answered.</para>
 	</section>
 	<section id="mcptt_al.e.released">
 		<title>mcptt_al:released</title>

@@ -13,11 +13,12 @@
 	count as empty.</para>
 	<section id="mcptt_al.f.match">
 		<title><function>mcptt_al_match()</function></title>
-		<para>True if the request is the module's: it is in one of its dialogs, or is
-		an INVITE, REFER or UPDATE that asks for ambient listening. Also true for one
-		of those three whose body cannot be read and could hide such a request, or
-		that is malformed and sent to one of our PSIs. False for CANCEL, which is
-		tm's.</para>
+		<para>True if the request is the module's: it is in one of its dialogs, is an
+		INVITE to <literal>session_psi</literal>, is a REFER that names one of our
+		sessions or calls, or is an INVITE, REFER or UPDATE that asks for ambient
+		listening. Also true for a request that cannot be read, or has bytes past its
+		Content-Length, and could hide an ambient call, or that is malformed and sent
+		to one of our PSIs. False for CANCEL, which is tm's.</para>
 		<para>It can be used from REQUEST_ROUTE. KEMI:
 		<literal>KSR.mcptt_al.match()</literal>.</para>
 		<example>
@@ -31,7 +32,8 @@ if(mcptt_al_match()) route(AMBIENT);
 		<title><function>mcptt_al_authorize([impu])</function></title>
 		<para>Runs the checks of each role that falls to this node, and sends nothing.
 		If true, <literal>$ru</literal> is the callee's public identity, or the PSI of
-		a controlling function elsewhere.</para>
+		a controlling function elsewhere. An INVITE to <literal>session_psi</literal>
+		has no next hop. Call it for a REFER also inside a dialog.</para>
 		<para>It can be used from REQUEST_ROUTE. KEMI:
 		<literal>KSR.mcptt_al.authorize()</literal>,
 		<literal>KSR.mcptt_al.authorize_impu(impu)</literal>.</para>
@@ -51,6 +53,8 @@ if(!mcptt_al_authorize("$var(impu)")) {
 		For a request that was authorised it sends 480: the script found no route.
 		With a reason it sends the script's own veto, 403 with "100 function not
 		allowed due to" and the reason.</para>
+		<para>A REFER that passed the originating function and has no veto gets 200
+		instead, and its refusal follows in a Disconnect.</para>
 		<para>It can be used from REQUEST_ROUTE. KEMI:
 		<literal>KSR.mcptt_al.reject()</literal>,
 		<literal>KSR.mcptt_al.reject_reason(reason)</literal>.</para>
@@ -64,9 +68,10 @@ mcptt_al_reject("maintenance");
 	<section id="mcptt_al.f.route">
 		<title><function>mcptt_al_route()</function></title>
 		<para>Sets up the authorised call towards <literal>$ru</literal>, honouring
-		<literal>$du</literal>, <literal>$fs</literal> and Path. It also takes ACK and
-		the other requests inside a dialog. A new request that was not authorised is
-		refused, and the result is false.</para>
+		<literal>$du</literal>, <literal>$fs</literal> and Path, or the
+		pre-established session that was asked for. It also takes ACK and the other
+		requests inside a dialog. A new request that was not authorised is refused,
+		and the result is false.</para>
 		<para>It can be used from REQUEST_ROUTE. KEMI:
 		<literal>KSR.mcptt_al.route()</literal>.</para>
 		<example>
@@ -79,9 +84,10 @@ else mcptt_al_reject();
 	</section>
 	<section id="mcptt_al.f.release">
 		<title><function>mcptt_al_release([impu])</function></title>
-		<para>Handles a BYE; false for any other request. Call it only after
-		<literal>mcptt_al_match</literal>. The talker of a remote-init call gets 403.
-		The dialog proves the sender, so <literal>impu</literal> is not used.</para>
+		<para>Handles a BYE, or a REFER with <literal>method=BYE</literal>; false for
+		any other request. Call it only after <literal>mcptt_al_match</literal>. The
+		talker of a remote-init call gets 403. The dialog proves the sender of a BYE,
+		so <literal>impu</literal> counts only for a REFER.</para>
 		<para>It can be used from REQUEST_ROUTE. KEMI:
 		<literal>KSR.mcptt_al.release()</literal>,
 		<literal>KSR.mcptt_al.release_impu(impu)</literal>.</para>

@@ -43,6 +43,32 @@ kamcmd mcptt_al.release_all
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.rpc.sessions">
+		<title><function>mcptt_al.sessions</function></title>
+		<para>Lists the pre-established sessions, each with <literal>id</literal>,
+		<literal>uri</literal>, <literal>impu</literal>, <literal>mcptt_id</literal>,
+		<literal>state</literal> and <literal>call</literal>, the id of its call or
+		empty. The state is <literal>idle</literal>, <literal>calling</literal>,
+		<literal>in-call</literal>, <literal>disconnecting</literal>, or
+		<literal>called</literal> while its ports serve a call to its user.</para>
+		<example>
+			<title>Use <function>mcptt_al.sessions</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.sessions
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.end_sessions">
+		<title><function>mcptt_al.end_sessions</function></title>
+		<para>Ends each pre-established session of a public user identity by BYE, and
+		the calls in them. Fault 404 if it has none.</para>
+		<example>
+			<title>Use <function>mcptt_al.end_sessions</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.end_sessions sip:dispatcher@mcptt.test
+</programlisting>
+		</example>
+	</section>
 	<section id="mcptt_al.rpc.bind">
 		<title><function>mcptt_al.bind</function></title>
 		<para>Binds a public user identity to an MCPTT ID, in place of any binding
@@ -57,8 +83,9 @@ kamcmd mcptt_al.bind sip:officer1@mcptt.test sip:officer1@mcptt.test 3600
 	</section>
 	<section id="mcptt_al.rpc.unbind">
 		<title><function>mcptt_al.unbind</function></title>
-		<para>Removes the binding of a public user identity; running calls go on.
-		Fault 404 if it has none.</para>
+		<para>Removes the binding of a public user identity. That ends its
+		pre-established sessions and the calls in them; other calls go on. Fault 404
+		if it has none.</para>
 		<example>
 			<title>Use <function>mcptt_al.unbind</function></title>
 			<programlisting format="linespecific">

@@ -45,8 +45,8 @@
 			<listitem><para>Why the call ends: <literal>listener</literal>,
 			<literal>talker</literal>, one of the four release reasons of TS 24.379
 			11.1.6.4.3, <literal>no-ack</literal>, <literal>session-expired</literal>,
-			<literal>party-gone</literal> or <literal>failure</literal>. During set-up
-			also <literal>refused</literal> or
+			<literal>party-gone</literal>, <literal>binding-ended</literal> or
+			<literal>failure</literal>. During set-up also <literal>refused</literal> or
 			<literal>cancelled</literal>.</para></listitem>
 		</varlistentry>
 		<varlistentry>
@@ -66,8 +66,9 @@
 		<varlistentry>
 			<term><varname>next_hop</varname></term>
 			<listitem><para><literal>user</literal> if the call goes to the callee,
-			<literal>server</literal> if it goes to a controlling function
-			elsewhere.</para></listitem>
+			<literal>server</literal> if it goes to a controlling function elsewhere,
+			<literal>none</literal> for an INVITE that sets up a pre-established
+			session.</para></listitem>
 		</varlistentry>
 	</variablelist>
 </section>
