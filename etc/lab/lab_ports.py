@@ -60,6 +60,19 @@ def lock(name: str, locks: ExitStack) -> bool:
     return True
 
 
+def longest_free_run() -> int:
+    """The most RTP ports that a lab could have now, leaving the low blocks to others."""
+    longest = run = previous = 0
+    for block in usable_blocks()[LOW_BLOCKS:]:
+        with ExitStack() as locks:
+            free = lock(str(block), locks) and not any(
+                bind_failure("127.0.0.1", port, socket.SOCK_DGRAM)
+                for port in range(block, block + BLOCK))
+        run = (run if block == previous + BLOCK else 0) + BLOCK if free else 0
+        longest, previous = max(longest, run), block
+    return longest
+
+
 class Ports:
     """One lab's ports, held until release(). `memory` keeps them for the next start."""
 

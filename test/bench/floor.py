@@ -17,6 +17,8 @@ RTCP_VERSION_2 = 0x80
 RTCP_APP = 204
 # The server tells legs apart by address, so the legs are spread over many.
 SOCKETS = 400
+# TS 24.380 8.3: an Acknowledgement (2) whose Reason Code (field 6) is "accepted".
+CONNECT_ACK = struct.pack("!BBHI4s BBH", RTCP_VERSION_2 | 2, RTCP_APP, 3, 1, b"MCPC", 6, 2, 0)
 
 
 def floor_ack(message_type: int) -> bytes:

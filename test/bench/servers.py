@@ -36,6 +36,22 @@ class Server:
         """Bytes: `used` as asked for; `real_used` and `max_used` with the allocator's overhead."""
         return dict(self.lab.rpc("core.shmmem"))
 
+    def shared_memory_of(self, module: str) -> int:
+        """Bytes that this module's own code has allocated, without the overhead."""
+        answer = self.lab.rpc("mod.stats", module, "shm")
+        if not (total := re.search(r"'Total': (\d+)", str(answer))):
+            raise LabError(f"mod.stats gave no total for {module}: {answer}")
+        return int(total[1])
+
+    def memory_left_since(self, start: dict[str, int]) -> int:
+        def left() -> int:
+            return self.shared_memory()["used"] - start["used"]
+
+        self.wait_for_transactions_to_end()
+        # A record may outlast its transactions by a timer's tick.
+        wait_until(lambda: left() <= 0, 5, interval=0.2)
+        return left()
+
     def statistic(self, name: str) -> int:
         return int(self.lab.rpc("stats.fetch", name)[f"mcptt_al.{name}"])
 
@@ -51,13 +67,15 @@ class Server:
 
 @contextmanager
 def running(folder: Path, settings: Settings, cfg: Path | None = None, local_cfg: str = "",
-            profile_dir: Path | None = None) -> Iterator[Server]:
+            profile_dir: Path | None = None, rtp_ports: int = 0) -> Iterator[Server]:
+    """With `rtp_ports`, the audio goes through rtpengine."""
     folder.mkdir(parents=True, exist_ok=True)
     clients = Ports(["127.0.0.1"], folder / "client-ports.json", None, 0)
     try:
         # Without the transport, a large INVITE would go by TCP from one server only.
         callee = f"sip:127.0.0.1:{clients.spare[0]};transport=udp"
-        with Lab(folder, cfg=cfg, local_cfg=local_cfg, profile_dir=profile_dir, media="direct",
+        with Lab(folder, cfg=cfg, local_cfg=local_cfg, profile_dir=profile_dir,
+                 media="rtpengine" if rtp_ports else "direct", rtp_ports=rtp_ports,
                  outbound_proxy=callee, max_duration=3600, sample_users=False,
                  workers=settings.workers, shm_mb=settings.shm_mb) as lab:
             yield Server(lab, clients.spare)
@@ -66,11 +84,12 @@ def running(folder: Path, settings: Settings, cfg: Path | None = None, local_cfg
 
 
 @contextmanager
-def module_server(settings: Settings, users: Users) -> Iterator[Server]:
+def module_server(settings: Settings, users: Users, rtp_ports: int = 0) -> Iterator[Server]:
     """The shipped configuration, with the users bound."""
     profiles = settings.folder / "profiles"
     users.write_profiles(profiles)
-    with running(settings.folder / "mcptt_al", settings, profile_dir=profiles) as server:
+    with running(settings.folder / "mcptt_al", settings, profile_dir=profiles,
+                 rtp_ports=rtp_ports) as server:
         users.bind(server.lab)
         yield server
 

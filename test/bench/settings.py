@@ -14,6 +14,7 @@ class Settings:
     rate: int  # calls per second
     seconds: int
     standing_calls: int
+    idle_sessions: int
     workers: int
     shm_mb: int
 
@@ -24,5 +25,6 @@ class Settings:
             rate=number("BENCH_RATE", 500, 1, 10000),
             seconds=number("BENCH_SECONDS", 30, 1, 600),
             standing_calls=number("BENCH_CALLS", 2000, 1, 10000),
+            idle_sessions=number("BENCH_SESSIONS", 10000, 1, 20000),
             workers=number("WORKERS", 4, 1, 64),
             shm_mb=number("SHM_MB", 2048, 8, 65536))

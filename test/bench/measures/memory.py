@@ -40,11 +40,5 @@ def measure(settings: Settings, report: Report) -> None:
             release_calls(server, users, settings.rate)
             failed = load.finish().failed
         report.target("failed calls", str(failed), "0", failed == 0)
-        server.wait_for_transactions_to_end()
-
-        def left() -> int:
-            return server.shared_memory()["used"] - start["used"]
-
-        # A call's record may outlast its transactions by a timer's tick.
-        wait_until(lambda: left() <= 0, 5, interval=0.2)
-        report.target("shared memory left after release", f"{left()} bytes", "0", left() <= 0)
+        left = server.memory_left_since(start)
+        report.target("shared memory left after release", f"{left} bytes", "0", left <= 0)
