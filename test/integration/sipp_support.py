@@ -23,7 +23,7 @@ class SippLab(Sipp):
 
 
 def wait_until_talking(talker):
-    """For remote_init_callee.xml, which expects no BYE before its UPDATE is answered."""
+    """For remote_init_callee.xml, which streams once its UPDATE is answered."""
     until(lambda: any(each.data.startswith(b"SIP/2.0 200") and b" UPDATE\r\n" in each.data
                       for each in talker.messages()), "the talker to stream")
 

@@ -52,6 +52,12 @@ def test_release_by_a_user(sipp, call_type, ends_by, counted):
     assert counter(sipp, f"released_{counted}") == 1
 
 
+def test_hanging_up_at_once(sipp, call_type):
+    """As a longer call looks to a sipp that a busy machine holds up."""
+    finish(*start_call(sipp, call_type, options=["-d", "0"]))
+    assert counter(sipp, "calls_established") == 1
+
+
 @pytest.mark.parametrize("host, transport", [
     pytest.param("127.0.0.1", "t1", id="tcp"), pytest.param("127.0.0.2", "u1", id="digest"),
     pytest.param("::1", "u1", id="ipv6", marks=pytest.mark.skipif(

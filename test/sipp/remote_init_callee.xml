@@ -116,6 +116,16 @@
     m=application [$floor] udp MCPTT
     a=fmtp:MCPTT mc_priority=5
   ]]></send>
+  <!-- A short call can end before the UPDATE is answered. -->
+  <recv request="BYE" optional="true" next="released">
+    <action>
+      <ereg search_in="msg" check_it="true" assign_to="seen"
+            regexp="Content-Length: *0[[:space:]]"/>
+      <ereg search_in="msg" check_it_inverse="true" assign_to="seen"
+            regexp="Reason:|Warning:"/>
+    </action>
+  </recv>
+  <recv response="481" optional="true" next="talk"/>
   <recv response="200" test="try_bye" next="hang_up">
     <action><exec rtp_stream="speech.amr-wb,-1,98"/></action>
   </recv>
@@ -130,6 +140,7 @@
             regexp="Reason:|Warning:"/>
     </action>
   </recv>
+  <label id="released"/>
   <send next="end"><![CDATA[
     SIP/2.0 200 OK
     [last_Via:]
