@@ -170,6 +170,15 @@ static void set_warning(al_notice_t *notice, al_str_t text)
 				(size_t)(text.len < room ? text.len : room));
 }
 
+/* Another process may still be working through the session's events. */
+static void wait_for_session(uint64_t id)
+{
+	al_session_t *session = borrow(id);
+
+	if(session)
+		al_actor_give_back(&session->actor);
+}
+
 int al_carrier_attach(al_call_t *call, int side, const al_message_t *answer)
 {
 	al_notice_t notice = {.relay = call->relay_port[side]};
@@ -186,7 +195,13 @@ int al_carrier_attach(al_call_t *call, int side, const al_message_t *answer)
 										  ? AL_ANSWER_CONFIRMED
 										  : AL_ANSWER_UNCONFIRMED;
 	}
-	return notify(call, side, AL_EV_ATTACH, &notice) ? 0 : -1;
+	if(!notify(call, side, AL_EV_ATTACH, &notice))
+		return -1;
+	/* No Acknowledgement tells when a callee's audio is open, and the floor
+	 * must not be granted before. */
+	if(side == AL_CALLEE)
+		wait_for_session(call->carrier[side].session);
+	return 0;
 }
 
 void al_carrier_detach_quietly(al_call_t *call, int side)
