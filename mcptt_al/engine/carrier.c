@@ -57,6 +57,10 @@ static bool take_for_refer(al_turn_t *turn, al_session_t *session,
 		return al_refuse(&turn->verdict, AL_REFUSE_INTERNAL, "a stale CSeq");
 	if(!al_session_is_free(session))
 		return al_refuse(&turn->verdict, AL_REFUSE_SESSION_BUSY, NULL);
+	if(body->sdp_text.len > 0 && !al_leg_speaks_as(own, &body->sdp))
+		return al_refuse(&turn->verdict, AL_REFUSE_MEDIA,
+				"the SDP packs AMR-WB otherwise than the pre-established "
+				"session");
 	/* 11.1.6.2.2.1 step 8c: the REFER may bring the floor line. */
 	if(!al_floor_channel_is_open(&own->floor) && body->sdp.floor >= 0)
 		al_floor_channel_connect(
@@ -93,16 +97,13 @@ static bool suits(const al_session_t *session, const al_call_t *call,
 {
 	const al_leg_t *caller = &call->leg[AL_CALLER];
 	const al_leg_t *own = &session->leg;
-	al_sdp_t sdp;
-	al_err_t err;
 
 	return al_session_is_free(session)
 		   && al_str_eq(al_session_name(session, AL_NAME_USER),
 				   al_call_user(call, AL_CALLEE))
 		   && (!al_call_is_carried(call, AL_CALLER)
 				   || caller->payload_type == own->payload_type)
-		   && al_sdp_read(al_leg_text(own, AL_TEXT_SDP), &sdp, &err) == 0
-		   && al_sdp_same_speech(offer, &sdp, own->payload_type);
+		   && al_leg_speaks_as(own, offer);
 }
 
 static void lend(al_call_t *call, al_session_t *session, al_buf_t *headers)

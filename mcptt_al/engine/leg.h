@@ -156,6 +156,8 @@ int al_leg_describe(al_leg_t *leg, al_sdp_plan_t *plan);
 int al_leg_describe_answer(al_leg_t *leg, const al_sdp_t *offer);
 /* Whether the relay takes the party's address from its first packets. */
 bool al_leg_learns_address(const al_leg_t *leg);
+/* Whether the SDP has the payload type and the packing agreed on this leg. */
+bool al_leg_speaks_as(const al_leg_t *leg, const al_sdp_t *sdp);
 /* Takes the party's addresses from SDP that has been checked. */
 void al_leg_take_media(
 		al_leg_t *leg, const al_message_t *message, const al_body_t *body);

@@ -101,6 +101,15 @@ int al_leg_send_answer(al_leg_t *leg, const al_txn_t *txn, al_buf_t *headers)
 	return 0;
 }
 
+bool al_leg_speaks_as(const al_leg_t *leg, const al_sdp_t *sdp)
+{
+	al_sdp_t ours;
+	al_err_t err;
+
+	return al_sdp_read(al_leg_text(leg, AL_TEXT_SDP), &ours, &err) == 0
+		   && al_sdp_same_speech(sdp, &ours, leg->payload_type);
+}
+
 /* Within a call the party may also go on hold, which reverses nothing. */
 static int follow(al_leg_t *leg, const al_message_t *message,
 		const al_body_t *body, al_err_t *err)
@@ -117,6 +126,8 @@ static int follow(al_leg_t *leg, const al_message_t *message,
 	same_type = al_sdp_has_speech_type(&body->sdp, leg->payload_type);
 	if(!same_type && (!leg->is_session || leg->in_use))
 		return al_fail(err, "the payload type of AMR-WB cannot change");
+	if(leg->in_use && !al_leg_speaks_as(leg, &body->sdp))
+		return al_fail(err, "the packing of AMR-WB cannot change");
 	if(leg->in_use && al_floor_channel_would_move(&leg->floor, &body->sdp))
 		return al_fail(err, "the floor cannot be moved");
 	if(audio->endpoint.family != leg->audio.family)

@@ -93,8 +93,9 @@ def test_the_callee_may_answer_and_go_on_with_other_ports(network, call_type):
     call.hang_up()
 
 
-def test_a_session_with_another_payload_type_is_left_alone(network, call_type):
-    user = network.session_user(session={"sdp": {"payload_type": 101}})
+@pytest.mark.parametrize("speech", [{"payload_type": 101}, {"octet_align": True}], ids=str)
+def test_a_session_that_speaks_otherwise_is_left_alone(network, call_type, speech):
+    user = network.session_user(session={"sdp": speech})
     call = network.establish(call_type, callee=user)
     assert call.callee.invite.header("Replaces") is None
     assert user.session.state() == "idle"

@@ -109,7 +109,7 @@ def test_in_a_call_it_is_refreshed_but_not_changed(network, method):
     call = network.establish(caller=user)
     assert sdp_of(renegotiate(session, method, body=session.sdp())).text == session.remote_sdp.text
     for change in ({"audio": (user.agent.host, 9)}, {"floor": (user.agent.host, 9)},
-                   {"payload_type": 101}):
+                   {"payload_type": 101}, {"octet_align": True}):
         renegotiate(session, method, 488, session.sdp(version=2, **change))
     call.assert_audio()
     call.hang_up()

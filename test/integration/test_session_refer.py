@@ -190,6 +190,7 @@ def test_a_broken_refer_is_refused_with_its_cause(network, in_dialog):
             ({"info": bodies.mcptt_info()}, 400, "ambient-listening-type"),
             ({"body": bodies.resource_list(entry).replace("</list>", "")}, 400, "list"),
             ({"sdp": {"payload_type": 101}}, 488, "AMR-WB"),
+            ({"sdp": {"octet_align": True}}, 488, "AMR-WB"),
             ({"sdp": {"direction": "sendonly"}}, 488, "direction")]:
         leg = caller.call(callee, in_dialog=in_dialog, **changes)
         assert cause in leg.expect_refused(status).warning

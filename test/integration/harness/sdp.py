@@ -10,7 +10,7 @@ DIRECTIONS = ("sendrecv", "sendonly", "recvonly", "inactive")
 def describe(audio, floor, direction, version=1, payload_type=AMR_WB,
              codec="AMR-WB/16000/1", session_lines=(), audio_lines=(),
              floor_params="mc_priority=5;mc_implicit_request",
-             before=(), after=()):
+             before=(), after=(), octet_align=False):
     """audio and floor are (host, port); floor and direction may be None.
 
     before and after are the lines of further media sections.
@@ -23,7 +23,8 @@ def describe(audio, floor, direction, version=1, payload_type=AMR_WB,
         f"c={address(audio[0])}", "t=0 0", *session_lines, *before,
         f"m=audio {audio[1]} RTP/AVP {payload_type}", "i=speech",
         f"a=rtpmap:{payload_type} {codec}",
-        f"a=fmtp:{payload_type} mode-change-capability=2;max-red=0",
+        f"a=fmtp:{payload_type} mode-change-capability=2;max-red=0"
+        + (";octet-align=1" if octet_align else ""),
         "a=ptime:20", *audio_lines,
     ]
     if direction:
