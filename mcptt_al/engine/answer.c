@@ -158,7 +158,8 @@ static void read_warning(const al_message_t *response, al_verdict_t *verdict)
 		number = 0;
 		al_buf_printf(&detail, "the callee answered %d", response->status);
 	} else {
-		al_buf_printf(&detail, "%.*s", text.len > 200 ? 200 : text.len, text.s);
+		al_buf_unquoted(
+				&detail, al_str_head(text, text.len > 200 ? 200 : text.len));
 	}
 	al_refuse(verdict, AL_REFUSE_UNREACHABLE, detail.s);
 	verdict->warning = (int)number;

@@ -171,6 +171,13 @@ static void set_warning(al_notice_t *notice, al_str_t text)
 				(size_t)(text.len < room ? text.len : room));
 }
 
+static void copy_warning(al_notice_t *notice, const al_message_t *response)
+{
+	al_buf_t text = al_buf(notice->warning, sizeof(notice->warning));
+
+	al_buf_unquoted(&text, al_message_warning(response));
+}
+
 /* Another process may still be working through the session's events. */
 static void wait_for_session(uint64_t id)
 {
@@ -190,7 +197,7 @@ int al_carrier_attach(al_call_t *call, int side, const al_message_t *answer)
 		al_str_t state = al_value_head(
 				al_header_get(&answer->headers, "P-Answer-State"));
 
-		set_warning(&notice, al_message_warning(answer));
+		copy_warning(&notice, answer);
 		if(state.len > 0)
 			notice.answer_state = al_str_is(state, "Confirmed")
 										  ? AL_ANSWER_CONFIRMED
@@ -222,7 +229,7 @@ void al_carrier_end_caller(al_turn_t *turn)
 	if(!al_leg_is_up(leg))
 		return;
 	if(turn->callee_refusal)
-		set_warning(&notice, al_message_warning(turn->callee_refusal));
+		copy_warning(&notice, turn->callee_refusal);
 	else if(turn->verdict.shown)
 		set_warning(&notice, al_str(turn->verdict.text));
 	if(turn->verdict.refusal == AL_ALLOWED)

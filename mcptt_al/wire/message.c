@@ -97,9 +97,12 @@ int al_message_routes(
 al_str_t al_message_warning(const al_message_t *message)
 {
 	al_str_t rest = al_header_get(&message->headers, "Warning");
+	int len = 0;
 
 	al_str_cut(&rest, '"');
-	return al_str_cut(&rest, '"');
+	while(len < rest.len && rest.s[len] != '"')
+		len += rest.s[len] == '\\' && len + 1 < rest.len ? 2 : 1;
+	return al_str_head(rest, len);
 }
 
 void al_message_copy(

@@ -42,7 +42,8 @@ int al_message_contact(
 /* The Record-Route URIs as "<a>,<b>", in the order of our own route set. */
 int al_message_routes(
 		const al_message_t *message, al_buf_t *routes, al_err_t *err);
-/* The text of the first Warning, without its quotes; or empty. */
+/* The text of the first Warning, without its quotes but with its escapes; or
+ * empty. */
 al_str_t al_message_warning(const al_message_t *message);
 /* Copies each header of that name. */
 void al_message_copy(

@@ -224,6 +224,15 @@ void al_buf_quoted(al_buf_t *buf, al_str_t text)
 	}
 }
 
+void al_buf_unquoted(al_buf_t *buf, al_str_t text)
+{
+	for(int i = 0; i < text.len; i++) {
+		if(text.s[i] == '\\' && i + 1 < text.len)
+			i++;
+		al_buf_char(buf, text.s[i]);
+	}
+}
+
 int al_fail(al_err_t *err, const char *format, ...)
 {
 	/* A copy, because an argument may be the earlier cause in err->text. */

@@ -112,6 +112,8 @@ void al_buf_printf(al_buf_t *buf, const char *format, ...)
 /* The inside of an RFC 3261 quoted-string: escapes '"' and '\', and writes '?'
  * for anything but printable ASCII. */
 void al_buf_quoted(al_buf_t *buf, al_str_t text);
+/* The reverse: takes the inside of a quoted-string. */
+void al_buf_unquoted(al_buf_t *buf, al_str_t text);
 
 /* Why input was refused. The text is printable ASCII whatever the peer sent. */
 typedef struct al_err

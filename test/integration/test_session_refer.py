@@ -3,7 +3,7 @@
 
 import pytest
 
-from harness import bodies, floor, refer, refusals, sip
+from harness import bodies, floor, refer, refusals
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
 from harness.call import Call
 from harness.configs import LIMITED
@@ -264,9 +264,8 @@ def test_a_later_roles_refusal_comes_as_a_disconnect(network, options, warning):
 def test_the_callees_refusal_comes_as_a_disconnect(network, call_type, status):
     caller = network.session_user()
     call = network.invite(call_type, caller)
-    warning = f"110 declined {sip.token()}"
-    call.callee.refuse(status, {"Warning": f'399 client.test "{warning}"'})
-    assert call.caller.expect_failed() == warning
+    call.callee.refuse(status, {"Warning": r'399 client.test "110 a \"b\" \\ c"'})
+    assert call.caller.expect_failed() == r'110 a "b" \ c'
     caller.assert_quiet()
     assert not call.caller.floor.has_control(floor.CONNECT)
     assert_usable(network, caller)
