@@ -13,8 +13,8 @@ static bool mentions_ambient(al_str_t text)
 }
 
 /* A body that we cannot read may still be read by a client. It is let go only
- * when its type shows that it cannot hold mcptt-info. */
-static bool may_hide_info(const al_message_t *message)
+ * when its type shows that it cannot hold a part of this kind. */
+static bool may_hide(const al_message_t *message, al_part_kind_t kind)
 {
 	al_values_t types = al_values(&message->headers, "Content-Type");
 	al_str_t type;
@@ -25,11 +25,18 @@ static bool may_hide_info(const al_message_t *message)
 	while(al_values_next(&types, &type)) {
 		al_str_t rest = type;
 
-		if(al_part_kind(type) == AL_PART_INFO
+		if(al_part_kind(type) == kind
 				|| al_str_is(al_str_trim(al_str_cut(&rest, '/')), "multipart"))
 			return true;
 	}
 	return false;
+}
+
+/* Kamailio would relay those bytes too, and over TCP make them the body. */
+static int refuse_surplus(al_request_t *request)
+{
+	request->subject = AL_SUBJECT_AMBIENT;
+	return al_fail(&request->err, "the body is longer than its Content-Length");
 }
 
 static int read_subject(al_request_t *request, al_parts_t *parts)
@@ -40,7 +47,7 @@ static int read_subject(al_request_t *request, al_parts_t *parts)
 	if(al_message_parts(message, parts, &request->err) < 0
 			|| al_body_add(&request->body, parts, AL_PART_INFO, &request->err)
 					   < 0) {
-		if(may_hide_info(message))
+		if(may_hide(message, AL_PART_INFO))
 			request->subject = AL_SUBJECT_AMBIENT;
 		return -1;
 	}
@@ -48,12 +55,8 @@ static int read_subject(al_request_t *request, al_parts_t *parts)
 		request->subject = AL_SUBJECT_AMBIENT;
 		return 0;
 	}
-	/* Kamailio would relay those bytes too, and over TCP make them the body. */
-	if(message->surplus) {
-		request->subject = AL_SUBJECT_AMBIENT;
-		return al_fail(
-				&request->err, "the body is longer than its Content-Length");
-	}
+	if(message->surplus)
+		return refuse_surplus(request);
 	if(mentions_ambient(message->body)) {
 		request->subject = AL_SUBJECT_AMBIENT;
 		return al_fail(&request->err,
@@ -127,8 +130,12 @@ static int read_refer(al_request_t *request)
 			message, &request->refer, &request->body, &request->err);
 
 	if(info->session_type == AL_SESSION_AMBIENT || info->has_type
-			|| mentions_ambient(message->body))
+			|| mentions_ambient(message->body)
+			|| ((result < 0 || message->headers_cut)
+					&& may_hide(message, AL_PART_LIST)))
 		request->subject = AL_SUBJECT_AMBIENT;
+	if(message->surplus)
+		return refuse_surplus(request);
 	if(result < 0
 			|| (info->session_type == AL_SESSION_AMBIENT
 					&& check_ambient(info, &request->err) < 0))

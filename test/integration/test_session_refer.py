@@ -300,3 +300,13 @@ def test_a_talkers_refer_pre_empts_only_if_it_is_authorised(network):
     running.expect_server_release("call-request-initiated-by-listened-to-client")
     call.assert_audio()
     call.hang_up()
+
+
+def test_an_unreadable_refer_to_a_user_is_not_left_to_the_script(network):
+    sender, target = network.user(), network.user()
+    entry = refer.entry(SOMEONE, bodies.mcptt_info(REMOTE_INIT)).replace("ambient", "%61mbient")
+    for header, value in ("Content-Length", 0), ("Target-Dialog", "call-id"):
+        request = sender.request("REFER", target.impu, body=bodies.resource_list(entry),
+                                 headers={**refer.HEADERS, header: value})
+        assert header in sender.agent.transact(request, 400).warning
+    target.assert_quiet()
