@@ -51,6 +51,9 @@ class Scenario:
     def stop(self) -> None:
         self._daemon.stop()
 
+    def send_signal(self, number: int) -> None:
+        self._daemon.process.send_signal(number)
+
     def running(self) -> bool:
         return self._daemon.process.poll() is None
 

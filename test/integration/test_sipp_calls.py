@@ -2,6 +2,8 @@
 """The call scenarios of test/sipp, against the lab and its sample users."""
 
 import select
+import signal
+import time
 from contextlib import closing
 
 import pytest
@@ -52,10 +54,16 @@ def test_release_by_a_user(sipp, call_type, ends_by, counted):
     assert counter(sipp, f"released_{counted}") == 1
 
 
-def test_hanging_up_at_once(sipp, call_type):
-    """As a longer call looks to a sipp that a busy machine holds up."""
-    finish(*start_call(sipp, call_type, options=["-d", "0"]))
-    assert counter(sipp, "calls_established") == 1
+def test_talker_that_a_busy_machine_holds_up(sipp, call_type):
+    """Running in bursts, it finds the BYE already waiting behind the ACK."""
+    for _ in range(3):
+        talker, listener = start_call(sipp, call_type, "listener", options=["-d", "0"])
+        while talker.running():
+            for number, seconds in (signal.SIGSTOP, 0.02), (signal.SIGCONT, 0.0005):
+                talker.send_signal(number)
+                time.sleep(seconds)
+        finish(talker, listener)
+    assert counter(sipp, "released_listener") == 3
 
 
 @pytest.mark.parametrize("host, transport", [
