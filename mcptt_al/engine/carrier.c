@@ -46,6 +46,17 @@ void al_accept_refer(const al_txn_t *txn, const al_leg_t *leg, bool with_caps)
 			txn, &(al_reply_t){200, al_buf_str(&headers), AL_STR_NONE});
 }
 
+/* The session has changed since the REFER was checked. */
+static bool refuse_late(al_turn_t *turn, uint64_t id)
+{
+	al_carrier_t now;
+
+	if(al_session_read(id, &now, NULL) && !now.replaced)
+		return al_refuse(&turn->verdict, AL_REFUSE_SESSION_BUSY, NULL);
+	return al_refuse(&turn->verdict, AL_REFUSE_NO_DIALOG,
+			"the pre-established session has ended");
+}
+
 static bool take_for_refer(al_turn_t *turn, al_session_t *session,
 		const al_body_t *body, al_buf_t *offer)
 {
@@ -56,7 +67,7 @@ static bool take_for_refer(al_turn_t *turn, al_session_t *session,
 			&& !al_leg_is_in_order(own, event->message))
 		return al_refuse(&turn->verdict, AL_REFUSE_INTERNAL, "a stale CSeq");
 	if(!al_session_is_free(session))
-		return al_refuse(&turn->verdict, AL_REFUSE_SESSION_BUSY, NULL);
+		return refuse_late(turn, session->actor.id);
 	if(body->sdp_text.len > 0 && !al_leg_speaks_as(own, &body->sdp))
 		return al_refuse(&turn->verdict, AL_REFUSE_MEDIA,
 				"the SDP packs AMR-WB otherwise than the pre-established "
@@ -77,9 +88,8 @@ bool al_carrier_take_caller(
 		al_turn_t *turn, uint64_t id, const al_body_t *body, al_buf_t *offer)
 {
 	al_session_t *session = borrow(id);
-	bool taken =
-			session ? take_for_refer(turn, session, body, offer)
-					: al_refuse(&turn->verdict, AL_REFUSE_SESSION_BUSY, NULL);
+	bool taken = session ? take_for_refer(turn, session, body, offer)
+						 : refuse_late(turn, id);
 
 	if(session)
 		al_actor_give_back(&session->actor);
@@ -178,15 +188,6 @@ static void copy_warning(al_notice_t *notice, const al_message_t *response)
 	al_buf_unquoted(&text, al_message_warning(response));
 }
 
-/* Another process may still be working through the session's events. */
-static void wait_for_session(uint64_t id)
-{
-	al_session_t *session = borrow(id);
-
-	if(session)
-		al_actor_give_back(&session->actor);
-}
-
 int al_carrier_attach(al_call_t *call, int side, const al_message_t *answer)
 {
 	al_notice_t notice = {.relay = call->relay_port[side]};
@@ -208,7 +209,7 @@ int al_carrier_attach(al_call_t *call, int side, const al_message_t *answer)
 	/* No Acknowledgement tells when a callee's audio is open, and the floor
 	 * must not be granted before. */
 	if(side == AL_CALLEE)
-		wait_for_session(call->carrier[side].session);
+		al_session_await(call->carrier[side].session);
 	return 0;
 }
 

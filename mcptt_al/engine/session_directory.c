@@ -52,6 +52,14 @@ bool al_session_read(uint64_t key, al_carrier_t *found, al_buf_t *uri)
 	return found->id != 0;
 }
 
+void al_session_await(uint64_t id)
+{
+	al_actor_t *actor = al_actor_borrow(id);
+
+	if(actor)
+		al_actor_give_back(actor);
+}
+
 static uint64_t id_by_dialog(al_str_t call_id, al_str_t theirs, al_str_t ours)
 {
 	al_carrier_t found = {0};
@@ -90,8 +98,12 @@ al_carrier_t al_session_find(const al_request_t *refer)
 								  : id_by_dialog(dialog->call_id,
 										  dialog->tags[1], dialog->tags[0]));
 	}
-	if(sound && id)
+	/* A client can act on our 200 before the process that sent it has noted
+	 * that the session is free. */
+	if(sound && id && al_session_read(id, &found, NULL) && !found.is_free) {
+		al_session_await(id);
 		al_session_read(id, &found, NULL);
+	}
 	found.named_by_dialog = message->to_tag.len > 0 || dialog->call_id.len > 0;
 	return found;
 }

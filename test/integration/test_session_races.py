@@ -9,6 +9,7 @@ import pytest
 from harness import floor
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
 from harness.configs import REPEATING
+from harness.session import Session
 from harness.wait import until
 
 pytestmark = [REPEATING, pytest.mark.parametrize("seed", range(2))]
@@ -88,3 +89,18 @@ def test_two_refers_for_one_session(network, seed):
         assert sorted(caller.agent.expect_response(leg.refer).status for leg in legs) == [200, 486]
         caller.agent.expect_response(caller.session.refer_bye(caller.session.uri), 200)
         settle(network, caller, *callees)
+
+
+def test_a_refer_straight_after_the_200_that_frees_the_session(network, seed):
+    rng = random.Random(seed)
+    caller, callee = network.session_user(), network.user()
+    for _ in range(ROUNDS):
+        caller.session.end()
+        caller.session = Session(caller).start()
+        caller.session.expect_established(ack=rng.random() < 0.5)
+        for _ in range(2):
+            leg = caller.call(callee, LOCAL_INIT)
+            leg.expect_accepted()
+            leg.expect_release_answered(leg.release())
+        caller.session.dialog.ack(caller.session.ok)
+        settle(network, caller, callee)
