@@ -5,12 +5,19 @@
 #include "store/bindings.h"
 #include "store/parties.h"
 #include "store/profiles.h"
+#include "xcap/xcap.h"
 
 static const char *shortage(void)
 {
 	return al_parties_calls() >= al_settings.max_calls
 				   ? "the limit of calls is reached"
 				   : NULL;
+}
+
+static al_rights_t rights_of(al_str_t id, al_str_t target)
+{
+	return al_xcap_is_used() ? al_xcap_rights(id, target)
+							 : al_profiles_rights(id, target);
 }
 
 static bool is_talker(al_str_t id)
@@ -32,7 +39,7 @@ const al_facts_t al_facts = {
 		.shortage = shortage,
 		.id_of = al_bindings_id_of,
 		.impu_of = al_bindings_impu_of,
-		.rights_of = al_profiles_rights,
+		.rights_of = rights_of,
 		.is_talker = is_talker,
 		.may_hear_another = may_hear_another,
 		.has_relay = has_relay,

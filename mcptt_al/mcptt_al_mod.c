@@ -7,10 +7,12 @@
 #include "core/mod_fix.h"
 #include "core/sr_module.h"
 
+#include "auth/auth.h"
 #include "engine/actor.h"
 #include "engine/inbox.h"
 #include "engine/processes.h"
 #include "engine/session.h"
+#include "keys/keys.h"
 #include "media/floor_ports.h"
 #include "media/relay.h"
 #include "media/relay_backlog.h"
@@ -24,6 +26,7 @@
 #include "store/parties.h"
 #include "store/profile_load.h"
 #include "store/profiles.h"
+#include "xcap/xcap.h"
 
 MODULE_VERSION
 
@@ -62,6 +65,7 @@ WRAP(authorize)
 WRAP(reject)
 WRAP(release)
 WRAP(preempt)
+WRAP(bind)
 
 static int w_match(sip_msg_t *msg, char *unused1, char *unused2)
 {
@@ -111,6 +115,8 @@ static cmd_export_t commands[] = {
 		COMMAND("release", w_release_call, 3, ANY_ROUTE),
 		COMMAND("preempt", w_preempt, 0, REQUEST_ROUTE),
 		COMMAND("preempt", w_preempt, 1, REQUEST_ROUTE),
+		COMMAND("bind", w_bind, 0, REQUEST_ROUTE),
+		COMMAND("bind", w_bind, 1, REQUEST_ROUTE),
 		{0},
 };
 
@@ -137,6 +143,8 @@ static sr_kemi_t kemi_exports[] = {
 				SR_KEMIP_STR),
 		KEMI("preempt", ki_preempt, SR_KEMIP_NONE),
 		KEMI("preempt_impu", al_ki_preempt, SR_KEMIP_STR),
+		KEMI("bind", ki_bind, SR_KEMIP_NONE),
+		KEMI("bind_impu", al_ki_bind, SR_KEMIP_STR),
 		{.func = NULL},
 };
 
@@ -150,6 +158,7 @@ static sr_kemi_t kemi_exports[] = {
 ADDER(trusted, trusted)
 ADDER(peer_psi, peer_psi)
 ADDER(controlling_route, routes[AL_ROLE_CONTROLLING])
+ADDER(terminating_route, routes[AL_ROLE_TERMINATING])
 ADDER(floor_address, floor_address)
 ADDER(floor_advertise, floor_advertise)
 
@@ -160,6 +169,7 @@ ADDER(floor_advertise, floor_advertise)
 /* clang-format on */
 
 static param_export_t params[] = {
+		TEXT(roles),
 		{"originating_psi", PARAM_STRING,
 				&al_settings.psi[AL_ROLE_ORIGINATING]},
 		{"controlling_psi", PARAM_STRING,
@@ -170,6 +180,7 @@ static param_export_t params[] = {
 		LIST(trusted),
 		LIST(peer_psi),
 		LIST(controlling_route),
+		LIST(terminating_route),
 		TEXT(profile_dir),
 		TEXT(media),
 		TEXT(relay_flags),
@@ -196,6 +207,9 @@ static param_export_t params[] = {
 		NUMBER(probe_timeout),
 		TEXT(warning_host),
 		TEXT(event_callback),
+		AL_AUTH_PARAMS,
+		AL_KEYS_PARAMS,
+		AL_XCAP_PARAMS,
 		{0},
 };
 
@@ -211,7 +225,9 @@ static int load_profiles(void)
 {
 	al_err_t err;
 
-	if(al_profiles_load(al_settings.profile_dir, NULL, NULL, &err) < 0) {
+	if(al_settings.profile_dir && !al_xcap_is_used()
+			&& al_profiles_load(al_settings.profile_dir, NULL, NULL, &err)
+					   < 0) {
 		LM_ERR("parameter profile_dir: %s\n", err.text);
 		return -1;
 	}
@@ -229,8 +245,10 @@ static int mod_init(void)
 					   < 0
 			|| al_sessions_init() < 0 || al_parties_init() < 0
 			|| al_bindings_init() < 0 || al_profiles_init() < 0
-			|| al_stats_init() < 0 || load_profiles() < 0
-			|| al_floor_ports_open() < 0 || faked_msg_init() < 0)
+			|| al_stats_init() < 0 || al_xml_keys_init() < 0
+			|| al_auth_init() < 0 || al_xcap_init(NULL) < 0
+			|| load_profiles() < 0 || al_floor_ports_open() < 0
+			|| faked_msg_init() < 0)
 		return -1;
 	al_report_init();
 	return al_processes_register();

@@ -5,11 +5,13 @@
 #include "core/dprint.h"
 
 #include "settings.h"
+#include "xcap/xcap.h"
 
 #define DAY 86400
 #define RELAY_FLAGS_MAX 512
 
 al_settings_t al_settings = {
+		.roles = "originating,controlling,terminating",
 		.media = "rtpengine",
 		.relay_flags = "",
 		.floor_port = 28000,
@@ -40,6 +42,8 @@ typedef struct route
 
 static al_network_t trusted[AL_SETTING_VALUES_MAX];
 static route_t routes[AL_ROLES][AL_SETTING_VALUES_MAX];
+static bool hosted[AL_ROLES];
+static al_id_t default_psi[AL_ROLES];
 static char warning_host[AL_ID_MAX + 1];
 static int faults;
 
@@ -109,20 +113,39 @@ static bool read_psi(
 	return true;
 }
 
+static void check_roles(void)
+{
+	al_str_t rest = al_str(al_settings.roles);
+
+	do {
+		al_str_t name = al_str_trim(al_str_cut(&rest, ','));
+		int role = 0;
+
+		while(role < AL_ROLES && !al_str_is(name, al_role_name(role)))
+			role++;
+		if(role == AL_ROLES)
+			FAULT("roles: \"%.*s\" is not originating, controlling or "
+				  "terminating",
+					AL_FMT(name));
+		else
+			hosted[role] = true;
+	} while(rest.len > 0);
+}
+
 static void check_role(al_role_t role)
 {
 	const al_setting_list_t *list = &al_settings.routes[role];
 	const char *name = al_role_name(role);
 	const char *text = al_settings.psi[role];
-	al_id_t psi;
 
-	if(!text) {
+	if(!text && hosted[role]) {
 		FAULT("%s_psi: it is not set", name);
-	} else if(read_psi(name, "_psi", al_str(text), &psi)) {
+	} else if(text && read_psi(name, "_psi", al_str(text), &default_psi[role])
+			  && hosted[role]) {
 		al_buf_t host = al_buf(warning_host, sizeof(warning_host));
 
 		al_settings.hosted_psi[role] = al_str(text);
-		al_buf_add(&host, al_id_domain(al_id_str(&psi)));
+		al_buf_add(&host, al_id_domain(al_id_str(&default_psi[role])));
 	}
 	for(int i = 0; i < list->count; i++) {
 		al_str_t rest = al_str(list->value[i]);
@@ -175,8 +198,12 @@ static void check_texts(void)
 	if(!al_settings.relayed && strcmp(al_settings.media, "direct") != 0)
 		FAULT("media: \"%s\" is neither \"rtpengine\" nor \"direct\"",
 				al_settings.media);
-	if(!al_settings.profile_dir)
-		FAULT("%s: it is not set", "profile_dir");
+	if(!al_settings.profile_dir && !al_xcap_is_used()
+			&& (hosted[AL_ROLE_ORIGINATING] || hosted[AL_ROLE_TERMINATING]))
+		FAULT("%s: it is not set, and nor is xcap_root", "profile_dir");
+	if(al_settings.session_psi && !hosted[AL_ROLE_ORIGINATING]
+			&& !hosted[AL_ROLE_TERMINATING])
+		al_settings.session_psi = NULL;
 	if(!host)
 		al_settings.warning_host = warning_host;
 	else if(!*host || strlen(host) > AL_ID_MAX
@@ -187,6 +214,7 @@ static void check_texts(void)
 int al_settings_check(void)
 {
 	check_numbers();
+	check_roles();
 	/* Backwards, so that the first role's domain is the Warning's host. */
 	for(int role = AL_ROLES - 1; role >= 0; role--)
 		check_role(role);
@@ -249,15 +277,16 @@ static const route_t *route_for(al_role_t role, al_str_t domain)
 
 al_place_t al_settings_place_of(al_role_t role, al_str_t user, al_id_t *psi)
 {
-	const route_t *route;
+	const route_t *route = route_for(role, al_id_domain(user));
 
-	if(al_settings.routes[role].count == 0)
-		return al_settings.hosted_psi[role].len > 0 ? AL_PLACE_HERE
-													: AL_PLACE_UNKNOWN;
-	route = route_for(role, al_id_domain(user));
-	if(!route)
+	if(route)
+		*psi = route->psi;
+	else if(al_settings.routes[role].count == 0 && default_psi[role].len > 0)
+		*psi = default_psi[role];
+	else
 		return AL_PLACE_UNKNOWN;
-	*psi = route->psi;
+	if(!route && hosted[role])
+		return AL_PLACE_HERE;
 	return is_hosted_psi(role, al_id_str(psi)) ? AL_PLACE_HERE
 											   : AL_PLACE_ELSEWHERE;
 }

@@ -19,6 +19,7 @@ typedef struct al_setting_list
 
 typedef struct al_settings
 {
+	char *roles;
 	char *psi[AL_ROLES];
 	char *session_psi;
 	al_setting_list_t trusted;

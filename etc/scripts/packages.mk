@@ -4,23 +4,25 @@
 KAMAILIO ?= kamailio
 export KAMAILIO
 
-COMPILER_PACKAGES := gcc libc6-dev pkgconf libxml2-dev
+COMPILER_PACKAGES := gcc libc6-dev pkgconf libxml2-dev libwolfssl-dev \
+	libjwt-gnutls-dev libjansson-dev libgnutls28-dev
 # A Kamailio that is already here, packaged or not, is the one to build for.
 MODULE_PACKAGES := $(COMPILER_PACKAGES) $(if $(KAMAILIO_SRC),,dpkg-dev) \
 	$(if $(filter kamailio,$(KAMAILIO)), \
 		$(shell PATH='$(PATH)' command -v kamailio >/dev/null || echo kamailio))
 
 PACKAGES_all := $(MODULE_PACKAGES)
-PACKAGES_run := $(MODULE_PACKAGES) python3 rtpengine-daemon
+PACKAGES_run := $(MODULE_PACKAGES) python3 python3-jwt python3-cryptography \
+	rtpengine-daemon
 PACKAGES_demo := $(PACKAGES_run) sip-tester tshark
-PACKAGES_bench := $(MODULE_PACKAGES) python3 sip-tester
+PACKAGES_bench := $(PACKAGES_run) sip-tester
 PACKAGES_unit := $(COMPILER_PACKAGES) python3 libcmocka-dev
 PACKAGES_unit-programs := $(PACKAGES_unit)
 PACKAGES_test := $(PACKAGES_demo) $(PACKAGES_unit) \
-	python3-pytest python3-pytest-xdist
+	python3-pytest python3-pytest-xdist xmlsec1 nginx-light
 PACKAGES_format := clang-format
 PACKAGES_lint := $(MODULE_PACKAGES) $(PACKAGES_unit) $(PACKAGES_format) \
-	clang-tidy cppcheck flake8 mypy shellcheck
+	python3-jwt python3-cryptography clang-tidy cppcheck flake8 mypy shellcheck
 
 # Gathered over all goals, so that apt runs once. A goal with no list of its
 # own, such as a file, gets the module's.

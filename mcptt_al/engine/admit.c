@@ -2,10 +2,12 @@
 /* From an authorised request to a call. */
 
 #include <inttypes.h>
+#include <string.h>
 
 #include "core/dprint.h"
 #include "core/mem/shm.h"
 
+#include "../keys/keys.h"
 #include "../settings.h"
 #include "../sip/call_id.h"
 #include "../stats.h"
@@ -128,9 +130,33 @@ static al_str_t first_hop(const al_next_hop_t *next_hop)
 	return path.len > 0 ? al_routes_take(&path) : next_hop->uri;
 }
 
+static al_call_keys_t find_keys(const al_call_t *call, const order_t *order)
+{
+	const al_leg_t *leg = &call->leg[AL_CALLEE];
+	al_str_t name = al_id_str(&order->decided->next_hop);
+	al_call_keys_t keys = {.to_caller = order->next_hop->answer_key};
+
+	keys.to_callee = leg->peer ? al_xml_key_of_peer(name, al_str(leg->psi))
+							   : al_xml_key_of_client(name);
+	keys.from_callee =
+			leg->peer ? al_xml_key_of_peer(name, name) : keys.to_callee;
+	return keys;
+}
+
+al_call_keys_t al_call_keys(const al_call_t *call)
+{
+	al_str_t bytes = al_texts_get(call->setup, AL_SETUP_KEYS);
+	al_call_keys_t keys = {0};
+
+	if(bytes.len == sizeof(keys))
+		memcpy(&keys, bytes.s, sizeof(keys));
+	return keys;
+}
+
 static int keep_setup(al_call_t *call, const order_t *order, al_str_t offer)
 {
 	const al_request_t *request = order->decided->request;
+	al_call_keys_t keys = find_keys(call, order);
 	al_str_t texts[AL_SETUP_TEXTS];
 	AL_BUF(answer_headers, 128);
 	AL_BUF(invite_headers, AL_HEADERS_SIZE / 2);
@@ -149,6 +175,7 @@ static int keep_setup(al_call_t *call, const order_t *order, al_str_t offer)
 	texts[AL_SETUP_OFFER] = offer;
 	texts[AL_SETUP_ANSWER_HEADERS] = al_buf_str(&answer_headers);
 	texts[AL_SETUP_INVITE_HEADERS] = al_buf_str(&invite_headers);
+	texts[AL_SETUP_KEYS] = (al_str_t){(const char *)&keys, sizeof(keys)};
 	texts[AL_SETUP_NEXT_HOP] = first_hop(order->next_hop);
 	if(invite_headers.full)
 		return -1;

@@ -5,14 +5,27 @@
 #include "call.h"
 #include "refuse.h"
 
+/* From the callee's key to the caller's. What cannot be read is left out. */
+static bool reseal(const al_call_t *call, al_part_t *part, al_buf_t *space)
+{
+	al_call_keys_t keys = al_call_keys(call);
+	al_protection_t protection = {.key = keys.from_callee};
+	al_err_t err;
+
+	return al_part_open(part, &protection, space, &err) == 0
+		   && !protection.failed
+		   && al_part_seal(part, &keys.to_caller, space) == 0;
+}
+
 /* 11.1.6.4.2: the Warning and every body but SDP go on to the caller. */
-static al_reply_t pass_on(const al_message_t *response, int status,
-		al_buf_t *headers, al_buf_t *body)
+static al_reply_t pass_on(const al_call_t *call, const al_message_t *response,
+		int status, al_buf_t *headers, al_buf_t *body)
 {
 	al_buf_t sound = *headers;
 	al_parts_t parts;
 	al_err_t err;
 	int kept = 0;
+	AL_BUF(space, 2 * AL_BODY_SIZE);
 
 	al_message_copy(response, "Warning", headers);
 	al_message_copy(response, "Retry-After", headers);
@@ -20,7 +33,8 @@ static al_reply_t pass_on(const al_message_t *response, int status,
 	if(al_message_parts(response, &parts, &err) < 0)
 		parts.count = 0;
 	for(int i = 0; i < parts.count; i++)
-		if(parts.item[i].kind != AL_PART_SDP)
+		if(parts.item[i].kind != AL_PART_SDP
+				&& reseal(call, &parts.item[i], &space))
 			parts.item[kept++] = parts.item[i];
 	parts.count = kept;
 	al_parts_write(&parts, headers, body);
@@ -52,7 +66,7 @@ void al_call_pass_progress(al_turn_t *turn)
 			|| al_call_is_carried(turn->call, AL_CALLER) || has_sdp(response))
 		return;
 	al_leg_write_identity(caller, &headers);
-	reply = pass_on(response, response->status, &headers, &body);
+	reply = pass_on(turn->call, response, response->status, &headers, &body);
 	(void)al_txn_reply(&caller->invite, &reply);
 }
 
@@ -200,8 +214,8 @@ void al_call_end_legs(al_turn_t *turn)
 	AL_BUF(body, AL_BODY_SIZE);
 
 	if(turn->callee_refusal) {
-		refusal = pass_on(
-				turn->callee_refusal, turn->verdict.status, &headers, &body);
+		refusal = pass_on(call, turn->callee_refusal, turn->verdict.status,
+				&headers, &body);
 	} else {
 		al_refusal_write(NULL, &turn->verdict, &headers);
 		refusal = (al_reply_t){

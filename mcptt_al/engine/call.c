@@ -82,7 +82,6 @@ static void stop(al_call_t *call)
 	al_call_close_audio(call);
 	al_carrier_detach_quietly(call, AL_CALLEE);
 	al_call_choose_farewells(call);
-	al_texts_free(&call->setup);
 	call->expires = 0;
 	call->tcp_check_due = 0;
 }

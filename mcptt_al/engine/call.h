@@ -27,8 +27,16 @@ typedef enum al_setup_text
 	AL_SETUP_ANSWER_HEADERS,
 	AL_SETUP_INVITE_HEADERS,
 	AL_SETUP_NEXT_HOP,
+	AL_SETUP_KEYS, /* the bytes of an al_call_keys_t */
 	AL_SETUP_TEXTS
 } al_setup_text_t;
+
+typedef struct al_call_keys
+{
+	al_xml_key_t to_caller;
+	al_xml_key_t to_callee;
+	al_xml_key_t from_callee;
+} al_call_keys_t;
 
 typedef struct al_announcement
 {
@@ -97,6 +105,7 @@ typedef struct al_next_hop
 	al_str_t destination;
 	al_str_t path;
 	const void *socket;
+	al_xml_key_t answer_key; /* for what goes back to the caller */
 } al_next_hop_t;
 
 extern const al_actor_class_t al_call_class;
@@ -121,6 +130,7 @@ void al_turn_fail(al_turn_t *turn, al_refusal_t refusal, const char *detail);
 bool al_call_start(al_case_t *c, const al_next_hop_t *next_hop,
 		const al_session_timer_t *session, sip_msg_t *raw);
 void al_call_take_request(al_turn_t *turn);
+al_call_keys_t al_call_keys(const al_call_t *call);
 
 /* invite.c */
 void al_call_invite(al_turn_t *turn);

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Floor control in a call whose talker keeps the floor (TS 23.379 10.14.3). */
 
-#include "../settings.h"
 #include "../wire/floor.h"
+#include "../xcap/xcap.h"
 #include "call.h"
 
 static void send_message(const al_call_t *call, int side, al_floor_msg_t *msg)
@@ -42,7 +42,7 @@ static void announce(al_call_t *call, int side)
 
 	send_message(call, side, &msg);
 	announcement->due = --announcement->sends_left > 0
-								? al_now() + al_settings.floor_repeat_interval
+								? al_now() + al_service().floor_interval
 								: 0;
 }
 
@@ -52,7 +52,7 @@ static void begin_announcing(al_call_t *call, int side)
 
 	announcement->begun = true;
 	announcement->acknowledged = false;
-	announcement->sends_left = al_settings.floor_repeat_count;
+	announcement->sends_left = al_service().floor_count;
 	announcement->sequence++;
 	announce(call, side);
 }

@@ -1,8 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The INVITE to the callee, or to the next role (11.1.6.4.1, 6.3.2.2.5.2). */
 
+#include "../keys/keys.h"
 #include "../settings.h"
 #include "../sip/transport.h"
+#include "../xcap/xcap.h"
 #include "call.h"
 
 /* RFC 3261 18.1.1 */
@@ -42,6 +44,8 @@ static void write_body(const al_call_t *call, al_buf_t *headers, al_buf_t *body)
 			.has_type = true,
 			.type = call->type};
 	al_parts_t parts = {.count = 2};
+	al_call_keys_t keys = al_call_keys(call);
+	AL_BUF(sealed, 8192);
 	AL_BUF(info_text, 4096);
 	AL_BUF(list_text, 4096);
 
@@ -58,6 +62,9 @@ static void write_body(const al_call_t *call, al_buf_t *headers, al_buf_t *body)
 	if(!leg->focus)
 		parts.item[parts.count++] = (al_part_t){
 				.kind = AL_PART_LIST, .data = al_buf_str(&list_text)};
+	for(int i = 0; i < parts.count; i++)
+		if(al_part_seal(&parts.item[i], &keys.to_callee, &sealed) < 0)
+			body->full = true;
 	al_parts_write(&parts, headers, body);
 	if(info_text.full || list_text.full)
 		body->full = true;
@@ -192,6 +199,12 @@ void al_call_invite(al_turn_t *turn)
 	al_leg_t *leg = &call->leg[AL_CALLEE];
 	int64_t now = al_now();
 
+	if(al_keys_settings.xml_protection_required
+			&& !al_call_keys(call).to_callee.set) {
+		al_turn_fail(
+				turn, AL_REFUSE_UNREACHABLE, "no XML key for the next hop");
+		return;
+	}
 	leg->socket = al_hop_socket(
 			al_texts_get(call->setup, AL_SETUP_NEXT_HOP), call->forced_socket);
 	if(!leg->socket) {
@@ -207,7 +220,7 @@ void al_call_invite(al_turn_t *turn)
 		return;
 	}
 	call->state_due = now + al_settings.invite_timeout;
-	call->expires = now + (int64_t)al_settings.max_duration * 1000
+	call->expires = now + (int64_t)al_service().max_duration * 1000
 					+ (al_call_is_controlling(call) ? 0 : EXPIRY_GRACE_MS);
 	al_call_send_invite(turn);
 }

@@ -9,6 +9,7 @@
 
 #include "../media/relay_backlog.h"
 #include "../store/bindings.h"
+#include "../xcap/xcap.h"
 #include "floor_channel.h"
 #include "processes.h"
 
@@ -54,27 +55,41 @@ static void run_relay(void)
 static const struct
 {
 	char *name;
-	void (*run)(void); /* returns only on failure */
+	void (*run)(void);		 /* returns only on failure */
+	bool (*is_needed)(void); /* NULL if it always is */
 } processes[] = {
-		{"mcptt_al floor", run_floor},
-		{"mcptt_al timer", run_timer},
-		{"mcptt_al relay", run_relay},
+		{"mcptt_al floor", run_floor, NULL},
+		{"mcptt_al timer", run_timer, NULL},
+		{"mcptt_al relay", run_relay, NULL},
+		{"mcptt_al xcap", al_xcap_run, al_xcap_is_used},
 };
+
+static bool is_needed(int index)
+{
+	return !processes[index].is_needed || processes[index].is_needed();
+}
 
 int al_processes_register(void)
 {
-	if(register_procs(AL_COUNT(processes)) < 0)
+	int count = 0;
+
+	for(int i = 0; i < AL_COUNT(processes); i++)
+		count += is_needed(i);
+	if(register_procs(count) < 0)
 		return -1;
-	cfg_register_child(AL_COUNT(processes));
+	cfg_register_child(count);
 	return 0;
 }
 
 int al_processes_fork(void)
 {
 	for(int i = 0; i < AL_COUNT(processes); i++) {
-		/* This rank runs child_init of tm and rtpengine; 1 allows TCP. */
-		int pid = fork_process(PROC_RPC, processes[i].name, 1);
+		int pid;
 
+		if(!is_needed(i))
+			continue;
+		/* This rank runs child_init of tm and rtpengine; 1 allows TCP. */
+		pid = fork_process(PROC_RPC, processes[i].name, 1);
 		if(pid < 0)
 			return -1;
 		if(pid > 0)

@@ -7,6 +7,7 @@
 #include "../settings.h"
 #include "../stats.h"
 #include "../wire/floor.h"
+#include "../xcap/xcap.h"
 #include "call.h"
 #include "session.h"
 
@@ -15,7 +16,10 @@ static void send_message(al_session_t *session)
 	al_floor_channel_send(
 			&session->leg.floor, al_texts_get(session->message, 0));
 	session->sends_left--;
-	session->repeat_due = al_now() + al_settings.connect_repeat_interval;
+	session->repeat_due = al_now()
+						  + (session->state == AL_PES_CONNECTING
+										  ? al_service().connect_interval
+										  : al_service().disconnect_interval);
 }
 
 /* A call that failed before its Connect is named by the session's own URI. */
@@ -35,7 +39,9 @@ static void begin_sending(al_session_t *session, al_control_msg_t *msg)
 	msg->session = al_buf_str(&identity);
 	al_control_write(&packet, msg);
 	bytes = al_buf_str(&packet);
-	session->sends_left = al_settings.connect_repeat_count;
+	session->sends_left = msg->type == AL_CONTROL_CONNECT
+								  ? al_service().connect_count
+								  : al_service().disconnect_count;
 	if(al_texts_set(&session->message, &bytes, 1) < 0)
 		al_floor_channel_send(floor, bytes);
 	send_message(session);

@@ -126,7 +126,9 @@ bool al_session_start(
 	session->actor.id = al_random();
 	session->state = AL_PES_IDLE;
 	al_leg_init(&session->leg, &session->actor, 0, al_session_move_audio);
-	session->leg.psi = al_settings.psi[AL_ROLE_ORIGINATING];
+	session->leg.psi = al_settings.hosted_psi[AL_ROLE_ORIGINATING].len > 0
+							   ? al_settings.psi[AL_ROLE_ORIGINATING]
+							   : al_settings.psi[AL_ROLE_TERMINATING];
 	session->leg.direction = AL_SENDRECV;
 	session->leg.is_session = true;
 	session->leg.session = *timer;

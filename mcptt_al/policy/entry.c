@@ -2,6 +2,16 @@
 
 #include "entry.h"
 
+bool al_protection_check(
+		const al_protection_t *protection, al_verdict_t *verdict)
+{
+	if(protection->failed)
+		return al_refuse(verdict, AL_REFUSE_UNDECRYPTABLE, NULL);
+	return !protection->exposed
+		   || al_refuse(verdict, AL_REFUSE_NOT_ALLOWED,
+				   "XML content that is not encrypted");
+}
+
 bool al_entry_decide(const al_request_t *request, al_sender_t sender,
 		const al_str_t psi[AL_ROLES], al_role_t *entry, al_verdict_t *verdict)
 {

@@ -12,9 +12,11 @@ typedef struct al_sender
 	bool is_peer;		/* a trusted address that asserts a peer's PSI */
 } al_sender_t;
 
+/* Whether all that was encrypted could be read, and all that must be, was. */
+bool al_protection_check(
+		const al_protection_t *protection, al_verdict_t *verdict);
 /* Finds the role that a request addresses. `psi` holds the PSI of each role,
- * empty for one that is not hosted here. Several roles may share one. It
- * is NULL for what only the originating function serves: sessions and REFERs.
+ * empty for one that is not hosted here. Several roles may share one.
  */
 bool al_entry_decide(const al_request_t *request, al_sender_t sender,
 		const al_str_t psi[AL_ROLES], al_role_t *entry, al_verdict_t *verdict);

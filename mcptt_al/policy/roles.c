@@ -46,6 +46,9 @@ static bool may_request_type(al_case_t *c)
 	unsigned right = c->type == AL_TYPE_LOCAL_INIT ? AL_RIGHT_LOCAL_INIT
 												   : AL_RIGHT_REMOTE_INIT;
 
+	if(c->rights.pending)
+		return al_refuse(&c->verdict, AL_REFUSE_CAPACITY,
+				"the user profile is being fetched");
 	return require(c, c->rights.granted & right, AL_REFUSE_NO_AMBIENT);
 }
 
@@ -176,6 +179,9 @@ static bool callee_may_be_called(al_case_t *c)
 	al_rights_t rights =
 			c->facts->rights_of(al_id_str(&c->callee), AL_STR_NONE);
 
+	if(rights.pending)
+		return al_refuse(&c->verdict, AL_REFUSE_UNREACHABLE,
+				"the callee's profile is being fetched");
 	return require(
 			c, rights.granted & AL_RIGHT_BE_CALLED, AL_REFUSE_NOT_CALLABLE);
 }

@@ -30,6 +30,7 @@ typedef struct al_rights
 	unsigned granted; /* al_right_t */
 	bool has_call_list;
 	bool lists_target;
+	bool pending; /* the first copy of the profile is on its way */
 } al_rights_t;
 
 /* What the checks may ask of the server. */

@@ -3,12 +3,13 @@
 
 #include <limits.h>
 
-#include "../engine/session.h"
 #include "../settings.h"
 #include "../sip/message.h"
 #include "../store/bindings.h"
 #include "../store/profile_load.h"
 #include "../store/profiles.h"
+#include "../users.h"
+#include "../xcap/xcap.h"
 #include "rpc.h"
 
 typedef struct reply
@@ -32,10 +33,8 @@ void al_rpc_bind(rpc_t *rpc, void *ctx)
 	if(rpc->scan(ctx, "*.d", &seconds) < 1 || seconds < 1)
 		rpc->fault(
 				ctx, 400, "the seconds must be a number from 1 to %d", INT_MAX);
-	else if(al_bindings_set(al_id_str(&impu), al_id_str(&id), seconds) < 0)
+	else if(al_user_bind(al_id_str(&impu), al_id_str(&id), seconds) < 0)
 		rpc->fault(ctx, 500, "out of shared memory");
-	else
-		al_sessions_recheck(al_id_str(&impu));
 }
 
 void al_rpc_unbind(rpc_t *rpc, void *ctx)
@@ -44,9 +43,8 @@ void al_rpc_unbind(rpc_t *rpc, void *ctx)
 
 	if(!al_rpc_scan_id(rpc, ctx, "the IMPU", &impu))
 		return;
-	if(!al_bindings_remove(al_id_str(&impu)))
+	if(!al_user_unbind(al_id_str(&impu)))
 		rpc->fault(ctx, 404, "%s has no binding", impu.s);
-	al_sessions_recheck(al_id_str(&impu));
 }
 
 static void add_binding(
@@ -101,7 +99,10 @@ void al_rpc_reload(rpc_t *rpc, void *ctx)
 	reply_t reply = {.rpc = rpc, .ctx = ctx};
 	al_err_t err;
 
-	if(al_profiles_load(al_settings.profile_dir, add_refused, &reply, &err) < 0)
+	if(!al_settings.profile_dir || al_xcap_is_used())
+		rpc->fault(ctx, 400, "this node reads no profile folder");
+	else if(al_profiles_load(al_settings.profile_dir, add_refused, &reply, &err)
+			< 0)
 		rpc->fault(ctx, 500, "the profiles are unchanged: %s", err.text);
 	else
 		begin_reload_reply(&reply);

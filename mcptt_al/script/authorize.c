@@ -134,8 +134,14 @@ static bool decide(al_in_hand_t *hand, const str *impu)
 		c->purpose = AL_NEW_SESSION;
 	if(al_in_hand_identify(hand, impu, &sender, &err) < 0)
 		return al_refuse(&c->verdict, AL_REFUSE_MALFORMED, err.text);
-	if(!check_form(hand, &c->verdict))
+	if((sender.authenticated
+			   && !al_protection_check(
+					   &c->request->body.protection, &c->verdict))
+			|| !check_form(hand, &c->verdict))
 		return false;
+	if(c->purpose == AL_CALL_BY_REFER
+			&& al_settings.hosted_psi[AL_ROLE_ORIGINATING].len == 0)
+		return al_refuse(&c->verdict, AL_REFUSE_UNKNOWN_PSI, NULL);
 	if(c->purpose == AL_CALL_BY_REFER)
 		c->carrier = al_session_find(c->request);
 	return al_entry_decide(c->request, sender,
@@ -182,6 +188,7 @@ static int start(al_in_hand_t *hand, sip_msg_t *msg)
 			.destination = al_plain_str(msg->dst_uri),
 			.path = al_plain_str(msg->path_vec),
 			.socket = msg->force_send_socket,
+			.answer_key = hand->answer_key,
 	};
 	int begun = al_txn_begin(msg);
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "../engine/refuse.h"
+#include "../keys/keys.h"
 #include "../settings.h"
 #include "in_hand.h"
 
@@ -71,8 +72,8 @@ const al_request_t *al_in_hand_request(al_in_hand_t *in_hand)
 	return &in_hand->request;
 }
 
-int al_in_hand_identify(al_in_hand_t *in_hand, const str *impu,
-		al_sender_t *sender, al_err_t *err)
+static int identify(al_in_hand_t *in_hand, const str *impu, al_sender_t *sender,
+		al_err_t *err)
 {
 	al_identities_t *identities = &in_hand->identities;
 	al_err_t cause;
@@ -94,6 +95,37 @@ int al_in_hand_identify(al_in_hand_t *in_hand, const str *impu,
 	for(int i = 0; i < identities->count; i++)
 		if(al_settings_is_peer(al_id_str(&identities->item[i])))
 			sender->is_peer = true;
+	return 0;
+}
+
+static al_xml_key_t key_of_sender(al_in_hand_t *in_hand, bool is_peer)
+{
+	al_xml_key_t key = {0};
+
+	for(int i = 0; i < in_hand->identities.count && !key.set; i++) {
+		al_str_t name = al_id_str(&in_hand->identities.item[i]);
+
+		key = is_peer ? al_xml_key_of_peer(name, name)
+					  : al_xml_key_of_client(name);
+		in_hand->answer_key =
+				is_peer ? al_xml_key_of_peer(name, in_hand->message.uri) : key;
+	}
+	return key;
+}
+
+int al_in_hand_identify(al_in_hand_t *in_hand, const str *impu,
+		al_sender_t *sender, al_err_t *err)
+{
+	al_protection_t protection = {
+			.required = al_keys_settings.xml_protection_required};
+
+	in_hand->answer_key.set = false;
+	if(identify(in_hand, impu, sender, err) < 0)
+		return -1;
+	protection.key = key_of_sender(in_hand, sender->is_peer);
+	if(al_in_hand_request(in_hand)->body.protection.encrypted
+			|| protection.required)
+		al_request_open(&in_hand->message, &protection, &in_hand->request);
 	return 0;
 }
 

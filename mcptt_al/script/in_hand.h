@@ -24,6 +24,7 @@ typedef struct al_in_hand
 	bool decoded;
 	al_progress_t progress;
 	al_identities_t identities;
+	al_xml_key_t answer_key; /* for what we send to that sender */
 	al_session_timer_t session;
 	al_case_t decided;
 } al_in_hand_t;
@@ -32,7 +33,8 @@ typedef struct al_in_hand
  * is read anew, and an earlier authorisation no longer counts. */
 al_in_hand_t *al_in_hand(sip_msg_t *msg);
 const al_request_t *al_in_hand_request(al_in_hand_t *hand);
-/* Fills in `identities`, from `impu` or else from a trusted sender's claim. */
+/* Fills in `identities`, from `impu` or else from a trusted sender's claim, and
+ * decrypts the request with that sender's key. */
 int al_in_hand_identify(al_in_hand_t *hand, const str *impu,
 		al_sender_t *sender, al_err_t *err);
 al_summary_t al_in_hand_summary(const al_in_hand_t *hand);

@@ -7,6 +7,7 @@
 void al_body_clear(al_body_t *body)
 {
 	memset(&body->info, 0, sizeof(body->info));
+	body->protection = (al_protection_t){0};
 	body->list.count = 0;
 	body->sdp_text = AL_STR_NONE;
 	body->sdp.count = 0;
@@ -27,18 +28,23 @@ static int add_sdp(al_body_t *body, al_str_t text, al_err_t *err)
 	return 0;
 }
 
+static int add_xml(al_body_t *body, al_part_t part, al_err_t *err)
+{
+	AL_BUF(plain, AL_BODY_MAX + 1);
+
+	if(al_part_open(&part, &body->protection, &plain, err) < 0)
+		return -1;
+	return part.kind == AL_PART_INFO
+				   ? al_info_read(part.data, &body->info, err)
+				   : al_list_read(part.data, &body->list, err);
+}
+
 static int add_part(al_body_t *body, const al_part_t *part, al_err_t *err)
 {
-	switch(part->kind) {
-		case AL_PART_SDP:
-			return add_sdp(body, part->data, err);
-		case AL_PART_INFO:
-			return al_info_read(part->data, &body->info, err);
-		case AL_PART_LIST:
-			return al_list_read(part->data, &body->list, err);
-		default:
-			return 0;
-	}
+	if(part->kind == AL_PART_OTHER)
+		return 0;
+	return part->kind == AL_PART_SDP ? add_sdp(body, part->data, err)
+									 : add_xml(body, *part, err);
 }
 
 int al_body_add(al_body_t *body, const al_parts_t *parts, al_part_kind_t kind,

@@ -6,11 +6,13 @@
 
 #include "info.h"
 #include "message.h"
+#include "protect.h"
 #include "resource_list.h"
 #include "sdp.h"
 
 typedef struct al_body
 {
+	al_protection_t protection; /* give it a key after al_body_clear */
 	al_info_t info;
 	al_list_t list;
 	al_str_t sdp_text; /* empty if there is no SDP */

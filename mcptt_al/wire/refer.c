@@ -213,9 +213,12 @@ static int read_list(const al_part_t *list, al_refer_t *refer, al_body_t *body,
 {
 	al_err_t cause;
 	int count;
+	al_part_t opened = *list;
+	AL_BUF(plain, AL_BODY_MAX + 1);
 	AL_BUF(uri, AL_BODY_MAX + 1);
 
-	if(al_list_read_uri(list->data, &count, &uri, err) < 0)
+	if(al_part_open(&opened, &body->protection, &plain, err) < 0
+			|| al_list_read_uri(opened.data, &count, &uri, err) < 0)
 		return -1;
 	if(count != 1 || uri.len == 0) {
 		al_fail(&refer->no_party, "the list must have one entry, with a uri");

@@ -163,6 +163,12 @@ static int read_all(al_request_t *request)
 
 void al_request_read(const al_message_t *message, al_request_t *request)
 {
+	al_request_open(message, &(al_protection_t){0}, request);
+}
+
+void al_request_open(const al_message_t *message,
+		const al_protection_t *protection, al_request_t *request)
+{
 	request->message = message;
 	request->subject = AL_SUBJECT_NONE;
 	request->defect = AL_DEFECT_NONE;
@@ -170,6 +176,7 @@ void al_request_read(const al_message_t *message, al_request_t *request)
 	request->refer.released = AL_STR_NONE;
 	request->refer.dialog = (al_target_dialog_t){0};
 	al_body_clear(&request->body);
+	request->body.protection = *protection;
 	if(read_all(request) < 0)
 		request->defect = message->body.len > AL_BODY_MAX ? AL_DEFECT_TOO_LARGE
 														  : AL_DEFECT_MALFORMED;

@@ -43,6 +43,9 @@ typedef struct al_request
 
 /* Always fills in `subject`; the rest is sound only without a defect. */
 void al_request_read(const al_message_t *message, al_request_t *request);
+/* The same, once the sender's key is known. */
+void al_request_open(const al_message_t *message,
+		const al_protection_t *protection, al_request_t *request);
 /* P-Asserted-Identity, whoever sent it. */
 int al_request_asserted(const al_message_t *message,
 		al_identities_t *identities, al_err_t *err);

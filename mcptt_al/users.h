@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What follows from a change to a user's binding or rights. */
+
+#ifndef AL_USERS_H
+#define AL_USERS_H
+
+#include "wire/text.h"
+
+/* Identities are canonical. */
+int al_user_bind(al_str_t impu, al_str_t id, int64_t seconds);
+/* False if there was no binding. */
+bool al_user_unbind(al_str_t impu);
+
+#endif
