@@ -86,7 +86,7 @@ static const xmlNode *content_of(const xmlNode *node, al_err_t *err)
 		xmlFree(value);
 	}
 	if(encrypted) {
-		al_xml_fail(err, node, "encrypted content is not supported");
+		al_xml_fail(err, node, "encrypted content has not been opened");
 		return NULL;
 	}
 	if(!child || !(is(child, "mcpttURI") || is(child, "mcpttString")))
