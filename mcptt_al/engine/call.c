@@ -55,7 +55,9 @@ al_claim_t al_call_claim(const al_call_t *call)
 	int talker = al_call_talker_side(call);
 
 	return (al_claim_t){call->actor.id, al_call_user(call, talker),
-			al_call_user(call, !talker), talker == AL_CALLER};
+			al_call_user(call, !talker), talker == AL_CALLER,
+			!al_call_faces_focus(call, talker),
+			!al_call_faces_focus(call, !talker)};
 }
 
 void al_turn_raise(al_turn_t *turn, al_call_event_t event)

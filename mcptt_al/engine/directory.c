@@ -80,16 +80,32 @@ int al_triple_read(const al_str_t text[3], const char *const names[2],
 	return 0;
 }
 
-bool al_directory_release(const al_triple_t *triple)
+static bool release_if_named(uint64_t id, const al_triple_t *triple)
 {
-	uint64_t id = al_parties_call_of(al_id_str(&triple->second));
 	al_call_entry_t entry;
 
-	return id && al_directory_read(id, &entry)
+	return id && al_directory_read(id, &entry) && entry.live
 		   && entry.summary.type == triple->type
 		   && al_str_eq(al_summary_listener(&entry.summary),
 				   al_id_str(&triple->first))
+		   && al_str_eq(al_summary_talker(&entry.summary),
+				   al_id_str(&triple->second))
 		   && al_actor_end(id, AL_CAUSE_ADMINISTRATOR);
+}
+
+bool al_directory_release(const al_triple_t *triple)
+{
+	bool released = false;
+	al_ids_t ids;
+
+	if(release_if_named(al_parties_call_of(al_id_str(&triple->second)), triple))
+		return true;
+	/* The listener's participating function has no claim on the talker. */
+	ids = al_directory_ids(&al_call_class);
+	for(size_t i = 0; i < ids.count && !released; i++)
+		released = release_if_named(ids.id[i], triple);
+	free(ids.id);
+	return released;
 }
 
 bool al_directory_is_our_uri(al_str_t uri)

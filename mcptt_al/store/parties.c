@@ -85,14 +85,18 @@ al_claim_result_t al_parties_claim(const al_claim_t *claim, uint64_t *displaced)
 	listener = find_or_add(claim->listener);
 	if(!talker || !listener || parties->calls >= al_settings.max_calls) {
 		result = AL_CLAIM_NO_ROOM;
-	} else if(talker->talking_in && !claim->by_talker) {
+	} else if(claim->has_talker && talker->talking_in && !claim->by_talker) {
 		result = AL_CLAIM_TALKER_BUSY;
-	} else if(listener->hearing >= al_settings.max_calls_per_listener) {
+	} else if(claim->has_listener
+			  && listener->hearing >= al_settings.max_calls_per_listener) {
 		result = AL_CLAIM_LISTENER_FULL;
 	} else {
-		*displaced = talker->talking_in;
-		talker->talking_in = claim->call;
-		listener->hearing++;
+		if(claim->has_talker) {
+			*displaced = talker->talking_in;
+			talker->talking_in = claim->call;
+		}
+		if(claim->has_listener)
+			listener->hearing++;
 		parties->calls++;
 	}
 	if(listener != talker)
@@ -112,7 +116,7 @@ void al_parties_free(const al_claim_t *claim)
 		party->talking_in = 0;
 	drop_if_idle(party);
 	party = find(claim->listener);
-	if(party)
+	if(party && claim->has_listener)
 		party->hearing--;
 	drop_if_idle(party);
 	parties->calls--;

@@ -12,6 +12,10 @@ typedef struct al_claim
 	al_str_t talker;
 	al_str_t listener;
 	bool by_talker; /* the talker asks, and so may displace a call of theirs */
+	/* A party beyond a controlling function elsewhere is not claimed: the same
+	 * call may come back to this node on its way there. */
+	bool has_talker;
+	bool has_listener;
 } al_claim_t;
 
 typedef enum al_claim_result
