@@ -18,15 +18,52 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "etc" / "lab"))
 pytest.register_assert_rewrite("harness")
 
 from harness.bodies import LOCAL_INIT, REMOTE_INIT  # noqa: E402
-from harness.network import LAYOUTS  # noqa: E402
+from harness.network import Combined  # noqa: E402
+from harness.split import Split  # noqa: E402
 
-KEPT_RUNNING = 4
+LAYOUTS = {"combined": Combined, "split": Split}
+# The other files test what one node does: its start-up, RPC, script and parsers.
+ON_BOTH_LAYOUTS = {f"test_{name}" for name in """
+    call_setup originating controlling terminating audio sdp floor user_release
+    server_release preemption no_way_round sip_cancel sip_dialog sip_renegotiation
+    session_refer session_pairs session_release session_callee session_control""".split()}
+# Kamailio servers, in each worker. More would use up the labs' ports.
+KEPT_RUNNING = 8
 FAILED = pytest.StashKey()
 
 
 def pytest_configure(config):
     config.addinivalue_line(
         "markers", "config(**options): the options of the test's network")
+    config.addinivalue_line(
+        "markers", "only_on(layout): for a test that concerns one layout")
+    config.addinivalue_line(
+        "markers", "split_config(**options): more options, for the split layout")
+
+
+def pytest_generate_tests(metafunc):
+    if "layout" not in metafunc.fixturenames:
+        return
+    if marker := metafunc.definition.get_closest_marker("only_on"):
+        layouts = marker.args
+    else:
+        layouts = LAYOUTS if metafunc.module.__name__ in ON_BOTH_LAYOUTS else ["combined"]
+    metafunc.parametrize("layout", list(layouts))
+
+
+def options_of(item, layout):
+    names = ["config", "split_config"] if layout == "split" else ["config"]
+    return {option: value for marker in map(item.get_closest_marker, names) if marker
+            for option, value in marker.kwargs.items()}
+
+
+def pytest_collection_modifyitems(items):
+    """A split network is slow to start, so the tests that share one run in a row."""
+    def split_options(item):
+        layout = item.callspec.params.get("layout") if hasattr(item, "callspec") else None
+        return repr(sorted(options_of(item, layout).items())) if layout == "split" else ""
+
+    items.sort(key=split_options)
 
 
 @pytest.hookimpl(hookwrapper=True)
@@ -50,11 +87,6 @@ def finish(network, request):
         network.end_test()
 
 
-@pytest.fixture(params=LAYOUTS)
-def layout(request):
-    return request.param
-
-
 @pytest.fixture(params=[REMOTE_INIT, LOCAL_INIT])
 def call_type(request):
     return request.param
@@ -71,14 +103,13 @@ def idle_networks():
 
 @pytest.fixture
 def network(request, layout, idle_networks, tmp_path_factory):
-    marker = request.node.get_closest_marker("config")
-    options = marker.kwargs if marker else {}
+    options = options_of(request.node, layout)
     key = repr((layout, sorted(options.items())))
     network = idle_networks.pop(key, None)
     if network is None:
-        if len(idle_networks) >= KEPT_RUNNING:
-            idle_networks.pop(next(iter(idle_networks))).stop()
         network = LAYOUTS[layout](tmp_path_factory.mktemp("net"), **options)
+        while sum(len(n.labs) for n in (network, *idle_networks.values())) > KEPT_RUNNING:
+            idle_networks.pop(next(iter(idle_networks))).stop()
         network.start()
     yield network
     try:

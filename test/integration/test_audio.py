@@ -12,7 +12,7 @@ from harness.rtp import BURST, Rtp
 
 def test_one_way_during_the_call_and_nothing_after(network, call_type):
     call = network.establish(call_type)
-    assert len(network.relay_sessions()) == 1
+    assert len(network.relay_sessions()) == len(network.nodes)
     for leg in (call.caller, call.callee):
         assert leg.rtp.peer != call.other(leg).rtp.address
     call.assert_audio()

@@ -9,7 +9,7 @@ from lab import ROOT
 
 from harness import bodies, ordinary, refusals, sip
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
-from harness.configs import WITH_PEER
+from harness.configs import ONE_NODE, WITH_PEER
 from harness.dialog import Dialog
 from harness.peer import PEER_PSI, Peer
 from harness.refusals import assert_not_allowed, assert_refused
@@ -106,6 +106,7 @@ def test_only_a_peer_enters_at_an_inner_psi(network, target, psi, host,
         as_a_server(network, network.user(host), target, psi, asserted))
 
 
+@ONE_NODE
 def test_the_module_does_not_rely_on_the_script_to_distrust(start_network, tmp_path):
     shipped = (ROOT / "etc/kamailio.cfg").read_text()
     careless = tmp_path / "careless.cfg"
@@ -218,6 +219,7 @@ def test_nobody_registers_in_a_listeners_place(network):
     outsider.assert_quiet()
 
 
+@ONE_NODE
 @pytest.mark.parametrize("method", ["INVITE", "UPDATE"])
 def test_a_plain_call_cannot_turn_into_an_ambient_one(network, target, method):
     leg = ordinary.start(ordinary.plain_call(network.user(), target))

@@ -6,10 +6,12 @@ import pytest
 from dialog_steps import move_audio, renegotiate
 from harness import floor
 from harness.call import SILENCE
+from harness.configs import ONE_PARTICIPATING_NODE
 
 
+@ONE_PARTICIPATING_NODE
 def test_the_invite_replaces_the_session_and_has_its_ports(network, call_type):
-    user = network.session_user()
+    user = network.session_user(called=True)
     session = user.session
     call = network.invite(call_type, callee=user)
     offer, current = call.callee.remote_sdp, session.remote_sdp
@@ -36,7 +38,7 @@ def test_the_invite_replaces_the_session_and_has_its_ports(network, call_type):
 
 
 def test_the_bye_of_the_session_may_overtake_the_200(network, call_type):
-    call = network.invite(call_type, callee=network.session_user())
+    call = network.invite(call_type, callee=network.session_user(called=True))
     call.callee.session.end()
     call.callee.answer(keep_session=True)
     call.caller.expect_established()
@@ -45,9 +47,10 @@ def test_the_bye_of_the_session_may_overtake_the_200(network, call_type):
     call.hang_up()
 
 
+@ONE_PARTICIPATING_NODE
 @pytest.mark.parametrize("ending", ["refused", "cancelled", "never replaced"])
 def test_the_session_stays_usable(network, call_type, ending):
-    user = network.session_user()
+    user = network.session_user(called=True)
     first = network.invite(call_type, callee=user)
     if ending == "refused":
         first.callee.refuse(486)
@@ -73,14 +76,14 @@ def test_the_session_stays_usable(network, call_type, ending):
 
 
 def test_no_audio_passes_before_the_answer(network, call_type):
-    call = network.invite(call_type, network.session_user(), network.session_user())
+    call = network.invite(call_type, network.session_user(), network.session_user(called=True))
     call.assert_audio(SILENCE)
     call.callee.refuse(486)
     call.caller.expect_failed()
 
 
 def test_the_callee_may_answer_and_go_on_with_other_ports(network, call_type):
-    call = network.invite(call_type, callee=network.session_user())
+    call = network.invite(call_type, callee=network.session_user(called=True))
     left = [move_audio(call.callee)]
     call.callee.answer()
     call.caller.expect_established()
@@ -95,7 +98,7 @@ def test_the_callee_may_answer_and_go_on_with_other_ports(network, call_type):
 
 @pytest.mark.parametrize("speech", [{"payload_type": 101}, {"octet_align": True}], ids=str)
 def test_a_session_that_speaks_otherwise_is_left_alone(network, call_type, speech):
-    user = network.session_user(session={"sdp": speech})
+    user = network.session_user(called=True, session={"sdp": speech})
     call = network.establish(call_type, callee=user)
     assert call.callee.invite.header("Replaces") is None
     assert user.session.state() == "idle"
@@ -103,8 +106,9 @@ def test_a_session_that_speaks_otherwise_is_left_alone(network, call_type, speec
     call.hang_up()
 
 
+@ONE_PARTICIPATING_NODE
 def test_a_busy_session_is_left_alone(network):
-    user = network.session_user()
+    user = network.session_user(called=True)
     listening = network.establish(caller=user)
     call = network.establish(callee=user)
     assert call.callee.invite.header("Replaces") is None
@@ -115,7 +119,7 @@ def test_a_busy_session_is_left_alone(network):
 
 @pytest.mark.parametrize("keep_session", [False, True])
 def test_losing_the_binding_ends_the_call(network, keep_session):
-    user = network.session_user()
+    user = network.session_user(called=True)
     call = network.establish(callee=user, answer={"keep_session": keep_session})
     network.unbind(user)
     assert call.talker.expect_released().request.body == b""

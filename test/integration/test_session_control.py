@@ -59,7 +59,9 @@ def test_a_refused_connect_releases_the_call(network, call_type, reason):
     call = unacknowledged(network, call_type)
     call.caller.floor.acknowledge_control(reason)
     expect_both_released(call)
-    assert not call.talker.floor.drain()
+    # A controlling function on another node cannot know of the Connect.
+    if call.talker is call.caller or len(network.nodes) == 1:
+        assert not call.talker.floor.drain()
 
 
 def test_a_connect_that_is_never_acknowledged(network, call_type):

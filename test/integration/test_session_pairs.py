@@ -15,8 +15,8 @@ WITH_SESSION = [(PES, ON_DEMAND), (ON_DEMAND, PES), (PES, PES)]
 
 
 def users(network, kinds, *args):
-    return [network.session_user(*args) if kind == PES else network.user(*args)
-            for kind in kinds]
+    return [network.session_user(*args, called=called) if kind == PES else network.user(*args)
+            for kind, called in zip(kinds, (False, True))]
 
 
 def assert_working(call):

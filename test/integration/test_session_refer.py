@@ -45,7 +45,7 @@ def test_the_200_comes_first_and_then_the_invite(network, call_type, in_dialog, 
     call.callee.answer()
     call.caller.expect_established()
     caller.session.wait_for("in-call")
-    assert network.sessions()[0]["call"] == network.calls()[0]["id"]
+    assert network.sessions()[0]["call"] == network.nodes[0].rpc("mcptt_al.list")[0]["id"]
     call.hang_up()
     caller.assert_quiet()
 

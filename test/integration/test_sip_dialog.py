@@ -6,6 +6,7 @@ from dialog_steps import each_refresh, each_side, renegotiate
 from harness import sip
 from harness.bodies import LOCAL_INIT
 from harness.call import SILENCE
+from harness.configs import ONE_NODE
 from harness.wait import until
 
 SHORT_ACK_WAIT = pytest.mark.config(mcptt_al={"ack_timeout": 700})
@@ -189,6 +190,7 @@ def release_through(network, call, leg, proxy):
     return requests
 
 
+@ONE_NODE
 @each_side
 def test_loose_route_set(network, side):
     near, far = network.agent(), network.agent()
@@ -201,6 +203,7 @@ def test_loose_route_set(network, side):
     assert not far.unread()
 
 
+@ONE_NODE
 @each_side
 def test_strict_route_set(network, side):
     near, far = network.agent(), network.agent()

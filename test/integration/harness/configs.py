@@ -26,3 +26,8 @@ LIMITED = pytest.mark.config(mcptt_al={
     "controlling_route": "users.mcptt.test=sip:mcptt-al@mcptt.test"})
 
 DIRECT = pytest.mark.config(media="direct")
+
+ONE_NODE = pytest.mark.only_on("combined")
+# For a user who both calls and is called in one pre-established session.
+ONE_PARTICIPATING_NODE = pytest.mark.split_config(
+    nodes=[("originating", "terminating"), ("controlling",)])

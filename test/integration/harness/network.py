@@ -32,8 +32,8 @@ def modparams(module, values):
 class Network:
     """What all layouts share.
 
-    A layout adds start, stop, entry, rpc, log, relay_sessions and
-    write_profile.
+    A layout adds start, stop, entry, rpc and relay_sessions, and the lists
+    labs (every Kamailio) and nodes (those with the module).
     """
 
     domain = "mcptt.test"
@@ -44,10 +44,12 @@ class Network:
     terminating_psi = "sip:mcptt-term@mcptt.test"
     session_psi = "sip:mcptt-pes@mcptt.test"
 
-    def __init__(self):
+    def __init__(self, folder):
+        self.profile_dir = Path(folder, "profiles")
+        self.profile_dir.mkdir()
         self.opened_sessions = []
         self._owned = []
-        self._log_start = 0
+        self._log_starts = {}
         self._prober = None
 
     def own(self, resource):
@@ -79,14 +81,27 @@ class Network:
             user.register()
         return user
 
-    def session_user(self, *args, session=None, **options):
+    def session_user(self, *args, session=None, called=False, **options):
         """A new user with a pre-established session.
 
-        session holds arguments of Session.start.
+        session holds arguments of Session.start. called says that the user
+        will be the callee, which decides the session's node.
         """
         user = self.user(*args, client=SessionUser, **options)
+        if called:
+            self.keep_sessions_at_callee_side(user)
         user.open_session(**(session or {}))
         return user
+
+    def keep_sessions_at_callee_side(self, user):
+        """One node has both sides."""
+
+    def write_profile(self, file_name, content):
+        """Puts a file in the profile folder until the test ends."""
+        path = self.own(_TemporaryFile(self.profile_dir / file_name)).path
+        path.write_bytes(
+            content.encode() if isinstance(content, str) else content)
+        return path
 
     def set_profile(self, user, **rights):
         self.write_profile(f"{user.name}.xml",
@@ -129,20 +144,30 @@ class Network:
         self.rpc("mcptt_al.release", *call.key)
 
     def stats(self):
-        lines = self.rpc("stats.get_statistics", "mcptt_al:")
+        return self.stats_of(self)
+
+    @staticmethod
+    def stats_of(node):
+        lines = node.rpc("stats.get_statistics", "mcptt_al:")
         pairs = (line.removeprefix("mcptt_al:").split(" = ") for line in lines)
         return {name: int(value) for name, value in pairs}
 
     def barrier(self):
         """A round trip: the server has read all that came before by UDP."""
+        self.round_trip(f"sip:{self.domain}", hops=0)
+
+    def round_trip(self, uri, hops):
         self._prober = self._prober or self.agent()
         self._prober.transact(self._prober.request(
-            "OPTIONS", f"sip:{self.domain}", f"sip:barrier@{self.domain}",
-            headers={"Max-Forwards": 0}))
+            "OPTIONS", uri, f"sip:barrier@{self.domain}",
+            headers={"Max-Forwards": hops}))
+
+    def log(self):
+        return "".join(lab.log() for lab in self.labs)
 
     def new_log(self):
         """What was logged during this test."""
-        return self.log()[self._log_start:]
+        return "".join(lab.log()[self._log_starts.get(lab, 0):] for lab in self.labs)
 
     def wait_until_no_calls(self):
         until(lambda: not self.calls(), "the list of calls to empty")
@@ -168,7 +193,7 @@ class Network:
                     if ALARMS.search(line)]
 
     def end_test(self):
-        self._log_start = len(self.log())
+        self._log_starts = {lab: len(lab.log()) for lab in self.labs}
         self._prober = None
         self.opened_sessions = []
         while self._owned:
@@ -192,19 +217,18 @@ class Combined(Network):
 
     def __init__(self, folder, mcptt_al=None, tm=None, local_cfg="",
                  tap=False, **options):
-        super().__init__()
+        super().__init__(folder)
         self.tap = relay.Tap(lambda: self.lab.rtpengine_port) if tap else None
         if tap:
             options["defines"] = {
                 **options.get("defines", {}),
                 "RTPENGINE": f'"udp:127.0.0.1:{self.tap.port}"'}
-        self.profile_dir = Path(folder, "profiles")
-        self.profile_dir.mkdir()
         self.has_relay = options.get("media") != "direct"
         self.lab = Lab(
             Path(folder, "state"), profile_dir=self.profile_dir,
             local_cfg=modparams("mcptt_al", mcptt_al) + modparams("tm", tm)
             + local_cfg, **options)
+        self.labs = self.nodes = [self.lab]
 
     def start(self):
         self.lab.start()
@@ -221,20 +245,7 @@ class Combined(Network):
     def rpc(self, method, *params):
         return self.lab.rpc(method, *params)
 
-    def log(self):
-        return self.lab.log()
-
     def relay_sessions(self):
         if not self.has_relay:
             return []
         return relay.sessions(self.lab.rtpengine_port)
-
-    def write_profile(self, file_name, content):
-        """Puts a file in the profile folder until the test ends."""
-        path = self.own(_TemporaryFile(self.profile_dir / file_name)).path
-        path.write_bytes(
-            content.encode() if isinstance(content, str) else content)
-        return path
-
-
-LAYOUTS = {"combined": Combined}
