@@ -147,12 +147,13 @@ static int save(xmlDoc *doc, al_buf_t *out, al_err_t *err)
 static int walk(const xmlNode *root, void *context, al_err_t *err)
 {
 	pass_t *pass = context;
+	xmlDoc *doc = root->doc;
 
 	/* The document is ours until this returns. */
 	for(const xmlNode *node = root; node; node = al_xml_walk(root, node, true))
 		if(pass->visit((xmlNode *)node, pass, err) < 0)
 			return -1;
-	return pass->changed ? save(root->doc, pass->space, err) : 0;
+	return pass->changed ? save(doc, pass->space, err) : 0;
 }
 
 static int rewrite(al_part_t *part, pass_t *pass, al_err_t *err)

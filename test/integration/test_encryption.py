@@ -85,8 +85,9 @@ def test_a_callee_without_a_key_gets_clear_text(network):
 
 
 def test_encryption_gives_no_right(network):
-    caller, callee = network.user(), network.user(has_profile=False)
-    sealed_call(caller, callee, provision(network, caller)).expect_refused(480)
+    caller, callee = network.user(remote_init=False), network.user()
+    refusals.assert_refused(sealed_call(caller, callee, provision(network, caller)),
+                            refusals.NO_AMBIENT_RIGHT)
     callee.assert_quiet()
 
 
