@@ -6,8 +6,12 @@ export KAMAILIO
 
 COMPILER_PACKAGES := gcc libc6-dev pkgconf libxml2-dev libwolfssl-dev \
 	libjwt-gnutls-dev libjansson-dev libgnutls28-dev
+# libcurl is loaded at run time, so the headers of any of its flavours will do.
+CURL_PACKAGES := $(if $(wildcard /usr/include/curl/curl.h /usr/include/*/curl/curl.h),, \
+	libcurl4-gnutls-dev)
 # A Kamailio that is already here, packaged or not, is the one to build for.
-MODULE_PACKAGES := $(COMPILER_PACKAGES) $(if $(KAMAILIO_SRC),,dpkg-dev) \
+MODULE_PACKAGES := $(COMPILER_PACKAGES) $(CURL_PACKAGES) \
+	$(if $(KAMAILIO_SRC),,dpkg-dev) \
 	$(if $(filter kamailio,$(KAMAILIO)), \
 		$(shell PATH='$(PATH)' command -v kamailio >/dev/null || echo kamailio))
 

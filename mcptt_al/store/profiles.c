@@ -9,7 +9,7 @@
 #include "profiles.h"
 #include "table.h"
 
-typedef struct entry
+typedef struct al_stored_profile
 {
 	al_link_t link;
 	unsigned rights;
@@ -59,6 +59,14 @@ static bool lists(const entry_t *entry, al_str_t target)
 	return false;
 }
 
+al_rights_t al_stored_profile_rights(
+		const al_stored_profile_t *entry, al_str_t target)
+{
+	return (al_rights_t){.granted = entry->rights,
+			.has_call_list = entry->has_call_list,
+			.lists_target = lists(entry, target)};
+}
+
 int al_profiles_init(void)
 {
 	profiles = shm_mallocxz(sizeof(*profiles));
@@ -81,9 +89,7 @@ al_rights_t al_profiles_rights(al_str_t id, al_str_t target)
 		const entry_t *entry = AL_OWNER(link, entry_t, link);
 
 		if(al_str_eq(al_str(text_of(entry)), id)) {
-			rights.granted = entry->rights;
-			rights.has_call_list = entry->has_call_list;
-			rights.lists_target = lists(entry, target);
+			rights = al_stored_profile_rights(entry, target);
 			break;
 		}
 	}
@@ -112,7 +118,7 @@ al_profile_set_t *al_profile_set_new(size_t expected)
 	return set;
 }
 
-int al_profile_set_add(al_profile_set_t *set, const al_profile_t *profile)
+al_stored_profile_t *al_stored_profile_new(const al_profile_t *profile)
 {
 	size_t at = (size_t)profile->id.len + 1;
 	entry_t *entry = shm_malloc(
@@ -121,7 +127,7 @@ int al_profile_set_add(al_profile_set_t *set, const al_profile_t *profile)
 	char *text;
 
 	if(!entry)
-		return -1;
+		return NULL;
 	entry->rights = profile->enabled ? profile->rights : 0;
 	entry->has_call_list = profile->has_call_list;
 	entry->target_count = profile->target_count;
@@ -133,6 +139,15 @@ int al_profile_set_add(al_profile_set_t *set, const al_profile_t *profile)
 		entry->target[i] = (uint32_t)at;
 		at += strlen(text + at) + 1;
 	}
+	return entry;
+}
+
+int al_profile_set_add(al_profile_set_t *set, const al_profile_t *profile)
+{
+	entry_t *entry = al_stored_profile_new(profile);
+
+	if(!entry)
+		return -1;
 	al_table_add(&set->table, &entry->link, al_key(al_id_str(&profile->id)));
 	return 0;
 }

@@ -9,6 +9,13 @@
 /* A set is filled in private and then swapped in whole. */
 typedef struct al_profile_set al_profile_set_t;
 
+/* One user's rights in one block, for the caller to shm_free(). */
+typedef struct al_stored_profile al_stored_profile_t;
+
+al_stored_profile_t *al_stored_profile_new(const al_profile_t *profile);
+al_rights_t al_stored_profile_rights(
+		const al_stored_profile_t *entry, al_str_t target);
+
 int al_profiles_init(void);
 al_rights_t al_profiles_rights(al_str_t id, al_str_t target);
 long al_profiles_count(void);

@@ -1,14 +1,111 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-#include "../settings.h"
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "core/dprint.h"
+
+#include "cache.h"
+#include "control.h"
+#include "fetcher.h"
+#include "http.h"
+#include "service.h"
 #include "xcap.h"
 
-al_xcap_settings_t al_xcap_settings;
+#define DAY 86400
+
+#define FAULT(format, ...)                             \
+	do {                                               \
+		LM_ERR("parameter " format "\n", __VA_ARGS__); \
+		faults++;                                      \
+	} while(0)
+
+#define CHECK_RANGE(name, least, most) \
+	check_range(#name, al_xcap_settings.name, least, most)
+#define CHECK_TEXT(name, most) check_text(#name, al_xcap_settings.name, most)
+
+al_xcap_settings_t al_xcap_settings = {
+		.xcap_profile_name = "mcptt-user-profile-1.xml",
+		.xcap_refresh = 60,
+		.xcap_max_age = 3600,
+		.xcap_timeout = 5000,
+		.xcap_max_users = 100000,
+};
+
+static void (*on_change)(al_str_t id);
+static int faults;
+
+static void check_range(const char *name, int value, int least, int most)
+{
+	if(value < least || value > most)
+		FAULT("%s: %d is not between %d and %d", name, value, least, most);
+}
+
+/* No message repeats the value, which may hold a secret. */
+static void check_text(const char *name, const char *value, size_t most)
+{
+	size_t length = 0;
+
+	if(!value)
+		return;
+	while(!al_is_control(value[length]))
+		length++;
+	if(value[length])
+		FAULT("%s: it has a control character", name);
+	else if(length == 0 || length > most)
+		FAULT("%s: its length is not between 1 and %zu", name, most);
+}
+
+static const char *fault_of_root(const char *root)
+{
+	size_t authority;
+
+	if(!al_str_starts(al_str(root), "http://")
+			&& !al_str_starts(al_str(root), "https://"))
+		return "it does not begin with http:// or https://";
+	if(strpbrk(root, " ?#"))
+		return "it has a space, a query or a fragment";
+	root = strchr(root, '/') + 2;
+	authority = strcspn(root, "/");
+	if(memchr(root, '@', authority))
+		return "it has a user name; use xcap_authorization";
+	return authority == 0 || *root == ':' ? "it has no host" : NULL;
+}
+
+static void check_settings(void)
+{
+	const char *root = al_xcap_settings.xcap_root;
+	const char *ca_file = al_xcap_settings.xcap_ca_file;
+
+	CHECK_RANGE(xcap_refresh, 1, DAY);
+	CHECK_RANGE(xcap_max_age, 2, 30 * DAY);
+	CHECK_RANGE(xcap_timeout, 100, 120000);
+	CHECK_RANGE(xcap_max_users, 1, 10000000);
+	if(al_xcap_settings.xcap_max_age <= al_xcap_settings.xcap_refresh)
+		FAULT("%s: it must be more than xcap_refresh", "xcap_max_age");
+	CHECK_TEXT(xcap_root, AL_XCAP_PATH_MAX);
+	CHECK_TEXT(xcap_profile_name, AL_XCAP_PATH_MAX);
+	CHECK_TEXT(xcap_authorization, AL_AUTHORIZATION_MAX);
+	if(root && fault_of_root(root))
+		FAULT("xcap_root: %s", fault_of_root(root));
+	if(ca_file && access(ca_file, R_OK) < 0)
+		FAULT("xcap_ca_file: cannot read it: %s", strerror(errno));
+}
 
 int al_xcap_init(void (*changed)(al_str_t id))
 {
-	(void)changed;
-	return al_xcap_is_used() ? -1 : 0;
+	const char *file = al_xcap_settings.service_config;
+	al_err_t err;
+
+	on_change = changed;
+	check_settings();
+	if(al_service_init() < 0 || al_xcap_control_init() < 0
+			|| (al_xcap_is_used() && al_cache_init() < 0))
+		return -1;
+	if(file && al_service_load(file, &err) < 0)
+		FAULT("service_config: %s", err.text);
+	return faults ? -1 : 0;
 }
 
 bool al_xcap_is_used(void)
@@ -18,26 +115,28 @@ bool al_xcap_is_used(void)
 
 void al_xcap_run(void)
 {
+	al_fetcher_run(on_change);
+}
+
+static void note_no_room(al_str_t id)
+{
+	LM_WARN("no profile for %.*s: xcap_max_users is reached, or shared memory "
+			"is full\n",
+			AL_FMT(id));
+	al_xcap_count(AL_XCAP_NO_ROOM);
 }
 
 void al_xcap_want(al_str_t id)
 {
-	(void)id;
+	if(al_xcap_is_used() && id.len > 0 && !al_cache_hurry(id))
+		note_no_room(id);
 }
 
 al_rights_t al_xcap_rights(al_str_t id, al_str_t target)
 {
-	(void)id;
-	(void)target;
-	return (al_rights_t){0};
-}
+	al_rights_t rights = {0};
 
-al_service_t al_service(void)
-{
-	return (al_service_t){al_settings.max_duration,
-			al_settings.floor_repeat_interval, al_settings.floor_repeat_count,
-			al_settings.connect_repeat_interval,
-			al_settings.connect_repeat_count,
-			al_settings.connect_repeat_interval,
-			al_settings.connect_repeat_count};
+	if(al_xcap_is_used() && id.len > 0 && !al_cache_rights(id, target, &rights))
+		note_no_room(id);
+	return rights;
 }
