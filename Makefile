@@ -11,12 +11,14 @@ ifneq ($(and $(word 2,$(MAKECMDGOALS)),$(filter clean format bench,$(MAKECMDGOAL
 endif
 .DELETE_ON_ERROR:
 .DEFAULT_GOAL := all
-.PHONY: all run demo unit test bench clean help FORCE
+.PHONY: all run token demo unit test bench clean help FORCE
 
 # An ordinary user's PATH lacks the folders that hold Kamailio.
 export PATH := $(PATH):/usr/local/sbin:/usr/sbin:/sbin
 export PYTHONDONTWRITEBYTECODE := 1
 PYTHON := /usr/bin/python3
+
+PACKAGES_token := python3 python3-jwt python3-cryptography
 
 include etc/scripts/packages.mk etc/scripts/build.mk etc/scripts/lint.mk
 
@@ -24,6 +26,9 @@ all: $(MODULE)
 
 run: $(MODULE)
 	@exec $(PYTHON) etc/lab/run.py
+
+token: | packages
+	@exec $(PYTHON) etc/lab/token_issuer.py
 
 demo: $(MODULE)
 	@exec $(PYTHON) etc/lab/demo.py
@@ -48,6 +53,8 @@ make demo     show an ambient listening call and a refused one
 make run      run Kamailio and rtpengine on loopback until interrupted
                 SIP_PORT, STATE_DIR, PROFILE_DIR, OUTBOUND_PROXY, MEDIA,
                 MAX_DURATION, CFG, LOCAL_CFG, WORKERS, SHM_MB, RTP_PORTS
+make token    print an access token that the lab accepts
+                MCPTT_ID, TOKEN_SECONDS, STATE_DIR
 make unit     run the unit tests under ASan and UBSan
 make test     run the unit and integration tests
                 TEST_WORKERS, PYTEST_ADDOPTS

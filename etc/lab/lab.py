@@ -15,6 +15,7 @@ from lab_control import json_rpc, rtpengine_answers
 from lab_errors import LabError, RpcError
 from lab_ports import Ports, has_ipv6_loopback
 from lab_process import Daemon, find_program, wait_until
+from token_issuer import PUBLIC_KEYS, publish_keys
 
 __all__ = ["DOMAIN", "ROOT", "SAMPLE_PROFILES", "SAMPLE_USERS", "Lab", "LabError", "RpcError"]
 
@@ -145,6 +146,7 @@ class Lab:
             self._remove_runtime_files()
             self._running.callback(self._remove_runtime_files)
             (self.state_dir / "kamailio-local.cfg").write_text(self.local_cfg)
+            publish_keys(self.state_dir)
         except BlockingIOError:
             raise LabError(f"STATE_DIR: {self.state_dir} is in use by another lab") from None
         except OSError as error:
@@ -161,6 +163,7 @@ class Lab:
             "PROFILE_DIR": cfg_string(self._profiles),
             "MAX_DURATION": str(self.max_duration),
             "FLOOR_PORT": str(self.ports.floor[0]),
+            "TOKEN_KEYS": cfg_string(self.state_dir / PUBLIC_KEYS),
         }
         if self.media == "rtpengine":
             defines["RTPENGINE"] = cfg_string(f"udp:127.0.0.1:{self.ports.rtpengine}")

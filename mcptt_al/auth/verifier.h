@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The configured keys and rules, which all processes share. */
+
+#ifndef AL_AUTH_VERIFIER_H
+#define AL_AUTH_VERIFIER_H
+
+#include "../wire/token.h"
+
+int al_verifier_init(void);
+int al_verifier_check(al_str_t text, al_token_t *token, al_err_t *err);
+
+#endif
