@@ -26,7 +26,8 @@ LAYOUTS = {"combined": Combined, "split": Split}
 ON_BOTH_LAYOUTS = {f"test_{name}" for name in """
     call_setup originating controlling terminating audio sdp floor user_release
     server_release preemption no_way_round sip_cancel sip_dialog sip_renegotiation
-    session_refer session_pairs session_release session_callee session_control""".split()}
+    sip_session_timer session_refer session_pairs session_release session_callee
+    session_control""".split()}
 # Kamailio servers, in each worker. More would use up the labs' ports.
 KEPT_RUNNING = 8
 FAILED = pytest.StashKey()

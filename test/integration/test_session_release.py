@@ -74,7 +74,8 @@ def release_as_callee(call):
 
 
 def test_a_remote_init_talker_may_not_release(network):
-    call = network.establish(callee=network.session_user(called=True), answer={"keep_session": True})
+    call = network.establish(callee=network.session_user(called=True),
+                             answer={"keep_session": True})
     assert release_as_callee(call).status == 403
     assert_untouched(call)
 
