@@ -219,7 +219,6 @@ def test_nobody_registers_in_a_listeners_place(network):
     outsider.assert_quiet()
 
 
-@ONE_NODE
 @pytest.mark.parametrize("method", ["INVITE", "UPDATE"])
 def test_a_plain_call_cannot_turn_into_an_ambient_one(network, target, method):
     leg = ordinary.start(ordinary.plain_call(network.user(), target))
