@@ -52,6 +52,7 @@ static int check_signature(const char *token, const json_t *header,
 {
 	al_str_t name = text_of(json_object_get(header, "alg"));
 	al_str_t kid = text_of(json_object_get(header, "kid"));
+	al_str_t type = text_of(json_object_get(header, "typ"));
 	bool is_rsa = al_str_eq(name, AL_STR("RS256"));
 	bool tried = false;
 
@@ -73,6 +74,8 @@ static int check_signature(const char *token, const json_t *header,
 			return 0;
 		tried = true;
 	}
+	if(tried && type.len > 0 && !al_str_is(type, "JWT"))
+		return al_fail(err, "its typ is not JWT, which libjwt may not accept");
 	return al_fail(err, tried ? "its signature does not verify"
 							  : "no key has its kid and algorithm");
 }

@@ -148,7 +148,7 @@ def test_nobody_binds_or_unbinds_another_identity(network, newcomer):
     for expires in (600, 0):
         body = enclosed(register_request(victim, good(outsider)))
         assert core_register(victim, body, expires, OUTSIDE).status == 401
-        assert register(outsider, body, expires, {"To": f"<{victim.impu}>"}).status == 403
+        assert register(outsider, body, expires, {"To": f"<{victim.impu}>"}).status == 401
         assert register(victim, good(insider), expires,
                         {"P-Asserted-Identity": f"<{insider.impu}>"}).status == 403
         publish(outsider, good(outsider), expires, {"P-Asserted-Identity": f"<{victim.impu}>"})

@@ -17,7 +17,7 @@ IDS = [f"sip:id-{name}@users.mcptt.test" for name in NAMES]
 def place_call(caller, callee, key, call_type):
     """The callee's leg and the caller's, or None while a profile is on its way."""
     leg = caller.call(callee, call_type, info=key.seal(bodies.mcptt_info(call_type)),
-                      resources=key.seal(bodies.resource_list(callee.mcptt_id)))
+                      targets=key.seal(bodies.resource_list(callee.mcptt_id)))
     until(lambda: callee.agent.unread() or caller.agent.unread(), "the call's outcome")
     if callee.agent.unread():
         return Call(leg, callee.expect_call())
@@ -55,5 +55,5 @@ def test_from_a_token_to_a_call(start_network, tmp_path, monkeypatch, call_type)
 
         register(caller, expires=0)
         leg = caller.call(callee, call_type, info=keys[0].seal(bodies.mcptt_info(call_type)),
-                          resources=keys[0].seal(bodies.resource_list(callee.mcptt_id)))
+                          targets=keys[0].seal(bodies.resource_list(callee.mcptt_id)))
         refusals.assert_refused(leg, refusals.UNKNOWN_USER)

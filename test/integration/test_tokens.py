@@ -48,8 +48,7 @@ def segment(value):
 @ALGORITHMS
 @pytest.mark.parametrize("changes", [
     {}, {"header": {}}, {"scope": ["openid", SCOPE]}, {"aud": ["other", AUDIENCE]},
-    {"exp": -20}, {"nbf": 20}, {"exp": 1e30}, {"header": {"typ": None}},
-    {"header": {"typ": "at+jwt"}}], ids=str)
+    {"exp": -20}, {"nbf": 20}, {"exp": 1e30}, {"header": {"typ": None}}], ids=str)
 def test_a_good_token(user, algorithm, changes):
     assert_accepted(user, signer(algorithm).token(user, **changes))
 
@@ -61,6 +60,7 @@ def test_a_good_token(user, algorithm, changes):
     ({"aud": ["other"]}, "audience"), ({"aud": None}, "audience"),
     ({"mcptt_id": None}, "mcptt_id"), ({"mcptt_id": "sip:a@b\r\nX: y"}, "mcptt_id"),
     ({"header": {"crit": ["x"]}}, "critical"), ({"header": {"kid": "other"}}, "no key"),
+    ({"header": {"typ": "at+jwt"}}, "typ is not JWT"),
     ({"header": {"kid": "second-ES256"}}, "does not verify"),
     ({"header": {"kid": "main-RS256"}}, "no key")], ids=str)
 def test_a_bad_claim_or_header(user, changes, cause):
