@@ -226,6 +226,17 @@ static int check_params(al_str_t params, al_err_t *err)
 	return 0;
 }
 
+al_str_t al_value_uri(al_str_t value)
+{
+	al_str_t head = al_value_head(value);
+	int opening = find_bare(head, '<');
+
+	if(opening == head.len)
+		return head;
+	head = al_str_skip(head, opening + 1);
+	return al_str_trim(al_str_cut(&head, '>'));
+}
+
 int al_address_read(al_str_t value, al_address_t *address, al_err_t *err)
 {
 	al_str_t params = al_str_skip(value, find_bare(value, ';'));

@@ -44,6 +44,8 @@ bool al_header_lists(
 
 /* What precedes the parameters of a value, trimmed. */
 al_str_t al_value_head(al_str_t value);
+/* The URI of an address, of any scheme and unchecked. */
+al_str_t al_value_uri(al_str_t value);
 /* Finds ";name" or ";name=value" in any case and spacing, outside quotes. What
  * precedes the first ';' is skipped. The value, if wanted, loses its quotes. */
 bool al_param_get(al_str_t text, const char *name, al_str_t *value);

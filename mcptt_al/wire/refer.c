@@ -34,16 +34,6 @@ static int read_target_dialog(
 	return 0;
 }
 
-static al_str_t unbracket(al_str_t value)
-{
-	al_str_t rest = value;
-
-	if(al_str_find(value, '<') < 0)
-		return al_str_trim(al_str_cut(&rest, ';'));
-	al_str_cut(&rest, '<');
-	return al_str_trim(al_str_cut(&rest, '>'));
-}
-
 static int read_release(al_str_t value, al_refer_t *refer, al_err_t *err)
 {
 	al_address_t address;
@@ -77,7 +67,8 @@ static bool is_named(al_str_t content_id, al_str_t id, al_str_t escaped)
 static int find_list(const al_message_t *message, const al_parts_t *parts,
 		al_str_t escaped, const al_part_t **list, al_err_t *err)
 {
-	al_str_t outer = unbracket(al_header_get(&message->headers, "Content-ID"));
+	al_str_t outer =
+			al_value_uri(al_header_get(&message->headers, "Content-ID"));
 	al_err_t cause;
 	AL_BUF(id, AL_TARGET_MAX + 1);
 
@@ -238,7 +229,7 @@ int al_refer_read(const al_message_t *message, al_refer_t *refer,
 		al_body_t *body, al_err_t *err)
 {
 	al_str_t value = al_header_get(&message->headers, "Refer-To");
-	al_str_t url = unbracket(value);
+	al_str_t url = al_value_uri(value);
 	const al_part_t *list;
 	al_parts_t parts;
 

@@ -71,6 +71,10 @@ static void the_list_is_found_by_any_spelling_of_its_id(void **state)
 			TO("cid:l@h;x=1") ID("l@h") TYPED(LIST_TYPE) "\r\n" SOUND_LIST,
 			TO("list <CID:l%40h>") ID("<l@h>")
 					TYPED(LIST_TYPE) "\r\n" SOUND_LIST,
+			TO("\"<sip:a@b>;\" <cid:l@h>") ID("<l@h>")
+					TYPED(LIST_TYPE) "\r\n" SOUND_LIST,
+			TO("cid:l@h;x=\"<y>\"") ID("<l@h>")
+					TYPED(LIST_TYPE) "\r\n" SOUND_LIST,
 			TO("<cid:l%40h>") ID("<cid:l%40h>")
 					TYPED(LIST_TYPE) "\r\n" SOUND_LIST,
 			"r: <cid:l@h>\r\n" ID("cid:l@h") TYPED(LIST_TYPE) "\r\n" SOUND_LIST,
