@@ -15,6 +15,7 @@ class Settings:
     seconds: int
     standing_calls: int
     idle_sessions: int
+    profiles: int
     workers: int
     shm_mb: int
 
@@ -26,5 +27,6 @@ class Settings:
             seconds=number("BENCH_SECONDS", 30, 1, 600),
             standing_calls=number("BENCH_CALLS", 2000, 1, 10000),
             idle_sessions=number("BENCH_SESSIONS", 10000, 1, 20000),
+            profiles=number("BENCH_PROFILES", 100000, 100, 1000000),
             workers=number("WORKERS", 4, 1, 64),
             shm_mb=number("SHM_MB", 2048, 8, 65536))

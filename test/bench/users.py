@@ -23,11 +23,13 @@ class Users:
         self._models = {user: model for pair in self.pairs
                         for user, model in zip(pair, ("dispatcher", "officer1"))}
 
-    def write_profiles(self, folder: Path) -> None:
+    def write_profiles(self, folder: Path, total: int = 0) -> None:
+        """Users who take no part in a call make up the total."""
+        bystanders = {f"bystander{index}": "officer1" for index in range(total - len(self._models))}
         folder.mkdir(parents=True)
         samples = {model: (SAMPLE_PROFILES / f"{model}.xml").read_text()
                    for model in set(self._models.values())}
-        for user, model in self._models.items():
+        for user, model in {**self._models, **bystanders}.items():
             (folder / f"{user}.xml").write_text(
                 samples[model].replace(identity(model), identity(user)))
 
