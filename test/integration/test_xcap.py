@@ -2,6 +2,7 @@
 """User profiles from an XCAP server (TS 24.484), which is nginx."""
 
 import time
+from contextlib import suppress
 from urllib.parse import quote
 
 import pytest
@@ -34,13 +35,13 @@ def start(start_network, server):
 
 
 def answer(network, mcptt_id):
-    """The warning for a call to nobody: none (404) if the caller has every right."""
+    """The outcome of a call to nobody, which is 404 if the caller has every right."""
     result = network.rpc("mcptt_al.explain", mcptt_id, "sip:nobody@mcptt.test", "remote-init")
-    return "pending" if result["status"] == 500 else result["warning"] or "entitled"
+    return {500: "pending", 404: "entitled"}.get(result["status"]) or result["warning"][:3]
 
 
 def wait_for(network, mcptt_id, wanted, timeout=5):
-    until(lambda: str(answer(network, mcptt_id)) == wanted, f"the answer {wanted}", timeout)
+    until(lambda: answer(network, mcptt_id) == wanted, f"the answer {wanted}", timeout)
 
 
 def bind(network, mcptt_id):
@@ -207,3 +208,14 @@ def test_a_wrong_parameter_stops_start_up(tmp_path, parameter, value):
         pass
     assert f"parameter {parameter}: " in lab.log()
     assert "s3cret" not in lab.log()
+
+
+def test_without_libcurl_the_server_stops_and_says_why(tmp_path, monkeypatch, server):
+    for name in ("libcurl-gnutls.so.4", "libcurl.so.4"):
+        (tmp_path / name).touch()
+    monkeypatch.setenv("LD_LIBRARY_PATH", str(tmp_path))
+    lab = Lab(tmp_path / "state", media="direct", workers=1, shm_mb=32, sample_users=False,
+              local_cfg=modparams("mcptt_al", {"xcap_root": server.root}))
+    with suppress(LabError), lab:  # it may answer RPC just before it stops
+        until(lambda: lab.kamailio.poll() is not None, "Kamailio to stop")
+    assert "xcap_root: it needs libcurl-gnutls.so.4 or libcurl.so.4" in lab.log()
