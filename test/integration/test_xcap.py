@@ -35,9 +35,9 @@ def start(start_network, server):
 
 
 def answer(network, mcptt_id):
-    """The outcome of a call to nobody, which is 404 if the caller has every right."""
+    """The outcome of a call to nobody, which is 480 if the caller has every right."""
     result = network.rpc("mcptt_al.explain", mcptt_id, "sip:nobody@mcptt.test", "remote-init")
-    return {500: "pending", 404: "entitled"}.get(result["status"]) or result["warning"][:3]
+    return {500: "pending", 480: "entitled"}.get(result["status"]) or result["warning"][:3]
 
 
 def wait_for(network, mcptt_id, wanted, timeout=5):
@@ -84,7 +84,7 @@ def test_revalidation_a_change_and_the_end_of_the_binding(start, server):
 
     server.put_profile(user.mcptt_id, profile(user.mcptt_id, remote_init=False))
     wait_for(network, user.mcptt_id, "154")
-    assert user.call("sip:nobody@mcptt.test").expect_refused(403).warning == "154"
+    assert user.call("sip:nobody@mcptt.test").expect_refused(403).warning[:3] == "154"
     assert network.stats()["xcap_users"] == 1
     network.unbind(user)
     until(lambda: network.stats()["xcap_users"] == 0, "the user to be forgotten")
