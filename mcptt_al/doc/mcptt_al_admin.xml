@@ -11,13 +11,14 @@
 		11.1.6), on demand and over pre-established sessions. One user, the listener,
 		hears another, the talker. The listener starts a remote-init call, the talker
 		a local-init call.</para>
-		<para>It is a back-to-back user agent that acts as the originating
+		<para>It is a back-to-back user agent that acts as any of the originating
 		participating, controlling and terminating participating function. It checks
 		rights in user profiles, runs floor control, and has rtpengine carry the audio
 		one way. The script authenticates the caller and finds the next hop.</para>
 		<para>Calls, sessions and bindings are kept in shared memory only. Each call
 		and refusal is logged at level INFO. The module starts three processes: floor,
-		timer and relay.</para>
+		timer and relay. With <literal>xcap_root</literal>, a fourth fetches
+		profiles.</para>
 	</section>
 	<section id="mcptt_al.dependencies">
 		<title>Dependencies</title>
@@ -35,6 +36,20 @@
 				<term><varname>libxml2</varname></term>
 				<listitem><para>The library that reads and writes the XML bodies and
 				profiles.</para></listitem>
+			</varlistentry>
+			<varlistentry>
+				<term><varname>libjwt, jansson, GnuTLS</varname></term>
+				<listitem><para>They verify access tokens. libjwt must be the GnuTLS
+				build.</para></listitem>
+			</varlistentry>
+			<varlistentry>
+				<term><varname>wolfSSL</varname></term>
+				<listitem><para>Its wolfCrypt encrypts and decrypts XML.</para></listitem>
+			</varlistentry>
+			<varlistentry>
+				<term><varname>libcurl</varname></term>
+				<listitem><para>Its headers to build; the library only with
+				<literal>xcap_root</literal>.</para></listitem>
 			</varlistentry>
 		</variablelist>
 	</section>
@@ -85,6 +100,9 @@ modparam("rtpengine", "queried_nodes_limit", 1)
 	<xi:include href="mcptt_al_params_media.xml"/>
 	<xi:include href="mcptt_al_params_timers.xml"/>
 	<xi:include href="mcptt_al_params_sessions.xml"/>
+	<xi:include href="mcptt_al_params_tokens.xml"/>
+	<xi:include href="mcptt_al_params_xcap.xml"/>
+	<xi:include href="mcptt_al_params_encryption.xml"/>
 	<xi:include href="mcptt_al_functions.xml"/>
 	<xi:include href="mcptt_al_variables.xml"/>
 	<xi:include href="mcptt_al_events.xml"/>

@@ -36,6 +36,11 @@
 			the script.</para></listitem>
 		</varlistentry>
 		<varlistentry>
+			<term><varname>refused_101</varname></term>
+			<listitem><para>Refusals with warning 101: service authorisation
+			failed.</para></listitem>
+		</varlistentry>
+		<varlistentry>
 			<term><varname>refused_104</varname></term>
 			<listitem><para>Refusals with warning 104: no isfocus.</para></listitem>
 		</varlistentry>
@@ -48,6 +53,11 @@
 			<term><varname>refused_127</varname></term>
 			<listitem><para>Refusals with warning 127: the callee may not be
 			called.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>refused_140</varname></term>
+			<listitem><para>Refusals with warning 140: XML that cannot be
+			decrypted.</para></listitem>
 		</varlistentry>
 		<varlistentry>
 			<term><varname>refused_141</varname></term>
@@ -146,6 +156,42 @@
 		<varlistentry>
 			<term><varname>profiles_refused</varname></term>
 			<listitem><para>Files that the last load refused.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>tokens_accepted</varname></term>
+			<listitem><para>Access tokens that verified.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>xcap_users</varname></term>
+			<listitem><para>Users in the XCAP cache.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>xcap_fetched</varname></term>
+			<listitem><para>Profiles taken from the XCAP server.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>xcap_unchanged</varname></term>
+			<listitem><para>Profiles confirmed by 304.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>xcap_refused</varname></term>
+			<listitem><para>Answers that left a user with no
+			profile.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>xcap_failed</varname></term>
+			<listitem><para>Fetches that got no answer, 408, 429 or
+			5xx.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>xcap_expired</varname></term>
+			<listitem><para>Profiles that passed
+			<literal>xcap_max_age</literal>.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>xcap_no_room</varname></term>
+			<listitem><para>Times that a user did not fit in the
+			cache.</para></listitem>
 		</varlistentry>
 	</variablelist>
 </section>

@@ -5,8 +5,8 @@
 
 <section id="mcptt_al.functions">
 	<title>Functions</title>
-	<para>Each returns 1 for true and -1 for false. Arguments may hold
-	variables.</para>
+	<para>Each returns 1 for true and -1 for false, unless it says otherwise.
+	Arguments may hold variables.</para>
 	<para><literal>impu</literal> is a public user identity that the script has
 	authenticated. If it is left out or empty, P-Asserted-Identity counts, and only
 	from a trusted address. A variable that is <literal>$null</literal> does not
@@ -32,7 +32,7 @@ if(mcptt_al_match()) route(AMBIENT);
 		<title><function>mcptt_al_authorize([impu])</function></title>
 		<para>Runs the checks of each role that falls to this node, and sends nothing.
 		If true, <literal>$ru</literal> is the callee's public identity, or the PSI of
-		a controlling function elsewhere. An INVITE to <literal>session_psi</literal>
+		the next role on another node. An INVITE to <literal>session_psi</literal>
 		has no next hop. Call it for a REFER also inside a dialog.</para>
 		<para>It can be used from REQUEST_ROUTE. KEMI:
 		<literal>KSR.mcptt_al.authorize()</literal>,
@@ -128,6 +128,27 @@ mcptt_al_release("sip:dispatcher@mcptt.test",
 			<title>Use <function>mcptt_al_preempt</function></title>
 			<programlisting format="linespecific">
 if(is_method("INVITE")) mcptt_al_preempt("$var(impu)");
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.f.bind">
+		<title><function>mcptt_al_bind([impu])</function></title>
+		<para>Makes, refreshes or removes a binding from a direct REGISTER, a
+		third-party REGISTER, or a PUBLISH of <literal>poc-settings</literal>. See
+		<filename>doc/authorisation.md</filename>.</para>
+		<para>True means that the request is answered: 1 for a 200, and 2 for a
+		refusal. False leaves it to the script: -2 if a direct REGISTER changed the
+		binding, and -1 if nothing was done.</para>
+		<para>It can be used from REQUEST_ROUTE. KEMI:
+		<literal>KSR.mcptt_al.bind()</literal>,
+		<literal>KSR.mcptt_al.bind_impu(impu)</literal>.</para>
+		<example>
+			<title>Use <function>mcptt_al_bind</function></title>
+			<programlisting format="linespecific">
+if(is_method("REGISTER")) {
+    if(!mcptt_al_bind("$var(impu)")) save("location");
+    exit;
+}
 </programlisting>
 		</example>
 	</section>

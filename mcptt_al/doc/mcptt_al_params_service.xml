@@ -7,12 +7,25 @@
 	<title>Parameters: Service</title>
 	<para>A wrong value of any parameter stops start-up with a message that names
 	it.</para>
+	<section id="mcptt_al.p.roles">
+		<title><varname>roles</varname> (string)</title>
+		<para>The functions that this node hosts. It reaches the others by SIP, at
+		their PSI or route. See <filename>doc/ims.md</filename>.</para>
+		<para><emphasis>Default: all three. Range: originating, controlling and
+		terminating, separated by commas.</emphasis></para>
+		<example>
+			<title>Set <varname>roles</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "roles", "originating,terminating")
+</programlisting>
+		</example>
+	</section>
 	<section id="mcptt_al.p.originating_psi">
 		<title><varname>originating_psi</varname> (string)</title>
 		<para>The public service identity (PSI) of the originating participating
 		function, which clients call. Several roles may share one PSI.</para>
-		<para><emphasis>Default: none; it must be set. Range: a SIP URI of up to 255
-		bytes.</emphasis></para>
+		<para><emphasis>Default: none; a node that hosts the role must set it. Range:
+		a SIP URI of up to 255 bytes.</emphasis></para>
 		<example>
 			<title>Set <varname>originating_psi</varname></title>
 			<programlisting format="linespecific">
@@ -23,8 +36,8 @@ modparam("mcptt_al", "originating_psi", "sip:mcptt-orig@mcptt.test")
 	<section id="mcptt_al.p.controlling_psi">
 		<title><varname>controlling_psi</varname> (string)</title>
 		<para>The PSI of the controlling function. Only a peer may enter there.</para>
-		<para><emphasis>Default: none; it must be set. Range: a SIP URI of up to 255
-		bytes.</emphasis></para>
+		<para><emphasis>Default: none; a node that hosts the role must set it. Range:
+		a SIP URI of up to 255 bytes.</emphasis></para>
 		<example>
 			<title>Set <varname>controlling_psi</varname></title>
 			<programlisting format="linespecific">
@@ -36,8 +49,8 @@ modparam("mcptt_al", "controlling_psi", "sip:mcptt-al@mcptt.test")
 		<title><varname>terminating_psi</varname> (string)</title>
 		<para>The PSI of the terminating participating function. Only a peer may enter
 		there.</para>
-		<para><emphasis>Default: none; it must be set. Range: a SIP URI of up to 255
-		bytes.</emphasis></para>
+		<para><emphasis>Default: none; a node that hosts the role must set it. Range:
+		a SIP URI of up to 255 bytes.</emphasis></para>
 		<example>
 			<title>Set <varname>terminating_psi</varname></title>
 			<programlisting format="linespecific">
@@ -76,7 +89,7 @@ modparam("mcptt_al", "peer_psi", "sip:mcptt-orig@peer.test")
 		<para>The controlling function for callers whose MCPTT ID is in a domain;
 		<literal>*</literal> stands for any other domain. Once a route is set, a
 		caller who matches none gets 404 with warning 142.</para>
-		<para><emphasis>Default: our own controlling function for everyone. Range:
+		<para><emphasis>Default: controlling_psi for everyone. Range:
 		domain=PSI; up to 64 values.</emphasis></para>
 		<example>
 			<title>Set <varname>controlling_route</varname></title>
@@ -85,11 +98,25 @@ modparam("mcptt_al", "controlling_route", "mcptt.test=sip:mcptt-al@mcptt.test")
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.p.terminating_route">
+		<title><varname>terminating_route</varname> (string)</title>
+		<para>The terminating function for callees whose MCPTT ID is in a domain;
+		<literal>*</literal> stands for any other domain. Once a route is set, a call
+		to a user who matches none gets 480.</para>
+		<para><emphasis>Default: terminating_psi for everyone. Range: domain=PSI; up
+		to 64 values.</emphasis></para>
+		<example>
+			<title>Set <varname>terminating_route</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "terminating_route", "partner.test=sip:mcptt-term@partner.test")
+</programlisting>
+		</example>
+	</section>
 	<section id="mcptt_al.p.profile_dir">
 		<title><varname>profile_dir</varname> (string)</title>
 		<para>The folder of TS 24.484 user profiles, <literal>*.xml</literal>.</para>
-		<para><emphasis>Default: none; it must be set. Range: a readable
-		folder.</emphasis></para>
+		<para><emphasis>Default: none; a participating function needs it or xcap_root.
+		Range: a readable folder.</emphasis></para>
 		<example>
 			<title>Set <varname>profile_dir</varname></title>
 			<programlisting format="linespecific">
@@ -124,7 +151,7 @@ modparam("mcptt_al", "max_calls_per_listener", 8)
 	<section id="mcptt_al.p.warning_host">
 		<title><varname>warning_host</varname> (string)</title>
 		<para>The host in our Warning headers.</para>
-		<para><emphasis>Default: the host of originating_psi. Range: a host, with or
+		<para><emphasis>Default: the host of the first hosted role's PSI. Range: a host, with or
 		without a port, of up to 255 bytes.</emphasis></para>
 		<example>
 			<title>Set <varname>warning_host</varname></title>

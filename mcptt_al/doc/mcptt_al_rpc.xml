@@ -111,7 +111,8 @@ kamcmd mcptt_al.bindings
 		once. Returns the number <literal>loaded</literal>, and
 		<literal>refused</literal> with the <literal>file</literal>,
 		<literal>line</literal> and <literal>cause</literal> of each refused file. If
-		the folder cannot be read, the fault is 500 and the profiles stay.</para>
+		the folder cannot be read, the fault is 500 and the profiles stay. With
+		<literal>xcap_root</literal> it only gives a fault.</para>
 		<example>
 			<title>Use <function>mcptt_al.reload</function></title>
 			<programlisting format="linespecific">
@@ -135,6 +136,96 @@ kamcmd mcptt_al.reload
 			<title>Use <function>mcptt_al.explain</function></title>
 			<programlisting format="linespecific">
 kamcmd mcptt_al.explain sip:dispatcher@mcptt.test sip:officer1@mcptt.test remote-init
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.reload_token_keys">
+		<title><function>mcptt_al.reload_token_keys</function></title>
+		<para>Reads <literal>token_keys</literal> again and returns the number of keys
+		<literal>loaded</literal>. Fault 400 if it is not set. After fault 500, which
+		gives the cause, the old keys stay.</para>
+		<example>
+			<title>Use <function>mcptt_al.reload_token_keys</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.reload_token_keys
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.xcap_refresh">
+		<title><function>mcptt_al.xcap_refresh</function></title>
+		<para>Queues a fetch of the profile of an MCPTT ID, and returns
+		<literal>queued</literal> without waiting. With no argument it takes all
+		cached users and the service configuration, from its file too. Fault 400 if
+		there is no source to read; 500 if the cache is full or the file
+		unreadable.</para>
+		<example>
+			<title>Use <function>mcptt_al.xcap_refresh</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.xcap_refresh sip:officer1@mcptt.test
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.service">
+		<title><function>mcptt_al.service</function></title>
+		<para>Returns the values in force: <literal>max_duration</literal> in seconds;
+		<literal>floor_interval</literal>, <literal>connect_interval</literal> and
+		<literal>disconnect_interval</literal> in milliseconds;
+		<literal>floor_count</literal>, <literal>connect_count</literal> and
+		<literal>disconnect_count</literal>.</para>
+		<example>
+			<title>Use <function>mcptt_al.service</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.service
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.set_key">
+		<title><function>mcptt_al.set_key</function></title>
+		<para>Sets an XML key, which wins over the file's until Kamailio stops.
+		Arguments: <literal>client</literal>, the public identity and the MCPTT ID, or
+		<literal>peer</literal> and the PSI; then the key ID and the key, in 8 and 32
+		hexadecimal digits.</para>
+		<example>
+			<title>Use <function>mcptt_al.set_key</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.set_key peer sip:mcptt-al@partner.test s:30000001 s:$KEY
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.remove_key">
+		<title><function>mcptt_al.remove_key</function></title>
+		<para>Removes an XML key. Arguments: <literal>client</literal> and a public
+		identity, or <literal>peer</literal> and a PSI. Fault 404 if it has
+		none.</para>
+		<example>
+			<title>Use <function>mcptt_al.remove_key</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.remove_key peer sip:mcptt-al@partner.test
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.keys">
+		<title><function>mcptt_al.keys</function></title>
+		<para>Lists the XML keys, each with <literal>kind</literal>,
+		<literal>name</literal>, <literal>key_id</literal>, <literal>source</literal>
+		(<literal>file</literal> or <literal>rpc</literal>) and a client's
+		<literal>mcptt_id</literal>. The keys themselves are not shown.</para>
+		<example>
+			<title>Use <function>mcptt_al.keys</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.keys
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.reload_keys">
+		<title><function>mcptt_al.reload_keys</function></title>
+		<para>Reads <literal>xml_keys</literal> again and returns the number of keys
+		<literal>loaded</literal>. Fault 400 if it is not set. After fault 500, which
+		gives the line and the cause, the old keys stay.</para>
+		<example>
+			<title>Use <function>mcptt_al.reload_keys</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.reload_keys
 </programlisting>
 		</example>
 	</section>

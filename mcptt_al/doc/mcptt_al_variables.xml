@@ -66,7 +66,7 @@
 		<varlistentry>
 			<term><varname>next_hop</varname></term>
 			<listitem><para><literal>user</literal> if the call goes to the callee,
-			<literal>server</literal> if it goes to a controlling function elsewhere,
+			<literal>server</literal> if it goes to a role on another node,
 			<literal>none</literal> for an INVITE that sets up a pre-established
 			session.</para></listitem>
 		</varlistentry>

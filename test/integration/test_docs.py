@@ -12,7 +12,7 @@ TESTS = ROOT / "test/integration"
 
 
 def in_source(path, pattern):
-    found = re.findall(pattern, (MODULE / path).read_text())
+    found = [match for file in MODULE.glob(path) for match in re.findall(pattern, file.read_text())]
     assert found, f"nothing in {path} matches {pattern}"
     return found
 
@@ -75,21 +75,24 @@ def test_the_readme_lists_every_page():
 
 
 def test_parameters(book):
-    numbers = in_source("mcptt_al_mod.c", r"\tNUMBER\((\w+)\),")
-    texts = (in_source("mcptt_al_mod.c", r"\t(?:TEXT|LIST)\((\w+)\),")
-             + in_source("mcptt_al_mod.c", r'\{"(\w+)", PARAM_STRING'))
-    assert titles(book, "p") == ({f"{name} (int)" for name in numbers}
-                                 | {f"{name} (string)" for name in texts})
+    """A feature's own parameters are in an AL_*_PARAMS macro in its header."""
+    exported = {f"{name} (int)" for name in in_source("mcptt_al_mod.c", r"\tNUMBER\((\w+)\),")}
+    exported |= {f"{name} (string)"
+                 for name in in_source("mcptt_al_mod.c", r"\t(?:TEXT|LIST)\((\w+)\),")}
+    exported |= {f"{name} ({kind.lower()})"
+                 for name, kind in in_source("**/*.[ch]", r'\{"(\w+)",[\s\\]+PARAM_(INT|STRING)')}
+    assert titles(book, "p") == exported
 
 
 def test_defaults_and_ranges_of_numbers(book):
     def described(name):
         return text_of(book.find(f".//section[@id='mcptt_al.p.{name}']"))
 
-    for name, default in in_source("settings.c", r"\t\.(\w+) = (\d+),"):
-        assert f"Default: {default}. " in described(name)
-    for name, least, most in in_source("settings.c", r"CHECK_RANGE\((\w+), (\d+), (\d+)\)"):
-        assert re.search(rf"Range: {least} (to|or) {most}\.", described(name))
+    for path in ("settings.c", "xcap/xcap.c"):
+        for name, default in in_source(path, r"\t\.(\w+) = (\d+),"):
+            assert f"Default: {default}. " in described(name)
+        for name, least, most in in_source(path, r"CHECK_RANGE\((\w+), (\d+), (\d+)\)"):
+            assert re.search(rf"Range: {least} (to|or) {most}\.", described(name))
 
 
 def test_functions(book):
