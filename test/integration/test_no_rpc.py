@@ -14,10 +14,16 @@ NAMES = ("dispatcher", "officer1")
 IDS = [f"sip:id-{name}@users.mcptt.test" for name in NAMES]
 
 
+def sealed_call(caller, callee, key, call_type):
+    leg = caller.prepare_call(callee, call_type)
+    return leg.start(body=bodies.multipart(
+        leg.sdp(), key.seal(bodies.mcptt_info(call_type, calling_user_id=caller.mcptt_id)),
+        key.seal(bodies.resource_list(callee.mcptt_id))))
+
+
 def place_call(caller, callee, key, call_type):
-    """The callee's leg and the caller's, or None while a profile is on its way."""
-    leg = caller.call(callee, call_type, info=key.seal(bodies.mcptt_info(call_type)),
-                      targets=key.seal(bodies.resource_list(callee.mcptt_id)))
+    """The call, or None while a profile is on its way."""
+    leg = sealed_call(caller, callee, key, call_type)
     until(lambda: callee.agent.unread() or caller.agent.unread(), "the call's outcome")
     if callee.agent.unread():
         return Call(leg, callee.expect_call())
@@ -54,6 +60,5 @@ def test_from_a_token_to_a_call(start_network, tmp_path, monkeypatch, call_type)
         call.hang_up()
 
         register(caller, expires=0)
-        leg = caller.call(callee, call_type, info=keys[0].seal(bodies.mcptt_info(call_type)),
-                          targets=keys[0].seal(bodies.resource_list(callee.mcptt_id)))
+        leg = sealed_call(caller, callee, keys[0], call_type)
         refusals.assert_refused(leg, refusals.UNKNOWN_USER)
