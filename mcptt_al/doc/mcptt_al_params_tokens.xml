@@ -1,0 +1,69 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- SPDX-License-Identifier: GPL-2.0-or-later -->
+<!DOCTYPE section PUBLIC "-//OASIS//DTD DocBook XML V4.4//EN"
+"http://www.oasis-open.org/docbook/xml/4.4/docbookx.dtd">
+
+<section id="mcptt_al.params_tokens">
+	<title>Parameters: Access Tokens</title>
+	<para>They govern <literal>mcptt_al_bind</literal>. See
+	<filename>doc/authorisation.md</filename>.</para>
+	<section id="mcptt_al.p.token_keys">
+		<title><varname>token_keys</varname> (string)</title>
+		<para>The file with the identity server's public keys. Without it, every token
+		is refused.</para>
+		<para><emphasis>Default: none. Range: a JWKS or PEM file of up to 256 KiB and
+		32 keys.</emphasis></para>
+		<example>
+			<title>Set <varname>token_keys</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "token_keys", "/etc/kamailio/idms-keys.json")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.token_issuer">
+		<title><varname>token_issuer</varname> (string)</title>
+		<para>The <literal>iss</literal> that a token must have.</para>
+		<para><emphasis>Default: not checked. Range: any text.</emphasis></para>
+		<example>
+			<title>Set <varname>token_issuer</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "token_issuer", "https://idms.mcptt.test")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.token_audience">
+		<title><varname>token_audience</varname> (string)</title>
+		<para>A value that a token's <literal>aud</literal> must hold.</para>
+		<para><emphasis>Default: not checked. Range: any text.</emphasis></para>
+		<example>
+			<title>Set <varname>token_audience</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "token_audience", "mcptt.test")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.token_scope">
+		<title><varname>token_scope</varname> (string)</title>
+		<para>The scopes of which a token must have one.</para>
+		<para><emphasis>Default: 3gpp:mc:ptt_service. Range: one or more scopes,
+		separated by spaces.</emphasis></para>
+		<example>
+			<title>Set <varname>token_scope</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "token_scope", "3gpp:mc:ptt_service 3gpp:mcptt:ptt_server")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.token_bounds_binding">
+		<title><varname>token_bounds_binding</varname> (int)</title>
+		<para>With 1, a binding ends no later than 30 seconds after its token expires.
+		With 0, the token need only be valid when it is presented.</para>
+		<para><emphasis>Default: 0. Range: 0 or 1.</emphasis></para>
+		<example>
+			<title>Set <varname>token_bounds_binding</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "token_bounds_binding", 1)
+</programlisting>
+		</example>
+	</section>
+</section>

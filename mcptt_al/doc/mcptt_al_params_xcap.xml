@@ -1,0 +1,119 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- SPDX-License-Identifier: GPL-2.0-or-later -->
+<!DOCTYPE section PUBLIC "-//OASIS//DTD DocBook XML V4.4//EN"
+"http://www.oasis-open.org/docbook/xml/4.4/docbookx.dtd">
+
+<section id="mcptt_al.params_xcap">
+	<title>Parameters: XCAP and Service Configuration</title>
+	<para>See <filename>doc/xcap.md</filename> for the documents and the cache.</para>
+	<section id="mcptt_al.p.xcap_root">
+		<title><varname>xcap_root</varname> (string)</title>
+		<para>The XCAP root of the configuration server. If it is set, profiles come
+		from there and <literal>profile_dir</literal> is not read.</para>
+		<para><emphasis>Default: none. Range: an http or https URL without a user
+		name, query or fragment.</emphasis></para>
+		<example>
+			<title>Set <varname>xcap_root</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "xcap_root", "https://cms.mcptt.test/xcap-root")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.xcap_profile_name">
+		<title><varname>xcap_profile_name</varname> (string)</title>
+		<para>The name of the profile document in each user's folder.</para>
+		<para><emphasis>Default: mcptt-user-profile-1.xml. Range: a document
+		name.</emphasis></para>
+		<example>
+			<title>Set <varname>xcap_profile_name</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "xcap_profile_name", "user-profile.xml")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.xcap_authorization">
+		<title><varname>xcap_authorization</varname> (string)</title>
+		<para>The value of the Authorization header of each fetch. It is never
+		logged.</para>
+		<para><emphasis>Default: none. Range: text without control
+		characters.</emphasis></para>
+		<example>
+			<title>Set <varname>xcap_authorization</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "xcap_authorization", "Bearer ...")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.xcap_ca_file">
+		<title><varname>xcap_ca_file</varname> (string)</title>
+		<para>The only certificate authorities to trust for https.</para>
+		<para><emphasis>Default: the system's. Range: a readable PEM
+		file.</emphasis></para>
+		<example>
+			<title>Set <varname>xcap_ca_file</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "xcap_ca_file", "/etc/kamailio/cms-ca.pem")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.xcap_refresh">
+		<title><varname>xcap_refresh</varname> (int)</title>
+		<para>Seconds between two fetches of a document.</para>
+		<para><emphasis>Default: 60. Range: 1 to 86400.</emphasis></para>
+		<example>
+			<title>Set <varname>xcap_refresh</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "xcap_refresh", 300)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.xcap_max_age">
+		<title><varname>xcap_max_age</varname> (int)</title>
+		<para>Seconds for which a profile serves after the server last confirmed
+		it.</para>
+		<para><emphasis>Default: 3600. Range: more than xcap_refresh, up to
+		2592000.</emphasis></para>
+		<example>
+			<title>Set <varname>xcap_max_age</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "xcap_max_age", 600)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.xcap_timeout">
+		<title><varname>xcap_timeout</varname> (int)</title>
+		<para>Milliseconds that one fetch may take.</para>
+		<para><emphasis>Default: 5000. Range: 100 to 120000.</emphasis></para>
+		<example>
+			<title>Set <varname>xcap_timeout</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "xcap_timeout", 2000)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.xcap_max_users">
+		<title><varname>xcap_max_users</varname> (int)</title>
+		<para>The most users in the cache. A user who does not fit has no
+		rights.</para>
+		<para><emphasis>Default: 100000. Range: 1 to 10000000.</emphasis></para>
+		<example>
+			<title>Set <varname>xcap_max_users</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "xcap_max_users", 20000)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.service_config">
+		<title><varname>service_config</varname> (string)</title>
+		<para>A file with the TS 24.484 service configuration. Its values override
+		<literal>max_duration</literal> and the floor and Connect repeats.</para>
+		<para><emphasis>Default: fetched if xcap_root is set, else none. Range: a
+		readable file of up to 1 MiB.</emphasis></para>
+		<example>
+			<title>Set <varname>service_config</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "service_config", "/etc/kamailio/service-config.xml")
+</programlisting>
+		</example>
+	</section>
+</section>
