@@ -59,7 +59,8 @@ make unit     run the unit tests under ASan and UBSan
 make test     run the unit and integration tests
                 TEST_WORKERS, PYTEST_ADDOPTS
 make bench    measure CPU and memory per call against their targets
-                MEASURES, BENCH_RATE, BENCH_SECONDS, BENCH_CALLS, BENCH_SESSIONS
+                MEASURES, BENCH_RATE, BENCH_SECONDS, BENCH_CALLS,
+                BENCH_SESSIONS, BENCH_PROFILES
 make lint     check the C, Python and shell sources
 make format   lay out the C sources
 make clean    delete build/
