@@ -127,6 +127,7 @@ static int send_invite(al_call_t *call)
 	if(al_txn_send(&request, &leg->invite) < 0)
 		return -1;
 	leg->invite_cseq = request.cseq;
+	leg->proceeding = false;
 	al_leg_apply(leg, AL_LEG_EV_TX_INVITE, NULL);
 	return 0;
 }

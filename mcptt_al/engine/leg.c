@@ -115,7 +115,7 @@ static unsigned step(al_leg_t *leg, al_leg_event_t what,
 	if(actions & AL_LEG_DO_REFUSE)
 		(void)al_txn_reply(&leg->invite, refusal);
 	if(actions & AL_LEG_DO_CANCEL)
-		al_txn_cancel(&leg->invite);
+		al_txn_cancel(&leg->invite, leg->proceeding);
 	if(actions & AL_LEG_DO_BYE)
 		send_bye(leg);
 	if(leg->state > AL_LEG_CONFIRMED) {
@@ -242,6 +242,16 @@ static unsigned on_first_answer(al_leg_t *leg, const al_message_t *response)
 	return al_leg_apply(leg, AL_LEG_EV_RX_ANSWER, NULL);
 }
 
+/* tm can lose a CANCEL that races with a provisional response. We see that
+ * response first, and in turn with our own decision, so we ask again. */
+static unsigned on_provisional(al_leg_t *leg)
+{
+	leg->proceeding = true;
+	if(leg->state == AL_LEG_CANCELLING)
+		al_txn_cancel(&leg->invite, true);
+	return leg->state == AL_LEG_INVITING ? AL_LEG_PROGRESS : 0;
+}
+
 static unsigned on_response(al_leg_t *leg, const al_event_t *event)
 {
 	const al_message_t *response = event->message;
@@ -249,7 +259,7 @@ static unsigned on_response(al_leg_t *leg, const al_event_t *event)
 	unsigned outcome = 0;
 
 	if(response->status < 200)
-		return first && leg->state == AL_LEG_INVITING ? AL_LEG_PROGRESS : 0;
+		return first ? on_provisional(leg) : 0;
 	if(first)
 		return on_first_answer(leg, response);
 	if(!is_in_dialog(leg, response)) {

@@ -68,6 +68,7 @@ struct al_leg
 	bool talks;		 /* the far end's microphone is open */
 	bool is_session; /* we answer its offers by ourselves */
 	bool in_use;	 /* a session that carries a call: its media must stay */
+	bool proceeding; /* our INVITE has had a provisional response */
 	bool allows_update;
 	bool offer_changed; /* our SDP is newer than what the far end has */
 	bool awaits_answer; /* in the ACK */

@@ -12,12 +12,15 @@
 #include "../xcap/xcap.h"
 #include "rpc.h"
 
+#define REFUSALS_LISTED 250
+
 typedef struct reply
 {
 	rpc_t *rpc;
 	void *ctx;
 	void *result;
 	void *refused;
+	int refusals;
 	bool failed;
 } reply_t;
 
@@ -88,7 +91,8 @@ static void add_refused(void *context, const char *file, const al_err_t *why)
 	reply_t *reply = context;
 	void *item;
 
-	if(begin_reload_reply(reply)
+	/* The rest are in the log: a longer reply would not arrive. */
+	if(++reply->refusals <= REFUSALS_LISTED && begin_reload_reply(reply)
 			&& reply->rpc->array_add(reply->refused, "{", &item) == 0)
 		reply->rpc->struct_add(item, "sds", "file", file, "line", why->line,
 				"cause", why->text);

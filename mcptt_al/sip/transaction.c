@@ -79,8 +79,23 @@ int al_txn_begin(sip_msg_t *request)
 
 static void on_follow_up(struct cell *cell, int type, struct tmcb_params *args)
 {
+	/* tm would set it only after this. A call that cannot be found yet looks at
+	 * the flag next, and must see it. */
+	if(type == TMCB_E2ECANCEL_IN)
+		cell->flags |= T_CANCELED;
 	if(args->req && (type == TMCB_E2ECANCEL_IN || cell->uas.status < 300))
 		handlers.follow_up(args->req);
+}
+
+/* A CANCEL that came while tm was still making the transaction has left a 487
+ * that had nowhere to go. */
+static void repeat_final_reply(sip_msg_t *request)
+{
+	struct retr_buf *sent = &tm.t_gett()->uas.response;
+
+	if(sent->buffer && sent->buffer_len > 0)
+		(void)msg_send(&sent->dst, sent->buffer, sent->buffer_len);
+	tm.t_release(request);
 }
 
 int al_txn_hold(sip_msg_t *request, unsigned milliseconds, al_txn_t *txn)
@@ -95,8 +110,11 @@ int al_txn_hold(sip_msg_t *request, unsigned milliseconds, al_txn_t *txn)
 					   > 0)
 		result = tm.t_suspend(request, &txn->index, &txn->label);
 	txn->set = result == 0;
-	if(!txn->set)
-		al_txn_reply_plain(NULL, result == 1 ? 487 : 500);
+	if(!txn->set
+			&& al_txn_reply(
+					   NULL, &(al_reply_t){.status = result == 1 ? 487 : 500})
+					   < 0)
+		repeat_final_reply(request);
 	return txn->set ? 0 : -1;
 }
 
@@ -107,7 +125,8 @@ bool al_txn_is_cancelled(const al_txn_t *txn)
 
 	if(!borrow(txn, &borrowed))
 		return true;
-	cancelled = borrowed.cell->flags & T_CANCELED;
+	cancelled = (borrowed.cell->flags & T_CANCELED)
+				|| borrowed.cell->uas.status == 487;
 	give_back(&borrowed);
 	return cancelled;
 }
@@ -297,14 +316,13 @@ int al_txn_send(const al_outgoing_t *request, al_txn_t *txn)
 	return 0;
 }
 
-void al_txn_cancel(const al_txn_t *txn)
+void al_txn_cancel(const al_txn_t *txn, bool proceeding)
 {
 	borrowed_t borrowed;
 
 	if(!borrow(txn, &borrowed))
 		return;
-	/* Before a provisional response, tm holds the CANCEL back (RFC 3261 9.1).
-	 */
-	tm.cancel_all_uacs(borrowed.cell, F_CANCEL_B_FORCE_RETR);
+	tm.cancel_all_uacs(borrowed.cell,
+			F_CANCEL_B_FORCE_RETR | (proceeding ? F_CANCEL_B_FORCE_C : 0));
 	give_back(&borrowed);
 }

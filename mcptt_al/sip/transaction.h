@@ -74,7 +74,10 @@ void al_repeat_free(al_repeat_t **repeat);
 
 /* `txn` may be NULL. A 2xx to an INVITE is left to us to acknowledge. */
 int al_txn_send(const al_outgoing_t *request, al_txn_t *txn);
-void al_txn_cancel(const al_txn_t *txn);
+/* Until a provisional response the CANCEL is held back (RFC 3261 9.1). If that
+ * has come, say so by `proceeding`. Calling this again sends no second CANCEL.
+ */
+void al_txn_cancel(const al_txn_t *txn, bool proceeding);
 /* The first URI of a route set; *routes keeps the rest. */
 al_str_t al_routes_take(al_str_t *routes);
 

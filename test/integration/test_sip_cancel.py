@@ -7,6 +7,7 @@ import time
 import pytest
 from harness.call import Call
 from harness.dialog import Dialog
+from harness.configs import ONE_NODE
 from harness.leg import CalleeLeg
 from harness.wait import until
 
@@ -113,6 +114,7 @@ def test_cancel_racing_the_200(network, call_type, seed):
         network.wait_until_idle()
 
 
+@ONE_NODE  # a proxy's tm can lose such a CANCEL by itself
 @pytest.mark.parametrize("seed", range(3))
 def test_cancel_racing_the_invite(network, seed):
     """The CANCEL comes while the INVITE is being checked and routed."""

@@ -30,8 +30,8 @@
 #define KEY_NAME(name) "<KeyInfo><KeyName>" name "</KeyName></KeyInfo>"
 #define METHOD(name)                                                           \
 	"<x:EncryptionMethod Algorithm='http://www.w3.org/2009/xmlenc11#" name "'" \
-																		   "/" \
-																		   ">"
+	"/"                                                                        \
+	">"
 #define PRIVATE "<session-type>private</session-type>"
 #define FULL \
 	INFO(TARGET(DATA(METHOD("aes128-gcm") KEY_NAME("IAAAAQ=="), VALUE)))
