@@ -42,3 +42,16 @@ void al_pause(int64_t milliseconds)
 
 	nanosleep(&pause, NULL);
 }
+
+bool al_bucket_take(al_bucket_t *bucket, int per_second, int burst)
+{
+	int64_t now = al_now();
+	int64_t earned = (now - bucket->last) * per_second;
+
+	bucket->last = now;
+	bucket->spent = earned < bucket->spent ? bucket->spent - earned : 0;
+	if(bucket->spent + 1000 > burst * 1000LL)
+		return false;
+	bucket->spent += 1000;
+	return true;
+}

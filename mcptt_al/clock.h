@@ -15,4 +15,13 @@ int64_t al_earlier(int64_t a, int64_t b);
 bool al_deadline_passed(int64_t *deadline, int64_t now);
 void al_pause(int64_t milliseconds);
 
+/* A token bucket. Zeroed, it is full. */
+typedef struct al_bucket
+{
+	int64_t last;
+	int64_t spent; /* in thousandths of a token */
+} al_bucket_t;
+
+bool al_bucket_take(al_bucket_t *bucket, int per_second, int burst);
+
 #endif

@@ -1,18 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
 #include "facts.h"
+#include "load.h"
 #include "settings.h"
 #include "store/bindings.h"
 #include "store/parties.h"
 #include "store/profiles.h"
 #include "xcap/xcap.h"
-
-static const char *shortage(void)
-{
-	return al_parties_calls() >= al_settings.max_calls
-				   ? "the limit of calls is reached"
-				   : NULL;
-}
 
 static al_rights_t rights_of(al_str_t id, al_str_t target)
 {
@@ -36,7 +30,7 @@ static bool has_relay(void)
 }
 
 const al_facts_t al_facts = {
-		.shortage = shortage,
+		.shortage = al_load_shortage,
 		.id_of = al_bindings_id_of,
 		.impu_of = al_bindings_impu_of,
 		.rights_of = rights_of,

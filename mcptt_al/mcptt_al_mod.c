@@ -8,11 +8,12 @@
 #include "core/sr_module.h"
 
 #include "auth/auth.h"
-#include "engine/actor.h"
+#include "engine/call.h"
 #include "engine/inbox.h"
 #include "engine/processes.h"
 #include "engine/session.h"
 #include "keys/keys.h"
+#include "load.h"
 #include "media/floor_ports.h"
 #include "media/relay.h"
 #include "media/relay_backlog.h"
@@ -22,7 +23,9 @@
 #include "script/variable.h"
 #include "settings.h"
 #include "stats.h"
+#include "storage.h"
 #include "store/bindings.h"
+#include "store/journal.h"
 #include "store/parties.h"
 #include "store/profile_load.h"
 #include "store/profiles.h"
@@ -31,7 +34,7 @@
 MODULE_VERSION
 
 /* The keys under which each can be found. */
-#define ALIASES_PER_CALL 8
+#define ALIASES_PER_CALL 9
 #define ALIASES_PER_SESSION 6
 
 typedef int with_text_f(sip_msg_t *msg, str *text);
@@ -205,6 +208,18 @@ static param_export_t params[] = {
 		NUMBER(ack_timeout),
 		NUMBER(release_wait),
 		NUMBER(probe_timeout),
+		TEXT(db_url),
+		TEXT(node),
+		NUMBER(probe_interval),
+		NUMBER(relay_check_interval),
+		NUMBER(bye_retry_time),
+		NUMBER(record_timeout),
+		NUMBER(setup_workers),
+		NUMBER(audit_retention),
+		NUMBER(audit_refusal_rate),
+		NUMBER(audit_max_refusals),
+		NUMBER(max_call_rate),
+		NUMBER(memory_reserve),
 		TEXT(warning_host),
 		TEXT(event_callback),
 		AL_AUTH_PARAMS,
@@ -246,8 +261,9 @@ static int mod_init(void)
 			|| al_sessions_init() < 0 || al_parties_init() < 0
 			|| al_bindings_init() < 0 || al_profiles_init() < 0
 			|| al_stats_init() < 0 || al_xml_keys_init() < 0
-			|| al_auth_init() < 0 || al_xcap_init(NULL) < 0
+			|| al_auth_init() < 0 || al_xcap_init(al_calls_recheck_rights) < 0
 			|| load_profiles() < 0 || al_floor_ports_open() < 0
+			|| al_load_init() < 0 || al_storage_open() < 0
 			|| faked_msg_init() < 0)
 		return -1;
 	al_report_init();
@@ -278,4 +294,5 @@ struct module_exports exports = {
 		.response_f = al_inbox_response,
 		.init_mod_f = mod_init,
 		.init_child_f = child_init,
+		.destroy_mod_f = al_journal_finish,
 };

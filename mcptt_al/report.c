@@ -12,6 +12,7 @@
 #include "settings.h"
 #include "sip/message.h"
 #include "stats.h"
+#include "store/audit.h"
 
 static char *const event_names[AL_NEWS_KINDS] = {
 		[AL_NEWS_ESTABLISHED] = "mcptt_al:established",
@@ -74,6 +75,13 @@ const al_summary_t *al_report_current(void)
 	return current;
 }
 
+void al_write_origin(al_str_t impu, const al_message_t *request, al_buf_t *out)
+{
+	al_buf_add(out, impu);
+	al_buf_put(out, impu.len > 0 ? " from " : "from ");
+	al_endpoint_write(out, &request->source);
+}
+
 al_str_t al_summary_listener(const al_summary_t *call)
 {
 	return call->type == AL_TYPE_LOCAL_INIT ? call->callee : call->caller;
@@ -99,6 +107,8 @@ static void count(al_news_t news, const al_summary_t *call, al_buf_t *what)
 			al_buf_printf(what, "refused with %d: %s", call->verdict->status,
 					call->verdict->text);
 			al_stats_refused(call->verdict->warning);
+			if(!call->recorded)
+				al_audit_refusal(call);
 			break;
 		default:
 			al_buf_put(what, "cancelled");

@@ -32,6 +32,17 @@ al_settings_t al_settings = {
 		.ack_timeout = 32000,
 		.release_wait = 2000,
 		.probe_timeout = 8000,
+		.node = "main",
+		.probe_interval = 30,
+		.relay_check_interval = 10,
+		.bye_retry_time = 120,
+		.record_timeout = 2000,
+		.setup_workers = 4,
+		.audit_retention = 0,
+		.audit_refusal_rate = 10,
+		.audit_max_refusals = 1000000,
+		.max_call_rate = 0,
+		.memory_reserve = 15,
 };
 
 typedef struct route
@@ -94,6 +105,16 @@ static void check_numbers(void)
 	CHECK_RANGE(ack_timeout, 100, 120000);
 	CHECK_RANGE(release_wait, 0, 10000);
 	CHECK_RANGE(probe_timeout, 100, 120000);
+	CHECK_RANGE(probe_interval, 0, DAY);
+	CHECK_RANGE(relay_check_interval, 0, DAY);
+	CHECK_RANGE(bye_retry_time, 0, 3600);
+	CHECK_RANGE(record_timeout, 100, 10000);
+	CHECK_RANGE(setup_workers, 1, 64);
+	CHECK_RANGE(audit_retention, 0, 36500);
+	CHECK_RANGE(audit_refusal_rate, 1, 100000);
+	CHECK_RANGE(audit_max_refusals, 1, 1000000000);
+	CHECK_RANGE(max_call_rate, 0, 1000000);
+	CHECK_RANGE(memory_reserve, 1, 90);
 }
 
 static bool read_psi(
@@ -193,6 +214,7 @@ static void check_texts(void)
 										  "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 										  "0123456789.-_:[]";
 	const char *host = al_settings.warning_host;
+	const char *node = al_settings.node;
 
 	al_settings.relayed = !strcmp(al_settings.media, "rtpengine");
 	if(!al_settings.relayed && strcmp(al_settings.media, "direct") != 0)
@@ -204,6 +226,11 @@ static void check_texts(void)
 	if(al_settings.session_psi && !hosted[AL_ROLE_ORIGINATING]
 			&& !hosted[AL_ROLE_TERMINATING])
 		al_settings.session_psi = NULL;
+	if(!al_settings.db_url)
+		FAULT("%s: it is not set, and no call goes without a record", "db_url");
+	if(!*node || strlen(node) > AL_ID_MAX
+			|| node[strspn(node, host_characters)])
+		FAULT("node: \"%s\" is not a name like a host's", node);
 	if(!host)
 		al_settings.warning_host = warning_host;
 	else if(!*host || strlen(host) > AL_ID_MAX

@@ -49,6 +49,18 @@ typedef struct al_settings
 	int ack_timeout;
 	int release_wait;
 	int probe_timeout;
+	int probe_interval;
+	int relay_check_interval;
+	int bye_retry_time;
+	char *db_url;
+	char *node;
+	int record_timeout;
+	int setup_workers;
+	int audit_retention;
+	int audit_refusal_rate;
+	int audit_max_refusals;
+	int max_call_rate;
+	int memory_reserve;
 	char *warning_host;
 	char *event_callback;
 

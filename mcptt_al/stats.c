@@ -7,6 +7,7 @@
 #include "core/mem/shm.h"
 
 #include "stats.h"
+#include "store/journal.h"
 #include "store/profiles.h"
 
 #define GROUP "mcptt_al"
@@ -27,6 +28,8 @@ static const struct
 				"Floor packets that were malformed or from a wrong address", 0},
 		[AL_STAT_SESSIONS_CURRENT] = {"sessions_current",
 				"Pre-established sessions held in memory", CNT_F_NO_RESET},
+		[AL_STAT_AUDIT_LEFT_OUT] = {"audit_left_out",
+				"Refusals that were counted but not recorded one by one", 0},
 		[AL_STAT_CALLS_CURRENT] = {"calls_current", "Calls held in memory",
 				CNT_F_NO_RESET},
 };
@@ -45,6 +48,13 @@ static counter_val_t read_profiles_loaded(counter_handle_t handle, void *param)
 	(void)handle;
 	(void)param;
 	return al_profiles_count();
+}
+
+static counter_val_t read_backlog(counter_handle_t handle, void *param)
+{
+	(void)handle;
+	(void)param;
+	return al_journal_backlog();
 }
 
 static counter_val_t read_long(counter_handle_t handle, void *param)
@@ -109,6 +119,8 @@ int al_stats_init(void)
 		result |= add_release_counter(cause);
 	result |= add_gauge(
 			"profiles_loaded", read_profiles_loaded, NULL, "Profiles in use");
+	result |= add_gauge("audit_backlog", read_backlog, NULL,
+			"Writes that wait for the database");
 	result |= add_gauge("profiles_refused", read_long, profiles_refused,
 			"Files refused by the last load");
 	if(result)

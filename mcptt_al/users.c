@@ -1,17 +1,83 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
+#include "core/dprint.h"
+
+#include "clock.h"
+#include "engine/call.h"
 #include "engine/session.h"
 #include "store/bindings.h"
+#include "store/journal.h"
+#include "store/state.h"
 #include "users.h"
 #include "xcap/xcap.h"
 
+#define BINDING_KIND "binding"
+
+/* Runs under the bindings' lock, so rows are written in the order of changes.
+ */
+static void store_binding(const al_binding_t *binding)
+{
+	AL_BUF(data, 1024);
+	AL_BUF(sql, 4096);
+	al_fields_t fields = {.out = &data};
+
+	/* A binding that is not stored is only lost with a restart. */
+	if(binding->expires && al_journal_is_crowded()) {
+		LM_WARN("a binding is not stored: the database is behind\n");
+		return;
+	}
+	al_field_text(&fields, "id", binding->id);
+	al_field_number(&fields, "expires", (uint64_t)binding->expires);
+	al_field_number(&fields, "bound", (uint64_t)binding->bound);
+	if(binding->expires)
+		al_state_write_put(BINDING_KIND, binding->impu, &data, &sql);
+	else
+		al_state_write_drop(BINDING_KIND, binding->impu, &sql);
+	if(al_journal_add(&sql, 0) < 0)
+		LM_ERR("a change to a binding cannot be stored\n");
+}
+
+static int restore_binding(al_str_t impu, al_fields_t *fields, al_str_t cause)
+{
+	al_binding_t binding = {
+			.impu = impu, .id = al_field_text(fields, "id", AL_STR_NONE)};
+
+	(void)cause;
+	AL_FIELD(fields, "expires", binding.expires);
+	AL_FIELD(fields, "bound", binding.bound);
+	fields->failed =
+			fields->failed || binding.id.len == 0 || binding.id.len > AL_ID_MAX;
+	if(fields->failed || al_bindings_put(&binding) < 0)
+		return -1;
+	if(al_xcap_is_used() && binding.expires > al_wall_clock())
+		al_xcap_want(binding.id);
+	return 0;
+}
+
+int al_users_restore(void)
+{
+	if(al_state_load(BINDING_KIND, restore_binding) < 0)
+		return -1;
+	al_bindings_watch(store_binding);
+	return 0;
+}
+
+static void binding_changed(al_str_t impu)
+{
+	al_calls_recheck_binding(impu);
+	al_sessions_recheck(impu);
+}
+
 int al_user_bind(al_str_t impu, al_str_t id, int64_t seconds)
 {
-	if(al_bindings_set(impu, id, seconds) < 0)
+	int64_t now = al_wall_clock();
+
+	if(al_bindings_put(&(al_binding_t){impu, id, now, now + seconds * 1000})
+			< 0)
 		return -1;
 	if(al_xcap_is_used())
 		al_xcap_want(id);
-	al_sessions_recheck(impu);
+	binding_changed(impu);
 	return 0;
 }
 
@@ -19,6 +85,6 @@ bool al_user_unbind(al_str_t impu)
 {
 	bool found = al_bindings_remove(impu);
 
-	al_sessions_recheck(impu);
+	binding_changed(impu);
 	return found;
 }

@@ -6,6 +6,8 @@
 
 #include "wire/text.h"
 
+/* Loads the stored bindings, and stores each change from then on. */
+int al_users_restore(void);
 /* Identities are canonical. */
 int al_user_bind(al_str_t impu, al_str_t id, int64_t seconds);
 /* False if there was no binding. */

@@ -105,7 +105,7 @@ class Lab:
             self.sip_port = self.ports.sip
             if self.media == "rtpengine":
                 self.start_rtpengine()
-            self._start_kamailio()
+            self.start_kamailio()
             if self.has_sample_users:
                 self._bind_sample_users()
         except BaseException:
@@ -137,6 +137,11 @@ class Lab:
             f"--listen-ng=127.0.0.1:{self.ports.rtpengine}",
             f"--port-min={self.ports.rtp[0]}", f"--port-max={self.ports.rtp[-1]}",
             *(f"--interface={address}" for address in self._addresses)])
+
+    def stop_kamailio(self, kill: bool = False) -> None:
+        """Stops Kamailio alone, with SIGTERM or else SIGKILL to all its processes."""
+        self._daemons["kamailio"].stop(0 if kill else STOP_TIMEOUT)
+        self._remove_runtime_files()
 
     def _claim_state_dir(self) -> None:
         try:
@@ -174,7 +179,7 @@ class Lab:
         return [f"{name}={value}" if value else name
                 for name, value in {**defines, **self.defines}.items()]
 
-    def _start_kamailio(self) -> None:
+    def start_kamailio(self) -> None:
         kamailio = find_program(os.environ.get("KAMAILIO") or "kamailio")
         self._start_daemon("kamailio", self._kamailio_answers, [
             kamailio, "-f", str(Path(self.cfg or ROOT / "etc/kamailio.cfg").resolve()),

@@ -16,7 +16,7 @@ MODULE_PACKAGES := $(COMPILER_PACKAGES) $(CURL_PACKAGES) \
 		$(shell PATH='$(PATH)' command -v kamailio >/dev/null || echo kamailio))
 
 PACKAGES_all := $(MODULE_PACKAGES)
-PACKAGES_run := $(MODULE_PACKAGES) python3 python3-jwt python3-cryptography \
+PACKAGES_run := $(MODULE_PACKAGES) kamailio-sqlite-modules python3 python3-jwt python3-cryptography \
 	rtpengine-daemon
 PACKAGES_demo := $(PACKAGES_run) sip-tester tshark
 PACKAGES_bench := $(PACKAGES_run) sip-tester

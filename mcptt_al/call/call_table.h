@@ -7,8 +7,10 @@
 typedef enum al_call_state
 {
 	AL_CALL_NEW = 1,
+	AL_CALL_RECORDING, /* nobody is invited before the record is committed */
 	AL_CALL_INVITING,
-	AL_CALL_ANSWERING, /* the callee has answered; the caller is being told */
+	AL_CALL_ANSWERING, /* the callee has answered; its dialog is being stored */
+	AL_CALL_CONNECTING, /* the caller is being told */
 	AL_CALL_ACTIVE,
 	AL_CALL_RELEASING, /* one party has been told; the other follows */
 	AL_CALL_CLOSING,   /* both have been told; their answers are awaited */
@@ -21,6 +23,7 @@ typedef enum al_call_event
 {
 	AL_CALL_EV_END,
 	AL_CALL_EV_START,
+	AL_CALL_EV_SAVED,
 	AL_CALL_EV_PROGRESS,
 	AL_CALL_EV_ANSWER,
 	AL_CALL_EV_CONNECTED,
@@ -32,17 +35,19 @@ typedef enum al_call_event
 /* Performed in this order, but for the reports. */
 enum
 {
-	AL_CALL_DO_INVITE = 1 << 0,
-	AL_CALL_DO_PASS_PROGRESS = 1 << 1,
-	AL_CALL_DO_ANSWER = 1 << 2,
-	AL_CALL_DO_OPEN_FLOOR = 1 << 3,
-	AL_CALL_DO_REPORT_START = 1 << 4,
-	AL_CALL_DO_CLOSE_MEDIA = 1 << 5,
-	AL_CALL_DO_FREE_PARTIES = 1 << 6,
-	AL_CALL_DO_END_FIRST = 1 << 7,
-	AL_CALL_DO_END_BOTH = 1 << 8,
-	AL_CALL_DO_REPORT_FAILURE = 1 << 9,
-	AL_CALL_DO_REPORT_END = 1 << 10,
+	AL_CALL_DO_RECORD = 1 << 0,
+	AL_CALL_DO_INVITE = 1 << 1,
+	AL_CALL_DO_PASS_PROGRESS = 1 << 2,
+	AL_CALL_DO_TAKE_ANSWER = 1 << 3,
+	AL_CALL_DO_CONNECT = 1 << 4,
+	AL_CALL_DO_OPEN_FLOOR = 1 << 5,
+	AL_CALL_DO_REPORT_START = 1 << 6,
+	AL_CALL_DO_CLOSE_MEDIA = 1 << 7,
+	AL_CALL_DO_FREE_PARTIES = 1 << 8,
+	AL_CALL_DO_END_FIRST = 1 << 9,
+	AL_CALL_DO_END_BOTH = 1 << 10,
+	AL_CALL_DO_REPORT_FAILURE = 1 << 11,
+	AL_CALL_DO_REPORT_END = 1 << 12,
 	AL_CALL_DO_REPORT = AL_CALL_DO_REPORT_START | AL_CALL_DO_REPORT_FAILURE
 						| AL_CALL_DO_REPORT_END
 };

@@ -19,6 +19,9 @@ typedef enum al_cause
 	AL_CAUSE_SESSION_EXPIRED,
 	AL_CAUSE_PARTY_GONE,
 	AL_CAUSE_UNBOUND,
+	AL_CAUSE_RIGHT_WITHDRAWN,
+	AL_CAUSE_RELAY_LOST,
+	AL_CAUSE_RESTART,
 	AL_CAUSE_FAILURE,
 	/* These two end only a call that was never established. */
 	AL_CAUSE_CANCELLED,

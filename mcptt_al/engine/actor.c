@@ -188,6 +188,15 @@ void al_actor_start(al_actor_t *actor, const al_event_t *event)
 	run(actor, event);
 }
 
+void al_actor_adopt(al_actor_t *actor)
+{
+	actor->last = &actor->first;
+	al_alias_add(&actor->by_id, actor, 0, actor->id);
+	lock_get(&registry->lock);
+	schedule(actor, 1);
+	lock_release(&registry->lock);
+}
+
 /* Under the lock. Returns the actor if the caller is now its owner. */
 static al_actor_t *claim(al_actor_t *actor)
 {

@@ -26,7 +26,9 @@ typedef enum al_event_kind
 	AL_EV_PACKET,
 	AL_EV_TIMER,
 	AL_EV_END,
-	AL_EV_RECHECK, /* a binding has changed */
+	AL_EV_RECHECK, /* a binding or a right has changed */
+	AL_EV_SAVED,
+	AL_EV_PROBE, /* from a call to its session */
 	/* To a call: a REFER with method=BYE, by the user in `data`. */
 	AL_EV_RELEASE_REFER,
 	/* From a call to its session, with an al_notice_t in `data`. */
@@ -57,6 +59,7 @@ typedef struct al_actor al_actor_t;
 typedef struct al_actor_class
 {
 	const char *name; /* starts the user part of its URI */
+	const char *kind; /* of its row in mcptt_al_state */
 	/* Returns false once the actor has nothing left to do. */
 	bool (*handle)(al_actor_t *actor, const al_event_t *event);
 	/* The earliest deadline, or 0. */
@@ -94,6 +97,10 @@ struct al_actor
 int al_actors_init(size_t expected);
 /* Registers a zeroed actor that has its class and id, and runs `event`. */
 void al_actor_start(al_actor_t *actor, const al_event_t *event);
+
+/* Registers a restored one, to be run by the timer process as soon as it can.
+ */
+void al_actor_adopt(al_actor_t *actor);
 
 /* These are false if nobody has the key, or the event could not be queued. */
 bool al_actor_post(uint64_t key, const al_event_t *event);

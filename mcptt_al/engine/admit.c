@@ -22,49 +22,73 @@ typedef struct order
 	const al_next_hop_t *next_hop;
 } order_t;
 
-static void init_leg(al_call_t *call, int side)
+static void cast_leg(al_call_t *call, int side)
 {
 	al_role_t role = side == AL_CALLER ? call->entry : call->exit;
 	al_role_t client_role =
 			side == AL_CALLER ? AL_ROLE_ORIGINATING : AL_ROLE_TERMINATING;
 	al_leg_t *leg = &call->leg[side];
 
-	al_leg_init(leg, &call->actor, side, al_call_move_audio);
-	leg->psi = al_settings.psi[role];
+	/* A restored call may be of a role that this node no longer hosts. */
+	leg->psi = al_settings.psi[role] ? al_settings.psi[role]
+									 : "sip:anonymous@anonymous.invalid";
 	leg->peer = role != client_role;
 	leg->focus = !al_call_faces_focus(call, side);
 	leg->talks = side == al_call_talker_side(call);
 	leg->direction = leg->talks ? AL_RECVONLY : AL_SENDONLY;
 }
 
-static al_call_t *new_call(const al_case_t *c)
+void al_call_cast_legs(al_call_t *call)
 {
-	al_str_t users[AL_SIDES] = {al_id_str(&c->caller), al_id_str(&c->callee)};
+	for(int side = 0; side < AL_SIDES; side++)
+		cast_leg(call, side);
+}
+
+al_call_t *al_call_new(void)
+{
 	al_call_t *call = shm_mallocxz(sizeof(*call));
 
 	if(!call) {
 		SHM_MEM_ERROR;
 		return NULL;
 	}
-	if(al_texts_set(&call->users, users, AL_SIDES) < 0) {
-		shm_free(call);
-		return NULL;
-	}
 	call->actor.class = &al_call_class;
-	call->actor.id = al_random();
 	call->state = AL_CALL_NEW;
-	call->type = c->type;
-	call->entry = c->entry;
-	call->exit = c->exit;
-	call->started = al_now();
-	call->talker_ssrc = (uint32_t)al_random();
 	for(int side = 0; side < AL_SIDES; side++)
-		init_leg(call, side);
+		al_leg_init(&call->leg[side], &call->actor, side, al_call_move_audio);
 	al_stats_add(AL_STAT_CALLS_CURRENT, 1);
 	return call;
 }
 
-static bool claim_parties(al_turn_t *turn, const al_case_t *c)
+static al_call_t *call_for(const al_case_t *c)
+{
+	al_str_t users[AL_CALL_NAMES] = {al_id_str(&c->caller),
+			al_id_str(&c->callee), al_id_str(&c->caller_impu),
+			al_id_str(&c->next_hop)};
+	al_call_t *call = al_call_new();
+	AL_BUF(origin, 2 * AL_ID_MAX);
+
+	if(!call)
+		return NULL;
+	al_write_origin(
+			al_id_str(&c->identities->item[0]), c->request->message, &origin);
+	users[AL_CALL_ORIGIN] = al_buf_str(&origin);
+	if(al_texts_set(&call->users, users, AL_CALL_NAMES) < 0) {
+		al_call_class.destroy(&call->actor);
+		return NULL;
+	}
+	call->actor.id = al_random();
+	call->type = c->type;
+	call->entry = c->entry;
+	call->exit = c->exit;
+	call->relayed = al_settings.relayed;
+	call->started = al_now();
+	call->talker_ssrc = (uint32_t)al_random();
+	al_call_cast_legs(call);
+	return call;
+}
+
+static bool claim_parties(al_turn_t *turn)
 {
 	al_call_t *call = turn->call;
 	al_claim_t claim = al_call_claim(call);
@@ -90,11 +114,20 @@ static bool claim_parties(al_turn_t *turn, const al_case_t *c)
 		displaced = al_parties_call_of(claim.listener);
 	if(displaced)
 		al_actor_end(displaced, AL_CAUSE_CALL_BY_TALKER);
-	if(!call->leg[al_call_talker_side(call)].peer)
-		al_alias_add(&call->by_talker_impu, &call->actor, 0,
-				al_call_talker_key(al_id_str(
-						claim.by_talker ? &c->caller_impu : &c->next_hop)));
-	return true;
+	/* Watched first, so that no change falls between the check and the watch.
+	 */
+	al_call_watch_users(call);
+	al_call_check_users(turn);
+	return !turn->pending;
+}
+
+static al_str_t first_hop(const al_next_hop_t *next_hop)
+{
+	al_str_t path = next_hop->path;
+
+	if(next_hop->destination.len > 0)
+		return next_hop->destination;
+	return path.len > 0 ? al_routes_take(&path) : next_hop->uri;
 }
 
 static int begin_callee_dialog(al_call_t *call, const order_t *order)
@@ -105,6 +138,7 @@ static int begin_callee_dialog(al_call_t *call, const order_t *order)
 			[AL_TEXT_REMOTE_URI] = al_id_str(&order->decided->next_hop),
 			[AL_TEXT_TARGET] = order->next_hop->uri,
 			[AL_TEXT_ROUTES] = order->next_hop->path,
+			[AL_TEXT_FLOW] = first_hop(order->next_hop),
 	};
 	AL_BUF(call_id, 64);
 	AL_BUF(tag, 32);
@@ -119,15 +153,6 @@ static int begin_callee_dialog(al_call_t *call, const order_t *order)
 	al_alias_add(&leg->by_dialog, &call->actor, AL_CALLEE,
 			al_dialog_key(al_buf_str(&call_id), al_buf_str(&tag), false));
 	return al_texts_set(&leg->texts, texts, AL_LEG_TEXTS);
-}
-
-static al_str_t first_hop(const al_next_hop_t *next_hop)
-{
-	al_str_t path = next_hop->path;
-
-	if(next_hop->destination.len > 0)
-		return next_hop->destination;
-	return path.len > 0 ? al_routes_take(&path) : next_hop->uri;
 }
 
 static al_call_keys_t find_keys(const al_call_t *call, const order_t *order)
@@ -157,7 +182,7 @@ static int keep_setup(al_call_t *call, const order_t *order, al_str_t offer)
 {
 	const al_request_t *request = order->decided->request;
 	al_call_keys_t keys = find_keys(call, order);
-	al_str_t texts[AL_SETUP_TEXTS];
+	al_str_t texts[AL_SETUP_TEXTS] = {{0}};
 	AL_BUF(answer_headers, 128);
 	AL_BUF(invite_headers, AL_HEADERS_SIZE / 2);
 
@@ -176,7 +201,6 @@ static int keep_setup(al_call_t *call, const order_t *order, al_str_t offer)
 	texts[AL_SETUP_ANSWER_HEADERS] = al_buf_str(&answer_headers);
 	texts[AL_SETUP_INVITE_HEADERS] = al_buf_str(&invite_headers);
 	texts[AL_SETUP_KEYS] = (al_str_t){(const char *)&keys, sizeof(keys)};
-	texts[AL_SETUP_NEXT_HOP] = first_hop(order->next_hop);
 	if(invite_headers.full)
 		return -1;
 	return al_texts_set(&call->setup, texts, AL_SETUP_TEXTS);
@@ -221,7 +245,7 @@ void al_call_take_request(al_turn_t *turn)
 	}
 	if(call->leg[AL_CALLER].talks && body->sdp.audio >= 0 && body->sdp.has_ssrc)
 		call->talker_ssrc = body->sdp.ssrc;
-	if(!claim_parties(turn, c))
+	if(!claim_parties(turn))
 		return;
 	if(begin_callee_dialog(call, order) < 0
 			|| keep_setup(call, order, al_buf_str(&offer)) < 0)
@@ -238,7 +262,7 @@ bool al_call_start(al_case_t *c, const al_next_hop_t *next_hop,
 			.raw = raw,
 			.message = c->request->message,
 			.context = &order};
-	al_call_t *call = new_call(c);
+	al_call_t *call = call_for(c);
 
 	if(!call)
 		return al_refuse(&c->verdict, AL_REFUSE_CAPACITY, "out of memory");

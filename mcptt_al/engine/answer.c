@@ -86,27 +86,49 @@ static int read_answer(const al_call_t *call, const al_message_t *response,
 	return 0;
 }
 
-static int answer_caller(al_call_t *call, const al_message_t *response,
+static int prepare_answer(al_call_t *call, const al_message_t *response,
 		const al_sdp_t *offer, const al_sdp_t *answer)
 {
 	al_leg_t *caller = &call->leg[AL_CALLER];
-	AL_BUF(headers, AL_HEADERS_SIZE);
+	al_str_t texts[AL_SETUP_TEXTS] = {
+			[AL_SETUP_WARNING] = al_message_warning(response),
+			[AL_SETUP_ANSWER_STATE] = al_value_head(
+					al_header_get(&response->headers, "P-Answer-State")),
+	};
+	AL_BUF(headers, AL_HEADERS_SIZE / 2);
 
-	if(al_call_is_carried(call, AL_CALLER))
-		return al_carrier_attach(call, AL_CALLER, response);
-	if(al_leg_describe(caller, &(al_sdp_plan_t){.content = answer,
+	if(!al_call_is_carried(call, AL_CALLER)
+			&& al_leg_describe(
+					   caller, &(al_sdp_plan_t){.content = answer,
 									   .layout = offer,
 									   .only_payload_type = -1,
 									   .direction = caller->direction,
 									   .floor_params = offer->floor_params})
-			< 0)
+					   < 0)
 		return -1;
 	al_buf_add(&headers, al_texts_get(call->setup, AL_SETUP_ANSWER_HEADERS));
 	if(caller->focus)
 		al_buf_put(&headers, AL_RELEASE_CAPS);
 	al_message_copy(response, "Warning", &headers);
 	al_message_copy(response, "P-Answer-State", &headers);
-	return al_leg_send_answer(caller, &caller->invite, &headers);
+	texts[AL_SETUP_ANSWER_HEADERS] = al_buf_str(&headers);
+	return headers.full ? -1
+						: al_texts_set(&call->setup, texts, AL_SETUP_TEXTS);
+}
+
+static int answer_caller(al_call_t *call)
+{
+	al_leg_t *caller = &call->leg[AL_CALLER];
+	AL_BUF(headers, AL_HEADERS_SIZE);
+
+	if(al_call_is_carried(call, AL_CALLER))
+		return al_carrier_attach(call, AL_CALLER);
+	al_buf_add(&headers, al_texts_get(call->setup, AL_SETUP_ANSWER_HEADERS));
+	if(al_leg_send_answer(caller, &caller->invite, &headers) < 0)
+		return -1;
+	/* The snapshot was taken for this very answer. */
+	caller->changed = false;
+	return 0;
 }
 
 static void take_media(
@@ -124,7 +146,7 @@ static void take_media(
 		al_floor_channel_accepts(&callee->floor, &learnt);
 }
 
-void al_call_answer(al_turn_t *turn)
+void al_call_take_answer(al_turn_t *turn)
 {
 	const al_message_t *response = turn->event->message;
 	al_call_t *call = turn->call;
@@ -132,23 +154,32 @@ void al_call_answer(al_turn_t *turn)
 	al_body_t answer;
 	al_sdp_t offer;
 	al_err_t err;
-	bool sound = read_answer(call, response, &offer, &answer, &err) == 0;
 
-	if(sound)
-		take_media(call, response, &answer);
-	al_leg_send_ack(callee, response->cseq);
-	if(!sound) {
+	if(read_answer(call, response, &offer, &answer, &err) < 0) {
 		al_turn_fail(turn, AL_REFUSE_UNREACHABLE, err.text);
 		return;
 	}
+	take_media(call, response, &answer);
 	if(callee->talks && answer.sdp.has_ssrc)
 		call->talker_ssrc = answer.sdp.ssrc;
 	if(al_call_answer_audio(call, answer.sdp.payload_type) < 0) {
 		al_turn_fail(turn, AL_REFUSE_INTERNAL, "the media relay failed");
 		return;
 	}
-	if(answer_caller(call, response, &offer, &answer.sdp) == 0) {
+	if(prepare_answer(call, response, &offer, &answer.sdp) < 0)
+		al_turn_fail(turn, AL_REFUSE_INTERNAL, "the answer cannot be made");
+	else
+		al_call_record_answer(turn);
+}
+
+void al_call_connect(al_turn_t *turn)
+{
+	al_call_t *call = turn->call;
+
+	al_leg_release_ack(&call->leg[AL_CALLEE]);
+	if(answer_caller(call) == 0) {
 		call->state_due = 0;
+		al_call_plan_probe(call);
 		al_texts_free(&call->setup);
 		al_turn_raise(turn, AL_CALL_EV_CONNECTED);
 	} else if(!al_call_is_carried(call, AL_CALLER)

@@ -36,10 +36,14 @@ static int describe(al_call_t *call, int side, int other_family)
 	return 0;
 }
 
+al_relay_side_t al_call_muted_side(const al_call_t *call)
+{
+	return relay_side(!al_call_talker_side(call));
+}
+
 static int block_listener(const al_call_t *call)
 {
-	return al_relay_block(
-			call->actor.id, relay_side(!al_call_talker_side(call)));
+	return al_relay_block(call->actor.id, al_call_muted_side(call));
 }
 
 int al_call_offer_audio(al_call_t *call, int callee_family)
@@ -66,9 +70,8 @@ static int complete(al_call_t *call)
 	if(describe(call, AL_CALLEE, call->leg[AL_CALLER].audio.family) < 0
 			|| block_listener(call) < 0)
 		return -1;
-	return call->carrier[AL_CALLEE].session
-				   ? al_carrier_attach(call, AL_CALLEE, NULL)
-				   : 0;
+	return call->carrier[AL_CALLEE].session ? al_carrier_attach(call, AL_CALLEE)
+											: 0;
 }
 
 int al_call_answer_audio(al_call_t *call, int payload_type)
@@ -90,22 +93,8 @@ int al_call_answer_audio(al_call_t *call, int payload_type)
 /* Without a relay the other party has to be told, by a re-INVITE. */
 static int tell_other(al_leg_t *other, const al_body_t *body)
 {
-	al_sdp_t last;
-	al_err_t err;
-
-	if(al_sdp_read(al_leg_text(other, AL_TEXT_SDP), &last, &err) < 0)
-		return -1;
 	other->local_audio = al_body_audio(body)->endpoint;
-	if(al_leg_describe(other, &(al_sdp_plan_t){.content = &body->sdp,
-									  .layout = &last,
-									  .only_payload_type = other->payload_type,
-									  .direction = other->direction,
-									  .floor_params = last.floor_params})
-			< 0)
-		return -1;
-	other->offer_changed = true;
-	al_leg_send_offer(other);
-	return 0;
+	return al_leg_offer_anew(other, &body->sdp);
 }
 
 int al_call_move_audio(al_leg_t *leg, const al_body_t *body)

@@ -5,7 +5,7 @@
 
 #include "../settings.h"
 #include "../stats.h"
-#include "call.h"
+#include "snapshot.h"
 
 /* Longer than any transaction of tm. Only a lost callback lets it run out. */
 #define CLOSING_LIMIT_MS 200000
@@ -39,15 +39,12 @@ al_summary_t al_call_summary(const al_call_t *call)
 			.type = call->type,
 			.caller = al_call_user(call, AL_CALLER),
 			.callee = al_call_user(call, AL_CALLEE),
+			.origin = al_texts_get(call->users, AL_CALL_ORIGIN),
+			.recorded = call->stored,
 			.state = al_call_state_name(call->state),
 			.cause = call->cause,
 			.next_hop = call->exit == AL_ROLE_TERMINATING ? "user" : "server",
 	};
-}
-
-uint64_t al_call_talker_key(al_str_t impu)
-{
-	return al_key_with(al_key(AL_STR("talker at")), impu);
 }
 
 al_claim_t al_call_claim(const al_call_t *call)
@@ -86,6 +83,9 @@ static void stop(al_call_t *call)
 	al_call_choose_farewells(call);
 	call->expires = 0;
 	call->tcp_check_due = 0;
+	call->binding_due = 0;
+	call->probe_due = 0;
+	call->resume_due = 0;
 }
 
 static void free_parties(al_call_t *call)
@@ -95,7 +95,8 @@ static void free_parties(al_call_t *call)
 	if(call->claimed)
 		al_parties_free(&claim);
 	call->claimed = false;
-	al_alias_drop(&call->by_talker_impu);
+	for(int side = 0; side < AL_SIDES; side++)
+		al_alias_drop(&call->by_impu[side]);
 }
 
 /* The talker goes first, unless it is the one who has asked. */
@@ -127,12 +128,16 @@ static void perform(al_turn_t *turn, unsigned actions)
 {
 	al_call_t *call = turn->call;
 
+	if(actions & AL_CALL_DO_RECORD)
+		al_call_record_start(turn);
 	if(actions & AL_CALL_DO_INVITE)
 		al_call_invite(turn);
 	if(actions & AL_CALL_DO_PASS_PROGRESS)
 		al_call_pass_progress(turn);
-	if(actions & AL_CALL_DO_ANSWER)
-		al_call_answer(turn);
+	if(actions & AL_CALL_DO_TAKE_ANSWER)
+		al_call_take_answer(turn);
+	if(actions & AL_CALL_DO_CONNECT)
+		al_call_connect(turn);
 	if(actions & AL_CALL_DO_OPEN_FLOOR)
 		al_floor_open(call);
 	if(actions & AL_CALL_DO_CLOSE_MEDIA)
@@ -143,7 +148,8 @@ static void perform(al_turn_t *turn, unsigned actions)
 		end_first(turn);
 	if(actions & AL_CALL_DO_END_BOTH) {
 		al_call_end_legs(turn);
-		call->state_due = al_now() + CLOSING_LIMIT_MS;
+		call->state_due = al_now() + CLOSING_LIMIT_MS
+						  + al_settings.bye_retry_time * 1000LL;
 	}
 }
 
@@ -156,6 +162,8 @@ static void perform_and_report(al_turn_t *turn, unsigned actions)
 		al_call_decide_refusal(turn);
 		summary.verdict = &turn->verdict;
 	}
+	if(news != AL_NEWS_ESTABLISHED)
+		al_call_record_end(turn->call, summary.verdict);
 	al_report_note(news, &summary);
 	perform(turn, actions);
 	al_report_to_script(news, &summary, NULL);
@@ -168,7 +176,7 @@ static void notice_closed_legs(al_turn_t *turn)
 	if(call->state == AL_CALL_RELEASING
 			&& call->leg[call->first_to_end].state == AL_LEG_CLOSED)
 		al_turn_raise(turn, AL_CALL_EV_FIRST_DONE);
-	if(call->state == AL_CALL_CLOSING
+	if(call->state == AL_CALL_CLOSING && !call->end_unrecorded
 			&& call->leg[AL_CALLER].state == AL_LEG_CLOSED
 			&& call->leg[AL_CALLEE].state == AL_LEG_CLOSED)
 		al_turn_raise(turn, AL_CALL_EV_ALL_DONE);
@@ -242,9 +250,13 @@ static void on_timer(al_turn_t *turn)
 			al_turn_raise(turn, AL_CALL_EV_FIRST_DONE);
 		else if(call->state == AL_CALL_CLOSING)
 			al_turn_raise(turn, AL_CALL_EV_ALL_DONE);
-		else
+		else if(call->state == AL_CALL_INVITING)
 			al_turn_fail(turn, AL_REFUSE_UNREACHABLE, "no answer in time");
+		else
+			al_turn_fail(
+					turn, AL_REFUSE_CAPACITY, "the call cannot be recorded");
 	}
+	al_call_supervise(turn);
 	if(al_deadline_passed(&call->tcp_check_due, now) && !turn->pending)
 		al_call_check_connection(turn);
 	for(int side = 0; side < AL_SIDES; side++)
@@ -271,6 +283,12 @@ static bool handle(al_actor_t *actor, const al_event_t *event)
 		case AL_EV_TIMER:
 			on_timer(&turn);
 			break;
+		case AL_EV_SAVED:
+			al_turn_raise(&turn, AL_CALL_EV_SAVED);
+			break;
+		case AL_EV_RECHECK:
+			al_call_check_users(&turn);
+			break;
 		case AL_EV_RELEASE_REFER:
 			al_call_on_release_refer(&turn);
 			break;
@@ -287,6 +305,7 @@ static bool handle(al_actor_t *actor, const al_event_t *event)
 			heed(&turn, event->side,
 					al_leg_handle(&call->leg[event->side], event));
 	}
+	al_call_record_changes(call);
 	settle(&turn);
 	return call->state != AL_CALL_ENDED;
 }
@@ -296,7 +315,9 @@ static int64_t next_due(const al_actor_t *actor)
 	const al_call_t *call = AL_OWNER(actor, al_call_t, actor);
 	int64_t due = al_earlier(call->expires, call->state_due);
 
-	due = al_earlier(due, call->tcp_check_due);
+	due = al_earlier(due, al_earlier(call->tcp_check_due, call->binding_due));
+	due = al_earlier(due, al_earlier(call->probe_due, call->resume_due));
+	due = al_earlier(due, call->save_due);
 	for(int side = 0; side < AL_SIDES; side++) {
 		due = al_earlier(due, al_leg_due(&call->leg[side]));
 		due = al_earlier(due, call->announcement[side].due);
@@ -312,8 +333,11 @@ static void destroy(al_actor_t *actor)
 		al_leg_free(&call->leg[side]);
 	al_texts_free(&call->setup);
 	al_texts_free(&call->users);
+	if(call->stored)
+		al_snapshot_drop(actor);
 	shm_free(call);
 	al_stats_add(AL_STAT_CALLS_CURRENT, -1);
 }
 
-const al_actor_class_t al_call_class = {"al", handle, next_due, destroy};
+const al_actor_class_t al_call_class = {
+		"al", "call", handle, next_due, destroy};

@@ -5,6 +5,7 @@
 #define AL_ENGINE_CALL_H
 
 #include "../call/call_table.h"
+#include "../media/relay.h"
 #include "../policy/roles.h"
 #include "../report.h"
 #include "../store/parties.h"
@@ -20,14 +21,19 @@ enum
 	AL_SIDES
 };
 
+/* The MCPTT ID of each side, the IMPU of each that is a client, the origin. */
+#define AL_CALL_ORIGIN (2 * AL_SIDES)
+#define AL_CALL_NAMES (AL_CALL_ORIGIN + 1)
+
 /* Kept until the caller has been answered. */
 typedef enum al_setup_text
 {
 	AL_SETUP_OFFER,
 	AL_SETUP_ANSWER_HEADERS,
 	AL_SETUP_INVITE_HEADERS,
-	AL_SETUP_NEXT_HOP,
-	AL_SETUP_KEYS, /* the bytes of an al_call_keys_t */
+	AL_SETUP_WARNING,	   /* of the callee's 200, for a Connect */
+	AL_SETUP_ANSWER_STATE, /* likewise */
+	AL_SETUP_KEYS,		   /* the bytes of an al_call_keys_t */
 	AL_SETUP_TEXTS
 } al_setup_text_t;
 
@@ -63,19 +69,28 @@ typedef struct al_call
 	al_type_t type;
 	al_role_t entry;
 	al_role_t exit;
-	al_texts_t *users; /* the MCPTT ID of each side */
+	al_texts_t *users; /* AL_CALL_NAMES */
 	int64_t started;
 
-	al_alias_t by_talker_impu; /* outlasts the binding */
+	al_alias_t by_impu[AL_SIDES];
 	al_call_state_t state;
 	al_cause_t cause;
 	int first_to_end;
 	bool claimed;
+	bool stored; /* it has a record and a snapshot, or they are queued */
+	bool answered;
+	bool end_unrecorded;
+	bool relayed;
 	bool relay_open;
 	bool trying_tcp; /* only because of the INVITE's size */
 	bool tcp_failed;
 	int64_t state_due;
 	int64_t tcp_check_due;
+	int64_t binding_due;
+	int64_t probe_due;
+	int64_t resume_due;
+	int64_t save_due;
+	int64_t saved;
 	int64_t expires;
 	al_texts_t *setup;
 	const void *forced_socket;
@@ -117,7 +132,6 @@ al_str_t al_call_user(const al_call_t *call, int side);
 bool al_call_faces_focus(const al_call_t *call, int side);
 bool al_call_is_controlling(const al_call_t *call);
 al_summary_t al_call_summary(const al_call_t *call);
-uint64_t al_call_talker_key(al_str_t impu);
 al_claim_t al_call_claim(const al_call_t *call);
 void al_turn_raise(al_turn_t *turn, al_call_event_t event);
 /* The first cause counts. */
@@ -125,6 +139,9 @@ void al_turn_end(al_turn_t *turn, al_cause_t cause);
 void al_turn_fail(al_turn_t *turn, al_refusal_t refusal, const char *detail);
 
 /* admit.c */
+al_call_t *al_call_new(void);
+/* Sets what follows from the type and the roles. */
+void al_call_cast_legs(al_call_t *call);
 /* Makes the call for an authorised request whose transaction has begun. If that
  * fails, the verdict in `c` is still to be sent. */
 bool al_call_start(al_case_t *c, const al_next_hop_t *next_hop,
@@ -139,7 +156,8 @@ void al_call_check_connection(al_turn_t *turn);
 
 /* answer.c */
 void al_call_pass_progress(al_turn_t *turn);
-void al_call_answer(al_turn_t *turn);
+void al_call_take_answer(al_turn_t *turn);
+void al_call_connect(al_turn_t *turn);
 /* Completes the verdict of a call that has failed in set-up. */
 void al_call_decide_refusal(al_turn_t *turn);
 /* Ends both legs; a caller who still waits gets the turn's verdict. */
@@ -149,6 +167,7 @@ void al_call_end_legs(al_turn_t *turn);
 /* Each sets local_audio of the other leg, unless a session gives it. */
 int al_call_offer_audio(al_call_t *call, int callee_family);
 int al_call_answer_audio(al_call_t *call, int payload_type);
+al_relay_side_t al_call_muted_side(const al_call_t *call);
 al_move_f al_call_move_audio;
 void al_call_close_audio(al_call_t *call);
 
@@ -166,22 +185,43 @@ void al_call_choose_farewells(al_call_t *call);
 /* `refusal` answers a request that is still open. */
 void al_call_end_leg(al_turn_t *turn, int side, const al_reply_t *refusal);
 
+/* record.c */
+/* The first two end with AL_EV_SAVED, or fail the call. */
+void al_call_record_start(al_turn_t *turn);
+void al_call_record_answer(al_turn_t *turn);
+void al_call_record_end(al_call_t *call, const al_verdict_t *verdict);
+/* With each event. */
+void al_call_record_changes(al_call_t *call);
+
+/* supervise.c */
+uint64_t al_call_user_key(al_str_t impu, bool talks);
+void al_call_watch_users(al_call_t *call);
+void al_call_check_users(al_turn_t *turn);
+void al_call_plan_probe(al_call_t *call);
+void al_call_supervise(al_turn_t *turn);
+/* From any process. An empty `user` means everyone. */
+void al_calls_recheck_binding(al_str_t impu);
+void al_calls_recheck_rights(al_str_t user);
+/* For the relay process. */
+void al_calls_check_relay(void);
+
 /* carrier.c */
 /* Whether that leg is a session, with no dialog of its own. */
 bool al_call_is_carried(const al_call_t *call, int side);
-/* Takes the session, answers the REFER and gives the SDP to build on; or fills
- * in the turn's verdict. */
+/* Takes the session and gives the SDP to build on, or fills in the verdict. */
 bool al_carrier_take_caller(
 		al_turn_t *turn, uint64_t id, const al_body_t *body, al_buf_t *offer);
+/* Sends the 200 to the REFER, unless that has been answered. */
+void al_carrier_accept(al_call_t *call);
 /* If the callee has an idle session that suits, takes it and writes Replaces.
  */
 void al_carrier_take_callee(
 		al_call_t *call, al_str_t impu, al_str_t offer_text, al_buf_t *headers);
-/* `answer` is the callee's 200; it is read only for the caller's side. */
-int al_carrier_attach(al_call_t *call, int side, const al_message_t *answer);
+int al_carrier_attach(al_call_t *call, int side);
 void al_carrier_detach_quietly(al_call_t *call, int side);
-void al_carrier_end_caller(al_turn_t *turn);
+void al_carrier_end_caller(al_turn_t *turn, const al_reply_t *refusal);
 void al_carrier_on_event(al_turn_t *turn);
-void al_accept_refer(const al_txn_t *txn, const al_leg_t *leg, bool with_caps);
+void al_accept_refer(const al_txn_t *txn, const al_leg_t *leg, uint64_t session,
+		bool with_caps);
 
 #endif

@@ -34,16 +34,30 @@ static void take(al_call_t *call, int side, al_session_t *session,
 	leg->floor.remote = session->leg.floor.remote;
 }
 
-void al_accept_refer(const al_txn_t *txn, const al_leg_t *leg, bool with_caps)
+void al_accept_refer(const al_txn_t *txn, const al_leg_t *leg, uint64_t session,
+		bool with_caps)
 {
 	AL_BUF(headers, 1024);
 
-	al_leg_write_identity(leg, &headers);
+	if(session)
+		al_leg_write_identity_as(leg, &al_session_class, session, &headers);
+	else
+		al_leg_write_identity(leg, &headers);
 	al_buf_put(&headers, "Refer-Sub: false\r\n");
 	if(with_caps)
 		al_buf_put(&headers, AL_RELEASE_CAPS);
 	(void)al_txn_reply(
 			txn, &(al_reply_t){200, al_buf_str(&headers), AL_STR_NONE});
+}
+
+void al_carrier_accept(al_call_t *call)
+{
+	al_leg_t *leg = &call->leg[AL_CALLER];
+
+	if(!al_call_is_carried(call, AL_CALLER) || leg->state != AL_LEG_OFFERED)
+		return;
+	al_accept_refer(&leg->invite, leg, call->carrier[AL_CALLER].session, true);
+	leg->state = AL_LEG_ANSWERED;
 }
 
 /* The session has changed since the REFER was checked. */
@@ -77,10 +91,8 @@ static bool take_for_refer(al_turn_t *turn, al_session_t *session,
 		al_floor_channel_connect(
 				&own->floor, &session->actor, 0, &body->sdp, NULL);
 	take(turn->call, AL_CALLER, session, AL_PES_EV_REFER);
-	turn->call->leg[AL_CALLER].state = AL_LEG_ANSWERED;
 	al_buf_add(offer, body->sdp_text.len > 0 ? body->sdp_text
 											 : al_leg_text(own, AL_TEXT_SDP));
-	al_accept_refer(&event->txn, own, true);
 	return true;
 }
 
@@ -93,11 +105,9 @@ bool al_carrier_take_caller(
 
 	if(session)
 		al_actor_give_back(&session->actor);
-	if(!taken) {
-		/* So that the refusal answers the REFER. */
-		turn->call->leg[AL_CALLER].state = AL_LEG_OFFERED;
-		turn->call->leg[AL_CALLER].invite = turn->event->txn;
-	}
+	/* The REFER stands where an INVITE would, until it is answered. */
+	turn->call->leg[AL_CALLER].state = AL_LEG_OFFERED;
+	turn->call->leg[AL_CALLER].invite = turn->event->txn;
 	return taken;
 }
 
@@ -181,24 +191,23 @@ static void set_warning(al_notice_t *notice, al_str_t text)
 				(size_t)(text.len < room ? text.len : room));
 }
 
-static void copy_warning(al_notice_t *notice, const al_message_t *response)
+static void copy_warning(al_notice_t *notice, al_str_t quoted)
 {
 	al_buf_t text = al_buf(notice->warning, sizeof(notice->warning));
 
-	al_buf_unquoted(&text, al_message_warning(response));
+	al_buf_unquoted(&text, quoted);
 }
 
-int al_carrier_attach(al_call_t *call, int side, const al_message_t *answer)
+int al_carrier_attach(al_call_t *call, int side)
 {
 	al_notice_t notice = {.relay = call->relay_port[side]};
 
 	if(side == AL_CALLEE) {
 		notice.client = call->leg[side].audio;
 	} else {
-		al_str_t state = al_value_head(
-				al_header_get(&answer->headers, "P-Answer-State"));
+		al_str_t state = al_texts_get(call->setup, AL_SETUP_ANSWER_STATE);
 
-		copy_warning(&notice, answer);
+		copy_warning(&notice, al_texts_get(call->setup, AL_SETUP_WARNING));
 		if(state.len > 0)
 			notice.answer_state = al_str_is(state, "Confirmed")
 										  ? AL_ANSWER_CONFIRMED
@@ -222,15 +231,21 @@ void al_carrier_detach_quietly(al_call_t *call, int side)
 		call->leg[side].state = AL_LEG_CLOSED;
 }
 
-void al_carrier_end_caller(al_turn_t *turn)
+void al_carrier_end_caller(al_turn_t *turn, const al_reply_t *refusal)
 {
 	al_leg_t *leg = &turn->call->leg[AL_CALLER];
 	al_notice_t notice = {0};
 
+	/* What kept the call from its record is told in answer to the REFER. */
+	if(leg->state == AL_LEG_OFFERED && turn->verdict.status == 500) {
+		al_carrier_detach_quietly(turn->call, AL_CALLER);
+		(void)al_txn_reply(&leg->invite, refusal);
+	}
+	al_carrier_accept(turn->call);
 	if(!al_leg_is_up(leg))
 		return;
 	if(turn->callee_refusal)
-		copy_warning(&notice, turn->callee_refusal);
+		copy_warning(&notice, al_message_warning(turn->callee_refusal));
 	else if(turn->verdict.shown)
 		set_warning(&notice, al_str(turn->verdict.text));
 	if(turn->verdict.refusal == AL_ALLOWED)
@@ -248,6 +263,8 @@ void al_carrier_on_event(al_turn_t *turn)
 	if(!al_call_is_carried(call, AL_CALLER))
 		return;
 	if(turn->event->kind == AL_EV_DETACHED) {
+		if(leg->state == AL_LEG_OFFERED)
+			al_txn_reply_plain(&leg->invite, 481);
 		leg->state = AL_LEG_CLOSED;
 		al_turn_end(turn, AL_CAUSE_FAILURE);
 	} else if(leg->state == AL_LEG_ANSWERED && call->state == AL_CALL_ACTIVE) {

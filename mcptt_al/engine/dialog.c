@@ -2,7 +2,6 @@
 /* What names a dialog, and how our requests reach its far end. */
 
 #include <inttypes.h>
-#include <string.h>
 
 #include "../sip/transport.h"
 #include "leg.h"
@@ -162,33 +161,45 @@ void al_leg_write_uri(const al_leg_t *leg, al_buf_t *out)
 	al_write_actor_uri(leg->actor->class, leg->actor->id, leg->socket, out);
 }
 
-uint64_t al_actor_id_in(const al_actor_class_t *class, al_str_t uri)
+uint64_t al_id_from_hex(al_str_t text)
 {
-	static const char digits[] = "0123456789abcdef";
 	uint64_t id = 0;
-	al_uri_t parts;
-	al_err_t err;
 
-	if(al_uri_read(uri, &parts, &err) < 0
-			|| !al_str_eq(al_str_cut(&parts.user, '-'), al_str(class->name))
-			|| parts.user.len != 2 * sizeof(id))
+	if(text.len != 2 * sizeof(id))
 		return 0;
-	for(int i = 0; i < parts.user.len; i++) {
-		const char *digit = memchr(digits, parts.user.s[i], sizeof(digits) - 1);
+	for(int i = 0; i < text.len; i++) {
+		int digit = al_str_find(AL_STR("0123456789abcdef"), text.s[i]);
 
-		if(!digit)
+		if(digit < 0)
 			return 0;
-		id = id << 4 | (uint64_t)(digit - digits);
+		id = id << 4 | (uint64_t)digit;
 	}
 	return id;
 }
 
+uint64_t al_actor_id_in(const al_actor_class_t *class, al_str_t uri)
+{
+	al_uri_t parts;
+	al_err_t err;
+
+	if(al_uri_read(uri, &parts, &err) < 0
+			|| !al_str_eq(al_str_cut(&parts.user, '-'), al_str(class->name)))
+		return 0;
+	return al_id_from_hex(parts.user);
+}
+
 void al_leg_write_identity(const al_leg_t *leg, al_buf_t *out)
 {
+	al_leg_write_identity_as(leg, leg->actor->class, leg->actor->id, out);
+}
+
+void al_leg_write_identity_as(const al_leg_t *leg,
+		const al_actor_class_t *class, uint64_t id, al_buf_t *out)
+{
 	al_buf_put(out, "Contact: <");
-	al_leg_write_uri(leg, out);
+	al_write_actor_uri(class, id, leg->socket, out);
 	al_buf_put(out, ">" MCPTT_TAGS);
-	al_buf_put(out, leg->focus ? ";isfocus" : "");
+	al_buf_put(out, leg->focus && class == leg->actor->class ? ";isfocus" : "");
 	al_buf_put(out, "\r\nP-Asserted-Identity: <");
 	al_buf_put(out, leg->psi);
 	al_buf_put(out,
@@ -247,6 +258,13 @@ void al_leg_send_ack(const al_leg_t *leg, uint32_t cseq)
 	al_leg_texts(leg, texts);
 	ack = address(texts, leg->socket, "ACK", cseq);
 	(void)al_txn_send(&ack, NULL);
+}
+
+void al_leg_release_ack(al_leg_t *leg)
+{
+	if(leg->withheld_ack)
+		al_leg_send_ack(leg, leg->withheld_ack);
+	leg->withheld_ack = 0;
 }
 
 void al_dialog_dismiss(const al_message_t *response)

@@ -80,6 +80,23 @@ void al_floor_channel_connect(al_floor_channel_t *channel, al_actor_t *actor,
 			host_key(channel->port, expected_host(declared, direct)));
 }
 
+void al_floor_channel_revive(
+		al_floor_channel_t *channel, al_actor_t *actor, int side)
+{
+	bool moved = !al_endpoint_eq(&channel->remote, &channel->declared);
+
+	if(channel->port == AL_NO_PORT)
+		al_floor_channel_close(channel);
+	if(!al_floor_channel_is_open(channel))
+		return;
+	al_alias_add(&channel->by_address, actor, side,
+			address_key(channel->port, &channel->remote));
+	if(moved || !channel->learnt)
+		al_alias_add(&channel->by_host, actor, side,
+				moved ? address_key(channel->port, &channel->declared)
+					  : host_key(channel->port, &channel->declared));
+}
+
 void al_floor_channel_close(al_floor_channel_t *channel)
 {
 	al_alias_drop(&channel->by_address);
@@ -106,6 +123,7 @@ bool al_floor_channel_accepts(
 		if(!al_endpoint_eq(from, &channel->remote))
 			al_alias_add(&channel->by_address, actor, host->side,
 					address_key(channel->port, from));
+		channel->changed |= !al_endpoint_eq(from, &channel->remote);
 		channel->remote = *from;
 		channel->learnt = true;
 		if(declared)

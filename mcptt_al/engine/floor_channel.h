@@ -17,6 +17,7 @@ typedef struct al_floor_channel
 	al_alias_t by_address;
 	al_alias_t by_host; /* until its first packet; then by `declared` */
 	bool learnt;
+	bool changed; /* since the last snapshot */
 } al_floor_channel_t;
 
 /* Takes the floor line of the party's SDP, and a port if we have none yet.
@@ -26,6 +27,9 @@ void al_floor_channel_connect(al_floor_channel_t *channel, al_actor_t *actor,
 		int side, const al_sdp_t *sdp, const al_endpoint_t *direct);
 bool al_floor_channel_would_move(
 		const al_floor_channel_t *channel, const al_sdp_t *sdp);
+/* Registers a channel whose addresses have been restored. */
+void al_floor_channel_revive(
+		al_floor_channel_t *channel, al_actor_t *actor, int side);
 void al_floor_channel_close(al_floor_channel_t *channel);
 bool al_floor_channel_is_open(const al_floor_channel_t *channel);
 /* Whether a packet from there counts. The first one fixes the address, unless

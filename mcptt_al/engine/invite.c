@@ -4,7 +4,6 @@
 #include "../keys/keys.h"
 #include "../settings.h"
 #include "../sip/transport.h"
-#include "../xcap/xcap.h"
 #include "call.h"
 
 /* RFC 3261 18.1.1 */
@@ -12,8 +11,6 @@
 /* What tm adds, but for the URIs. */
 #define TM_HEADERS_LEN 260
 #define TCP_CHECK_MS 100
-/* The controlling function's timer should fire first; ours is a backstop. */
-#define EXPIRY_GRACE_MS 5000
 
 static void write_headers(const al_call_t *call, al_buf_t *out)
 {
@@ -83,7 +80,7 @@ static int estimate_size(const al_leg_t *leg, int headers_len, int body_len)
  */
 static void choose_hop(al_call_t *call, int size, al_buf_t *hop)
 {
-	al_str_t uri = al_texts_get(call->setup, AL_SETUP_NEXT_HOP);
+	al_str_t uri = al_leg_text(&call->leg[AL_CALLEE], AL_TEXT_FLOW);
 	bool open = !al_hop_has_transport(uri);
 
 	call->trying_tcp = open && !call->forced_socket && size > UDP_LIMIT
@@ -150,7 +147,7 @@ void al_call_check_connection(al_turn_t *turn)
 	al_call_t *call = turn->call;
 	AL_BUF(hop, AL_TARGET_MAX + 32);
 
-	al_hop_write(&hop, al_texts_get(call->setup, AL_SETUP_NEXT_HOP), NULL);
+	al_hop_write(&hop, al_leg_text(&call->leg[AL_CALLEE], AL_TEXT_FLOW), NULL);
 	if(al_hop_is_open(al_buf_str(&hop))) {
 		call->tcp_check_due = al_now() + TCP_CHECK_MS;
 		return;
@@ -198,16 +195,17 @@ void al_call_invite(al_turn_t *turn)
 {
 	al_call_t *call = turn->call;
 	al_leg_t *leg = &call->leg[AL_CALLEE];
-	int64_t now = al_now();
 
+	al_carrier_accept(call);
 	if(al_keys_settings.xml_protection_required
 			&& !al_call_keys(call).to_callee.set) {
 		al_turn_fail(
 				turn, AL_REFUSE_UNREACHABLE, "no XML key for the next hop");
 		return;
 	}
-	leg->socket = al_hop_socket(
-			al_texts_get(call->setup, AL_SETUP_NEXT_HOP), call->forced_socket);
+	leg->socket =
+			al_hop_socket(al_leg_text(&call->leg[AL_CALLEE], AL_TEXT_FLOW),
+					call->forced_socket);
 	if(!leg->socket) {
 		al_turn_fail(turn, AL_REFUSE_UNREACHABLE, "no way to the next hop");
 		return;
@@ -220,8 +218,6 @@ void al_call_invite(al_turn_t *turn)
 		al_turn_fail(turn, AL_REFUSE_CAPACITY, "out of memory");
 		return;
 	}
-	call->state_due = now + al_settings.invite_timeout;
-	call->expires = now + (int64_t)al_service().max_duration * 1000
-					+ (al_call_is_controlling(call) ? 0 : EXPIRY_GRACE_MS);
+	call->state_due = al_now() + al_settings.invite_timeout;
 	al_call_send_invite(turn);
 }

@@ -12,6 +12,7 @@
 
 /* RFC 3261 T2: the longest gap between repeats of a 2xx. */
 #define REPEAT_INTERVAL_MS 4000
+#define BYE_PAUSE_MS 2000
 
 void al_leg_init(al_leg_t *leg, al_actor_t *actor, int side, al_move_f *move)
 {
@@ -66,12 +67,27 @@ static void stop_waiting_for_ack(al_leg_t *leg)
 	al_repeat_free(&leg->repeat);
 }
 
-static void note_unanswered_bye(const al_leg_t *leg)
+/* Whether to try again. Only a talker's BYE matters that much. */
+static bool plan_another_bye(al_leg_t *leg, bool at_once)
 {
+	int64_t next = al_now() + (at_once ? 0 : BYE_PAUSE_MS);
+
 	if(!leg->talks || leg->is_session)
-		return;
-	LM_WARN(AL_LOG_ID "the talker did not answer our BYE\n", leg->actor->id);
-	al_stats_add(AL_STAT_BYES_UNANSWERED, 1);
+		return false;
+	if(!leg->bye_failed) {
+		LM_WARN(AL_LOG_ID "the talker did not answer our BYE\n",
+				leg->actor->id);
+		al_stats_add(AL_STAT_BYES_UNANSWERED, 1);
+	}
+	leg->bye_failed = true;
+	if(next >= leg->bye_until) {
+		LM_ERR(AL_LOG_ID
+				"gave up: the talker may not know that the call has ended\n",
+				leg->actor->id);
+		return false;
+	}
+	leg->due[AL_TIMER_BYE] = next;
+	return true;
 }
 
 static void send_bye(al_leg_t *leg)
@@ -95,15 +111,14 @@ static void send_bye(al_leg_t *leg)
 				&headers, "Content-Type", al_str(al_part_type(AL_PART_INFO)));
 	leg->bye_cseq =
 			al_leg_send(leg, "BYE", al_buf_str(&headers), al_buf_str(&body));
-	if(leg->bye_cseq == 0) {
-		note_unanswered_bye(leg);
+	if(leg->bye_cseq == 0 && !plan_another_bye(leg, false))
 		al_leg_step(&leg->state, AL_LEG_EV_BYE_DONE);
-	}
 }
 
 static unsigned step(al_leg_t *leg, al_leg_event_t what,
 		const al_event_t *event, const al_reply_t *refusal)
 {
+	al_leg_state_t before = leg->state;
 	unsigned actions = al_leg_step(&leg->state, what);
 
 	if(event && (actions & AL_LEG_DO_ACCEPT_BYE))
@@ -116,11 +131,14 @@ static unsigned step(al_leg_t *leg, al_leg_event_t what,
 		(void)al_txn_reply(&leg->invite, refusal);
 	if(actions & AL_LEG_DO_CANCEL)
 		al_txn_cancel(&leg->invite, leg->proceeding);
-	if(actions & AL_LEG_DO_BYE)
-		send_bye(leg);
-	if(leg->state > AL_LEG_CONFIRMED) {
+	if(leg->state > AL_LEG_CONFIRMED && leg->state != before) {
+		al_leg_release_ack(leg);
 		stop_waiting_for_ack(leg);
 		memset(leg->due, 0, sizeof(leg->due));
+	}
+	if(actions & AL_LEG_DO_BYE) {
+		leg->bye_until = al_now() + al_settings.bye_retry_time * 1000LL;
+		send_bye(leg);
 	}
 	return actions & (AL_LEG_JOINED | AL_LEG_LEFT);
 }
@@ -141,7 +159,8 @@ void al_leg_probe(al_leg_t *leg)
 	if(leg->probe_cseq || !al_leg_is_up(leg))
 		return;
 	leg->probe_cseq = al_leg_send(leg, "OPTIONS", AL_STR_NONE, AL_STR_NONE);
-	leg->due[AL_TIMER_PROBE] = al_now() + al_settings.probe_timeout;
+	if(leg->probe_cseq)
+		leg->due[AL_TIMER_PROBE] = al_now() + al_settings.probe_timeout;
 }
 
 static bool is_in_dialog(const al_leg_t *leg, const al_message_t *message)
@@ -235,10 +254,9 @@ static unsigned on_first_answer(al_leg_t *leg, const al_message_t *response)
 	leg->session = al_session_timer_agreed(
 			response, (uint32_t)al_settings.min_session_expires);
 	al_leg_restart_session(leg);
-	/* The ACK may be answered at once by a floor message, so a leg that is
-	 * wanted is acknowledged by its owner, once that is ready. */
-	if(leg->state == AL_LEG_CANCELLING)
-		al_leg_send_ack(leg, response->cseq);
+	/* Until its ACK the callee repeats the 200, and so would be found again
+	 * after a crash. The owner releases the ACK once the dialog is stored. */
+	leg->withheld_ack = response->cseq;
 	return al_leg_apply(leg, AL_LEG_EV_RX_ANSWER, NULL);
 }
 
@@ -270,7 +288,8 @@ static unsigned on_response(al_leg_t *leg, const al_event_t *event)
 	}
 	if(response->cseq == leg->offer_cseq)
 		outcome = al_leg_on_offer_result(leg, event);
-	al_leg_send_ack(leg, response->cseq);
+	if(response->cseq != leg->withheld_ack)
+		al_leg_send_ack(leg, response->cseq);
 	return outcome;
 }
 
@@ -292,6 +311,13 @@ static unsigned on_invite_failure(al_leg_t *leg, const al_event_t *event)
 	return al_leg_apply(leg, AL_LEG_EV_RX_FAILURE, NULL);
 }
 
+/* The request may not have reached the client, or not have been acted on. */
+static bool is_transient(int status)
+{
+	return status == 408 || status == 430 || status == 480
+		   || (status >= 500 && status <= 504);
+}
+
 static unsigned on_result(al_leg_t *leg, const al_event_t *event)
 {
 	if(event->cseq == leg->invite_cseq)
@@ -299,8 +325,9 @@ static unsigned on_result(al_leg_t *leg, const al_event_t *event)
 	if(event->cseq == leg->offer_cseq)
 		return al_leg_on_offer_result(leg, event);
 	if(event->cseq == leg->bye_cseq) {
-		if(event->status == 408 && leg->state == AL_LEG_BYE_SENT)
-			note_unanswered_bye(leg);
+		if(leg->state == AL_LEG_BYE_SENT && is_transient(event->status)
+				&& plan_another_bye(leg, !event->message))
+			return 0;
 		return al_leg_apply(leg, AL_LEG_EV_BYE_DONE, NULL);
 	}
 	if(event->cseq == leg->probe_cseq) {
@@ -328,6 +355,8 @@ static unsigned on_timer(al_leg_t *leg)
 		leg->left = AL_CAUSE_NO_ACK;
 		return al_leg_apply(leg, AL_LEG_EV_NO_ACK, NULL);
 	}
+	if(al_deadline_passed(&leg->due[AL_TIMER_BYE], now))
+		send_bye(leg);
 	if(al_deadline_passed(&leg->due[AL_TIMER_PROBE], now))
 		return al_leg_leave(leg, AL_CAUSE_PARTY_GONE);
 	if(al_deadline_passed(&leg->due[AL_TIMER_SESSION], now))

@@ -23,7 +23,8 @@ typedef enum al_leg_text
 	AL_TEXT_REMOTE_TAG,
 	AL_TEXT_TARGET,
 	AL_TEXT_ROUTES,
-	AL_TEXT_FLOW, /* a next hop that wins over the target while it is open */
+	AL_TEXT_FLOW, /* a next hop that wins while it is open; first the INVITE's
+				   */
 	AL_TEXT_SDP,  /* the last that we sent */
 	AL_LEG_TEXTS
 } al_leg_text_t;
@@ -35,6 +36,7 @@ typedef enum al_leg_timer
 	AL_TIMER_OFFER, /* send a refresh, or an offer that had to wait */
 	AL_TIMER_SESSION,
 	AL_TIMER_PROBE,
+	AL_TIMER_BYE,
 	AL_LEG_TIMERS
 } al_leg_timer_t;
 
@@ -72,6 +74,10 @@ struct al_leg
 	bool allows_update;
 	bool offer_changed; /* our SDP is newer than what the far end has */
 	bool awaits_answer; /* in the ACK */
+	bool changed;		/* since the last snapshot */
+	bool bye_failed;
+	uint32_t withheld_ack; /* the CSeq of a 200 that is not yet acknowledged */
+	int64_t bye_until;
 	uint32_t local_cseq;
 	uint32_t remote_cseq;
 	/* Of each request that awaits its end, or 0. */
@@ -138,15 +144,20 @@ void al_leg_refresh_target(al_leg_t *leg, const al_message_t *message);
 void al_write_actor_uri(const al_actor_class_t *class, uint64_t id,
 		const void *socket, al_buf_t *out);
 void al_leg_write_uri(const al_leg_t *leg, al_buf_t *out);
+/* Sixteen hexadecimal digits; 0 for anything else. */
+uint64_t al_id_from_hex(al_str_t text);
 /* The id in a URI that al_leg_write_uri wrote for that class, or 0. */
 uint64_t al_actor_id_in(const al_actor_class_t *class, al_str_t uri);
 /* Contact, P-Asserted-Identity, Allow and Supported. */
+void al_leg_write_identity_as(const al_leg_t *leg,
+		const al_actor_class_t *class, uint64_t id, al_buf_t *out);
 void al_leg_write_identity(const al_leg_t *leg, al_buf_t *out);
 /* The leg's next request, still without headers and body. */
 al_outgoing_t al_leg_request(al_leg_t *leg, const char *method);
 /* Returns the CSeq that it took, or 0 if nothing was sent. */
 uint32_t al_leg_send(
 		al_leg_t *leg, const char *method, al_str_t headers, al_str_t body);
+void al_leg_release_ack(al_leg_t *leg);
 void al_leg_send_ack(const al_leg_t *leg, uint32_t cseq);
 /* ACK and BYE for a 2xx that nobody wants. */
 void al_dialog_dismiss(const al_message_t *response);
@@ -169,6 +180,8 @@ void al_leg_on_offer(al_leg_t *leg, const al_event_t *event);
 /* An answer in an ACK or a 2xx. Returns AL_LEG_LEFT if it is unacceptable. */
 unsigned al_leg_on_answer(al_leg_t *leg, const al_message_t *message);
 void al_leg_send_offer(al_leg_t *leg);
+/* Tells the far end of a new local_audio. `content` NULL keeps the rest. */
+int al_leg_offer_anew(al_leg_t *leg, const al_sdp_t *content);
 unsigned al_leg_on_offer_result(al_leg_t *leg, const al_event_t *event);
 
 #endif

@@ -84,6 +84,7 @@ static int send_ok(
 	reply.headers = al_buf_str(headers);
 	if(headers->full || al_txn_reply(txn, &reply) < 0)
 		return -1;
+	leg->changed = true;
 	al_leg_restart_session(leg);
 	return 0;
 }
@@ -138,6 +139,7 @@ static int follow(al_leg_t *leg, const al_message_t *message,
 	if(!same_type)
 		leg->payload_type = body->sdp.payload_type;
 	al_leg_take_media(leg, message, body);
+	leg->changed = true;
 	return 0;
 }
 
@@ -278,6 +280,26 @@ void al_leg_send_offer(al_leg_t *leg)
 	leg->offered_version = with_sdp ? leg->sdp_version : 0;
 }
 
+int al_leg_offer_anew(al_leg_t *leg, const al_sdp_t *content)
+{
+	al_sdp_t last;
+	al_err_t err;
+
+	if(al_sdp_read(al_leg_text(leg, AL_TEXT_SDP), &last, &err) < 0
+			|| al_leg_describe(leg,
+					   &(al_sdp_plan_t){.content = content ? content : &last,
+							   .layout = &last,
+							   .only_payload_type = leg->payload_type,
+							   .direction = leg->direction,
+							   .floor_params = last.floor_params})
+					   < 0)
+		return -1;
+	leg->offer_changed = true;
+	leg->changed = true;
+	al_leg_send_offer(leg);
+	return 0;
+}
+
 static unsigned on_offer_accepted(al_leg_t *leg, const al_message_t *response)
 {
 	al_session_timer_t agreed = al_session_timer_agreed(
@@ -288,6 +310,7 @@ static unsigned on_offer_accepted(al_leg_t *leg, const al_message_t *response)
 	/* RFC 4028 7.2: with a peer that has no timers, we go on alone. */
 	if(agreed.interval || !leg->session.we_refresh)
 		leg->session = agreed;
+	leg->changed = true;
 	al_leg_refresh_target(leg, response);
 	al_leg_restart_session(leg);
 	return al_leg_on_answer(leg, response);

@@ -8,12 +8,16 @@
 #include "core/sr_module.h"
 
 #include "../media/relay_backlog.h"
+#include "../settings.h"
+#include "../store/audit.h"
 #include "../store/bindings.h"
+#include "../store/journal.h"
 #include "../xcap/xcap.h"
-#include "floor_channel.h"
+#include "call.h"
 #include "processes.h"
 
 #define RELAY_RETRY_MS 250
+#define WRITER_WAIT_MS 1000
 #define SWEEP_INTERVAL_MS 1000
 
 static void run_floor(void)
@@ -45,59 +49,101 @@ static void run_timer(void)
 
 static void run_relay(void)
 {
+	int64_t interval = al_settings.relay_check_interval * 1000LL;
+	int64_t check_due =
+			interval && al_settings.relayed ? al_now() + interval : 0;
+
 	for(;;) {
 		al_pause(RELAY_RETRY_MS);
 		cfg_update();
 		al_relay_backlog_work();
+		if(al_deadline_passed(&check_due, al_now())) {
+			al_calls_check_relay();
+			check_due = al_now() + interval;
+		}
 	}
+}
+
+static void run_writer(void)
+{
+	for(;;) {
+		al_journal_work(WRITER_WAIT_MS);
+		cfg_update();
+		al_audit_tidy();
+	}
+}
+
+/* Not the writer's own work, for a slow relay would then stop all writing. */
+static void run_setup(void)
+{
+	for(;;) {
+		uint64_t call = al_journal_next_waiter();
+
+		cfg_update();
+		if(call)
+			al_actor_post(call, &(al_event_t){.kind = AL_EV_SAVED});
+	}
+}
+
+static int one(void)
+{
+	return 1;
+}
+
+static int one_for_xcap(void)
+{
+	return al_xcap_is_used();
+}
+
+static int setup_workers(void)
+{
+	return al_settings.setup_workers;
 }
 
 static const struct
 {
 	char *name;
-	void (*run)(void);		 /* returns only on failure */
-	bool (*is_needed)(void); /* NULL if it always is */
+	void (*run)(void); /* returns only on failure */
+	int (*count)(void);
 } processes[] = {
-		{"mcptt_al floor", run_floor, NULL},
-		{"mcptt_al timer", run_timer, NULL},
-		{"mcptt_al relay", run_relay, NULL},
-		{"mcptt_al xcap", al_xcap_run, al_xcap_is_used},
+		{"mcptt_al floor", run_floor, one},
+		{"mcptt_al timer", run_timer, one},
+		{"mcptt_al relay", run_relay, one},
+		{"mcptt_al writer", run_writer, one},
+		{"mcptt_al setup", run_setup, setup_workers},
+		{"mcptt_al xcap", al_xcap_run, one_for_xcap},
 };
-
-static bool is_needed(int index)
-{
-	return !processes[index].is_needed || processes[index].is_needed();
-}
 
 int al_processes_register(void)
 {
 	int count = 0;
 
 	for(int i = 0; i < AL_COUNT(processes); i++)
-		count += is_needed(i);
+		count += processes[i].count();
 	if(register_procs(count) < 0)
 		return -1;
 	cfg_register_child(count);
 	return 0;
 }
 
+static int fork_one(int index)
+{
+	/* This rank runs child_init of tm and rtpengine; 1 allows TCP. */
+	int pid = fork_process(PROC_RPC, processes[index].name, 1);
+
+	if(pid != 0)
+		return pid < 0 ? -1 : 0;
+	if(cfg_child_init() == 0)
+		processes[index].run();
+	LM_ERR("the process \"%s\" cannot run\n", processes[index].name);
+	exit(1);
+}
+
 int al_processes_fork(void)
 {
-	for(int i = 0; i < AL_COUNT(processes); i++) {
-		int pid;
-
-		if(!is_needed(i))
-			continue;
-		/* This rank runs child_init of tm and rtpengine; 1 allows TCP. */
-		pid = fork_process(PROC_RPC, processes[i].name, 1);
-		if(pid < 0)
-			return -1;
-		if(pid > 0)
-			continue;
-		if(cfg_child_init() == 0)
-			processes[i].run();
-		LM_ERR("the process \"%s\" cannot run\n", processes[i].name);
-		exit(1);
-	}
+	for(int i = 0; i < AL_COUNT(processes); i++)
+		for(int n = processes[i].count(); n > 0; n--)
+			if(fork_one(i) < 0)
+				return -1;
 	return 0;
 }

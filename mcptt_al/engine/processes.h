@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The module's own processes: floor, timer, relay retries and XCAP. */
+/* The module's own processes. */
 
 #ifndef AL_ENGINE_PROCESSES_H
 #define AL_ENGINE_PROCESSES_H

@@ -73,9 +73,11 @@ void al_call_on_release_refer(al_turn_t *turn)
 		return;
 	}
 	/* 6.3.2.1.7: the 200 comes first, and no Disconnect follows. */
-	if(side == AL_CALLER)
+	if(side == AL_CALLER) {
+		al_carrier_accept(call);
 		al_carrier_detach_quietly(call, side);
-	al_accept_refer(&event->txn, leg, false);
+	}
+	al_accept_refer(&event->txn, leg, 0, false);
 	if(call->state < AL_CALL_ACTIVE && side == AL_CALLER)
 		al_turn_end(turn, AL_CAUSE_CANCELLED);
 	else
@@ -85,7 +87,7 @@ void al_call_on_release_refer(al_turn_t *turn)
 void al_call_end_leg(al_turn_t *turn, int side, const al_reply_t *refusal)
 {
 	if(al_call_is_carried(turn->call, side))
-		al_carrier_end_caller(turn);
+		al_carrier_end_caller(turn, refusal);
 	else
 		al_leg_end(&turn->call->leg[side], refusal);
 }

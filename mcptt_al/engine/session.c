@@ -7,7 +7,7 @@
 
 #include "../report.h"
 #include "../stats.h"
-#include "session.h"
+#include "snapshot.h"
 
 al_str_t al_session_name(const al_session_t *session, al_session_name_t which)
 {
@@ -43,6 +43,7 @@ static void end_dialog(al_session_t *session)
 {
 	al_alias_drop(&session->by_user);
 	al_session_uncount(session);
+	session->leg.changed = true;
 	al_leg_end(&session->leg, &(al_reply_t){.status = 480});
 }
 
@@ -169,6 +170,9 @@ static bool handle(al_actor_t *actor, const al_event_t *event)
 			session->binding_due = session->state == AL_PES_ENDED ? 0 : 1;
 			on_timer(session, &(al_event_t){.kind = AL_EV_TIMER});
 			break;
+		case AL_EV_PROBE:
+			al_leg_probe(&session->leg);
+			break;
 		case AL_EV_TIMER:
 			on_timer(session, event);
 			break;
@@ -186,6 +190,7 @@ static bool handle(al_actor_t *actor, const al_event_t *event)
 			else
 				pass_to_leg(session, event);
 	}
+	al_session_record_changes(session);
 	return session->state != AL_PES_ENDED
 		   || session->leg.state != AL_LEG_CLOSED;
 }
@@ -195,7 +200,8 @@ static int64_t next_due(const al_actor_t *actor)
 	const al_session_t *session = AL_OWNER(actor, al_session_t, actor);
 
 	return al_earlier(al_earlier(session->binding_due, session->park_due),
-			al_earlier(session->repeat_due, al_leg_due(&session->leg)));
+			al_earlier(al_earlier(session->repeat_due, session->save_due),
+					al_leg_due(&session->leg)));
 }
 
 static void destroy(al_actor_t *actor)
@@ -207,8 +213,11 @@ static void destroy(al_actor_t *actor)
 	al_leg_free(&session->leg);
 	al_texts_free(&session->message);
 	al_texts_free(&session->names);
+	if(session->stored)
+		al_snapshot_drop(actor);
 	shm_free(session);
 	al_stats_add(AL_STAT_SESSIONS_CURRENT, -1);
 }
 
-const al_actor_class_t al_session_class = {"pes", handle, next_due, destroy};
+const al_actor_class_t al_session_class = {
+		"pes", "session", handle, next_due, destroy};

@@ -33,6 +33,9 @@ typedef struct al_session
 	bool relay_open;
 	bool park_waited;
 	bool counted;
+	bool stored;
+	int64_t save_due;
+	int64_t saved;
 	int64_t binding_due;
 	int64_t park_due;
 
@@ -70,6 +73,9 @@ bool al_session_is_free(const al_session_t *session);
 
 /* session_setup.c */
 int al_sessions_init(void);
+al_session_t *al_session_new(void);
+/* Counts it, and returns how many there are now. */
+int al_session_take_place(al_session_t *session);
 /* For an authorised INVITE whose transaction has begun. If this fails, the
  * verdict in `c` is still to be sent. */
 bool al_session_start(
@@ -78,6 +84,9 @@ void al_session_take_request(al_session_t *session, const al_event_t *event);
 void al_session_uncount(al_session_t *session);
 /* False if the binding under which it was set up is no more. */
 bool al_session_check_binding(al_session_t *session);
+
+/* record.c */
+void al_session_record_changes(al_session_t *session);
 
 /* session_audio.c */
 int al_session_park_audio(al_session_t *session);

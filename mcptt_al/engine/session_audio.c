@@ -45,7 +45,10 @@ static int describe(al_session_t *session, const al_relay_party_t *client,
 
 int al_session_park_audio(al_session_t *session)
 {
-	al_relay_party_t client = {.address = session->leg.audio};
+	al_leg_t *leg = &session->leg;
+	al_endpoint_t told = leg->local_audio;
+	al_endpoint_t inner = session->inner;
+	al_relay_party_t client = {.address = leg->audio};
 	al_relay_party_t nobody = {.direction = AL_INACTIVE};
 
 	/* The call's relay session has closed, so this can wait for a slow relay.
@@ -57,9 +60,17 @@ int al_session_park_audio(al_session_t *session)
 	}
 	session->park_waited = false;
 	session->park_due = al_now() + PARK_AGAIN_MS;
-	if(describe(session, &client, &nobody) < 0)
+	/* A relay that has restarted gives other ports, which the client is told.
+	 */
+	session->inner.port = 0;
+	leg->local_audio.port = 0;
+	if(describe(session, &client, &nobody) < 0
+			|| al_relay_block(session->actor.id, AL_RELAY_BOTH) < 0)
 		return -1;
-	return al_relay_block(session->actor.id, AL_RELAY_BOTH);
+	leg->changed |= !al_endpoint_eq(&inner, &session->inner);
+	if(!told.port || al_endpoint_eq(&told, &leg->local_audio))
+		return 0;
+	return al_leg_offer_anew(leg, NULL);
 }
 
 /* The call's own relay session is what keeps the audio to one direction. */

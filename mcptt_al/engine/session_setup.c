@@ -25,6 +25,27 @@ int al_sessions_init(void)
 	return session_count ? 0 : -1;
 }
 
+al_session_t *al_session_new(void)
+{
+	al_session_t *session = shm_mallocxz(sizeof(*session));
+	int role = AL_ROLE_ORIGINATING;
+
+	if(!session)
+		return NULL;
+	al_stats_add(AL_STAT_SESSIONS_CURRENT, 1);
+	session->actor.class = &al_session_class;
+	session->state = AL_PES_IDLE;
+	al_leg_init(&session->leg, &session->actor, 0, al_session_move_audio);
+	if(al_settings.hosted_psi[role].len == 0)
+		role = al_settings.hosted_psi[AL_ROLE_TERMINATING].len > 0
+					   ? AL_ROLE_TERMINATING
+					   : AL_ROLE_CONTROLLING;
+	session->leg.psi = al_settings.psi[role];
+	session->leg.direction = AL_SENDRECV;
+	session->leg.is_session = true;
+	return session;
+}
+
 void al_session_uncount(al_session_t *session)
 {
 	if(session->counted)
@@ -41,19 +62,24 @@ bool al_session_check_binding(al_session_t *session)
 	return left > 0;
 }
 
-/* Counts first and looks afterwards, so that two at once cannot both slip in.
- */
+int al_session_take_place(al_session_t *session)
+{
+	al_alias_add(&session->by_user, &session->actor, 0,
+			al_session_user_key(al_session_name(session, AL_NAME_USER)));
+	al_alias_add(&session->by_impu, &session->actor, 0,
+			al_session_impu_key(al_session_name(session, AL_NAME_IMPU)));
+	session->counted = true;
+	return atomic_add_int(session_count, 1);
+}
+
+/* Counts first and looks afterwards, so two at once cannot both slip in. */
 static bool take_place(al_session_t *session, al_verdict_t *verdict)
 {
 	uint64_t user = al_session_user_key(al_session_name(session, AL_NAME_USER));
 
-	session->counted = true;
-	if(atomic_add_int(session_count, 1) > al_settings.max_sessions)
+	if(al_session_take_place(session) > al_settings.max_sessions)
 		return al_refuse(verdict, AL_REFUSE_CAPACITY,
 				"the limit of pre-established sessions is reached");
-	al_alias_add(&session->by_user, &session->actor, 0, user);
-	al_alias_add(&session->by_impu, &session->actor, 0,
-			al_session_impu_key(al_session_name(session, AL_NAME_IMPU)));
 	if(al_actor_ids(user, NULL, 0) > al_settings.max_sessions_per_user)
 		return al_refuse(verdict, AL_REFUSE_NOT_ALLOWED,
 				"the limit of pre-established sessions per user");
@@ -83,6 +109,7 @@ void al_session_take_request(al_session_t *session, const al_event_t *event)
 	const al_case_t *c = event->context;
 	al_summary_t summary = {.caller = al_id_str(&c->caller)};
 	al_verdict_t verdict;
+	AL_BUF(origin, 2 * AL_ID_MAX);
 
 	if(al_leg_accept(&session->leg, event) < 0) {
 		al_refuse(&verdict, AL_REFUSE_CAPACITY, "out of memory");
@@ -92,6 +119,8 @@ void al_session_take_request(al_session_t *session, const al_event_t *event)
 				c->caller_impu.s);
 		return;
 	}
+	al_write_origin(al_id_str(&c->caller_impu), event->message, &origin);
+	summary.origin = al_buf_str(&origin);
 	summary.verdict = &verdict;
 	al_report_note(AL_NEWS_REFUSED, &summary);
 	al_alias_drop(&session->by_user);
@@ -114,23 +143,14 @@ bool al_session_start(
 			.raw = raw,
 			.message = c->request->message,
 			.context = c};
-	al_session_t *session = shm_mallocxz(sizeof(*session));
+	al_session_t *session = al_session_new();
 
 	if(!session || al_texts_set(&session->names, names, AL_SESSION_NAMES) < 0) {
 		if(session)
-			shm_free(session);
+			al_session_class.destroy(&session->actor);
 		return al_refuse(&c->verdict, AL_REFUSE_CAPACITY, "out of memory");
 	}
-	al_stats_add(AL_STAT_SESSIONS_CURRENT, 1);
-	session->actor.class = &al_session_class;
 	session->actor.id = al_random();
-	session->state = AL_PES_IDLE;
-	al_leg_init(&session->leg, &session->actor, 0, al_session_move_audio);
-	session->leg.psi = al_settings.hosted_psi[AL_ROLE_ORIGINATING].len > 0
-							   ? al_settings.psi[AL_ROLE_ORIGINATING]
-							   : al_settings.psi[AL_ROLE_TERMINATING];
-	session->leg.direction = AL_SENDRECV;
-	session->leg.is_session = true;
 	session->leg.session = *timer;
 	if(al_txn_hold(raw, HOLD_MS, &event.txn) < 0)
 		al_session_class.destroy(&session->actor);

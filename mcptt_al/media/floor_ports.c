@@ -145,6 +145,17 @@ al_endpoint_t al_floor_port_address(int port)
 	return address;
 }
 
+int al_floor_port_at(const al_endpoint_t *address)
+{
+	int index = address->family == 6;
+	int offset = address->port - al_settings.floor_port;
+
+	if(!advertised[index].family || offset < 0
+			|| offset >= al_settings.floor_port_count)
+		return AL_NO_PORT;
+	return index * PORTS_MAX + offset;
+}
+
 void al_floor_port_send(int port, const al_endpoint_t *to, al_str_t packet)
 {
 	union sockaddr_union address;

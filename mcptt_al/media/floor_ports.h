@@ -18,6 +18,8 @@ int al_floor_ports_open(void);
 int al_floor_port_next(int family);
 /* What goes into SDP; zero for AL_NO_PORT. */
 al_endpoint_t al_floor_port_address(int port);
+/* The reverse; AL_NO_PORT if we have none there. */
+int al_floor_port_at(const al_endpoint_t *address);
 void al_floor_port_send(int port, const al_endpoint_t *to, al_str_t packet);
 
 /* For the one process that reads. */

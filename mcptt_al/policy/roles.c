@@ -348,3 +348,23 @@ bool al_case_decide(al_case_t *c)
 			run_role(c, role);
 	return c->verdict.refusal == AL_ALLOWED;
 }
+
+bool al_rights_still_hold(const al_facts_t *facts, al_type_t type,
+		bool caller_is_remote, al_str_t caller, bool callee_is_remote,
+		al_str_t callee)
+{
+	al_case_t c = {.facts = facts, .type = type};
+
+	al_id_set(&c.caller, caller);
+	al_id_set(&c.callee, callee);
+	if(!caller_is_remote)
+		c.rights = facts->rights_of(caller, callee);
+	/* After a restart a profile may be on its way; it is judged when it comes.
+	 */
+	if(!caller_is_remote && !c.rights.pending
+			&& !(may_request_type(&c) && may_make_private_calls(&c)
+					&& may_call_target(&c)))
+		return false;
+	return callee_is_remote || callee_may_be_called(&c)
+		   || c.verdict.refusal != AL_REFUSE_NOT_CALLABLE;
+}

@@ -27,6 +27,11 @@ rpc_export_t al_rpc_commands[] = {
 				HELP("Read the profile folder again, and name each file that "
 					 "is refused."),
 				0},
+		{"mcptt_al.audit", al_rpc_audit,
+				HELP("List audit records, oldest first. All optional: an MCPTT "
+					 "ID or *, since (seconds from 1970), limit, after (a "
+					 "seq)."),
+				RET_ARRAY},
 		{"mcptt_al.explain", al_rpc_explain,
 				HELP("Run the checks without calling: caller ID, target ID, "
 					 "and remote-init or local-init."),

@@ -3,6 +3,7 @@
 
 #include <limits.h>
 
+#include "../engine/call.h"
 #include "../settings.h"
 #include "../sip/message.h"
 #include "../store/bindings.h"
@@ -110,4 +111,5 @@ void al_rpc_reload(rpc_t *rpc, void *ctx)
 		rpc->fault(ctx, 500, "the profiles are unchanged: %s", err.text);
 	else
 		begin_reload_reply(&reply);
+	al_calls_recheck_rights(AL_STR_NONE);
 }

@@ -12,6 +12,7 @@
 #include "../engine/refuse.h"
 #include "../engine/session.h"
 #include "../facts.h"
+#include "../load.h"
 #include "../settings.h"
 #include "functions.h"
 #include "in_hand.h"
@@ -121,6 +122,7 @@ static bool check_form(al_in_hand_t *hand, al_verdict_t *verdict)
 static bool decide(al_in_hand_t *hand, const str *impu)
 {
 	al_case_t *c = &hand->decided;
+	const char *overload;
 	al_sender_t sender;
 	al_err_t err;
 
@@ -142,6 +144,9 @@ static bool decide(al_in_hand_t *hand, const str *impu)
 	if(c->purpose == AL_CALL_BY_REFER
 			&& al_settings.hosted_psi[AL_ROLE_ORIGINATING].len == 0)
 		return al_refuse(&c->verdict, AL_REFUSE_UNKNOWN_PSI, NULL);
+	overload = sender.authenticated ? al_load_admit(&hand->message) : NULL;
+	if(overload)
+		return al_refuse(&c->verdict, AL_REFUSE_CAPACITY, overload);
 	if(c->purpose == AL_CALL_BY_REFER)
 		c->carrier = al_session_find(c->request);
 	return al_entry_decide(c->request, sender,
@@ -193,9 +198,11 @@ static int start(al_in_hand_t *hand, sip_msg_t *msg)
 	int begun = al_txn_begin(msg);
 
 	hand->progress = AL_DEALT_WITH;
-	if(begun <= 0)
-		return begun < 0 ? -1 : 1;
-	if(c->purpose == AL_NEW_SESSION
+	if(begun == 0)
+		return 1;
+	if(begun < 0)
+		al_refuse(&c->verdict, AL_REFUSE_CAPACITY, "out of memory");
+	else if(c->purpose == AL_NEW_SESSION
 					? al_session_start(c, &hand->session, msg)
 					: al_call_start(c, &next_hop, &hand->session, msg))
 		return 1;
@@ -214,7 +221,8 @@ static int send_refusal(al_in_hand_t *hand, sip_msg_t *msg)
 	/* Past the originating function a REFER gets 200, and then a Disconnect. */
 	if(c->purpose == AL_CALL_BY_REFER && c->refused_by != AL_ROLE_ORIGINATING)
 		return start(hand, msg);
-	return al_in_hand_refuse(hand, msg) ? 1 : -1;
+	al_in_hand_refuse(hand, msg);
+	return 1;
 }
 
 static al_in_hand_t *open_request(sip_msg_t *msg)

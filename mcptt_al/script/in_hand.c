@@ -60,6 +60,7 @@ al_in_hand_t *al_in_hand(sip_msg_t *msg)
 		return NULL;
 	hand.decoded = false;
 	hand.progress = AL_UNDECIDED;
+	hand.identities.count = 0;
 	memset(&hand.decided, 0, sizeof(hand.decided));
 	return &hand;
 }
@@ -151,16 +152,26 @@ al_summary_t al_in_hand_summary(const al_in_hand_t *in_hand)
 	};
 }
 
-bool al_in_hand_refuse(al_in_hand_t *in_hand, sip_msg_t *msg)
+void al_in_hand_refuse(al_in_hand_t *in_hand, sip_msg_t *msg)
 {
 	al_summary_t summary = al_in_hand_summary(in_hand);
-	int begun = al_txn_begin(msg);
+	const al_verdict_t *verdict = &in_hand->decided.verdict;
+	int begun = verdict->refusal == AL_REFUSE_CAPACITY ? -1 : al_txn_begin(msg);
+	al_reply_t reply = {.status = verdict->status};
+	AL_BUF(origin, 2 * AL_ID_MAX);
+	AL_BUF(headers, 2048);
 
 	in_hand->progress = AL_DEALT_WITH;
-	if(begun > 0) {
-		al_report_note(AL_NEWS_REFUSED, &summary);
-		al_send_refusal(NULL, &in_hand->message, &in_hand->decided.verdict);
-		al_report_to_script(AL_NEWS_REFUSED, &summary, msg);
-	}
-	return begun >= 0;
+	if(begun == 0)
+		return;
+	al_write_origin(in_hand->identities.count
+							? al_id_str(&in_hand->identities.item[0])
+							: AL_STR_NONE,
+			&in_hand->message, &origin);
+	summary.origin = al_buf_str(&origin);
+	al_report_note(AL_NEWS_REFUSED, &summary);
+	al_refusal_write(&in_hand->message, verdict, &headers);
+	reply.headers = al_buf_str(&headers);
+	al_txn_reply_lightly(msg, &reply);
+	al_report_to_script(AL_NEWS_REFUSED, &summary, msg);
 }

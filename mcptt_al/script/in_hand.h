@@ -38,8 +38,8 @@ const al_request_t *al_in_hand_request(al_in_hand_t *hand);
 int al_in_hand_identify(al_in_hand_t *hand, const str *impu,
 		al_sender_t *sender, al_err_t *err);
 al_summary_t al_in_hand_summary(const al_in_hand_t *hand);
-/* Sends and reports the verdict in `decided`. False if tm has failed. */
-bool al_in_hand_refuse(al_in_hand_t *hand, sip_msg_t *msg);
+/* Sends and reports the verdict in `decided`. */
+void al_in_hand_refuse(al_in_hand_t *hand, sip_msg_t *msg);
 
 /* refer.c */
 void al_release_by_refer(al_in_hand_t *hand, sip_msg_t *msg, const str *impu);

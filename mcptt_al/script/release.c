@@ -60,7 +60,7 @@ static bool end_call_at(const al_id_t *impu, al_cause_t cause)
 {
 	al_id_t id;
 
-	return al_actor_end(al_call_talker_key(al_id_str(impu)), cause)
+	return al_actor_end(al_call_user_key(al_id_str(impu), true), cause)
 		   || (al_bindings_id_of(al_id_str(impu), &id)
 				   && end_call_of(al_id_str(&id), cause));
 }

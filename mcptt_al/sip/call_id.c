@@ -20,6 +20,11 @@ void al_call_id_init(void)
 	secret[1] = al_random();
 }
 
+uint64_t *al_call_id_secret(void)
+{
+	return secret;
+}
+
 /* Sealed as the auth module seals its nonces. */
 static void seal(const char *nonce, char digest[MD5_LEN])
 {

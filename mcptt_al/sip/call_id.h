@@ -7,6 +7,8 @@
 #include "../wire/text.h"
 
 void al_call_id_init(void);
+/* Its two halves, for storing and restoring at start-up. */
+uint64_t *al_call_id_secret(void);
 void al_call_id_write(al_buf_t *out);
 bool al_call_id_is_ours(al_str_t call_id);
 

@@ -6,6 +6,7 @@
 #include "core/dprint.h"
 #include "core/forward.h"
 #include "core/sr_module.h"
+#include "modules/sl/sl.h"
 #include "modules/tm/tm_load.h"
 
 #include "../policy/refusal.h"
@@ -36,13 +37,14 @@ typedef struct borrowed
 } borrowed_t;
 
 static struct tm_binds tm;
+static sl_api_t sl;
 static al_txn_handlers_t handlers;
 
 int al_txn_init(const al_txn_handlers_t *wanted)
 {
 	handlers = *wanted;
-	if(load_tm_api(&tm) < 0) {
-		LM_ERR("load the tm module before mcptt_al\n");
+	if(load_tm_api(&tm) < 0 || sl_load_api(&sl) < 0) {
+		LM_ERR("load the modules tm and sl before mcptt_al\n");
 		return -1;
 	}
 	return 0;
@@ -176,6 +178,28 @@ int al_txn_reply(const al_txn_t *txn, const al_reply_t *reply)
 	result = reply_to(borrowed.cell, reply);
 	give_back(&borrowed);
 	return result;
+}
+
+void al_txn_reply_lightly(sip_msg_t *request, const al_reply_t *reply)
+{
+	struct lump_rpl headers = {
+			al_kamailio_str(reply->headers), LUMP_RPL_HDR, request->reply_lump};
+	str phrase = al_kamailio_str(al_str(al_status_phrase(reply->status)));
+	const struct cell *cell = tm.t_gett();
+
+	if(cell && cell != T_UNDEFINED) {
+		(void)al_txn_reply(NULL, reply);
+		return;
+	}
+	/* A repeat of a request that was taken must not be refused. */
+	if(tm.t_check(request, NULL) == 1) {
+		tm.unref_cell(tm.t_gett());
+		tm.t_sett(T_UNDEFINED, T_BR_UNDEFINED);
+		return;
+	}
+	request->reply_lump = &headers;
+	(void)sl.sreply(request, reply->status, &phrase);
+	request->reply_lump = headers.next;
 }
 
 void al_txn_reply_plain(const al_txn_t *txn, int status)

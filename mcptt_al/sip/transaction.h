@@ -64,6 +64,9 @@ al_str_t al_txn_tag(sip_msg_t *request);
 
 /* NULL means the script's own transaction. Fails after a final response. */
 int al_txn_reply(const al_txn_t *txn, const al_reply_t *reply);
+/* Answers the script's request without making a transaction, which would cost
+ * memory just when there is none to spare. */
+void al_txn_reply_lightly(sip_msg_t *request, const al_reply_t *reply);
 void al_txn_reply_plain(const al_txn_t *txn, int status);
 
 /* tm repeats a 2xx only for its wt_timer. A copy can be repeated for longer. */

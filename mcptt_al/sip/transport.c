@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
+#include <linux/sock_diag.h>
+#include <sys/socket.h>
+
 #include "core/forward.h"
 #include "core/socket_info.h"
 #include "core/tcp_conn.h"
@@ -52,19 +55,73 @@ void al_socket_write(al_buf_t *out, const void *socket)
 		write_transport(out, info->proto);
 }
 
+/* The listening socket after that one, or the first for NULL. */
+static const struct socket_info *next_socket(const struct socket_info *after)
+{
+	if(after && after->next)
+		return after->next;
+	for(int proto = after ? after->proto + 1 : PROTO_UDP; proto <= PROTO_SCTP;
+			proto++) {
+		struct socket_info **list = get_sock_info_list((unsigned short)proto);
+
+		if(list && *list)
+			return *list;
+	}
+	return NULL;
+}
+
+al_str_t al_socket_name(const void *socket)
+{
+	const struct socket_info *info = socket;
+
+	return info ? al_plain_str(info->sock_str) : AL_STR_NONE;
+}
+
+const void *al_socket_named(al_str_t name)
+{
+	const struct socket_info *likest = NULL;
+	int most = -1;
+
+	for(const struct socket_info *info = next_socket(NULL); info;
+			info = next_socket(info)) {
+		al_str_t own = al_socket_name(info);
+		int alike = 0;
+
+		if(al_str_eq(own, name))
+			return info;
+		while(alike < own.len && alike < name.len
+				&& own.s[alike] == name.s[alike])
+			alike++;
+		if(alike > most) {
+			most = alike;
+			likest = info;
+		}
+	}
+	return likest;
+}
+
+int al_socket_queue_percent(const void *socket)
+{
+	const struct socket_info *info = socket;
+	uint32_t memory[SK_MEMINFO_VARS] = {0};
+	socklen_t size = sizeof(memory);
+
+	if(info->proto != PROTO_UDP
+			|| getsockopt(info->socket, SOL_SOCKET, SO_MEMINFO, memory, &size)
+					   < 0
+			|| memory[SK_MEMINFO_RCVBUF] == 0)
+		return 0;
+	return (int)(memory[SK_MEMINFO_RMEM_ALLOC] * 100ULL
+				 / memory[SK_MEMINFO_RCVBUF]);
+}
+
 bool al_socket_first_address(int family, al_endpoint_t *address)
 {
-	static const unsigned short protos[] = {PROTO_UDP, PROTO_TCP, PROTO_TLS};
-
-	for(int i = 0; i < AL_COUNT(protos); i++) {
-		struct socket_info **list = get_sock_info_list(protos[i]);
-
-		for(const struct socket_info *info = list ? *list : NULL; info;
-				info = info->next) {
-			if(al_socket_family(info) == family) {
-				*address = al_endpoint_of(&info->address, 0);
-				return true;
-			}
+	for(const struct socket_info *info = next_socket(NULL); info;
+			info = next_socket(info)) {
+		if(al_socket_family(info) == family) {
+			*address = al_endpoint_of(&info->address, 0);
+			return true;
 		}
 	}
 	return false;

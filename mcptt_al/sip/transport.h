@@ -13,6 +13,12 @@ bool al_socket_has_tcp(void);
 int al_socket_family(const void *socket);
 /* "host:port", and ";transport=" unless it is UDP, as peers should reach it. */
 void al_socket_write(al_buf_t *out, const void *socket);
+/* "proto:address:port"; empty for NULL. */
+al_str_t al_socket_name(const void *socket);
+/* That socket or, if the configuration has changed, the likest one. */
+const void *al_socket_named(al_str_t name);
+/* How full its receive buffer is; 0 unless it is a UDP socket. */
+int al_socket_queue_percent(const void *socket);
 /* The address of the first listening socket of a family. */
 bool al_socket_first_address(int family, al_endpoint_t *address);
 

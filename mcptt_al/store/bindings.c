@@ -16,7 +16,8 @@ typedef struct binding
 {
 	al_link_t by_impu;
 	al_link_t by_id;
-	int64_t expires; /* milliseconds of the wall clock */
+	int64_t bound;
+	int64_t expires;
 	int impu_len;
 	int id_len;
 	char text[];
@@ -29,6 +30,8 @@ static struct
 	al_table_t by_id;
 	size_t swept;
 } * bindings;
+
+static void (*watcher)(const al_binding_t *binding);
 
 static al_str_t impu_in(const binding_t *binding)
 {
@@ -59,6 +62,18 @@ static void drop(binding_t *binding)
 	shm_free(binding);
 }
 
+static void end(binding_t *binding)
+{
+	if(watcher)
+		watcher(&(al_binding_t){.impu = impu_in(binding)});
+	drop(binding);
+}
+
+void al_bindings_watch(void (*changed)(const al_binding_t *binding))
+{
+	watcher = changed;
+}
+
 int al_bindings_init(void)
 {
 	bindings = shm_mallocxz(sizeof(*bindings));
@@ -71,8 +86,10 @@ int al_bindings_init(void)
 	return 0;
 }
 
-int al_bindings_set(al_str_t impu, al_str_t id, int64_t seconds)
+int al_bindings_put(const al_binding_t *given)
 {
+	al_str_t impu = given->impu;
+	al_str_t id = given->id;
 	binding_t *binding =
 			shm_malloc(sizeof(*binding) + (size_t)impu.len + (size_t)id.len);
 	binding_t *old;
@@ -81,7 +98,8 @@ int al_bindings_set(al_str_t impu, al_str_t id, int64_t seconds)
 		SHM_MEM_ERROR;
 		return -1;
 	}
-	binding->expires = al_wall_clock() + seconds * 1000;
+	binding->bound = given->bound;
+	binding->expires = given->expires;
 	binding->impu_len = impu.len;
 	binding->id_len = id.len;
 	memcpy(binding->text, impu.s, (size_t)impu.len);
@@ -95,6 +113,8 @@ int al_bindings_set(al_str_t impu, al_str_t id, int64_t seconds)
 	al_table_make_room(&bindings->by_id);
 	al_table_add(&bindings->by_impu, &binding->by_impu, al_key(impu));
 	al_table_add(&bindings->by_id, &binding->by_id, al_key(id));
+	if(watcher)
+		watcher(given);
 	lock_release(&bindings->lock);
 	return 0;
 }
@@ -108,7 +128,7 @@ bool al_bindings_remove(al_str_t impu)
 	binding = find(impu);
 	found = binding && binding->expires > al_wall_clock();
 	if(binding)
-		drop(binding);
+		end(binding);
 	lock_release(&bindings->lock);
 	return found;
 }
@@ -142,20 +162,22 @@ int64_t al_bindings_time_left(al_str_t impu, al_str_t id)
 
 bool al_bindings_impu_of(al_str_t id, al_id_t *impu)
 {
+	const binding_t *newest = NULL;
 	int64_t now = al_wall_clock();
-	bool found = false;
 
 	lock_get(&bindings->lock);
-	for(al_link_t *link = al_table_find(&bindings->by_id, al_key(id));
-			link && !found; link = al_table_find_next(link)) {
+	for(al_link_t *link = al_table_find(&bindings->by_id, al_key(id)); link;
+			link = al_table_find_next(link)) {
 		const binding_t *binding = AL_OWNER(link, binding_t, by_id);
 
-		found = binding->expires > now && al_str_eq(id_in(binding), id);
-		if(found)
-			al_id_set(impu, impu_in(binding));
+		if(binding->expires > now && al_str_eq(id_in(binding), id)
+				&& (!newest || binding->bound > newest->bound))
+			newest = binding;
 	}
+	if(newest)
+		al_id_set(impu, impu_in(newest));
 	lock_release(&bindings->lock);
-	return found;
+	return newest != NULL;
 }
 
 void al_bindings_each(al_binding_f *visit, void *context)
@@ -190,7 +212,7 @@ void al_bindings_sweep(void)
 
 			link = link->next;
 			if(binding->expires <= now)
-				drop(binding);
+				end(binding);
 		}
 	}
 	lock_release(&bindings->lock);

@@ -6,12 +6,23 @@
 
 #include "../wire/uri.h"
 
+/* Times are milliseconds of the wall clock. */
+typedef struct al_binding
+{
+	al_str_t impu;
+	al_str_t id;
+	int64_t bound;
+	int64_t expires; /* to a watcher, 0 means that it has gone */
+} al_binding_t;
+
 typedef void al_binding_f(
 		void *context, al_str_t impu, al_str_t id, int64_t seconds_left);
 
 /* Identities are canonical. One MCPTT ID may be bound at several IMPUs. */
 int al_bindings_init(void);
-int al_bindings_set(al_str_t impu, al_str_t id, int64_t seconds);
+/* From mod_init. `changed` runs under the lock. */
+void al_bindings_watch(void (*changed)(const al_binding_t *binding));
+int al_bindings_put(const al_binding_t *given);
 bool al_bindings_remove(al_str_t impu);
 bool al_bindings_id_of(al_str_t impu, al_id_t *id);
 /* Milliseconds for which the IMPU stays bound to that ID; 0 if it is not. */

@@ -1,0 +1,165 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Brings stored sessions and calls back, to go on or to be ended. */
+
+#include <string.h>
+
+#include "../settings.h"
+#include "snapshot.h"
+
+/* No process runs yet, so nothing is sent from here. Each actor is left with a
+ * deadline that has passed, or with a cause to end. */
+
+static int damaged(al_fields_t *fields)
+{
+	fields->failed = true;
+	return -1;
+}
+
+static void revive_leg(al_leg_t *leg)
+{
+	al_str_t tag = al_leg_text(
+			leg, leg->incoming ? AL_TEXT_REMOTE_TAG : AL_TEXT_LOCAL_TAG);
+
+	leg->state = AL_LEG_CONFIRMED;
+	al_alias_add(&leg->by_dialog, leg->actor, leg->side,
+			al_dialog_key(
+					al_leg_text(leg, AL_TEXT_CALL_ID), tag, leg->incoming));
+	al_floor_channel_revive(&leg->floor, leg->actor, leg->side);
+	al_leg_restart_session(leg);
+	/* How much of the interval is left is not known. */
+	if(leg->due[AL_TIMER_OFFER])
+		leg->due[AL_TIMER_OFFER] =
+				al_now()
+				+ (int64_t)(al_random() % (leg->session.interval * 100ULL + 1));
+}
+
+static int restore_session(al_str_t id, al_fields_t *fields, al_str_t cause)
+{
+	al_session_t *session = al_session_new();
+
+	(void)cause;
+	if(!session || al_session_fields(session, fields) < 0)
+		return -1;
+	session->actor.id = al_id_from_hex(id);
+	if(fields->failed || !session->actor.id || !session->leg.socket)
+		return damaged(fields);
+	al_actor_adopt(&session->actor);
+	session->stored = true;
+	session->relay_open = al_settings.relayed;
+	al_session_take_place(session);
+	revive_leg(&session->leg);
+	session->binding_due = 1;
+	session->park_due = 1;
+	/* Unless a call takes it up below. */
+	if(session->state == AL_PES_REPLACED || !al_settings.relayed)
+		session->actor.end_cause = AL_CAUSE_RESTART;
+	if(session->state == AL_PES_REPLACED) {
+		session->leg.state = AL_LEG_CLOSED;
+		memset(session->leg.due, 0, sizeof(session->leg.due));
+		al_alias_drop(&session->by_user);
+		al_session_uncount(session);
+	}
+	return 0;
+}
+
+typedef struct take_up
+{
+	const al_call_t *call;
+	int side;
+	bool found;
+} take_up_t;
+
+static void take_up_session(const al_alias_t *alias, void *context)
+{
+	al_session_t *session = AL_OWNER(alias->actor, al_session_t, actor);
+	take_up_t *wish = context;
+
+	/* A call that was being ended yields to the one that followed it. */
+	if(alias->actor->class != &al_session_class || !al_settings.relayed
+			|| (session->call && wish->call->cause))
+		return;
+	if(wish->side == AL_CALLER)
+		session->state = AL_PES_CALLING;
+	else if(session->state != AL_PES_REPLACED)
+		session->state = AL_PES_LENT;
+	session->actor.end_cause = AL_CAUSE_NONE;
+	session->call = wish->call->actor.id;
+	session->connected = wish->call->answered;
+	session->leg.talks = wish->call->leg[wish->side].talks;
+	session->leg.in_use = true;
+	session->park_due = 0;
+	wish->found = true;
+}
+
+/* False if that side cannot go on. */
+static bool revive_side(al_call_t *call, int side)
+{
+	take_up_t wish = {call, side, false};
+	al_leg_t *leg = &call->leg[side];
+
+	if(call->carrier[side].session)
+		al_actor_visit(call->carrier[side].session, take_up_session, &wish);
+	if(al_call_is_carried(call, side))
+		leg->state = wish.found ? AL_LEG_ANSWERED : AL_LEG_CLOSED;
+	else if(side == AL_CALLER && !call->answered)
+		leg->state = AL_LEG_CLOSED;
+	else
+		/* Before its answer the callee has no tag, and gets a BYE without one.
+		 * If it has answered, its next repeat of the 200 gets a proper one. */
+		revive_leg(leg);
+	return wish.found || !call->carrier[side].session;
+}
+
+static bool is_sound(const al_call_t *call)
+{
+	return call->actor.id
+		   && (call->type == AL_TYPE_REMOTE_INIT
+				   || call->type == AL_TYPE_LOCAL_INIT)
+		   && call->entry <= call->exit && call->exit < AL_ROLES
+		   && call->leg[AL_CALLER].socket && call->leg[AL_CALLEE].socket
+		   && al_leg_text(&call->leg[AL_CALLEE], AL_TEXT_REMOTE_URI).len > 0;
+}
+
+static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
+{
+	al_call_t *call = al_call_new();
+	al_claim_t claim;
+	uint64_t displaced;
+	bool goes_on;
+
+	if(!call || al_call_fields(call, fields) < 0)
+		return -1;
+	call->actor.id = al_id_from_hex(id);
+	if(fields->failed || !is_sound(call))
+		return damaged(fields);
+	al_call_cast_legs(call);
+	al_actor_adopt(&call->actor);
+	call->stored = true;
+	call->cause = al_cause_read(cause);
+	call->state = call->answered && call->cause < AL_CAUSE_CANCELLED
+						  ? AL_CALL_ACTIVE
+						  : AL_CALL_INVITING;
+	call->relay_open = call->relayed && al_settings.relayed;
+	goes_on = call->answered && !call->cause
+			  && call->relayed == al_settings.relayed;
+	for(int side = 0; side < AL_SIDES; side++)
+		goes_on = revive_side(call, side) && goes_on;
+	claim = al_call_claim(call);
+	claim.by_talker = false;
+	call->claimed =
+			goes_on && al_parties_claim(&claim, &displaced) == AL_CLAIMED;
+	if(!call->claimed) {
+		call->actor.end_cause = AL_CAUSE_RESTART;
+		return 0;
+	}
+	al_call_watch_users(call);
+	call->resume_due = 1;
+	return 0;
+}
+
+int al_snapshots_restore(void)
+{
+	return al_state_load(al_session_class.kind, restore_session) < 0
+				   ? -1
+				   : al_state_load(al_call_class.kind, restore_call);
+}

@@ -1,0 +1,171 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include "core/dprint.h"
+
+#include "../sip/transport.h"
+#include "../store/journal.h"
+#include "snapshot.h"
+
+/* Requests sent since a snapshot have used CSeqs that it does not know of. The
+ * gap grows with time, so that it also clears those of an earlier restart. */
+#define CSEQ_GAP 1000
+#define CSEQ_GAP_EVERY_MS 10
+#define CSEQ_GAP_MAX 100000000
+
+static const char *const leg_text_names[AL_LEG_TEXTS] = {"call_id", "local_uri",
+		"local_tag", "remote_uri", "remote_tag", "target", "routes", "flow",
+		"sdp"};
+
+static int texts_fields(al_texts_t **texts, const char *const *names, int count,
+		al_fields_t *fields)
+{
+	al_str_t values[AL_LEG_TEXTS];
+
+	for(int i = 0; i < count; i++)
+		values[i] = al_field_text(fields, names[i], al_texts_get(*texts, i));
+	return fields->out ? 0 : al_texts_set(texts, values, count);
+}
+
+static void floor_fields(al_floor_channel_t *floor, al_fields_t *fields)
+{
+	al_endpoint_t local = al_floor_port_address(floor->port);
+
+	al_field_endpoint(fields, "floor_local", &local);
+	al_field_endpoint(fields, "floor_declared", &floor->declared);
+	al_field_endpoint(fields, "floor_remote", &floor->remote);
+	AL_FIELD(fields, "floor_learnt", floor->learnt);
+	AL_FIELD(fields, "floor_ssrc", floor->params.ssrc);
+	AL_FIELD(fields, "floor_has_ssrc", floor->params.has_ssrc);
+	AL_FIELD(fields, "floor_priority", floor->params.priority);
+	floor->port = al_floor_port_at(&local);
+}
+
+static void dialog_fields(al_leg_t *leg, al_fields_t *fields)
+{
+	int64_t now = al_wall_clock();
+	int64_t saved = now;
+	al_str_t socket =
+			al_field_text(fields, "socket", al_socket_name(leg->socket));
+
+	AL_FIELD(fields, "saved", saved);
+	AL_FIELD(fields, "local_cseq", leg->local_cseq);
+	AL_FIELD(fields, "remote_cseq", leg->remote_cseq);
+	AL_FIELD(fields, "incoming", leg->incoming);
+	AL_FIELD(fields, "direct", leg->direct);
+	AL_FIELD(fields, "allows_update", leg->allows_update);
+	AL_FIELD(fields, "interval", leg->session.interval);
+	AL_FIELD(fields, "we_refresh", leg->session.we_refresh);
+	AL_FIELD(fields, "least_interval", leg->least_interval);
+	if(!fields->out) {
+		int64_t gap = now > saved ? (now - saved) / CSEQ_GAP_EVERY_MS : 0;
+
+		leg->local_cseq +=
+				CSEQ_GAP + (uint32_t)(gap < CSEQ_GAP_MAX ? gap : CSEQ_GAP_MAX);
+		leg->socket = al_socket_named(socket);
+	}
+}
+
+static int leg_fields(al_leg_t *leg, const char *prefix, al_fields_t *fields)
+{
+	int result;
+
+	fields->prefix = prefix;
+	dialog_fields(leg, fields);
+	floor_fields(&leg->floor, fields);
+	AL_FIELD(fields, "behind_nat", leg->behind_nat);
+	AL_FIELD(fields, "payload_type", leg->payload_type);
+	AL_FIELD(fields, "sdp_version", leg->sdp_version);
+	AL_FIELD(fields, "offer_changed", leg->offer_changed);
+	al_field_endpoint(fields, "audio", &leg->audio);
+	al_field_endpoint(fields, "local_audio", &leg->local_audio);
+	result = texts_fields(&leg->texts, leg_text_names, AL_LEG_TEXTS, fields);
+	fields->prefix = NULL;
+	return result;
+}
+
+int al_call_fields(al_call_t *call, al_fields_t *fields)
+{
+	static const char *const user_names[AL_CALL_NAMES] = {
+			"caller", "callee", "caller_impu", "callee_impu", "origin"};
+	static const char *const prefixes[AL_SIDES] = {"caller.", "callee."};
+	/* The monotonic clock starts anew with the machine. */
+	int64_t offset = al_wall_clock() - al_now();
+	int64_t started = call->started + offset;
+	int64_t expires = call->expires + offset;
+	int result = texts_fields(&call->users, user_names, AL_CALL_NAMES, fields);
+
+	AL_FIELD(fields, "type", call->type);
+	AL_FIELD(fields, "entry", call->entry);
+	AL_FIELD(fields, "exit", call->exit);
+	AL_FIELD(fields, "answered", call->answered);
+	AL_FIELD(fields, "relayed", call->relayed);
+	AL_FIELD(fields, "talker_ssrc", call->talker_ssrc);
+	AL_FIELD(fields, "started", started);
+	AL_FIELD(fields, "expires", expires);
+	if(!fields->out) {
+		call->started = started - offset;
+		call->expires = expires > offset ? expires - offset : 1;
+	}
+	for(int side = 0; side < AL_SIDES; side++) {
+		result |= leg_fields(&call->leg[side], prefixes[side], fields);
+		fields->prefix = prefixes[side];
+		AL_FIELD(fields, "session", call->carrier[side].session);
+		al_field_endpoint(fields, "inner", &call->carrier[side].inner);
+		al_field_endpoint(fields, "relay_port", &call->relay_port[side]);
+	}
+	fields->prefix = NULL;
+	return result;
+}
+
+int al_session_fields(al_session_t *session, al_fields_t *fields)
+{
+	static const char *const names[AL_SESSION_NAMES] = {"impu", "user", "tag"};
+	bool replaced = session->state == AL_PES_REPLACED;
+
+	AL_FIELD(fields, "replaced", replaced);
+	if(replaced)
+		session->state = AL_PES_REPLACED;
+	al_field_endpoint(fields, "inner", &session->inner);
+	return texts_fields(&session->names, names, AL_SESSION_NAMES, fields)
+		   | leg_fields(&session->leg, "client.", fields);
+}
+
+static int put(
+		const al_actor_t *actor, const al_buf_t *data, al_buf_t *sql, bool wait)
+{
+	AL_BUF(id, 32);
+
+	al_buf_printf(&id, "%016" PRIx64, actor->id);
+	al_state_write_put(actor->class->kind, al_buf_str(&id), data, sql);
+	return al_journal_add(sql, wait ? actor->id : 0);
+}
+
+int al_call_save(al_call_t *call, al_buf_t *sql, bool wait)
+{
+	AL_BUF(data, AL_STATE_SIZE);
+
+	(void)al_call_fields(call, &(al_fields_t){.out = &data});
+	return put(&call->actor, &data, sql, wait);
+}
+
+int al_session_save(al_session_t *session)
+{
+	AL_BUF(data, AL_STATE_SIZE);
+	AL_BUF(sql, AL_STATE_SIZE);
+
+	(void)al_session_fields(session, &(al_fields_t){.out = &data});
+	return put(&session->actor, &data, &sql, false);
+}
+
+/* A row that stays behind is restored at the next start, and then ends. */
+void al_snapshot_drop(const al_actor_t *actor)
+{
+	AL_BUF(id, 32);
+	AL_BUF(sql, 1024);
+
+	al_buf_printf(&id, "%016" PRIx64, actor->id);
+	al_state_write_drop(actor->class->kind, al_buf_str(&id), &sql);
+	if(al_journal_add(&sql, 0) < 0)
+		LM_WARN("the stored %s %s cannot be removed\n", actor->class->kind,
+				id.s);
+}

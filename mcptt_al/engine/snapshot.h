@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Calls and sessions as rows of mcptt_al_state. */
+
+#ifndef AL_ENGINE_SNAPSHOT_H
+#define AL_ENGINE_SNAPSHOT_H
+
+#include "../store/state.h"
+#include "call.h"
+#include "session.h"
+
+/* The names and numbers in a snapshot are a stored format: add, never change.
+ */
+
+/* Both directions. When reading, they fail only without memory. */
+int al_call_fields(al_call_t *call, al_fields_t *fields);
+int al_session_fields(al_session_t *session, al_fields_t *fields);
+
+/* Each adds to `sql`, which may hold a change to the audit, and queues it. With
+ * `wait`, the call gets AL_EV_SAVED once that is committed. */
+int al_call_save(al_call_t *call, al_buf_t *sql, bool wait);
+int al_session_save(al_session_t *session);
+void al_snapshot_drop(const al_actor_t *actor);
+
+/* At start-up, before any other process runs. */
+int al_snapshots_restore(void);
+
+#endif

@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Writes to the database, in order and in batches, off the SIP workers. */
+
+#ifndef AL_STORE_JOURNAL_H
+#define AL_STORE_JOURNAL_H
+
+#include "../wire/text.h"
+
+int al_journal_init(void);
+/* Queues statements, each on a line of its own and ended by ";\n". They may run
+ * twice, so they must bear that. `waiter`, unless 0, is handed to a runner when
+ * they have been committed. Fails only without memory, or if `sql` is full. */
+int al_journal_add(const al_buf_t *sql, uint64_t waiter);
+/* Whether the last attempt to write failed, or is taking too long. */
+bool al_journal_is_failing(void);
+/* Whether so much is queued that what can be spared should be. */
+bool al_journal_is_crowded(void);
+long al_journal_backlog(void);
+/* Waits until all that is queued now has been written, or the time is up. */
+void al_journal_catch_up(int milliseconds);
+
+/* For the writer: writes one batch, or waits that long for one. */
+void al_journal_work(int milliseconds);
+/* For a runner: blocks until there is a waiter. May return 0. */
+uint64_t al_journal_next_waiter(void);
+/* At shutdown, when the other processes have gone. */
+void al_journal_finish(void);
+
+#endif

@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The module's tables. */
+
+#ifndef AL_STORE_SCHEMA_H
+#define AL_STORE_SCHEMA_H
+
+/* Creates them in a database that has none. Fails, having changed nothing, if
+ * any has a version that we do not know. */
+int al_schema_prepare(void);
+
+#endif

@@ -1,0 +1,84 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include "core/dprint.h"
+
+#include "db.h"
+#include "state.h"
+
+/* The drivers hold a whole result in private memory. */
+#define PAGE_ROWS 50
+
+typedef struct loading
+{
+	const char *kind;
+	al_restore_f *restore;
+	char last[2 * AL_STATE_ID_MAX + 3]; /* as a literal */
+	int rows;
+	bool failed;
+} loading_t;
+
+void al_state_write_put(
+		const char *kind, al_str_t id, const al_buf_t *data, al_buf_t *sql)
+{
+	al_buf_printf(sql,
+			"INSERT INTO mcptt_al_state (node, kind, id, data) VALUES (%s, "
+			"'%s', ",
+			al_sql_node(), kind);
+	al_sql_text(sql, id);
+	al_buf_put(sql, ", '");
+	al_buf_add(sql, al_buf_str(data));
+	al_buf_put(sql, "') ON CONFLICT (node, kind, id) DO UPDATE SET data = "
+					"excluded.data;\n");
+	sql->full = sql->full || data->full;
+}
+
+void al_state_write_drop(const char *kind, al_str_t id, al_buf_t *sql)
+{
+	al_buf_printf(sql,
+			"DELETE FROM mcptt_al_state WHERE node = %s AND kind = '%s' AND "
+			"id = ",
+			al_sql_node(), kind);
+	al_sql_text(sql, id);
+	al_buf_put(sql, ";\n");
+}
+
+static void take_row(void *context, const al_str_t *row)
+{
+	loading_t *loading = context;
+	al_buf_t last = al_buf(loading->last, sizeof(loading->last));
+	AL_BUF(space, AL_STATE_SIZE);
+	al_fields_t fields = {.text = row[1], .space = &space};
+
+	loading->rows++;
+	al_sql_text(&last, row[0]);
+	if(loading->failed)
+		return;
+	loading->failed =
+			last.full || loading->restore(row[0], &fields, row[2]) < 0;
+	if(loading->failed)
+		LM_ERR("the %s %s in mcptt_al_state cannot be restored: %s\n",
+				loading->kind, last.s,
+				fields.failed || last.full ? "it is damaged; delete that row"
+										   : "out of shared memory");
+}
+
+int al_state_load(const char *kind, al_restore_f *restore)
+{
+	loading_t loading = {.kind = kind, .restore = restore, .last = "''"};
+
+	do {
+		AL_BUF(sql, 2048);
+
+		al_buf_printf(&sql,
+				"SELECT s.id, s.data, a.cause FROM mcptt_al_state AS s LEFT "
+				"JOIN mcptt_al_audit AS a ON a.id = s.id WHERE s.node = %s AND "
+				"s.kind = '%s' AND s.id > %s ORDER BY s.id LIMIT %d",
+				al_sql_node(), kind, loading.last, PAGE_ROWS);
+		loading.rows = 0;
+		if(al_db_query(al_buf_str(&sql), take_row, &loading) < 0) {
+			LM_ERR("parameter db_url: mcptt_al_state cannot be read\n");
+			return -1;
+		}
+	} while(loading.rows == PAGE_ROWS && !loading.failed);
+	return loading.failed ? -1 : 0;
+}

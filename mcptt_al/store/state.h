@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What must outlive a restart: bindings, sessions, calls and one secret. */
+
+#ifndef AL_STORE_STATE_H
+#define AL_STORE_STATE_H
+
+#include "../wire/fields.h"
+
+#define AL_STATE_SIZE (96 * 1024)
+#define AL_STATE_ID_MAX 255
+
+/* These write SQL for the journal. `data` is from al_fields_t. */
+void al_state_write_put(
+		const char *kind, al_str_t id, const al_buf_t *data, al_buf_t *sql);
+void al_state_write_drop(const char *kind, al_str_t id, al_buf_t *sql);
+
+/* `cause` is why the audit says that the call of this id has ended, if it has.
+ */
+typedef int al_restore_f(al_str_t id, al_fields_t *fields, al_str_t cause);
+/* Stops at the first row that `restore` fails on, and names it. */
+int al_state_load(const char *kind, al_restore_f *restore);
+
+#endif
