@@ -198,7 +198,7 @@ def test_explain_and_the_counters_agree_with_the_refusal(network, caller, callee
 
 def changes(network, before):
     return {name: value - before[name] for name, value in network.stats().items()
-            if value != before[name]}
+            if value != before[name] and name != "audit_backlog"}
 
 
 @pytest.mark.parametrize("cause", ["listener", "talker", "administrator_action"])

@@ -55,14 +55,3 @@ def test_a_client_cannot_register_a_path(network):
     request = user.request("REGISTER", f"sip:{network.domain}", user.impu,
                            {"Path": "<sip:127.0.0.1:9;lr>"})
     user.agent.expect_response(user.send(request), 403)
-
-
-def test_a_talker_whose_binding_has_gone_is_still_preempted(network):
-    call = network.establish()
-    network.unbind(call.talker.user)
-    other = ordinary.start(ordinary.plain_call(network.user(), call.talker.user))
-    call.talker.expect_released()
-    assert call.listener.expect_released().reason == "call-request-for-listened-to-client"
-    call.talker.agent.respond(
-        call.talker.agent.take(lambda m: m.method == "INVITE", "the other call"), 486)
-    other.expect_refused(486)

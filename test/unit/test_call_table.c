@@ -19,12 +19,16 @@ static const struct
 	al_call_state_t next;
 	unsigned actions;
 } cells[] = {
-		CELL(NEW, START, INVITING, AL_CALL_DO_INVITE),
+		CELL(NEW, START, RECORDING, AL_CALL_DO_RECORD),
+		CELL(RECORDING, SAVED, INVITING, AL_CALL_DO_INVITE),
 		CELL(INVITING, PROGRESS, INVITING, AL_CALL_DO_PASS_PROGRESS),
-		CELL(INVITING, ANSWER, ANSWERING, AL_CALL_DO_ANSWER),
-		CELL(ANSWERING, CONNECTED, ACTIVE,
+		CELL(INVITING, ANSWER, ANSWERING, AL_CALL_DO_TAKE_ANSWER),
+		CELL(ANSWERING, SAVED, CONNECTING, AL_CALL_DO_CONNECT),
+		CELL(CONNECTING, CONNECTED, ACTIVE,
 				AL_CALL_DO_OPEN_FLOOR | AL_CALL_DO_REPORT_START),
 		CELL(NEW, END, CLOSING, FAIL),
+		CELL(RECORDING, END, CLOSING, FAIL),
+		CELL(CONNECTING, END, CLOSING, FAIL),
 		CELL(INVITING, END, CLOSING, FAIL),
 		CELL(ANSWERING, END, CLOSING, FAIL),
 		CELL(ACTIVE, END, RELEASING,
@@ -66,11 +70,17 @@ static void check_step(al_call_state_t state, al_call_event_t event,
 	if(all & STOP)
 		assert_false(actions
 					 & (AL_CALL_DO_INVITE | AL_CALL_DO_PASS_PROGRESS
-							 | AL_CALL_DO_ANSWER | AL_CALL_DO_OPEN_FLOOR));
-	if(actions & AL_CALL_DO_ANSWER)
+							 | AL_CALL_DO_TAKE_ANSWER | AL_CALL_DO_CONNECT
+							 | AL_CALL_DO_OPEN_FLOOR));
+	/* No microphone opens before a commit. */
+	if(actions & (AL_CALL_DO_INVITE | AL_CALL_DO_CONNECT)) {
+		assert_int_equal(event, AL_CALL_EV_SAVED);
+		assert_true(done & AL_CALL_DO_RECORD);
+	}
+	if(actions & AL_CALL_DO_TAKE_ANSWER)
 		assert_true(done & AL_CALL_DO_INVITE);
 	if(actions & AL_CALL_DO_OPEN_FLOOR) {
-		assert_true(done & AL_CALL_DO_ANSWER);
+		assert_true(done & AL_CALL_DO_CONNECT);
 		assert_true(all & AL_CALL_DO_REPORT_START);
 	}
 	/* 11.1.6.4.3: in an established call, one party is told first. */
@@ -129,6 +139,8 @@ static void states_have_the_operators_names(void **unused)
 {
 	static const char *const names[AL_CALL_STATES] = {
 			[AL_CALL_NEW] = "inviting",
+			[AL_CALL_RECORDING] = "inviting",
+			[AL_CALL_CONNECTING] = "inviting",
 			[AL_CALL_INVITING] = "inviting",
 			[AL_CALL_ANSWERING] = "inviting",
 			[AL_CALL_ACTIVE] = "active",

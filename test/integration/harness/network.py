@@ -29,6 +29,10 @@ def modparams(module, values):
     return lines
 
 
+# Else a call whose talker is silent would outlast its test by two minutes.
+ONE_BYE = modparams("mcptt_al", {"bye_retry_time": 0})
+
+
 class Network:
     """What all layouts share.
 
@@ -226,7 +230,7 @@ class Combined(Network):
         self.has_relay = options.get("media") != "direct"
         self.lab = Lab(
             Path(folder, "state"), profile_dir=self.profile_dir,
-            local_cfg=modparams("mcptt_al", mcptt_al) + modparams("tm", tm)
+            local_cfg=ONE_BYE + modparams("mcptt_al", mcptt_al) + modparams("tm", tm)
             + local_cfg, **options)
         self.labs = self.nodes = [self.lab]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from lab import ROOT, Lab
 
 from . import relay
-from .network import Network, modparams
+from .network import ONE_BYE, Network, modparams
 
 ROLES = ORIGINATING, CONTROLLING, TERMINATING = "originating", "controlling", "terminating"
 SMALL = {"shm_mb": 32, "sample_users": False}
@@ -37,7 +37,7 @@ class Split(Network):
         for roles in nodes:
             own = "".join(modparams("mcptt_al", (by_role or {}).get(role)) for role in roles)
             lab = Lab(Path(folder, roles[0]), profile_dir=self.profile_dir, workers=2,
-                      local_cfg=role_cfg(roles) + modparams("mcptt_al", mcptt_al) + own
+                      local_cfg=role_cfg(roles) + ONE_BYE + modparams("mcptt_al", mcptt_al) + own
                       + modparams("tm", tm) + local_cfg, **SMALL, **options)
             self.node.update(dict.fromkeys(roles, lab))
         self.nodes = self._nodes_of(*ROLES)
