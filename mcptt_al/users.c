@@ -5,7 +5,6 @@
 #include "clock.h"
 #include "engine/call.h"
 #include "engine/session.h"
-#include "store/bindings.h"
 #include "store/journal.h"
 #include "store/state.h"
 #include "users.h"
@@ -13,22 +12,34 @@
 
 #define BINDING_KIND "binding"
 
+static void binding_fields(al_binding_t *binding, al_fields_t *fields)
+{
+	al_grant_t *grant = &binding->grant;
+
+	binding->id = al_field_text(fields, "id", binding->id);
+	AL_FIELD(fields, "expires", binding->expires);
+	AL_FIELD(fields, "bound", binding->bound);
+	AL_FIELD(fields, "registered_until", grant->registered_until);
+	AL_FIELD(fields, "published_until", grant->published_until);
+	AL_FIELD(fields, "token_until", grant->token_until);
+	AL_FIELD(fields, "tag_until", grant->tag_until);
+	AL_FIELD(fields, "tag", grant->tag);
+}
+
 /* Runs under the bindings' lock, so rows are written in the order of changes.
  */
 static void store_binding(const al_binding_t *binding)
 {
 	AL_BUF(data, 1024);
 	AL_BUF(sql, 4096);
-	al_fields_t fields = {.out = &data};
+	al_binding_t copy = *binding;
 
 	/* A binding that is not stored is only lost with a restart. */
 	if(binding->expires && al_journal_is_crowded()) {
 		LM_WARN("a binding is not stored: the database is behind\n");
 		return;
 	}
-	al_field_text(&fields, "id", binding->id);
-	al_field_number(&fields, "expires", (uint64_t)binding->expires);
-	al_field_number(&fields, "bound", (uint64_t)binding->bound);
+	binding_fields(&copy, &(al_fields_t){.out = &data});
 	if(binding->expires)
 		al_state_write_put(BINDING_KIND, binding->impu, &data, &sql);
 	else
@@ -39,12 +50,10 @@ static void store_binding(const al_binding_t *binding)
 
 static int restore_binding(al_str_t impu, al_fields_t *fields, al_str_t cause)
 {
-	al_binding_t binding = {
-			.impu = impu, .id = al_field_text(fields, "id", AL_STR_NONE)};
+	al_binding_t binding = {.impu = impu};
 
 	(void)cause;
-	AL_FIELD(fields, "expires", binding.expires);
-	AL_FIELD(fields, "bound", binding.bound);
+	binding_fields(&binding, fields);
 	fields->failed =
 			fields->failed || binding.id.len == 0 || binding.id.len > AL_ID_MAX;
 	if(fields->failed || al_bindings_put(&binding) < 0)
@@ -68,11 +77,13 @@ static void binding_changed(al_str_t impu)
 	al_sessions_recheck(impu);
 }
 
-int al_user_bind(al_str_t impu, al_str_t id, int64_t seconds)
+int al_user_bind(
+		al_str_t impu, al_str_t id, int64_t seconds, const al_grant_t *grant)
 {
 	int64_t now = al_wall_clock();
 
-	if(al_bindings_put(&(al_binding_t){impu, id, now, now + seconds * 1000})
+	if(al_bindings_put(&(al_binding_t){impu, id, now, now + seconds * 1000,
+			   grant ? *grant : (al_grant_t){0}})
 			< 0)
 		return -1;
 	if(al_xcap_is_used())

@@ -4,12 +4,13 @@
 #ifndef AL_USERS_H
 #define AL_USERS_H
 
-#include "wire/text.h"
+#include "store/bindings.h"
 
 /* Loads the stored bindings, and stores each change from then on. */
 int al_users_restore(void);
-/* Identities are canonical. */
-int al_user_bind(al_str_t impu, al_str_t id, int64_t seconds);
+/* Identities are canonical. `grant` is NULL for the operator's binding. */
+int al_user_bind(
+		al_str_t impu, al_str_t id, int64_t seconds, const al_grant_t *grant);
 /* False if there was no binding. */
 bool al_user_unbind(al_str_t impu);
 

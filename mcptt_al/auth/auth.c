@@ -11,8 +11,8 @@
 #include "../store/bindings.h"
 #include "../store/table.h"
 #include "../wire/service_auth.h"
+#include "../users.h"
 #include "auth.h"
-#include "grants.h"
 #include "verifier.h"
 
 #define TAG_SIZE 24
@@ -38,7 +38,7 @@ int al_auth_init(void)
 		LM_ERR("token_bounds_binding must be 0 or 1\n");
 		return -1;
 	}
-	return al_grants_init() < 0 ? -1 : al_verifier_init();
+	return al_verifier_init();
 }
 
 static bool refuse(attempt_t *attempt, al_refusal_t refusal, const char *detail)
@@ -51,7 +51,7 @@ static void find_binding(attempt_t *attempt)
 	al_str_t impu = al_id_str(&attempt->impu);
 
 	if(al_bindings_id_of(impu, &attempt->id))
-		attempt->grant = al_grant_of(impu, al_id_str(&attempt->id));
+		attempt->grant = al_bindings_grant_of(impu, al_id_str(&attempt->id));
 }
 
 /* The sender learns only that it failed; the cause is for the operator. */
@@ -67,8 +67,8 @@ static bool accept_token(attempt_t *attempt, al_str_t text)
 	}
 	attempt->has_token = true;
 	attempt->id = token.mcptt_id;
-	attempt->grant =
-			al_grant_of(al_id_str(&attempt->impu), al_id_str(&attempt->id));
+	attempt->grant = al_bindings_grant_of(
+			al_id_str(&attempt->impu), al_id_str(&attempt->id));
 	attempt->grant.token_until = token.good_until * 1000;
 	return true;
 }
@@ -97,10 +97,26 @@ static bool read_token(attempt_t *attempt, bool third_party)
 	return true;
 }
 
+/* The binding lasts as long as the longer of its grounds. */
+static int apply_grant(al_str_t impu, al_str_t id, const al_grant_t *grant)
+{
+	int64_t until = grant->registered_until > grant->published_until
+							? grant->registered_until
+							: grant->published_until;
+	int64_t now = al_wall_clock();
+
+	/* The operator's binding keeps its time, and gains only an entity tag. */
+	if(until == 0)
+		until = now + al_bindings_time_left(impu, id);
+	else if(al_auth_settings.token_bounds_binding && grant->token_until < until)
+		until = grant->token_until;
+	return al_user_bind(impu, id, (until - now + 999) / 1000, grant);
+}
+
 static bool apply(attempt_t *attempt)
 {
 	attempt->changed = true;
-	return al_grant_apply(al_id_str(&attempt->impu), al_id_str(&attempt->id),
+	return apply_grant(al_id_str(&attempt->impu), al_id_str(&attempt->id),
 				   &attempt->grant)
 				   == 0
 		   || refuse(attempt, AL_REFUSE_INTERNAL, "out of memory");
@@ -109,7 +125,7 @@ static bool apply(attempt_t *attempt)
 static bool unbind(attempt_t *attempt)
 {
 	attempt->changed = attempt->id.len > 0;
-	al_grant_revoke(al_id_str(&attempt->impu));
+	al_user_unbind(al_id_str(&attempt->impu));
 	return true;
 }
 

@@ -37,7 +37,7 @@ void al_rpc_bind(rpc_t *rpc, void *ctx)
 	if(rpc->scan(ctx, "*.d", &seconds) < 1 || seconds < 1)
 		rpc->fault(
 				ctx, 400, "the seconds must be a number from 1 to %d", INT_MAX);
-	else if(al_user_bind(al_id_str(&impu), al_id_str(&id), seconds) < 0)
+	else if(al_user_bind(al_id_str(&impu), al_id_str(&id), seconds, NULL) < 0)
 		rpc->fault(ctx, 500, "out of shared memory");
 }
 

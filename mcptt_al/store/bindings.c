@@ -18,6 +18,7 @@ typedef struct binding
 	al_link_t by_id;
 	int64_t bound;
 	int64_t expires;
+	al_grant_t grant;
 	int impu_len;
 	int id_len;
 	char text[];
@@ -98,6 +99,7 @@ int al_bindings_put(const al_binding_t *given)
 		SHM_MEM_ERROR;
 		return -1;
 	}
+	binding->grant = given->grant;
 	binding->bound = given->bound;
 	binding->expires = given->expires;
 	binding->impu_len = impu.len;
@@ -158,6 +160,20 @@ int64_t al_bindings_time_left(al_str_t impu, al_str_t id)
 		left = binding->expires - al_wall_clock();
 	lock_release(&bindings->lock);
 	return left > 0 ? left : 0;
+}
+
+al_grant_t al_bindings_grant_of(al_str_t impu, al_str_t id)
+{
+	const binding_t *binding;
+	al_grant_t grant = {0};
+
+	lock_get(&bindings->lock);
+	binding = find(impu);
+	if(binding && binding->expires > al_wall_clock()
+			&& al_str_eq(id_in(binding), id))
+		grant = binding->grant;
+	lock_release(&bindings->lock);
+	return grant;
 }
 
 bool al_bindings_impu_of(al_str_t id, al_id_t *impu)

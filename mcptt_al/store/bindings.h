@@ -7,12 +7,24 @@
 #include "../wire/uri.h"
 
 /* Times are milliseconds of the wall clock. */
+
+/* What a binding rests on. All 0 for one that the operator made. */
+typedef struct al_grant
+{
+	int64_t registered_until; /* 0 unless a REGISTER brought a token */
+	int64_t published_until;  /* 0 unless a PUBLISH brought one */
+	int64_t token_until;
+	int64_t tag_until;
+	uint64_t tag; /* the publication's entity tag (RFC 3903) */
+} al_grant_t;
+
 typedef struct al_binding
 {
 	al_str_t impu;
 	al_str_t id;
 	int64_t bound;
 	int64_t expires; /* to a watcher, 0 means that it has gone */
+	al_grant_t grant;
 } al_binding_t;
 
 typedef void al_binding_f(
@@ -27,6 +39,8 @@ bool al_bindings_remove(al_str_t impu);
 bool al_bindings_id_of(al_str_t impu, al_id_t *id);
 /* Milliseconds for which the IMPU stays bound to that ID; 0 if it is not. */
 int64_t al_bindings_time_left(al_str_t impu, al_str_t id);
+/* Zeroed if the IMPU is not bound to that ID. */
+al_grant_t al_bindings_grant_of(al_str_t impu, al_str_t id);
 /* The IMPU that was bound last. */
 bool al_bindings_impu_of(al_str_t id, al_id_t *impu);
 /* `visit` runs under the lock. */
