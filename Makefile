@@ -6,12 +6,12 @@ ifeq ($(MAKELEVEL),0)
 MAKEFLAGS += -j$(shell nproc)
 endif
 # These targets delete or rewrite files, or need the machine to themselves.
-ifneq ($(and $(word 2,$(MAKECMDGOALS)),$(filter clean format bench,$(MAKECMDGOALS))),)
+ifneq ($(and $(word 2,$(MAKECMDGOALS)),$(filter clean format bench soak fuzz,$(MAKECMDGOALS))),)
 .NOTPARALLEL:
 endif
 .DELETE_ON_ERROR:
 .DEFAULT_GOAL := all
-.PHONY: all run token demo unit test bench clean help FORCE
+.PHONY: all run token demo unit test bench soak clean help FORCE
 
 # An ordinary user's PATH lacks the folders that hold Kamailio.
 export PATH := $(PATH):/usr/local/sbin:/usr/sbin:/sbin
@@ -21,6 +21,8 @@ PYTHON := /usr/bin/python3
 PACKAGES_token := python3 python3-jwt python3-cryptography
 
 include etc/scripts/packages.mk etc/scripts/build.mk etc/scripts/lint.mk
+-include etc/scripts/fuzz.mk
+-include test/fault/fault.mk
 
 all: $(MODULE)
 
@@ -43,6 +45,9 @@ test: | packages
 bench: $(MODULE)
 	@PYTHONPATH=etc/lab:test exec $(PYTHON) -m bench
 
+soak: $(MODULE)
+	@PYTHONPATH=etc/lab:test exec $(PYTHON) -m soak
+
 clean:
 	rm -rf build
 
@@ -52,7 +57,8 @@ make          build $(MODULE) for the installed Kamailio
 make demo     show an ambient listening call and a refused one
 make run      run Kamailio and rtpengine on loopback until interrupted
                 SIP_PORT, STATE_DIR, PROFILE_DIR, OUTBOUND_PROXY, MEDIA,
-                MAX_DURATION, CFG, LOCAL_CFG, WORKERS, SHM_MB, RTP_PORTS
+                MAX_DURATION, DB_URL, CFG, LOCAL_CFG, WORKERS, SHM_MB,
+                RTP_PORTS
 make token    print an access token that the lab accepts
                 MCPTT_ID, TOKEN_SECONDS, STATE_DIR
 make unit     run the unit tests under ASan and UBSan
@@ -61,6 +67,9 @@ make test     run the unit and integration tests
 make bench    measure CPU and memory per call against their targets
                 MEASURES, BENCH_RATE, BENCH_SECONDS, BENCH_CALLS,
                 BENCH_SESSIONS, BENCH_PROFILES
+make soak     kill the servers under load, then look for leaks under packet loss
+                SOAK_PARTS, SOAK_KILLS, SOAK_CALLS, SOAK_SEED
+make fuzz     run libFuzzer on each parser, under ASan and UBSan
 make lint     check the C, Python and shell sources
 make format   lay out the C sources
 make clean    delete build/

@@ -62,6 +62,7 @@ class Lab:
     rtp_ports: int = 256  # a call takes four
     defines: Mapping[str, str] = field(default_factory=dict)  # more for `kamailio -A`
     sample_users: bool = True  # bind them, if the profiles are the samples
+    db_url: str | None = None  # None is SQLite, in the state folder
 
     def __post_init__(self) -> None:
         self.state_dir = Path(self.state_dir).resolve()
@@ -174,6 +175,10 @@ class Lab:
             defines["RTPENGINE"] = cfg_string(f"udp:127.0.0.1:{self.ports.rtpengine}")
         if self.outbound_proxy:
             defines["OUTBOUND_PROXY"] = cfg_string(self.outbound_proxy)
+        if self.db_url:
+            defines["DB_URL"] = cfg_string(self.db_url)
+            if self.db_url.startswith("postgres://"):
+                defines["WITH_POSTGRES"] = ""
         if self.ipv6:
             defines["WITH_IPV6"] = ""
         return [f"{name}={value}" if value else name

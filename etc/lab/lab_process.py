@@ -2,6 +2,7 @@
 """Child processes that cannot outlive us, and stopping when we are told to."""
 
 import os
+import pwd
 import shutil
 import signal
 import subprocess
@@ -42,7 +43,8 @@ class Daemon:
     to a stranger while we may still signal it.
     """
 
-    def __init__(self, command: Sequence[str], folder: Path, log_name: str) -> None:
+    def __init__(self, command: Sequence[str], folder: Path, log_name: str,
+                 account: pwd.struct_passwd | None = None, cwd: Path | None = None) -> None:
         self._log = folder / log_name
         with self._log.open("ab") as log:
             self._log_start = log.tell()
@@ -51,8 +53,10 @@ class Daemon:
                 stdin=subprocess.PIPE, stdout=log, stderr=log, process_group=0)
             try:
                 self.process = subprocess.Popen(
-                    command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log,
-                    process_group=self._guard.pid)
+                    command, cwd=cwd or folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log,
+                    process_group=self._guard.pid, user=account.pw_uid if account else None,
+                    group=account.pw_gid if account else None,
+                    extra_groups=[] if account else None)
             except BaseException:
                 self._guard.communicate()
                 raise

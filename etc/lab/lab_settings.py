@@ -77,12 +77,21 @@ def proxy_uri(name: str) -> str | None:
     return text or None
 
 
+def database_url(name: str) -> str | None:
+    text = os.environ.get(name)
+    if text and not text.startswith(("sqlite://", "postgres://")):
+        # Not quoted back: it may hold a password.
+        raise LabError(f"{name} must start with sqlite:// or postgres://")
+    return text or None
+
+
 def lab_from_environment() -> Lab:
     return Lab(
         state_dir=Path(os.environ.get("STATE_DIR") or ROOT / "build/run"),
         sip_port=number("SIP_PORT", 5060, 1, 65535),
         profile_dir=folder("PROFILE_DIR"),
         outbound_proxy=proxy_uri("OUTBOUND_PROXY"),
+        db_url=database_url("DB_URL"),
         media=choice("MEDIA", "rtpengine", "direct"),
         max_duration=number("MAX_DURATION", 300, 1, 2**31 - 1),
         local_cfg=file_text("LOCAL_CFG"),

@@ -15,14 +15,18 @@ MODULE_PACKAGES := $(COMPILER_PACKAGES) $(CURL_PACKAGES) \
 	$(if $(filter kamailio,$(KAMAILIO)), \
 		$(shell PATH='$(PATH)' command -v kamailio >/dev/null || echo kamailio))
 
+POSTGRES_PACKAGES := postgresql kamailio-postgres-modules
+
 PACKAGES_all := $(MODULE_PACKAGES)
 PACKAGES_run := $(MODULE_PACKAGES) kamailio-sqlite-modules python3 python3-jwt python3-cryptography \
-	rtpengine-daemon
+	rtpengine-daemon $(if $(filter postgres://%,$(DB_URL)),kamailio-postgres-modules)
 PACKAGES_demo := $(PACKAGES_run) sip-tester tshark
 PACKAGES_bench := $(PACKAGES_run) sip-tester
+PACKAGES_soak := $(PACKAGES_run) $(POSTGRES_PACKAGES)
+PACKAGES_fuzz := $(COMPILER_PACKAGES) python3 clang libclang-rt-dev
 PACKAGES_unit := $(COMPILER_PACKAGES) python3 libcmocka-dev
 PACKAGES_unit-programs := $(PACKAGES_unit)
-PACKAGES_test := $(PACKAGES_demo) $(PACKAGES_unit) \
+PACKAGES_test := $(PACKAGES_demo) $(PACKAGES_unit) $(POSTGRES_PACKAGES) \
 	python3-pytest python3-pytest-xdist xmlsec1 nginx-light
 PACKAGES_format := clang-format
 PACKAGES_lint := $(MODULE_PACKAGES) $(PACKAGES_unit) $(PACKAGES_format) \
