@@ -1,7 +1,8 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!-- SPDX-License-Identifier: GPL-2.0-or-later -->
 <!-- Listeners under load. Fields: listener, talker, floor port. With the
-     variable "standing" set, the server ends the call. -->
+     variable "standing" set, the server ends the call. A 500 with Retry-After
+     is counted as refused; any other refusal fails the call. -->
 <scenario name="bench caller">
   <Global variables="standing"/>
   <send retrans="500"><![CDATA[
@@ -54,6 +55,12 @@
     --part--
   ]]></send>
   <recv response="100" optional="true"/>
+  <recv response="500" optional="true" next="refused">
+    <action>
+      <ereg regexp="^ *[0-9]+" search_in="hdr" header="Retry-After:" check_it="true" assign_to="retry_after"/>
+      <ereg regexp="branch=[^;]*" search_in="hdr" header="Via:" assign_to="invite_branch"/>
+    </action>
+  </recv>
   <recv response="200" rrs="true"/>
   <send><![CDATA[
     ACK [next_url] SIP/2.0
@@ -83,6 +90,18 @@
   <recv response="100" optional="true"/>
   <recv response="200" next="end"/>
 
+  <label id="refused"/>
+  <send counter="Refused" next="end"><![CDATA[
+    ACK sip:mcptt-orig@mcptt.test SIP/2.0
+    Via: SIP/2.0/UDP [local_ip]:[local_port];[$invite_branch];rport
+    Max-Forwards: 70
+    From: <sip:[field0]@mcptt.test>;tag=[pid]-[call_number]
+    [last_To:]
+    Call-ID: [call_id]
+    CSeq: 1 ACK
+    Content-Length: 0
+  ]]></send>
+
   <label id="stand"/>
   <recv request="BYE"/>
   <send><![CDATA[
@@ -96,5 +115,5 @@
   ]]></send>
 
   <label id="end"/>
-  <Reference variables="standing"/>
+  <Reference variables="standing,retry_after"/>
 </scenario>

@@ -34,6 +34,7 @@ class Sipp:
     def __init__(self, name: str, folder: Path, ports: range, calls: int,
                  rows: Iterable[Sequence[object]], arguments: Sequence[str] = ()) -> None:
         self._statistics = folder / f"{name}-statistics.csv"
+        self._statistics.unlink(missing_ok=True)
         lines = ["SEQUENTIAL", *(";".join(map(str, row)) for row in rows)]
         (folder / f"{name}.csv").write_text("\n".join(lines) + "\n")
         self.daemon = Daemon([
@@ -41,6 +42,7 @@ class Sipp:
             "-i", "127.0.0.1", "-ci", "127.0.0.1", "-mi", "127.0.0.1", "-bind_local",
             "-p", str(ports[0]), "-cp", str(ports[1]), "-mp", str(ports[2]),
             "-inf", f"{name}.csv", "-m", str(calls), "-nostdin", "-buff_size", str(4 << 20),
+            "-aa",  # answers the OPTIONS that ask whether the listener is still there
             "-trace_stat", "-stf", self._statistics.name, "-fd", "1",
             "-trace_err", "-error_file", f"{name}-errors.log", *arguments], folder, f"{name}.log")
         if not wait_until(lambda: is_bound(ports[0]) or self.has_ended(), 10) or self.has_ended():
@@ -52,12 +54,16 @@ class Sipp:
 
     def total(self, counter: str) -> int:
         with self._statistics.open() as statistics:
-            return int(list(csv.DictReader(statistics, delimiter=";"))[-1][f"{counter}(C)"])
+            totals = [row[f"{counter}(C)"] for row in csv.DictReader(statistics, delimiter=";")]
+        # The last line may be half written.
+        return max((int(total) for total in totals if total), default=0)
 
 
 @dataclass
 class Outcome:
     failed: int  # calls that did not end well for both parties
+    refused: int  # those of them that got 500 with Retry-After
+    talkers_left: int  # invited, and not released in good order
     retransmissions: int
     seconds: float  # from the first INVITE to the end of the last call
     floor_messages: int  # Floor Granted or Floor Taken, whichever was rarer
@@ -92,12 +98,19 @@ class Load(ExitStack):
         wait_until(self._caller.has_ended,
                    max(self._last_invite - time.monotonic(), 0) + FINISH_TIMEOUT, interval=0.05)
         seconds = time.monotonic() - self._start
-        wait_until(self._callee.has_ended, 10)
+        wait_until(lambda: self._callee.has_ended() or self._talkers_left() == 0,
+                   FINISH_TIMEOUT, interval=0.2)
         parties = (self._caller, self._callee)
         for party in parties:
             party.daemon.stop(grace=2)
+        refused = self._caller.total("Refused")
         return Outcome(
-            failed=self._calls - min(party.total("SuccessfulCall") for party in parties),
+            failed=self._calls - min(self._caller.total("SuccessfulCall") - refused,
+                                     self._callee.total("SuccessfulCall")),
+            refused=refused, talkers_left=self._talkers_left(),
             retransmissions=sum(party.total("Retransmissions") for party in parties),
             seconds=seconds,
             floor_messages=min(self._floor.received[GRANTED], self._floor.received[TAKEN]))
+
+    def _talkers_left(self) -> int:
+        return self._callee.total("IncomingCall") - self._callee.total("SuccessfulCall")

@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Twice the top rate: each request gets a call or a clean refusal, and the rate recovers."""
+
+from lab import LabError
+from lab_process import wait_until
+
+from ..load import HOLD_SECONDS, Load, Outcome
+from ..report import Report
+from ..servers import SETTLE_TIMEOUT, Server, module_server
+from ..settings import Settings
+from ..users import Users
+
+STEP_SECONDS = 4
+STEP_FACTOR = 1.5
+FLOOD_SECONDS = 8
+HIGHEST_RATE = 10000
+LAG_SECONDS = 1
+# More than max_calls, so that no talker is called while still in a call.
+TALKERS = 20000
+
+
+def drive(server: Server, users: Users, rate: int, seconds: int) -> Outcome:
+    with Load(server, users, rate * seconds, rate) as load:
+        return load.finish()
+
+
+def calls_left(server: Server) -> int:
+    wait_until(lambda: server.statistic("calls_current") == 0, SETTLE_TIMEOUT, interval=0.1)
+    return server.statistic("calls_current")
+
+
+def find_top_rate(server: Server, users: Users, rate: int, report: Report) -> int:
+    top = 0
+    while rate <= HIGHEST_RATE:
+        outcome = drive(server, users, rate, STEP_SECONDS)
+        report.figure(f"{rate} calls/s: failed or refused", str(outcome.failed),
+                      f"in {outcome.seconds:.1f} s")
+        calls_left(server)
+        if outcome.failed or outcome.seconds > STEP_SECONDS + HOLD_SECONDS + LAG_SECONDS:
+            break
+        top, rate = rate, int(rate * STEP_FACTOR) + 1
+    if not top:
+        raise LabError(f"BENCH_RATE: {rate} calls/s is already above the top rate")
+    return top
+
+
+def flood(server: Server, users: Users, rate: int, report: Report) -> None:
+    requests = rate * FLOOD_SECONDS
+    outcome = drive(server, users, rate, FLOOD_SECONDS)
+    neither = outcome.failed - outcome.refused
+    report.figure(f"requests at {rate} a second", str(requests), f"in {outcome.seconds:.1f} s")
+    report.figure("served", str(requests - outcome.failed))
+    report.figure("refused by 500 with Retry-After", str(outcome.refused))
+    report.target("neither", str(neither), "0", neither == 0)
+    report.target("talkers not released in good order", str(outcome.talkers_left), "0",
+                  outcome.talkers_left == 0)
+    report.figure("SIP retransmissions", str(outcome.retransmissions))
+    left = calls_left(server)
+    report.target("calls left in the server", str(left), "0", left == 0)
+
+
+def measure(settings: Settings, report: Report) -> None:
+    report.heading(f"overload: steps of {STEP_SECONDS} s, then twice the top rate for "
+                   f"{FLOOD_SECONDS} s; UDP, media direct, SQLite, {settings.workers} workers")
+    users = Users(TALKERS)
+    with module_server(settings, users) as server:
+        top = settings.top_rate or find_top_rate(server, users, settings.rate, report)
+        report.figure("top rate", f"{top} calls/s")
+        flood(server, users, 2 * top, report)
+        failed = drive(server, users, top, STEP_SECONDS).failed
+        report.target(f"afterwards, failed at {top} calls/s", str(failed), "0", failed == 0)
