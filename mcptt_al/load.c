@@ -14,11 +14,16 @@
 
 /* The rest of the socket's buffer is for answers and releases. */
 #define QUEUE_PERCENT 25
+/* A queue that drains within this time was a burst or a stall, not overload. */
+#define BURST_MS 250
+#define CALM_MS 1000
 
 static struct
 {
 	gen_lock_t lock;
 	al_bucket_t allowance;
+	int64_t queued_since;
+	int64_t queued_last;
 } * calls;
 
 int al_load_init(void)
@@ -37,6 +42,23 @@ static bool is_short_of_memory(void)
 		   < shm_mem_size / 100 * (unsigned long)al_settings.memory_reserve;
 }
 
+static bool is_falling_behind(const void *socket)
+{
+	int64_t now;
+	bool lasting;
+
+	if(al_socket_queue_percent(socket) <= QUEUE_PERCENT)
+		return false;
+	now = al_now();
+	lock_get(&calls->lock);
+	if(now - calls->queued_last > CALM_MS)
+		calls->queued_since = now;
+	calls->queued_last = now;
+	lasting = now - calls->queued_since >= BURST_MS;
+	lock_release(&calls->lock);
+	return lasting;
+}
+
 const char *al_load_shortage(void)
 {
 	if(al_parties_calls() >= al_settings.max_calls)
@@ -53,7 +75,7 @@ const char *al_load_admit(const al_message_t *request)
 
 	if(is_short_of_memory())
 		return "memory is short";
-	if(al_socket_queue_percent(request->socket) > QUEUE_PERCENT)
+	if(is_falling_behind(request->socket))
 		return "requests arrive faster than they can be served";
 	if(rate > 0) {
 		lock_get(&calls->lock);

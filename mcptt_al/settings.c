@@ -45,6 +45,8 @@ al_settings_t al_settings = {
 		.memory_reserve = 15,
 };
 
+int al_parameter_faults;
+
 typedef struct route
 {
 	al_str_t domain;
@@ -56,16 +58,9 @@ static route_t routes[AL_ROLES][AL_SETTING_VALUES_MAX];
 static bool hosted[AL_ROLES];
 static al_id_t default_psi[AL_ROLES];
 static char warning_host[AL_ID_MAX + 1];
-static int faults;
-
-#define FAULT(format, ...)                             \
-	do {                                               \
-		LM_ERR("parameter " format "\n", __VA_ARGS__); \
-		faults++;                                      \
-	} while(0)
 
 #define CHECK_RANGE(name, least, most) \
-	check_range(#name, al_settings.name, least, most)
+	al_check_range(#name, al_settings.name, least, most)
 
 int al_setting_add(al_setting_list_t *list, const char *name, const char *value)
 {
@@ -78,10 +73,10 @@ int al_setting_add(al_setting_list_t *list, const char *name, const char *value)
 	return 0;
 }
 
-static void check_range(const char *name, int value, int least, int most)
+void al_check_range(const char *name, int value, int least, int most)
 {
 	if(value < least || value > most)
-		FAULT("%s: %d is not between %d and %d", name, value, least, most);
+		AL_FAULT("%s: %d is not between %d and %d", name, value, least, most);
 }
 
 static void check_numbers(void)
@@ -124,11 +119,11 @@ static bool read_psi(
 	al_uri_t uri;
 
 	if(al_id_read(text, psi, &err) < 0 || al_uri_read(text, &uri, &err) < 0) {
-		FAULT("%s%s: \"%.*s\": %s", name, suffix, AL_FMT(text), err.text);
+		AL_FAULT("%s%s: \"%.*s\": %s", name, suffix, AL_FMT(text), err.text);
 		return false;
 	}
 	if(uri.scheme == AL_SCHEME_TEL) {
-		FAULT("%s%s: \"%.*s\" is not a SIP URI", name, suffix, AL_FMT(text));
+		AL_FAULT("%s%s: \"%.*s\" is not a SIP URI", name, suffix, AL_FMT(text));
 		return false;
 	}
 	return true;
@@ -145,8 +140,8 @@ static void check_roles(void)
 		while(role < AL_ROLES && !al_str_is(name, al_role_name(role)))
 			role++;
 		if(role == AL_ROLES)
-			FAULT("roles: \"%.*s\" is not originating, controlling or "
-				  "terminating",
+			AL_FAULT("roles: \"%.*s\" is not originating, controlling or "
+					 "terminating",
 					AL_FMT(name));
 		else
 			hosted[role] = true;
@@ -160,7 +155,7 @@ static void check_role(al_role_t role)
 	const char *text = al_settings.psi[role];
 
 	if(!text && hosted[role]) {
-		FAULT("%s_psi: it is not set", name);
+		AL_FAULT("%s_psi: it is not set", name);
 	} else if(text && read_psi(name, "_psi", al_str(text), &default_psi[role])
 			  && hosted[role]) {
 		al_buf_t host = al_buf(warning_host, sizeof(warning_host));
@@ -174,7 +169,7 @@ static void check_role(al_role_t role)
 
 		route->domain = al_str_trim(al_str_cut(&rest, '='));
 		if(route->domain.len == 0 || rest.len == 0)
-			FAULT("%s_route: \"%s\" is not \"domain=PSI\"", name,
+			AL_FAULT("%s_route: \"%s\" is not \"domain=PSI\"", name,
 					list->value[i]);
 		else
 			read_psi(name, "_route", al_str_trim(rest), &route->psi);
@@ -189,7 +184,7 @@ static void check_peers(void)
 		read_psi("session", "_psi", al_str(al_settings.session_psi), &psi);
 	for(int i = 0; i < al_settings.trusted.count; i++)
 		if(!al_network_read(al_str(al_settings.trusted.value[i]), &trusted[i]))
-			FAULT("trusted: \"%s\" is not an IP address or a network",
+			AL_FAULT("trusted: \"%s\" is not an IP address or a network",
 					al_settings.trusted.value[i]);
 	for(int i = 0; i < al_settings.peer_psi.count; i++)
 		read_psi("peer", "_psi", al_str(al_settings.peer_psi.value[i]), &psi);
@@ -202,10 +197,10 @@ static void check_relay_flags(void)
 	al_str_t flags = al_str(al_settings.relay_flags);
 
 	if(flags.len > RELAY_FLAGS_MAX)
-		FAULT("relay_flags: longer than %d bytes", RELAY_FLAGS_MAX);
+		AL_FAULT("relay_flags: longer than %d bytes", RELAY_FLAGS_MAX);
 	for(int i = 0; i < AL_COUNT(ours); i++)
 		if(al_str_contains(flags, ours[i]))
-			FAULT("relay_flags: %s is the module's to set", ours[i]);
+			AL_FAULT("relay_flags: %s is the module's to set", ours[i]);
 }
 
 static void check_texts(void)
@@ -218,24 +213,25 @@ static void check_texts(void)
 
 	al_settings.relayed = !strcmp(al_settings.media, "rtpengine");
 	if(!al_settings.relayed && strcmp(al_settings.media, "direct") != 0)
-		FAULT("media: \"%s\" is neither \"rtpengine\" nor \"direct\"",
+		AL_FAULT("media: \"%s\" is neither \"rtpengine\" nor \"direct\"",
 				al_settings.media);
 	if(!al_settings.profile_dir && !al_xcap_is_used()
 			&& (hosted[AL_ROLE_ORIGINATING] || hosted[AL_ROLE_TERMINATING]))
-		FAULT("%s: it is not set, and nor is xcap_root", "profile_dir");
+		AL_FAULT("%s: it is not set, and nor is xcap_root", "profile_dir");
 	if(al_settings.session_psi && !hosted[AL_ROLE_ORIGINATING]
 			&& !hosted[AL_ROLE_TERMINATING])
 		al_settings.session_psi = NULL;
 	if(!al_settings.db_url)
-		FAULT("%s: it is not set, and no call goes without a record", "db_url");
+		AL_FAULT("%s: it is not set, and no call goes without a record",
+				"db_url");
 	if(!*node || strlen(node) > AL_ID_MAX
 			|| node[strspn(node, host_characters)])
-		FAULT("node: \"%s\" is not a name like a host's", node);
+		AL_FAULT("node: \"%s\" is not a name like a host's", node);
 	if(!host)
 		al_settings.warning_host = warning_host;
 	else if(!*host || strlen(host) > AL_ID_MAX
 			|| host[strspn(host, host_characters)])
-		FAULT("warning_host: \"%s\" is not a host", host);
+		AL_FAULT("warning_host: \"%s\" is not a host", host);
 }
 
 int al_settings_check(void)
@@ -248,7 +244,7 @@ int al_settings_check(void)
 	check_peers();
 	check_relay_flags();
 	check_texts();
-	return faults ? -1 : 0;
+	return al_parameter_faults ? -1 : 0;
 }
 
 bool al_settings_trusts(const al_endpoint_t *source)

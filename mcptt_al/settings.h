@@ -71,6 +71,16 @@ typedef struct al_settings
 
 extern al_settings_t al_settings;
 
+/* Start-up goes on after a wrong parameter, so as to name the others too. */
+extern int al_parameter_faults;
+
+#define AL_FAULT(format, ...)                          \
+	do {                                               \
+		LM_ERR("parameter " format "\n", __VA_ARGS__); \
+		al_parameter_faults++;                         \
+	} while(0)
+
+void al_check_range(const char *name, int value, int least, int most);
 int al_setting_add(
 		al_setting_list_t *list, const char *name, const char *value);
 /* Logs each wrong parameter by name. */

@@ -108,7 +108,9 @@ void al_rpc_audit(rpc_t *rpc, void *ctx)
 	if(!scan_query(rpc, ctx, &user, &query))
 		return;
 	al_journal_catch_up(CATCH_UP_MS);
-	if(al_audit_find(&query, add_record, &listing) < 0)
+	/* Waiting for it would hold up the RPC process, and so the releases. */
+	if(al_journal_is_stalled()
+			|| al_audit_find(&query, add_record, &listing) < 0)
 		rpc->fault(ctx, 500, "the database cannot be read");
 	else if(listing.failed)
 		rpc->fault(ctx, 500,

@@ -58,16 +58,15 @@ void al_socket_write(al_buf_t *out, const void *socket)
 /* The listening socket after that one, or the first for NULL. */
 static const struct socket_info *next_socket(const struct socket_info *after)
 {
-	if(after && after->next)
-		return after->next;
-	for(int proto = after ? after->proto + 1 : PROTO_UDP; proto <= PROTO_SCTP;
-			proto++) {
+	const struct socket_info *next = after ? after->next : NULL;
+
+	for(int proto = after ? after->proto + 1 : PROTO_UDP;
+			!next && proto <= PROTO_SCTP; proto++) {
 		struct socket_info **list = get_sock_info_list((unsigned short)proto);
 
-		if(list && *list)
-			return *list;
+		next = list ? *list : NULL;
 	}
-	return NULL;
+	return next;
 }
 
 al_str_t al_socket_name(const void *socket)

@@ -101,12 +101,16 @@ int al_journal_add(const al_buf_t *sql, uint64_t waiter)
 	return 0;
 }
 
-bool al_journal_is_failing(void)
+bool al_journal_is_stalled(void)
 {
 	int64_t since = journal->writing_since;
 
-	return journal->failed
-		   || (since && al_now() - since > al_settings.record_timeout);
+	return since && al_now() - since > al_settings.record_timeout;
+}
+
+bool al_journal_is_failing(void)
+{
+	return journal->failed || al_journal_is_stalled();
 }
 
 bool al_journal_is_crowded(void)

@@ -13,6 +13,8 @@ int al_journal_init(void);
 int al_journal_add(const al_buf_t *sql, uint64_t waiter);
 /* Whether the last attempt to write failed, or is taking too long. */
 bool al_journal_is_failing(void);
+/* The latter alone. */
+bool al_journal_is_stalled(void);
 /* Whether so much is queued that what can be spared should be. */
 bool al_journal_is_crowded(void);
 long al_journal_backlog(void);

@@ -9,20 +9,15 @@
 #include "cache.h"
 #include "control.h"
 #include "fetcher.h"
+#include "../settings.h"
 #include "http.h"
 #include "service.h"
 #include "xcap.h"
 
 #define DAY 86400
 
-#define FAULT(format, ...)                             \
-	do {                                               \
-		LM_ERR("parameter " format "\n", __VA_ARGS__); \
-		faults++;                                      \
-	} while(0)
-
 #define CHECK_RANGE(name, least, most) \
-	check_range(#name, al_xcap_settings.name, least, most)
+	al_check_range(#name, al_xcap_settings.name, least, most)
 #define CHECK_TEXT(name, most) check_text(#name, al_xcap_settings.name, most)
 
 al_xcap_settings_t al_xcap_settings = {
@@ -34,13 +29,6 @@ al_xcap_settings_t al_xcap_settings = {
 };
 
 static void (*on_change)(al_str_t id);
-static int faults;
-
-static void check_range(const char *name, int value, int least, int most)
-{
-	if(value < least || value > most)
-		FAULT("%s: %d is not between %d and %d", name, value, least, most);
-}
 
 /* No message repeats the value, which may hold a secret. */
 static void check_text(const char *name, const char *value, size_t most)
@@ -52,9 +40,9 @@ static void check_text(const char *name, const char *value, size_t most)
 	while(!al_is_control(value[length]))
 		length++;
 	if(value[length])
-		FAULT("%s: it has a control character", name);
+		AL_FAULT("%s: it has a control character", name);
 	else if(length == 0 || length > most)
-		FAULT("%s: its length is not between 1 and %zu", name, most);
+		AL_FAULT("%s: its length is not between 1 and %zu", name, most);
 }
 
 static const char *fault_of_root(const char *root)
@@ -83,14 +71,14 @@ static void check_settings(void)
 	CHECK_RANGE(xcap_timeout, 100, 120000);
 	CHECK_RANGE(xcap_max_users, 1, 10000000);
 	if(al_xcap_settings.xcap_max_age <= al_xcap_settings.xcap_refresh)
-		FAULT("%s: it must be more than xcap_refresh", "xcap_max_age");
+		AL_FAULT("%s: it must be more than xcap_refresh", "xcap_max_age");
 	CHECK_TEXT(xcap_root, AL_XCAP_PATH_MAX);
 	CHECK_TEXT(xcap_profile_name, AL_XCAP_PATH_MAX);
 	CHECK_TEXT(xcap_authorization, AL_AUTHORIZATION_MAX);
 	if(root && fault_of_root(root))
-		FAULT("xcap_root: %s", fault_of_root(root));
+		AL_FAULT("xcap_root: %s", fault_of_root(root));
 	if(ca_file && access(ca_file, R_OK) < 0)
-		FAULT("xcap_ca_file: cannot read it: %s", strerror(errno));
+		AL_FAULT("xcap_ca_file: cannot read it: %s", strerror(errno));
 }
 
 int al_xcap_init(void (*changed)(al_str_t id))
@@ -104,8 +92,8 @@ int al_xcap_init(void (*changed)(al_str_t id))
 			|| (al_xcap_is_used() && al_cache_init() < 0))
 		return -1;
 	if(file && al_service_load(file, &err) < 0)
-		FAULT("service_config: %s", err.text);
-	return faults ? -1 : 0;
+		AL_FAULT("service_config: %s", err.text);
+	return al_parameter_faults ? -1 : 0;
 }
 
 bool al_xcap_is_used(void)

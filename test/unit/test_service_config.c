@@ -14,16 +14,25 @@
 #define DURATION(value) \
 	TAG("private-call", TAG("max-duration-with-floor-control", value))
 
-/* clang-format off */
-static const char whole[] = DOCUMENT(
-		TAG("off-network", DURATION("PT9S"))
-		TAG("on-network", DURATION("\n PT2M\n"))
-		TIMERS(TAG("T20-floor-granted", "PT0.05S") TAG("C20-floor-granted", "+04")
-				TAG("T55-connect", "PT1M") TAG("C55-connect", "100")
-				TAG("T56-disconnect", "PT1.5S") TAG("C56-disconnect", "1")
-				TAG("anyExt", TAG("C56-disconnect", "7"))
-				"<C55-connect xmlns='urn:other'>8</C55-connect>"));
-/* clang-format on */
+static const char whole[] = DOCUMENT("<off-network>" DURATION(
+		"PT9S") "</off-network>"
+				"<on-network>" DURATION(
+						"\n PT2M\n") "</on-network>"
+									 "<on-network><fc-timers-counters>"
+									 "<T20-floor-granted>PT0.05S</"
+									 "T20-floor-granted>"
+									 "<C20-floor-granted>+04</"
+									 "C20-floor-granted>"
+									 "<T55-connect>PT1M</"
+									 "T55-connect><C55-connect>100</"
+									 "C55-connect>"
+									 "<T56-disconnect>PT1.5S</T56-disconnect>"
+									 "<C56-disconnect>1</C56-disconnect>"
+									 "<anyExt><C56-disconnect>7</"
+									 "C56-disconnect></anyExt>"
+									 "<C55-connect "
+									 "xmlns='urn:other'>8</C55-connect>"
+									 "</fc-timers-counters></on-network>");
 
 static al_service_config_t read_config(const char *xml)
 {
