@@ -15,17 +15,24 @@
 		participating, controlling and terminating participating function. It checks
 		rights in user profiles, runs floor control, and has rtpengine carry the audio
 		one way. The script authenticates the caller and finds the next hop.</para>
-		<para>Calls, sessions and bindings are kept in shared memory only. Each call
-		and refusal is logged at level INFO. The module starts three processes: floor,
-		timer and relay. With <literal>xcap_root</literal>, a fourth fetches
-		profiles.</para>
+		<para>A call is recorded in a database before the callee is invited. Calls,
+		sessions and bindings are stored there too, and outlive a restart. The module
+		starts the processes floor, timer, relay and writer, and
+		<literal>setup_workers</literal> more. With <literal>xcap_root</literal>,
+		another fetches profiles.</para>
 	</section>
 	<section id="mcptt_al.dependencies">
 		<title>Dependencies</title>
 		<variablelist>
 			<varlistentry>
-				<term><varname>tm</varname></term>
+				<term><varname>tm, sl</varname></term>
 				<listitem><para>Always.</para></listitem>
+			</varlistentry>
+			<varlistentry>
+				<term><varname>db_sqlite or db_postgres</varname></term>
+				<listitem><para>The one that <literal>db_url</literal> names. Set the
+				<literal>timeout</literal> of db_postgres, or a silent server is waited for
+				without end.</para></listitem>
 			</varlistentry>
 			<varlistentry>
 				<term><varname>rtpengine</varname></term>
@@ -99,6 +106,8 @@ modparam("rtpengine", "queried_nodes_limit", 1)
 	<xi:include href="mcptt_al_params_service.xml"/>
 	<xi:include href="mcptt_al_params_media.xml"/>
 	<xi:include href="mcptt_al_params_timers.xml"/>
+	<xi:include href="mcptt_al_params_storage.xml"/>
+	<xi:include href="mcptt_al_params_supervision.xml"/>
 	<xi:include href="mcptt_al_params_sessions.xml"/>
 	<xi:include href="mcptt_al_params_tokens.xml"/>
 	<xi:include href="mcptt_al_params_xcap.xml"/>

@@ -131,8 +131,22 @@
 		</varlistentry>
 		<varlistentry>
 			<term><varname>released_binding_ended</varname></term>
-			<listitem><para>Releases because a pre-established session lost its
-			binding.</para></listitem>
+			<listitem><para>Releases because a party lost its binding.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>released_right_withdrawn</varname></term>
+			<listitem><para>Releases because a profile no longer grants what the call
+			needed.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>released_relay_lost</varname></term>
+			<listitem><para>Releases because the relay had lost the call, or did not
+			answer.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>released_restart</varname></term>
+			<listitem><para>Releases because the call could not go on after a
+			restart.</para></listitem>
 		</varlistentry>
 		<varlistentry>
 			<term><varname>released_failure</varname></term>
@@ -141,8 +155,16 @@
 		</varlistentry>
 		<varlistentry>
 			<term><varname>byes_unanswered</varname></term>
-			<listitem><para>BYEs and Disconnects that a talker never
-			answered.</para></listitem>
+			<listitem><para>Calls whose talker did not answer our first BYE, or
+			acknowledged no Disconnect.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>audit_backlog</varname></term>
+			<listitem><para>Writes that wait for the database.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>audit_left_out</varname></term>
+			<listitem><para>Refusals that got no record of their own.</para></listitem>
 		</varlistentry>
 		<varlistentry>
 			<term><varname>floor_dropped</varname></term>

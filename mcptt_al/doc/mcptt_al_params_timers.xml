@@ -91,8 +91,9 @@ modparam("mcptt_al", "release_wait", 500)
 	</section>
 	<section id="mcptt_al.p.probe_timeout">
 		<title><varname>probe_timeout</varname> (int)</title>
-		<para>Milliseconds to wait for the answer to the OPTIONS that follows a
-		talker's refused BYE. The call then ends with the cause
+		<para>Milliseconds to wait for the answer to an OPTIONS in a call's dialog.
+		One is sent each <literal>probe_interval</literal>, after a restart, and after
+		a talker's refused BYE. The call then ends with the cause
 		<literal>party-gone</literal>.</para>
 		<para><emphasis>Default: 8000. Range: 100 to 120000.</emphasis></para>
 		<example>

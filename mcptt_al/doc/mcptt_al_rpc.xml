@@ -43,6 +43,21 @@ kamcmd mcptt_al.release_all
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.rpc.audit">
+		<title><function>mcptt_al.audit</function></title>
+		<para>Returns a page of audit records, oldest first. The arguments may be left
+		out from the right: the MCPTT ID of either party, or <literal>*</literal>; the
+		earliest start, in seconds from 1970; the size of the page, by default 100 and
+		at most 250; and the <literal>seq</literal> of the last record of the page
+		before. Fault 500 if the database cannot be read.
+		<filename>doc/audit.md</filename> lists the fields.</para>
+		<example>
+			<title>Use <function>mcptt_al.audit</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.audit sip:officer1@mcptt.test 0 20
+</programlisting>
+		</example>
+	</section>
 	<section id="mcptt_al.rpc.sessions">
 		<title><function>mcptt_al.sessions</function></title>
 		<para>Lists the pre-established sessions, each with <literal>id</literal>,
@@ -83,9 +98,8 @@ kamcmd mcptt_al.bind sip:officer1@mcptt.test sip:officer1@mcptt.test 3600
 	</section>
 	<section id="mcptt_al.rpc.unbind">
 		<title><function>mcptt_al.unbind</function></title>
-		<para>Removes the binding of a public user identity. That ends its
-		pre-established sessions and the calls in them; other calls go on. Fault 404
-		if it has none.</para>
+		<para>Removes the binding of a public user identity. That ends its calls and
+		pre-established sessions. Fault 404 if it has none.</para>
 		<example>
 			<title>Use <function>mcptt_al.unbind</function></title>
 			<programlisting format="linespecific">
@@ -112,7 +126,8 @@ kamcmd mcptt_al.bindings
 		<literal>refused</literal> with the <literal>file</literal>,
 		<literal>line</literal> and <literal>cause</literal> of each refused file. If
 		the folder cannot be read, the fault is 500 and the profiles stay. With
-		<literal>xcap_root</literal> it only gives a fault.</para>
+		<literal>xcap_root</literal> it only gives a fault. A call that has lost a
+		right is ended.</para>
 		<example>
 			<title>Use <function>mcptt_al.reload</function></title>
 			<programlisting format="linespecific">

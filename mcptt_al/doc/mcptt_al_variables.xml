@@ -45,7 +45,9 @@
 			<listitem><para>Why the call ends: <literal>listener</literal>,
 			<literal>talker</literal>, one of the four release reasons of TS 24.379
 			11.1.6.4.3, <literal>no-ack</literal>, <literal>session-expired</literal>,
-			<literal>party-gone</literal>, <literal>binding-ended</literal> or
+			<literal>party-gone</literal>, <literal>binding-ended</literal>,
+			<literal>right-withdrawn</literal>, <literal>relay-lost</literal>,
+			<literal>restart</literal> or
 			<literal>failure</literal>. During set-up also <literal>refused</literal> or
 			<literal>cancelled</literal>.</para></listitem>
 		</varlistentry>

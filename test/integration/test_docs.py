@@ -69,6 +69,33 @@ def test_the_conformance_table_names_what_exists(column, folder, definition):
             assert re.search(definition.format(function), (folder / file).read_text(), re.M), row
 
 
+def test_the_security_page_names_tests_that_exist():
+    lines = (ROOT / "doc/security.md").read_text().splitlines()
+    rows = [names for line in lines if (names := re.findall(r"`(test_[^`]+)`", line))]
+    assert rows
+    for names in rows:
+        assert names[0].endswith(".py"), names
+        for name in names:
+            if name.endswith(".py"):
+                source = (TESTS / name).read_text()
+            else:
+                assert f"\ndef {name}(" in source, name
+
+
+def test_the_security_page_has_the_schemas_version():
+    [version] = in_source("store/schema.c", r"#define SCHEMA_VERSION (\d+)")
+    assert f"version **{version}**" in (ROOT / "doc/security.md").read_text()
+
+
+def test_the_audit_page_has_every_field_and_cause():
+    page = (ROOT / "doc/audit.md").read_text()
+    first_cells = " ".join(re.findall(r"^\| (`[^|]+)\|", page, re.M))
+    [columns] = in_source("store/audit.c", r"al_audit_columns\[\w+\] = \{([^}]+)\}")
+    causes = in_source("call/cause.c", r'\] = \{"([\w-]+)"')
+    for name in re.findall(r'"(\w+)"', columns) + causes:
+        assert f"`{name}`" in first_cells
+
+
 def test_the_readme_lists_every_page():
     listed = set(re.findall(r"\bdoc/[\w-]+\.md", (ROOT / "README").read_text()))
     assert listed == {f"doc/{page.name}" for page in (ROOT / "doc").glob("*.md")}

@@ -1,0 +1,100 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- SPDX-License-Identifier: GPL-2.0-or-later -->
+<!DOCTYPE section PUBLIC "-//OASIS//DTD DocBook XML V4.4//EN"
+"http://www.oasis-open.org/docbook/xml/4.4/docbookx.dtd">
+
+<section id="mcptt_al.params_storage">
+	<title>Parameters: Storage and Audit</title>
+	<para>See <filename>doc/audit.md</filename> for the records, and
+	<filename>doc/security.md</filename> for the schema and backup.</para>
+	<section id="mcptt_al.p.db_url">
+		<title><varname>db_url</varname> (string)</title>
+		<para>The database for the audit and for what outlives a restart. The module
+		creates its tables at the first start. Kamailio does not start if the database
+		cannot be read, or if a table has an unknown version.</para>
+		<para><emphasis>Default: none; it is required. Range: a URL that begins with
+		sqlite:// or postgres://.</emphasis></para>
+		<example>
+			<title>Set <varname>db_url</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "db_url", "sqlite:////var/lib/kamailio/mcptt_al.db")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.node">
+		<title><varname>node</varname> (string)</title>
+		<para>This server's name in the database. Servers that share a database must
+		each have their own, or one would restore the other's calls. A server restores
+		only what was stored under its name.</para>
+		<para><emphasis>Default: main. Range: letters, digits and .-_:[] up to 255
+		bytes.</emphasis></para>
+		<example>
+			<title>Set <varname>node</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "node", "controlling1")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.record_timeout">
+		<title><varname>record_timeout</varname> (int)</title>
+		<para>Milliseconds that a call waits for each of its two commits: before the
+		callee is invited, and after it has answered. The call then fails with
+		500.</para>
+		<para><emphasis>Default: 2000. Range: 100 to 10000.</emphasis></para>
+		<example>
+			<title>Set <varname>record_timeout</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "record_timeout", 5000)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.setup_workers">
+		<title><varname>setup_workers</varname> (int)</title>
+		<para>The processes that carry a call on after each commit. They wait for the
+		relay, so a distant relay needs more.</para>
+		<para><emphasis>Default: 4. Range: 1 to 64.</emphasis></para>
+		<example>
+			<title>Set <varname>setup_workers</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "setup_workers", 8)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.audit_retention">
+		<title><varname>audit_retention</varname> (int)</title>
+		<para>Days for which a record is kept after its end. With 0, age removes
+		nothing.</para>
+		<para><emphasis>Default: 0. Range: 0 to 36500.</emphasis></para>
+		<example>
+			<title>Set <varname>audit_retention</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "audit_retention", 365)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.audit_refusal_rate">
+		<title><varname>audit_refusal_rate</varname> (int)</title>
+		<para>The refusals a second that get a record of their own. A burst of 100
+		seconds' worth is recorded whole. The rest are counted in one record every 10
+		seconds.</para>
+		<para><emphasis>Default: 10. Range: 1 to 100000.</emphasis></para>
+		<example>
+			<title>Set <varname>audit_refusal_rate</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "audit_refusal_rate", 100)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.audit_max_refusals">
+		<title><varname>audit_max_refusals</varname> (int)</title>
+		<para>The most records of refusals in the database. The oldest are removed at
+		start-up and each minute. Records of calls do not count.</para>
+		<para><emphasis>Default: 1000000. Range: 1 to 1000000000.</emphasis></para>
+		<example>
+			<title>Set <varname>audit_max_refusals</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "audit_max_refusals", 5000000)
+</programlisting>
+		</example>
+	</section>
+</section>
