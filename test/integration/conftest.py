@@ -18,8 +18,10 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "etc" / "lab"))
 pytest.register_assert_rewrite("harness")
 
 from harness.bodies import LOCAL_INIT, REMOTE_INIT  # noqa: E402
+from harness.database import Postgresql, Sqlite  # noqa: E402
 from harness.network import Combined  # noqa: E402
 from harness.split import Split  # noqa: E402
+from postgres import Postgres  # noqa: E402
 
 LAYOUTS = {"combined": Combined, "split": Split}
 # The other files test what one node does: its start-up, RPC, script and parsers.
@@ -132,3 +134,17 @@ def start_network(request, layout, tmp_path_factory):
         return network
 
     return start
+
+
+@pytest.fixture(scope="session")
+def postgres_server(tmp_path_factory):
+    with Postgres(tmp_path_factory.mktemp("postgres")) as server:
+        yield server
+
+
+@pytest.fixture
+def database(request, tmp_path):
+    """An empty one: SQLite, unless a mark of harness.database says otherwise."""
+    if getattr(request, "param", "sqlite") == "sqlite":
+        return Sqlite(tmp_path)
+    return Postgresql(request.getfixturevalue("postgres_server"))

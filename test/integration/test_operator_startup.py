@@ -28,6 +28,11 @@ WRONG = [
     ("invite_timeout", 0), ("ack_timeout", 0), ("release_wait", -1), ("probe_timeout", 0),
     ("floor_repeat_interval", 0), ("floor_repeat_count", 0),
     ("warning_host", "two words"), ("warning_host", "a\\r\\nX: y"),
+    ("db_url", ""), ("db_url", "mysql://127.0.0.1/x"), ("db_url", "postgres://127.0.0.1/unloaded"),
+    ("db_url", "sqlite:///no-such-folder/x.db"), ("db_url", "sqlite:///kamailio-local.cfg"),
+    ("node", ""), ("node", "it's"), ("record_timeout", 99), ("setup_workers", 0),
+    ("audit_retention", -1), ("audit_refusal_rate", 0), ("audit_max_refusals", 0),
+    ("probe_interval", -1), ("relay_check_interval", -1), ("bye_retry_time", 3601),
 ]
 
 
@@ -51,7 +56,7 @@ def test_wrong_value(tmp_path, parameter, value):
 
 
 @pytest.mark.parametrize(
-    "parameter", ["originating_psi", "controlling_psi", "terminating_psi", "profile_dir"])
+    "parameter", ["originating_psi", "controlling_psi", "terminating_psi", "profile_dir", "db_url"])
 def test_missing_parameter(tmp_path, parameter):
     text, removed = re.subn(rf'modparam\("mcptt_al", *"{parameter}".*', "",
                             (ROOT / "etc/kamailio.cfg").read_text())

@@ -4,41 +4,22 @@
 import pytest
 
 from harness import floor
+from harness.audit import answer_probe, record_of, restart
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
 from harness.call import SILENCE
-from harness.wait import until
+from harness.database import BOTH
+from tokens import assert_bound, binding, info, jwks, load_keys, publish, register, signer
 
 BOTH_STOPS = pytest.mark.parametrize("kill", [False, True], ids=["stop", "kill"])
 
 
 @pytest.fixture
-def network(start_network):
-    return start_network()
-
-
-def settle(network):
-    until(lambda: network.stats()["audit_backlog"] == 0, "all to be written")
-
-
-def restart(network, kill=True, relay_too=False):
-    settle(network)
-    network.lab.stop_kamailio(kill)
-    if relay_too:
-        network.lab.start_rtpengine()
-    network.lab.start_kamailio()
-
-
-def answer_probe(leg, status=200):
-    dialog = leg.dialog if hasattr(leg, "dialog") else leg.user.session.dialog
-    leg.agent.respond(dialog.expect("OPTIONS"), status)
-
-
-def record_of(network, call):
-    (record,) = network.rpc("mcptt_al.audit", call.talker.user.mcptt_id)
-    return record
+def network(database, start_network):
+    return start_network(db_url=database.url)
 
 
 @BOTH_STOPS
+@BOTH
 def test_bindings_survive_and_removed_ones_stay_removed(network, kill):
     kept, removed = network.user(), network.user()
     network.unbind(removed)
@@ -46,6 +27,20 @@ def test_bindings_survive_and_removed_ones_stay_removed(network, kill):
     (binding,) = network.rpc("mcptt_al.bindings")
     assert (binding["impu"], binding["mcptt_id"]) == (kept.impu, kept.mcptt_id)
     assert 570 < binding["expires"] <= 600
+
+
+def test_a_token_binding_can_be_refreshed_and_ended(network):
+    load_keys(network, jwks(signer()))
+    registered, published = (network.user(bound=False, registered=False) for _ in range(2))
+    register(registered, info(signer().token(registered)))
+    tag = publish(published, info(signer().token(published))).header("SIP-ETag")
+    restart(network)
+    assert register(registered, expires=7200).status == 200
+    assert_bound(registered, 7200)
+    assert publish(published, None, 300, {"SIP-If-Match": tag}).status == 200
+    assert_bound(published, 300)
+    register(registered, expires=0)
+    assert binding(registered) is None
 
 
 @BOTH_STOPS
@@ -66,6 +61,7 @@ def test_a_call_goes_on_and_can_be_released(network, call_type, kill):
     assert (record["cause"], record["ended_by"]) == ("administrator-action", "administrator")
 
 
+@BOTH
 def test_cseq_keeps_rising_over_two_restarts(network):
     call = network.establish()
     seen = []
@@ -103,6 +99,7 @@ def test_a_call_that_the_relay_has_lost_is_ended(network, call_type):
     assert record_of(network, call)["cause"] == "relay-lost"
 
 
+@BOTH
 def test_a_talker_who_answers_after_the_crash_gets_a_bye(network):
     call = network.invite(REMOTE_INIT)
     restart(network)
@@ -116,6 +113,7 @@ def test_a_talker_who_answers_after_the_crash_gets_a_bye(network):
     assert record["ended"]
 
 
+@BOTH
 def test_a_release_that_was_under_way_is_finished(network):
     call = network.establish()
     network.release(call)
@@ -151,6 +149,7 @@ def test_a_session_is_told_of_a_restarted_relays_ports(network):
     user.session.end()
 
 
+@BOTH
 def test_a_call_in_a_session_goes_on(network, call_type):
     user = network.session_user()
     call = network.establish(call_type, caller=user)
