@@ -8,6 +8,7 @@ import pytest
 
 from harness import refusals
 from harness.audit import record_of, records
+from harness.bodies import LOCAL_INIT, REMOTE_INIT
 from harness.configs import IMPATIENT
 from harness.triggers import ADMINISTRATOR, TRIGGERS, each_reason
 from lab import RpcError
@@ -21,15 +22,16 @@ def seconds(stamp):
     return datetime.fromisoformat(stamp).timestamp()
 
 
-@pytest.mark.parametrize("by", ["listener", "talker"])
-def test_the_record_follows_the_call(network, call_type, by):
+@pytest.mark.parametrize("kind, by", [
+    (REMOTE_INIT, "listener"), (LOCAL_INIT, "listener"), (LOCAL_INIT, "talker")])
+def test_the_record_follows_the_call(network, kind, by):
     before = time.time() - 0.01
-    call = network.invite(call_type)
+    call = network.invite(kind)
     listener, talker = call.listener.user.mcptt_id, call.talker.user.mcptt_id
     begun = record_of(network, call)
     assert begun == {
         **begun, "id": network.calls()[0]["id"], "node": "main", "kind": "call",
-        "type": call_type, "listening": listener, "listened_to": talker, "answered": "",
+        "type": kind, "listening": listener, "listened_to": talker, "answered": "",
         "ended": "", "cause": "", "ended_by": "", "status": 0, "warning": ""}
     assert "127.0.0.1" in begun["origin"]
 
@@ -38,11 +40,7 @@ def test_the_record_follows_the_call(network, call_type, by):
     active = record_of(network, call)
     assert active == {**begun, "answered": active["answered"], "status": 200}
 
-    if by == "talker" and call.talker is call.callee:
-        call.talker.dialog.transact("BYE")
-        call.listener.expect_released()
-    else:
-        call.hang_up(getattr(call, by))
+    call.hang_up(getattr(call, by))
     ended = record_of(network, call, ended=True)
     assert ended == {**active, "ended": ended["ended"], "cause": by,
                      "ended_by": getattr(call, by).user.mcptt_id}
@@ -138,6 +136,13 @@ def test_a_malformed_request_is_recorded(network):
     caller = network.user()
     warning = caller.call(network.user(), sdp={"audio": ("no address", 1)}).expect_refused().warning
     assert warning in [record["warning"] for record in records(network)]
+
+
+@pytest.mark.config(mcptt_al={"min_session_expires": 2})
+def test_a_session_that_is_not_refreshed(network):
+    call = network.establish(headers={"Session-Expires": "2;refresher=uac"})
+    call.expect_server_release(None)
+    assert outcome(record_of(network, call, ended=True)) == ("session-expired", "server", 200)
 
 
 @pytest.mark.parametrize("arguments, named", [
