@@ -17,10 +17,6 @@
 
 MODULE_VERSION
 
-#ifndef DBG_SR_MEMORY
-#error "needs a Kamailio built with DBG_SR_MEMORY, which is the default"
-#endif
-
 #define STACKS_MAX 8192
 #define FRAMES_MAX 64
 #define HASH_FACTOR 1099511628211ULL
@@ -104,6 +100,8 @@ static bool fails(const char *pool, const char *function, unsigned line,
 	return due;
 }
 
+/* The signature of a Kamailio built with DBG_SR_MEMORY, which is the default.
+ */
 #define WRAP(pool, member)                                                    \
 	static void *pool##_##member(void *block, size_t size, const char *file,  \
 			const char *function, unsigned line, const char *module)          \

@@ -21,7 +21,8 @@ TALKERS = 20000
 
 def drive(server: Server, users: Users, rate: int, seconds: int) -> Outcome:
     with Load(server, users, rate * seconds, rate) as load:
-        return load.finish()
+        outcome = load.finish()
+    return outcome
 
 
 def calls_left(server: Server) -> int:
