@@ -119,6 +119,14 @@ def test_pages(database, start):
 
 
 @BOTH
+def test_paging_goes_on_after_a_record_that_was_pruned(database, start):
+    network = start()
+    database.add_records(*({"began": DAY + number} for number in range(5)))
+    database.sql("DELETE FROM mcptt_al_audit WHERE seq = 3")
+    assert [record["seq"] for record in network.rpc("mcptt_al.audit", "*", 0, 9, 3)] == [4, 5]
+
+
+@BOTH
 @pytest.mark.parametrize("days", [0, 30])
 def test_retention(database, start, days):
     network = start(**({"audit_retention": days} if days else {}), audit_max_refusals=1)

@@ -108,6 +108,16 @@ def test_an_answer_that_cannot_be_stored_is_dismissed(database, start_network):
     assert record["answered"] and record["ended"]
 
 
+def test_a_connection_that_another_module_shares_recovers(database, start_network):
+    network = start_network(db_url=database.url, local_cfg=(
+        f'loadmodule "sqlops.so"\nmodparam("sqlops", "sqlcon", "own=>{database.url}")\n'))
+    caller, callee = network.user(), network.user()
+    with database.unwritable():
+        assert_no_capacity(caller.call(callee))
+    settle(network)
+    network.establish(caller=caller, callee=callee).hang_up()
+
+
 @POSTGRES
 def test_a_server_that_restarted_while_idle_costs_no_call(database, start_network):
     network = start_network(db_url=database.url, mcptt_al={"record_timeout": 10000})
