@@ -84,13 +84,16 @@ def running(folder: Path, settings: Settings, cfg: Path | None = None, local_cfg
 
 
 @contextmanager
-def module_server(settings: Settings, users: Users, rtp_ports: int = 0) -> Iterator[Server]:
+def module_server(settings: Settings, users: Users, rtp_ports: int = 0,
+                  local_cfg: str = "") -> Iterator[Server]:
     """The shipped configuration, with the users bound."""
     profiles = settings.folder / "profiles"
     users.write_profiles(profiles)
     with running(settings.folder / "mcptt_al", settings, profile_dir=profiles,
-                 rtp_ports=rtp_ports) as server:
+                 rtp_ports=rtp_ports, local_cfg=local_cfg) as server:
         users.bind(server.lab)
+        if not wait_until(lambda: server.statistic("audit_backlog") == 0, SETTLE_TIMEOUT):
+            raise LabError(f"the bindings were not stored in {SETTLE_TIMEOUT} s")
         yield server
 
 

@@ -13,6 +13,8 @@ from ..settings import Settings
 from ..users import Users, identity
 
 BYTES_PER_CALL_LIMIT = 8 * 1024
+# With OPTIONS to the listeners, tm would never be without a transaction.
+NO_PROBES = 'modparam("mcptt_al", "probe_interval", 0)\n'
 
 
 def release_calls(server: Server, users: Users, rate: int) -> None:
@@ -26,7 +28,7 @@ def measure(settings: Settings, report: Report) -> None:
     calls = settings.standing_calls
     report.heading(f"memory: {calls} standing calls, once tm has freed their transactions")
     users = Users(calls)
-    with module_server(settings, users) as server:
+    with module_server(settings, users, local_cfg=NO_PROBES) as server:
         start = server.shared_memory()
         with Load(server, users, calls, settings.rate, standing=True) as load:
             wait_until(lambda: server.statistic("calls_established") >= calls,

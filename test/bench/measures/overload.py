@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Twice the top rate: each request gets a call or a clean refusal, and the rate recovers."""
 
+import math
+
 from lab import LabError
 from lab_process import wait_until
 
@@ -30,19 +32,25 @@ def calls_left(server: Server) -> int:
     return server.statistic("calls_current")
 
 
+def keeps_up(server: Server, users: Users, rate: int, report: Report) -> bool:
+    outcome = drive(server, users, rate, STEP_SECONDS)
+    report.figure(f"{rate} calls/s: failed or refused", str(outcome.failed),
+                  f"in {outcome.seconds:.1f} s")
+    calls_left(server)
+    return not outcome.failed and outcome.seconds <= STEP_SECONDS + HOLD_SECONDS + LAG_SECONDS
+
+
 def find_top_rate(server: Server, users: Users, rate: int, report: Report) -> int:
-    top = 0
-    while rate <= HIGHEST_RATE:
-        outcome = drive(server, users, rate, STEP_SECONDS)
-        report.figure(f"{rate} calls/s: failed or refused", str(outcome.failed),
-                      f"in {outcome.seconds:.1f} s")
-        calls_left(server)
-        if outcome.failed or outcome.seconds > STEP_SECONDS + HOLD_SECONDS + LAG_SECONDS:
-            break
-        top, rate = rate, int(rate * STEP_FACTOR) + 1
-    if not top:
-        raise LabError(f"BENCH_RATE: {rate} calls/s is already above the top rate")
-    return top
+    """Steps up from the given rate, or down if that is already too high."""
+    if keeps_up(server, users, rate, report):
+        while ((higher := math.ceil(rate * STEP_FACTOR)) <= HIGHEST_RATE
+               and keeps_up(server, users, higher, report)):
+            rate = higher
+        return rate
+    while rate := int(rate / STEP_FACTOR):
+        if keeps_up(server, users, rate, report):
+            return rate
+    raise LabError("calls fail at every rate")
 
 
 def flood(server: Server, users: Users, rate: int, report: Report) -> None:
