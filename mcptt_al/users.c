@@ -28,29 +28,33 @@ static void binding_fields(al_binding_t *binding, al_fields_t *fields)
 
 /* Runs under the bindings' lock, so rows are written in the order of changes.
  */
-static void store_binding(const al_binding_t *binding)
+static bool store_binding(const al_binding_t *binding)
 {
+	/* A binding without a row is only lost with a restart. An outdated row
+	 * would bring back rights that have been taken away. */
+	bool keep = binding->expires && !al_journal_is_crowded();
+	al_binding_t copy = *binding;
 	AL_BUF(data, 1024);
 	AL_BUF(sql, 4096);
-	al_binding_t copy = *binding;
 
-	/* A binding that is not stored is only lost with a restart. */
-	if(binding->expires && al_journal_is_crowded()) {
+	if(binding->expires && !keep)
 		LM_WARN("a binding is not stored: the database is behind\n");
-		return;
-	}
+	if(!keep && !binding->stored)
+		return false;
 	binding_fields(&copy, &(al_fields_t){.out = &data});
-	if(binding->expires)
+	if(keep)
 		al_state_write_put(BINDING_KIND, binding->impu, &data, &sql);
 	else
 		al_state_write_drop(BINDING_KIND, binding->impu, &sql);
-	if(al_journal_add(&sql, 0) < 0)
-		LM_ERR("a change to a binding cannot be stored\n");
+	if(al_journal_add(&sql, 0) == 0)
+		return keep;
+	LM_ERR("a change to a binding cannot be stored\n");
+	return binding->stored;
 }
 
 static int restore_binding(al_str_t impu, al_fields_t *fields, al_str_t cause)
 {
-	al_binding_t binding = {.impu = impu};
+	al_binding_t binding = {.impu = impu, .stored = true};
 
 	(void)cause;
 	binding_fields(&binding, fields);
@@ -83,7 +87,7 @@ int al_user_bind(
 	int64_t now = al_wall_clock();
 
 	if(al_bindings_put(&(al_binding_t){impu, id, now, now + seconds * 1000,
-			   grant ? *grant : (al_grant_t){0}})
+			   grant ? *grant : (al_grant_t){0}, false})
 			< 0)
 		return -1;
 	if(al_xcap_is_used())

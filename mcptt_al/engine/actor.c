@@ -239,23 +239,50 @@ static bool enqueue(uint64_t key, const al_event_t *event, bool later)
 	return taken;
 }
 
-bool al_actor_post(uint64_t key, const al_event_t *event)
+/* NULL if there is no such actor, which *found tells, or if it is busy. */
+static al_actor_t *try_claim(uint64_t key, bool in_turn, int *side, bool *found)
 {
-	al_event_t addressed = *event;
 	al_actor_t *owned = NULL;
 	const al_alias_t *alias;
 
 	lock_get(&registry->lock);
 	alias = find(key);
-	if(alias && !alias->actor->first) {
+	if(alias && !(in_turn && alias->actor->first)) {
 		owned = claim(alias->actor);
-		addressed.side = alias->side;
+		*side = alias->side;
 	}
 	lock_release(&registry->lock);
-	if(!owned)
-		return alias && enqueue(key, event, false);
-	run(owned, &addressed);
-	return true;
+	*found = alias != NULL;
+	return owned;
+}
+
+static al_actor_t *await_claim(uint64_t key, int *side)
+{
+	al_actor_t *owned = NULL;
+	bool found = true;
+
+	for(int waited = 0; !owned && found && waited < BORROW_WAIT_MS; waited++) {
+		if(waited)
+			al_pause(1);
+		owned = try_claim(key, false, side, &found);
+	}
+	return owned;
+}
+
+bool al_actor_post(uint64_t key, const al_event_t *event)
+{
+	al_event_t addressed = *event;
+	bool found;
+	al_actor_t *owned = try_claim(key, true, &addressed.side, &found);
+
+	if(!owned && (!found || enqueue(key, event, false)))
+		return found;
+	/* It cannot be queued, and it may be a BYE: wait for the actor instead. */
+	if(!owned && event->kind != AL_EV_PACKET)
+		owned = await_claim(key, &addressed.side);
+	if(owned)
+		run(owned, &addressed);
+	return owned != NULL;
 }
 
 bool al_actor_post_later(uint64_t key, const al_event_t *event)
@@ -283,20 +310,9 @@ bool al_actor_end(uint64_t key, al_cause_t cause)
 
 al_actor_t *al_actor_borrow(uint64_t key)
 {
-	for(int waited = 0; waited < BORROW_WAIT_MS; waited++) {
-		al_actor_t *owned = NULL;
-		const al_alias_t *alias;
+	int side;
 
-		lock_get(&registry->lock);
-		alias = find(key);
-		if(alias)
-			owned = claim(alias->actor);
-		lock_release(&registry->lock);
-		if(owned || !alias)
-			return owned;
-		al_pause(1);
-	}
-	return NULL;
+	return await_claim(key, &side);
 }
 
 void al_actor_give_back(al_actor_t *actor)

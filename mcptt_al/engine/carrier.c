@@ -20,6 +20,7 @@ static void take(al_call_t *call, int side, al_session_t *session,
 	al_leg_t *leg = &call->leg[side];
 
 	al_session_apply(session, what, NULL, AL_CAUSE_NONE);
+	al_session_record_now(session);
 	session->call = call->actor.id;
 	session->connected = false;
 	session->leg.talks = leg->talks;

@@ -72,6 +72,7 @@ void al_floor_channel_connect(al_floor_channel_t *channel, al_actor_t *actor,
 		channel->port = choose_port(declared);
 	if(al_floor_port_address(channel->port).family != declared->family)
 		return;
+	channel->changed = true;
 	channel->declared = *declared;
 	channel->remote = *declared;
 	al_alias_add(&channel->by_address, actor, side,

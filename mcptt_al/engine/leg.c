@@ -111,7 +111,7 @@ static void send_bye(al_leg_t *leg)
 				&headers, "Content-Type", al_str(al_part_type(AL_PART_INFO)));
 	leg->bye_cseq =
 			al_leg_send(leg, "BYE", al_buf_str(&headers), al_buf_str(&body));
-	if(leg->bye_cseq == 0 && !plan_another_bye(leg, false))
+	if(leg->bye_cseq == 0 && !plan_another_bye(leg, !leg->bye_failed))
 		al_leg_step(&leg->state, AL_LEG_EV_BYE_DONE);
 }
 

@@ -105,16 +105,25 @@ void al_call_record_changes(al_call_t *call)
 	}
 }
 
+static void save_session(al_session_t *session)
+{
+	bool queued = al_session_save(session) == 0;
+
+	session->stored = session->stored || queued;
+	session->save_due = queued ? 0 : al_now() + RETRY_MS;
+}
+
 void al_session_record_changes(al_session_t *session)
 {
-	if(session->state == AL_PES_ENDED) {
+	if(session->state == AL_PES_ENDED)
 		session->save_due = 0;
-		return;
-	}
-	if(!is_due(take_change(&session->leg), &session->save_due, &session->saved))
-		return;
-	if(al_session_save(session) < 0)
-		session->save_due = al_now() + RETRY_MS;
-	else
-		session->stored = true;
+	else if(is_due(take_change(&session->leg), &session->save_due,
+					&session->saved))
+		save_session(session);
+}
+
+void al_session_record_now(al_session_t *session)
+{
+	if(take_change(&session->leg) || session->save_due || !session->stored)
+		save_session(session);
 }

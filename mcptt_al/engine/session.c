@@ -211,7 +211,7 @@ static void destroy(al_actor_t *actor)
 	al_alias_drop(&session->by_impu);
 	al_alias_drop(&session->by_user);
 	al_leg_free(&session->leg);
-	al_texts_free(&session->message);
+	al_texts_free(&session->warning);
 	al_texts_free(&session->names);
 	if(session->stored)
 		al_snapshot_drop(actor);

@@ -39,9 +39,11 @@ typedef struct al_session
 	int64_t binding_due;
 	int64_t park_due;
 
-	uint64_t call;		 /* that it carries, or 0 */
-	bool connected;		 /* the client has been told that call's identity */
-	al_texts_t *message; /* the Connect or Disconnect that is being repeated */
+	uint64_t call;	/* that it carries, or 0 */
+	bool connected; /* the client has been told that call's identity */
+	/* Of the Connect or Disconnect that is being repeated. */
+	al_texts_t *warning;
+	al_answer_state_t answer_state;
 	int sends_left;
 	int64_t repeat_due;
 	uint32_t info_cseq;
@@ -87,6 +89,8 @@ bool al_session_check_binding(al_session_t *session);
 
 /* record.c */
 void al_session_record_changes(al_session_t *session);
+/* Before a call takes it, so that its row is ahead of the call's. */
+void al_session_record_now(al_session_t *session);
 
 /* session_audio.c */
 int al_session_park_audio(al_session_t *session);

@@ -11,56 +11,72 @@
 #include "call.h"
 #include "session.h"
 
-static void send_message(al_session_t *session)
+static void describe_streams(const al_session_t *session, al_control_msg_t *msg)
 {
-	al_floor_channel_send(
-			&session->leg.floor, al_texts_get(session->message, 0));
-	session->sends_left--;
-	session->repeat_due = al_now()
-						  + (session->state == AL_PES_CONNECTING
-										  ? al_service().connect_interval
-										  : al_service().disconnect_interval);
+	al_sdp_t sdp;
+	al_err_t err;
+
+	if(al_sdp_read(al_leg_text(&session->leg, AL_TEXT_SDP), &sdp, &err) == 0) {
+		msg->audio_line = (uint8_t)(sdp.audio + 1);
+		msg->floor_line = (uint8_t)(sdp.floor + 1);
+	}
 }
 
-/* A call that failed before its Connect is named by the session's own URI. */
-static void begin_sending(al_session_t *session, al_control_msg_t *msg)
+/* Made anew each time, so that no lack of memory can lose it. A call that
+ * failed before its Connect is named by the session's own URI. */
+static void send_message(const al_session_t *session)
 {
 	const al_floor_channel_t *floor = &session->leg.floor;
-	al_str_t bytes;
+	al_control_msg_t msg = {
+			.type = session->state == AL_PES_CONNECTING ? AL_CONTROL_CONNECT
+														: AL_CONTROL_DISCONNECT,
+			.wants_ack = true,
+			.ssrc = floor->params.has_ssrc ? floor->params.ssrc
+										   : (uint32_t)session->call,
+			.warning = al_texts_get(session->warning, 0),
+			.answer_state = session->answer_state,
+	};
 	AL_BUF(identity, AL_TARGET_MAX);
 	AL_BUF(packet, AL_FLOOR_PACKET_MAX);
 
 	al_write_actor_uri(session->connected ? &al_call_class : &al_session_class,
 			session->connected ? session->call : session->actor.id,
 			session->leg.socket, &identity);
-	msg->wants_ack = true;
-	msg->ssrc = floor->params.has_ssrc ? floor->params.ssrc
-									   : (uint32_t)session->call;
-	msg->session = al_buf_str(&identity);
-	al_control_write(&packet, msg);
-	bytes = al_buf_str(&packet);
-	session->sends_left = msg->type == AL_CONTROL_CONNECT
-								  ? al_service().connect_count
-								  : al_service().disconnect_count;
-	if(al_texts_set(&session->message, &bytes, 1) < 0)
-		al_floor_channel_send(floor, bytes);
+	msg.session = al_buf_str(&identity);
+	if(msg.type == AL_CONTROL_CONNECT)
+		describe_streams(session, &msg);
+	al_control_write(&packet, &msg);
+	al_floor_channel_send(floor, al_buf_str(&packet));
+}
+
+static void send_next(al_session_t *session)
+{
+	al_service_t service = al_service();
+
 	send_message(session);
+	session->sends_left--;
+	session->repeat_due = al_now()
+						  + (session->state == AL_PES_CONNECTING
+										  ? service.connect_interval
+										  : service.disconnect_interval);
+}
+
+static void begin_sending(
+		al_session_t *session, const al_notice_t *notice, int count)
+{
+	al_str_t warning = notice ? al_str(notice->warning) : AL_STR_NONE;
+
+	if(warning.len > 0)
+		(void)al_texts_set(&session->warning, &warning, 1);
+	session->answer_state = notice ? notice->answer_state : AL_ANSWER_UNSTATED;
+	session->sends_left = count;
+	send_next(session);
 }
 
 void al_session_connect(al_session_t *session, const al_notice_t *notice)
 {
-	al_control_msg_t msg = {.type = AL_CONTROL_CONNECT,
-			.warning = al_str(notice->warning),
-			.answer_state = notice->answer_state};
-	al_sdp_t sdp;
-	al_err_t err;
-
-	if(al_sdp_read(al_leg_text(&session->leg, AL_TEXT_SDP), &sdp, &err) == 0) {
-		msg.audio_line = (uint8_t)(sdp.audio + 1);
-		msg.floor_line = (uint8_t)(sdp.floor + 1);
-	}
 	session->connected = true;
-	begin_sending(session, &msg);
+	begin_sending(session, notice, al_service().connect_count);
 }
 
 void al_session_inform(al_session_t *session, const al_notice_t *notice)
@@ -81,16 +97,12 @@ void al_session_inform(al_session_t *session, const al_notice_t *notice)
 
 void al_session_disconnect(al_session_t *session, const al_notice_t *notice)
 {
-	al_control_msg_t msg = {.type = AL_CONTROL_DISCONNECT};
-
-	if(notice)
-		msg.warning = al_str(notice->warning);
-	begin_sending(session, &msg);
+	begin_sending(session, notice, al_service().disconnect_count);
 }
 
 void al_session_stop_repeating(al_session_t *session)
 {
-	al_texts_free(&session->message);
+	al_texts_free(&session->warning);
 	session->sends_left = 0;
 	session->repeat_due = 0;
 	session->info_cseq = 0;
@@ -99,7 +111,7 @@ void al_session_stop_repeating(al_session_t *session)
 void al_session_repeat(al_session_t *session)
 {
 	if(session->sends_left > 0) {
-		send_message(session);
+		send_next(session);
 		return;
 	}
 	if(session->state == AL_PES_DISCONNECTING && session->connected
@@ -128,7 +140,9 @@ void al_session_on_packet(al_session_t *session, const al_event_t *event)
 					NULL, AL_CAUSE_FAILURE);
 	} else if(session->state == AL_PES_IN_CALL) {
 		al_actor_post(session->call, event);
-	} else if(moved && session->message) {
-		al_floor_channel_send(floor, al_texts_get(session->message, 0));
+	} else if(moved
+			  && (session->state == AL_PES_CONNECTING
+					  || session->state == AL_PES_DISCONNECTING)) {
+		send_message(session);
 	}
 }

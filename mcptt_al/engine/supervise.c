@@ -10,6 +10,10 @@
 #include "call.h"
 #include "directory.h"
 
+/* Time-outs in a row, with no success in any process, that mean no relay is up.
+ */
+#define SILENCES_MAX 3
+
 uint64_t al_call_user_key(al_str_t impu, bool talks)
 {
 	return al_key_with(al_key(AL_STR("calls of IMPU")) + talks, impu);
@@ -158,12 +162,20 @@ static void read_muted_side(const al_alias_t *alias, void *side)
 void al_calls_check_relay(void)
 {
 	al_ids_t ids = al_directory_ids(&al_call_class);
+	int silences = 0;
 
 	for(size_t i = 0; i < ids.count; i++) {
 		int side = -1;
 
 		al_actor_visit(ids.id[i], read_muted_side, &side);
-		if(side >= 0 && al_relay_block(ids.id[i], side) < 0) {
+		if(side < 0)
+			continue;
+		if(!al_relay_is_slow())
+			silences = 0;
+		/* Waiting out each call in turn would keep the last talker for minutes.
+		 */
+		if(silences == SILENCES_MAX || al_relay_block(ids.id[i], side) < 0) {
+			silences += silences < SILENCES_MAX;
 			al_actor_end(ids.id[i], AL_CAUSE_RELAY_LOST);
 		}
 	}

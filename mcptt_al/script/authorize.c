@@ -77,7 +77,7 @@ int al_ki_match(sip_msg_t *msg)
 	const al_message_t *message;
 
 	if(!hand)
-		return is_unreadable_call(msg) ? 1 : -1;
+		return is_unreadable_call(msg) || al_is_unreadable_bye(msg) ? 1 : -1;
 	if(al_message_is(&hand->message, "CANCEL"))
 		return -1;
 	message = &hand->message;

@@ -65,6 +65,11 @@ al_in_hand_t *al_in_hand(sip_msg_t *msg)
 	return &hand;
 }
 
+bool al_is_unreadable_bye(sip_msg_t *msg)
+{
+	return msg->first_line.type == SIP_REQUEST && msg->REQ_METHOD == METHOD_BYE;
+}
+
 const al_request_t *al_in_hand_request(al_in_hand_t *in_hand)
 {
 	if(!in_hand->decoded)

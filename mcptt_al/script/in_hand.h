@@ -32,6 +32,10 @@ typedef struct al_in_hand
 /* NULL unless it is a sound request. If the script has changed its bytes, all
  * is read anew, and an earlier authorisation no longer counts. */
 al_in_hand_t *al_in_hand(sip_msg_t *msg);
+/* For a message that al_in_hand has failed on, perhaps for want of memory. A
+ * 481 would leave its call open, so it is dropped, and its sender repeats it.
+ */
+bool al_is_unreadable_bye(sip_msg_t *msg);
 const al_request_t *al_in_hand_request(al_in_hand_t *hand);
 /* Fills in `identities`, from `impu` or else from a trusted sender's claim, and
  * decrypts the request with that sender's key. */

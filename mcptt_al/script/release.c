@@ -16,7 +16,7 @@ int al_ki_release(sip_msg_t *msg, str *impu)
 	al_in_hand_t *hand = al_in_hand(msg);
 
 	if(!hand)
-		return -1;
+		return al_is_unreadable_bye(msg) ? 1 : -1;
 	if(al_message_is(&hand->message, "REFER")
 			&& al_in_hand_request(hand)->refer.released.len > 0) {
 		if(hand->progress != AL_DEALT_WITH)

@@ -321,9 +321,14 @@ int al_txn_send(const al_outgoing_t *request, al_txn_t *txn)
 	headers = al_kamailio_str(al_buf_str(&text));
 	set_uac_req(&uac, &method, &headers, body.len > 0 ? &body : NULL, &dialog,
 			TMCB_DONT_ACK, NULL, NULL);
-	/* Without memory for the receipt a BYE is still worth sending. */
 	if(request->ticket)
 		receipt = shm_malloc(sizeof(*receipt));
+	/* A BYE is worth sending even if its result cannot be had. */
+	if(request->ticket && !receipt) {
+		if(al_str_is(al_plain_str(method), "BYE"))
+			(void)tm.t_uac(&uac);
+		return -1;
+	}
 	if(receipt) {
 		*receipt = (receipt_t){request->ticket, request->cseq};
 		uac.cb_flags |= TMCB_LOCAL_COMPLETED | TMCB_DESTROY;

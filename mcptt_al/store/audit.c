@@ -240,10 +240,12 @@ static void write_page(
 		al_sql_text(sql, query->user);
 		al_buf_put(sql, " AND ");
 	}
+	/* That record may have been pruned since. */
 	if(query->after)
 		al_buf_printf(sql,
 				"(began, seq) > (COALESCE((SELECT began FROM mcptt_al_audit "
-				"WHERE seq = %1$" PRIu64 "), 0), %1$" PRIu64 ") AND ",
+				"WHERE seq <= %1$" PRIu64
+				" ORDER BY seq DESC LIMIT 1), 0), %1$" PRIu64 ") AND ",
 				query->after);
 	al_buf_printf(sql,
 			"began >= %" PRId64 " ORDER BY began, seq LIMIT %d) AS page",

@@ -19,6 +19,7 @@ typedef struct binding
 	int64_t bound;
 	int64_t expires;
 	al_grant_t grant;
+	bool stored;
 	int impu_len;
 	int id_len;
 	char text[];
@@ -32,7 +33,7 @@ static struct
 	size_t swept;
 } * bindings;
 
-static void (*watcher)(const al_binding_t *binding);
+static bool (*watcher)(const al_binding_t *binding);
 
 static al_str_t impu_in(const binding_t *binding)
 {
@@ -66,11 +67,12 @@ static void drop(binding_t *binding)
 static void end(binding_t *binding)
 {
 	if(watcher)
-		watcher(&(al_binding_t){.impu = impu_in(binding)});
+		watcher(&(al_binding_t){
+				.impu = impu_in(binding), .stored = binding->stored});
 	drop(binding);
 }
 
-void al_bindings_watch(void (*changed)(const al_binding_t *binding))
+void al_bindings_watch(bool (*changed)(const al_binding_t *binding))
 {
 	watcher = changed;
 }
@@ -93,6 +95,7 @@ int al_bindings_put(const al_binding_t *given)
 	al_str_t id = given->id;
 	binding_t *binding =
 			shm_malloc(sizeof(*binding) + (size_t)impu.len + (size_t)id.len);
+	al_binding_t told = *given;
 	binding_t *old;
 
 	if(!binding) {
@@ -109,14 +112,14 @@ int al_bindings_put(const al_binding_t *given)
 
 	lock_get(&bindings->lock);
 	old = find(impu);
+	told.stored = old && old->stored;
 	if(old)
 		drop(old);
 	al_table_make_room(&bindings->by_impu);
 	al_table_make_room(&bindings->by_id);
 	al_table_add(&bindings->by_impu, &binding->by_impu, al_key(impu));
 	al_table_add(&bindings->by_id, &binding->by_id, al_key(id));
-	if(watcher)
-		watcher(given);
+	binding->stored = watcher ? watcher(&told) : given->stored;
 	lock_release(&bindings->lock);
 	return 0;
 }

@@ -1,7 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
 
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <unistd.h>
+
 #include "core/dprint.h"
+#include "core/globals.h"
 #include "core/sr_module.h"
 #include "lib/srdb1/db.h"
 
@@ -14,6 +20,25 @@ static db1_con_t *connection;
 static bool is_sqlite;
 static char node[2 * AL_ID_MAX + 3];
 
+/* It tells who is being listened to, so it is its owner's alone. Kamailio may
+ * still be root here, and be another user by the time that it writes. */
+static int create_private_file(const char *path)
+{
+	int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+
+	if(fd < 0 && errno == EEXIST)
+		return 0;
+	if(fd < 0
+			|| (uid && geteuid() == 0
+					&& fchown(fd, (uid_t)uid, gid ? (gid_t)gid : (gid_t)-1)
+							   < 0)) {
+		LM_ERR("parameter db_url: cannot create %s: %s\n", path,
+				strerror(errno));
+		return -1;
+	}
+	return close(fd);
+}
+
 /* As db_bind_mod does, which before Kamailio 6.0 would need linking libsrdb1.
  */
 int al_db_bind(void)
@@ -24,9 +49,9 @@ int al_db_bind(void)
 	db_bind_api_f bind;
 	char *module;
 
-	is_sqlite = al_str_is(scheme, "sqlite");
+	is_sqlite = al_str_is(scheme, "sqlite") && al_str_starts(rest, "///");
 	if(!is_sqlite && !al_str_is(scheme, "postgres")) {
-		LM_ERR("parameter db_url: it must begin with sqlite:// or "
+		LM_ERR("parameter db_url: it must begin with sqlite:/// or "
 			   "postgres://\n");
 		return -1;
 	}
@@ -37,6 +62,8 @@ int al_db_bind(void)
 		LM_ERR("parameter db_url: load the module %s\n", module);
 		return -1;
 	}
+	if(is_sqlite && create_private_file(rest.s + 3) < 0)
+		return -1;
 	al_sql_text(&literal, al_str(al_settings.node));
 	return 0;
 }
@@ -114,7 +141,7 @@ void al_db_close(void)
 	connection = NULL;
 }
 
-/* After a failure the connection is made anew, which also rolls back. */
+/* After a failure the connection is made anew. */
 static int checked(int result)
 {
 	if(result < 0)
@@ -140,12 +167,17 @@ int al_db_number(const char *sql, uint64_t *value)
 
 static int transact_sqlite(al_str_t statements)
 {
-	if(run(AL_STR("BEGIN IMMEDIATE"), NULL, NULL) < 0)
+	int result = run(AL_STR("BEGIN IMMEDIATE"), NULL, NULL);
+
+	if(result < 0)
 		return -1;
-	while(statements.len > 0)
-		if(run(al_str_cut(&statements, '\n'), NULL, NULL) < 0)
-			return -1;
-	return run(AL_STR("COMMIT"), NULL, NULL);
+	while(result == 0 && statements.len > 0)
+		result = run(al_str_cut(&statements, '\n'), NULL, NULL);
+	if(result == 0 && run(AL_STR("COMMIT"), NULL, NULL) == 0)
+		return 0;
+	/* Closing would not do it if another module shares the connection. */
+	(void)run(AL_STR("ROLLBACK"), NULL, NULL);
+	return -1;
 }
 
 /* PostgreSQL takes one string as one transaction. Between BEGIN and COMMIT the

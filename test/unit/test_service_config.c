@@ -97,15 +97,23 @@ static void a_bad_value_is_named_and_the_rest_is_kept(void **state)
 			"\"-PT1S\" is not between 50", "\"101\" is not between 1 and 100",
 			"\"2\" is not an xs:duration", "\"PT3S\" is not a count",
 			"two different values"};
-	/* clang-format off */
-	al_service_config_t config = read_config(DOCUMENT(
-			TAG("on-network", DURATION("PT0.9S"))
-			TIMERS(TAG("T20-floor-granted", "-PT1S") TAG("C20-floor-granted", "101")
-					TAG("T55-connect", "2") TAG("C55-connect", "PT3S")
-					TAG("T56-disconnect", "PT1S") TAG("C56-disconnect", "2"))
-			TIMERS(TAG("T56-disconnect", "PT2S") TAG("C56-disconnect", "2"))
-			TIMERS(TAG("T56-disconnect", "PT2S"))));
-	/* clang-format on */
+	al_service_config_t config = read_config(DOCUMENT("<on-network>" DURATION(
+			"PT0.9S") "</on-network>"
+					  "<on-network><fc-timers-counters>"
+					  "<T20-floor-granted>-PT1S</T20-floor-granted>"
+					  "<C20-floor-granted>101</C20-floor-granted>"
+					  "<T55-connect>2</T55-connect><C55-connect>PT3S</"
+					  "C55-connect>"
+					  "<T56-disconnect>PT1S</T56-disconnect>"
+					  "<C56-disconnect>2</C56-disconnect>"
+					  "</fc-timers-counters></on-network>"
+					  "<on-network><fc-timers-counters>"
+					  "<T56-disconnect>PT2S</T56-disconnect>"
+					  "<C56-disconnect>2</C56-disconnect>"
+					  "</fc-timers-counters></on-network>"
+					  "<on-network><fc-timers-counters>"
+					  "<T56-disconnect>PT2S</T56-disconnect>"
+					  "</fc-timers-counters></on-network>"));
 
 	(void)state;
 	for(int i = 0; i < AL_COUNT(causes); i++) {
