@@ -5,7 +5,7 @@ import fcntl
 import os
 import re
 import subprocess
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -63,6 +63,7 @@ class Lab:
     defines: Mapping[str, str] = field(default_factory=dict)  # more for `kamailio -A`
     sample_users: bool = True  # bind them, if the profiles are the samples
     db_url: str | None = None  # None is SQLite, in the state folder
+    relay_options: Sequence[str] = ()  # more for rtpengine
 
     def __post_init__(self) -> None:
         self.state_dir = Path(self.state_dir).resolve()
@@ -137,7 +138,7 @@ class Lab:
             "--table=-1", "--delete-delay=0", "--num-threads=2",
             f"--listen-ng=127.0.0.1:{self.ports.rtpengine}",
             f"--port-min={self.ports.rtp[0]}", f"--port-max={self.ports.rtp[-1]}",
-            *(f"--interface={address}" for address in self._addresses)])
+            *(f"--interface={address}" for address in self._addresses), *self.relay_options])
 
     def stop_kamailio(self, kill: bool = False) -> None:
         """Stops Kamailio alone, with SIGTERM or else SIGKILL to all its processes."""

@@ -3,6 +3,7 @@
 
 import json
 import os
+import re
 import socket
 from pathlib import Path
 from typing import Any
@@ -45,3 +46,18 @@ def rtpengine_answers(port: int) -> bool:
             return b"pong" in client.recv(1024)
         except OSError:
             return False
+
+
+def rtpengine_sessions(port: int) -> int:
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as client:
+        client.settimeout(5)
+        try:
+            client.connect(("127.0.0.1", port))
+            # The relay answers a cookie that it has seen from its cache.
+            client.send(os.urandom(8).hex().encode() + b" d7:command10:statisticse")
+            reply = client.recv(LARGEST_REPLY)
+        except OSError as error:
+            raise LabError(f"rtpengine gave no statistics: {error}") from None
+    if found := re.search(rb"13:sessionstotali(\d+)e", reply):
+        return int(found[1])
+    raise LabError(f"rtpengine's statistics count no sessions: {reply[:200]!r}")

@@ -23,7 +23,7 @@ lint-flake8:
 
 lint-mypy:
 	@$(PYTHON) -m mypy --strict --no-error-summary --cache-dir build/lint/mypy \
-		$(call find_files,etc test/bench,*.py)
+		$(call find_files,etc test/bench test/soak,*.py)
 
 lint-shell:
 	@shellcheck .ci/run $(call find_files,etc test,*.sh)

@@ -1,0 +1,213 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The callee, and the two kinds of caller."""
+
+from collections.abc import Callable
+
+from . import messages
+from .clients import Clients, Dialog, Microphone, Plan
+from .transactions import Message, tag_of
+
+# A killed server never answers the INVITE that it has said 100 to.
+PATIENCE = 4.0
+
+
+def direction(talks: bool) -> str:
+    return "sendonly" if talks else "recvonly"
+
+
+def answer(clients: Clients, invite: Message, plan: Plan) -> None:
+    agent, talks, tag = clients.agent, not plan.caller_talks, clients.agent.token()
+
+    def pick_up() -> None:
+        if not clients.ringing.pop(invite.branch, None):
+            return
+        if plan.refuse:
+            agent.respond(invite, "486 Busy Here", tag)
+            return
+        dialog = Dialog(clients, plan.callee, clients.sdp(direction(talks)), invite, tag)
+        if talks:
+            dialog.on_end = clients.open_microphone(plan.pair, dialog.target, "answered").close
+        if (hold := plan.hang_up(talks)) is not None:
+            dialog.on_ack = lambda: clients.loop.after(hold or 0, dialog.hang_up)
+        dialog.accept(invite, tag)
+
+    clients.ringing[invite.branch] = lambda: agent.respond(invite, "487 Request Terminated", tag)
+    if plan.ring:
+        agent.respond(invite, "180 Ringing", tag)
+        clients.loop.after(plan.ring, pick_up)
+    else:
+        pick_up()
+
+
+class Caller:
+    """An on-demand call. `done` is called once, when it is over for the caller."""
+
+    def __init__(self, clients: Clients, plan: Plan, done: Callable[[], None]) -> None:
+        self._clients, self._plan = clients, plan
+        self._done: Callable[[], None] | None = done
+        self._dialogs: dict[str, Dialog] = {}
+        self._proceeding = self._final = self._cancelled = False
+        self._sdp = clients.sdp(direction(plan.caller_talks))
+        self._invite = clients.new_request("INVITE", plan.caller, messages.CALL_PSI)
+        clients.agent.request(
+            self._invite, self._receive, clients.own_headers(plan.caller) + messages.INVITE_HEADERS,
+            messages.invite_body(self._sdp, plan.callee, plan.caller_talks))
+
+    def _finish(self) -> None:
+        done, self._done = self._done, None
+        if done:
+            done()
+
+    def _cancel(self) -> None:
+        if not self._final:
+            self._cancelled = True
+            self._clients.seen["CANCEL"] += 1
+            self._clients.agent.request(self._invite._replace(method="CANCEL"),
+                                        lambda _: self._finish())
+
+    def _receive(self, response: Message | None) -> None:
+        status = response.status if response else 408
+        if status < 200:
+            if not self._proceeding:
+                self._proceeding = True
+                wait = self._plan.cancel
+                self._clients.loop.after(PATIENCE if wait is None else wait, self._cancel)
+            return
+        if not self._final:
+            self._final = True
+            self._clients.seen[f"INVITE {status}"] += 1
+        if response and status < 300:
+            self._accepted(response)
+        elif not self._dialogs:
+            self._finish()
+
+    def _accepted(self, response: Message) -> None:
+        plan, clients, tag = self._plan, self._clients, tag_of(response.to)
+        if tag in self._dialogs:
+            self._dialogs[tag].acknowledge()
+            return
+        dialog = self._dialogs[tag] = Dialog(clients, plan.caller, self._sdp, response)
+        microphone = (clients.open_microphone(plan.pair, dialog.target, "was answered")
+                      if plan.caller_talks else None)
+
+        def end(cause: str) -> None:
+            if microphone:
+                microphone.close(cause)
+            self._finish()
+
+        dialog.on_end = end
+        dialog.acknowledge()
+        if self._cancelled:
+            clients.seen["200 after CANCEL"] += 1
+            dialog.hang_up()
+        elif (hold := plan.hang_up(plan.caller_talks)) is not None:
+            clients.loop.after(hold, dialog.hang_up)
+
+
+class SessionCaller:
+    """Calls by REFER in a pre-established session, which it opens when it has none."""
+
+    def __init__(self, clients: Clients) -> None:
+        self._clients = clients
+        self._sdp = clients.sdp("sendrecv", clients.open_floor(self._control))
+        self._session: Dialog | None = None
+        self._plan: Plan | None = None
+        self._done: Callable[[], None] | None = None
+        self._connected: dict[str, Microphone | None] = {}
+        self._released: set[str] = set()
+
+    def call(self, plan: Plan, done: Callable[[], None]) -> None:
+        self._plan, self._done = plan, done
+        if self._session:
+            self._refer(self._session, plan)
+        else:
+            self._open(plan)
+
+    def close(self) -> None:
+        if self._session:
+            self._session.hang_up()
+
+    def _finish(self) -> None:
+        done, self._done = self._done, None
+        if done:
+            done()
+
+    def _open(self, plan: Plan) -> None:
+        clients = self._clients
+        dialogs: dict[str, Dialog] = {}
+
+        def receive(response: Message | None) -> None:
+            if response and 200 <= response.status < 300:
+                is_new = response.to not in dialogs
+                if is_new:
+                    dialogs[response.to] = Dialog(clients, plan.caller, self._sdp, response)
+                dialog = dialogs[response.to]
+                dialog.acknowledge()
+                if is_new and (self._session or self._plan is not plan or not self._done):
+                    dialog.hang_up()
+                elif is_new:
+                    self._session, dialog.on_end = dialog, self._session_ended
+                    self._refer(dialog, plan)
+
+        clients.agent.request(
+            clients.new_request("INVITE", plan.caller, messages.SESSION_PSI), receive,
+            clients.own_headers(plan.caller) + messages.INVITE_HEADERS, self._sdp)
+        self._limit_wait(plan)
+
+    def _limit_wait(self, plan: Plan) -> None:
+        def give_up() -> None:
+            if self._plan is plan and not self._connected:
+                self._finish()
+
+        self._clients.loop.after(PATIENCE, give_up)
+
+    def _refer(self, session: Dialog, plan: Plan) -> None:
+        def receive(response: Message | None) -> None:
+            status = response.status if response else 408
+            self._clients.seen[f"REFER {status}"] += 1
+            # With a call open, hanging up would hide a Disconnect that never comes.
+            if status in (404, 481) and not self._connected:
+                session.hang_up()
+            if status >= 300 and self._plan is plan:
+                self._finish()
+
+        session.request("REFER", receive, messages.REFER_HEADERS + messages.CALL_REFER_HEADERS,
+                        messages.refer_body(plan.callee, plan.caller_talks))
+        self._limit_wait(plan)
+
+    def _control(self, packet: bytes) -> None:
+        kind, call = packet[0] & 0x0f, messages.session_identity(packet)
+        plan, session = self._plan, self._session
+        if not plan or not session:
+            return
+        if kind == messages.DISCONNECT:
+            self._call_ended(call, "Disconnect")
+        elif kind == messages.CONNECT and call not in self._connected.keys() | self._released:
+            self._clients.seen["Connect"] += 1
+            self._connected[call] = (self._clients.open_microphone(plan.pair, call, "was connected")
+                                     if plan.caller_talks else None)
+            if (hold := plan.hang_up(plan.caller_talks)) is not None:
+                self._clients.loop.after(hold, lambda: self._release(session, call))
+
+    def _release(self, session: Dialog, call: str) -> None:
+        def receive(_response: Message | None) -> None:
+            self._call_ended(call, "own release")
+
+        if call in self._connected:
+            self._released = {call}  # its Connect may still be repeated
+            session.request("REFER", receive,
+                            f"{messages.REFER_HEADERS}Refer-To: <{call};method=BYE>\r\n")
+
+    def _call_ended(self, call: str, cause: str) -> None:
+        if call in self._connected:
+            if microphone := self._connected.pop(call):
+                microphone.close(cause)
+            self._finish()
+        elif self._session and call == self._session.target:
+            self._finish()  # the call was refused
+
+    def _session_ended(self, cause: str) -> None:
+        self._session = None
+        for call in list(self._connected):
+            self._call_ended(call, cause)
+        self._finish()

@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Holds what the talkers saw against the server's list of calls and its audit."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from lab import Lab
+
+from .clients import Microphone
+from .messages import identity
+
+PAGE = 250
+# A talker that gives up for want of an ACK was not told, so that is not among them.
+PROPER_ENDS = ("BYE", "Disconnect", "own release")
+
+
+class Findings(NamedTuple):
+    left_open: list[Microphone]
+    unrecorded: list[Microphone]
+    open_records: list[dict[str, Any]]
+    records: list[dict[str, Any]]
+    listed: int
+
+
+def call_records(lab: Lab) -> Iterator[dict[str, Any]]:
+    after = 0
+    while page := lab.rpc("mcptt_al.audit", "*", 0, PAGE, after):
+        yield from (record for record in page if record["kind"] == "call")
+        after = page[-1]["seq"]
+
+
+def as_seen(microphone: Microphone) -> tuple[str, ...]:
+    """The session identity holds the call's ID."""
+    found = re.search("[0-9a-f]{16}", microphone.call)
+    return (found[0] if found else "", *map(identity, microphone.pair))
+
+
+def as_reported(call: dict[str, Any]) -> tuple[str, ...]:
+    return call["id"], call["listening"], call["listened_to"]
+
+
+def check(lab: Lab, microphones: Sequence[Microphone]) -> Findings:
+    listed = set(map(as_reported, lab.rpc("mcptt_al.list") or []))
+    records = list(call_records(lab))
+    recorded = set(map(as_reported, records))
+    return Findings(
+        left_open=[microphone for microphone in microphones
+                   if microphone.closed_by not in PROPER_ENDS
+                   and as_seen(microphone) not in listed],
+        unrecorded=[microphone for microphone in microphones
+                    if as_seen(microphone) not in recorded],
+        open_records=[record for record in records
+                      if not record["ended"] and as_reported(record) not in listed],
+        records=records, listed=len(listed))

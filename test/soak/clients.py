@@ -1,0 +1,169 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""What all the clients share: sockets, dialogs, and the notes of what talkers saw."""
+
+import random
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from . import messages
+from .loop import Address, Loop
+from .transactions import Agent, Body, Handler, Message, Request, tag_of
+
+# The server tells legs apart by address, so the legs are spread over many.
+SHARED_FLOOR_SOCKETS = 64
+
+
+class Pair(NamedTuple):
+    listener: str
+    talker: str
+
+
+@dataclass
+class Microphone:
+    """Opens when a talker answers or is answered."""
+
+    pair: Pair
+    call: str  # the session identity that the server gave
+    how: str
+    closed_by: str = ""
+
+    def close(self, cause: str) -> None:
+        self.closed_by = self.closed_by or cause
+
+
+@dataclass
+class Plan:
+    """What the two users of a call will do. Times are in seconds; None is never."""
+
+    pair: Pair
+    caller_talks: bool = False
+    ring: float = 0
+    refuse: bool = False
+    cancel: float | None = None
+    listener_hangs_up: float | None = 0
+    talker_hangs_up: float | None = None
+
+    @property
+    def caller(self) -> str:
+        return self.pair[self.caller_talks]
+
+    @property
+    def callee(self) -> str:
+        return self.pair[not self.caller_talks]
+
+    def hang_up(self, talks: bool) -> float | None:
+        return self.talker_hangs_up if talks else self.listener_hangs_up
+
+
+class Clients:
+    def __init__(self, loop: Loop, port: int, server: Address,
+                 on_invite: Callable[[Message], None]) -> None:
+        self.loop = loop
+        self.agent = Agent(loop, port, server, self._receive)
+        self.dialogs: dict[tuple[str, str, str], Dialog] = {}
+        self.ringing: dict[str, Callable[[], None]] = {}  # what a CANCEL does, by branch
+        self.microphones: list[Microphone] = []
+        self.seen: Counter[str] = Counter()
+        self._on_invite = on_invite
+        self._audio_port = loop.listen(lambda *_: None).getsockname()[1]
+        self._floor_ports = [self.open_floor() for _ in range(SHARED_FLOOR_SOCKETS)]
+
+    def open_floor(self, on_control: Callable[[bytes], None] = lambda _: None) -> int:
+        def receive(packet: bytes, source: Address) -> None:
+            if packet[8:12] == b"MCPC":
+                on_control(packet)
+            if packet[0] & messages.ACK_REQUIRED:
+                self.loop.send(floor, messages.acknowledgement(packet), source)
+
+        floor = self.loop.listen(receive)
+        return int(floor.getsockname()[1])
+
+    def sdp(self, direction: str, floor_port: int = 0) -> Body:
+        return messages.sdp(self._audio_port, floor_port or random.choice(self._floor_ports),
+                            direction)
+
+    def own_headers(self, user: str) -> str:
+        return (f"Contact: <sip:{user}@{self.agent.address};transport=udp>;"
+                f"{messages.FEATURE_TAGS}\r\nP-Asserted-Identity: <{messages.identity(user)}>\r\n")
+
+    def new_request(self, method: str, user: str, uri: str) -> Request:
+        token = self.agent.token()
+        return Request(method, uri,
+                       f"From: <{messages.identity(user)}>;tag={token}\r\nCall-ID: {token}\r\n",
+                       f"<{uri}>", 1, self.agent.branch())
+
+    def open_microphone(self, pair: Pair, call: str, how: str) -> Microphone:
+        self.microphones.append(Microphone(pair, call, how))
+        return self.microphones[-1]
+
+    def _receive(self, request: Message) -> None:
+        tag = tag_of(request.to)
+        if dialog := self.dialogs.get((request.call_id, tag, tag_of(request["From"]))):
+            dialog.receive(request)
+        elif request.method == "INVITE" and not tag:
+            self._on_invite(request)
+        elif request.method == "CANCEL" and request.branch in self.ringing:
+            self.agent.respond(request, "200 OK")
+            self.ringing.pop(request.branch)()
+        elif request.method != "ACK":
+            self.agent.respond(request, "481 Call/Transaction Does Not Exist")
+
+
+class Dialog:
+    """Made from the server's INVITE, with our `tag`, or else from its 200."""
+
+    def __init__(self, clients: Clients, user: str, sdp: Body, message: Message,
+                 tag: str = "") -> None:
+        local, remote = message["From"], message.to
+        if tag:
+            local, remote = f"{remote};tag={tag}", local
+        self.key = message.call_id, tag_of(local), tag_of(remote)
+        self.target = message.contact
+        self.on_ack: Callable[[], None] | None = None
+        self.on_end: Callable[[str], None] = lambda _: None
+        self._clients, self._agent, self._user, self._sdp = clients, clients.agent, user, sdp
+        self._invite_cseq = message.cseq
+        self._last = Request("ACK", self.target, f"From: {local}\r\nCall-ID: {message.call_id}\r\n",
+                             remote, 1, self._agent.branch())
+        self._ack = self._last
+        clients.dialogs[self.key] = self
+
+    def acknowledge(self) -> None:
+        self._agent.send(self._agent.write(self._ack))
+
+    def accept(self, invite: Message, tag: str = "") -> None:
+        self._agent.respond(invite, "200 OK", tag, self._clients.own_headers(self._user), self._sdp,
+                            give_up=lambda: self.hang_up("no ACK"))
+
+    def request(self, method: str, handler: Handler, headers: str = "",
+                body: Body | None = None) -> None:
+        self._last = self._last._replace(method=method, cseq=self._last.cseq + 1,
+                                         branch=self._agent.branch())
+        self._agent.request(self._last, handler, self._clients.own_headers(self._user) + headers,
+                            body)
+
+    def hang_up(self, cause: str = "own release") -> None:
+        if self._end(cause):
+            self.request("BYE", lambda response: self._clients.seen.update(
+                [f"BYE {response.status if response else 'unanswered'}"]))
+
+    def receive(self, request: Message) -> None:
+        if request.method == "ACK":
+            on_ack, self.on_ack = self.on_ack, None
+            if on_ack:
+                on_ack()
+        elif request.method == "INVITE":
+            self.accept(request)
+        else:
+            self._agent.respond(request, "200 OK")
+            if request.method == "BYE":
+                self._end("BYE")
+
+    def _end(self, cause: str) -> bool:
+        if not self._clients.dialogs.pop(self.key, None):
+            return False
+        self._agent.stop_repeating(self.key[0], self._invite_cseq)
+        self.on_end(cause)
+        return True
