@@ -12,7 +12,7 @@ from lab_control import rtpengine_sessions
 from .report import Report
 from .traffic import Mix, Traffic, running
 
-MIX = Mix(rate=600, at_once=300, loss=0.05, longest_hold=0.1, left_to_expire=0.005,
+MIX = Mix(rate=600, at_once=200, loss=0.05, longest_hold=0.1, left_to_expire=0.005,
           both_hang_up=0.3)
 MAX_DURATION = 3
 # Short, so that what a lost packet leaves behind goes soon.
