@@ -15,6 +15,13 @@ static int damaged(al_fields_t *fields)
 	return -1;
 }
 
+static bool has_dialog(const al_leg_t *leg)
+{
+	return leg->socket && al_leg_text(leg, AL_TEXT_CALL_ID).len > 0
+		   && al_leg_text(leg, AL_TEXT_LOCAL_URI).len > 0
+		   && al_leg_text(leg, AL_TEXT_REMOTE_URI).len > 0;
+}
+
 static void revive_leg(al_leg_t *leg)
 {
 	al_str_t tag = al_leg_text(
@@ -41,7 +48,8 @@ static int restore_session(al_str_t id, al_fields_t *fields, al_str_t cause)
 	if(!session || al_session_fields(session, fields) < 0)
 		return -1;
 	session->actor.id = al_id_from_hex(id);
-	if(fields->failed || !session->actor.id || !session->leg.socket)
+	if(fields->failed || !session->actor.id || !has_dialog(&session->leg)
+			|| al_session_name(session, AL_NAME_IMPU).len == 0)
 		return damaged(fields);
 	al_actor_adopt(&session->actor);
 	session->stored = true;
@@ -116,8 +124,9 @@ static bool is_sound(const al_call_t *call)
 		   && (call->type == AL_TYPE_REMOTE_INIT
 				   || call->type == AL_TYPE_LOCAL_INIT)
 		   && call->entry <= call->exit && call->exit < AL_ROLES
-		   && call->leg[AL_CALLER].socket && call->leg[AL_CALLEE].socket
-		   && al_leg_text(&call->leg[AL_CALLEE], AL_TEXT_REMOTE_URI).len > 0;
+		   && has_dialog(&call->leg[AL_CALLEE])
+		   && (al_call_is_carried(call, AL_CALLER)
+				   || has_dialog(&call->leg[AL_CALLER]));
 }
 
 static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
