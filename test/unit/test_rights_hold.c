@@ -8,8 +8,9 @@ static const char *being_fetched;
 
 static al_rights_t rights_or_pending(al_str_t id, al_str_t target)
 {
-	return al_str_eq(id, al_str(being_fetched)) ? (al_rights_t){.pending = true}
-												: fake_rights_of(id, target);
+	if(al_str_eq(id, al_str(being_fetched)))
+		return (al_rights_t){.pending = true};
+	return fake_rights_of(id, target);
 }
 
 static int reset(void **state)
