@@ -66,10 +66,11 @@ make test     run the unit and integration tests
                 TEST_WORKERS, PYTEST_ADDOPTS
 make bench    measure CPU and memory per call against their targets
                 MEASURES, BENCH_RATE, BENCH_SECONDS, BENCH_CALLS,
-                BENCH_SESSIONS, BENCH_PROFILES
+                BENCH_SESSIONS, BENCH_PROFILES, BENCH_TOP_RATE, BENCH_RECORDS
 make soak     kill the servers under load, then look for leaks under packet loss
                 SOAK_PARTS, SOAK_KILLS, SOAK_CALLS, SOAK_SEED
 make fuzz     run libFuzzer on each parser, under ASan and UBSan
+                FUZZ_TARGETS, FUZZ_SECONDS
 make lint     check the C, Python and shell sources
 make format   lay out the C sources
 make clean    delete build/

@@ -147,7 +147,7 @@ class Lab:
 
     def _claim_state_dir(self) -> None:
         try:
-            self.state_dir.mkdir(parents=True, exist_ok=True)
+            self.state_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
             lock = self._running.enter_context((self.state_dir / "lock").open("w"))
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             self._remove_runtime_files()
@@ -199,10 +199,15 @@ class Lab:
 
     def _kamailio_answers(self) -> bool:
         try:
-            self.rpc("core.version", timeout=0.5)
+            # It is forked last. RPC answers earlier, when a SIGTERM would miss some processes.
+            if "tcp main process" in self.rpc("core.ps", timeout=0.5):
+                return True
+            self.rpc("core.tcp_info", timeout=0.5)
+        except RpcError:
+            return True  # the configuration turns TCP off
         except LabError:
-            return False
-        return True
+            pass
+        return False
 
     def _start_daemon(self, name: str, answers: Callable[[], bool], command: list[str]) -> None:
         if name in self._daemons:

@@ -3,6 +3,7 @@
 
 find_files = $(sort $(shell find $(1) -name '$(2)' 2>/dev/null))
 C_FILES := $(call find_files,mcptt_al test,*.[ch])
+PYTHON_TOOLS := $(wildcard etc/tools/*)
 C_STAMPS := $(patsubst %,build/lint/%.ok,$(filter %.c,$(C_FILES)))
 
 .PHONY: lint format lint-layout lint-c lint-flake8 lint-mypy lint-shell
@@ -19,11 +20,11 @@ lint-layout:
 	@clang-format --dry-run --Werror $(C_FILES)
 
 lint-flake8:
-	@$(PYTHON) -m flake8 etc test
+	@$(PYTHON) -m flake8 etc test $(PYTHON_TOOLS)
 
 lint-mypy:
 	@$(PYTHON) -m mypy --strict --no-error-summary --cache-dir build/lint/mypy \
-		$(call find_files,etc test/bench test/soak,*.py)
+		$(call find_files,etc test/bench test/soak,*.py) $(PYTHON_TOOLS)
 
 lint-shell:
 	@shellcheck .ci/run $(call find_files,etc test,*.sh)

@@ -75,9 +75,10 @@ def growth(before: dict[str, int], after: dict[str, int]) -> str:
             + (f" ({', '.join(changes)})" if changes else ""))
 
 
-def run(folder: Path, calls: int, seed: int) -> Report:
+def run(folder: Path, calls: int, seed: int, script: str = "") -> Report:
+    """`script` is added to the configuration."""
     report = Report(f"leaks, seed {seed}")
-    with running(folder, MIX, seed, MAX_DURATION, PARAMETERS) as traffic:
+    with running(folder, MIX, seed, MAX_DURATION, PARAMETERS, script=script) as traffic:
         lab, loop = traffic.lab, traffic.loop
         make_calls(traffic, min(calls, LONGEST_WARM_UP))
         usage(lab)  # the commands themselves allocate on first use
@@ -96,8 +97,9 @@ def run(folder: Path, calls: int, seed: int) -> Report:
     report.figure("still held", left or "nothing", not left)
     report.figure("shared memory", f"{before.shared} -> {after.shared}",
                   after.shared <= before.shared)
+    # In sum, as whichever process answers the RPC command holds that request.
     report.figure("private memory", growth(before.private, after.private),
-                  all(after.private[name] <= size for name, size in before.private.items()))
+                  sum(after.private.values()) <= sum(before.private.values()))
     report.figure("resident, not shared", growth(before.resident, after.resident))
     report.figure("relay sessions", f"{before.relay_sessions} -> {after.relay_sessions}",
                   before.relay_sessions == after.relay_sessions == 0)

@@ -117,7 +117,7 @@ def write_profiles(folder: Path) -> None:
 @contextmanager
 def running(folder: Path, mix: Mix, seed: int, max_duration: int,
             parameters: Mapping[str, Mapping[str, int]],
-            db_url: str | None = None) -> Iterator[Traffic]:
+            db_url: str | None = None, script: str = "") -> Iterator[Traffic]:
     """Empties `folder`, and starts a lab there. `parameters` are by module."""
     shutil.rmtree(folder, ignore_errors=True)
     write_profiles(folder / "profiles")
@@ -130,7 +130,7 @@ def running(folder: Path, mix: Mix, seed: int, max_duration: int,
             rtp_ports=3072, relay_options=RELAY_OPTIONS,
             local_cfg="".join(f'modparam("{module}", "{name}", {value})\n'
                               for module, values in parameters.items()
-                              for name, value in values.items())))
+                              for name, value in values.items()) + script))
         for pair in PAIRS:
             for user in pair:
                 lab.rpc("mcptt_al.bind", identity(user), identity(user), 7 * 24 * 3600)
