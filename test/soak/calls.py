@@ -2,6 +2,7 @@
 """The callee, and the two kinds of caller."""
 
 from collections.abc import Callable
+from functools import partial
 
 from . import messages
 from .clients import Clients, Dialog, Microphone, Plan
@@ -187,7 +188,7 @@ class SessionCaller:
             self._connected[call] = (self._clients.open_microphone(plan.pair, call, "was connected")
                                      if plan.caller_talks else None)
             if (hold := plan.hang_up(plan.caller_talks)) is not None:
-                self._clients.loop.after(hold, lambda: self._release(session, call))
+                self._clients.loop.after(hold, partial(self._release, session, call))
 
     def _release(self, session: Dialog, call: str) -> None:
         def receive(_response: Message | None) -> None:
