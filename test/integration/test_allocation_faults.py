@@ -97,7 +97,6 @@ def test_each_allocation_fails_in_turn(network, pool, call_type, method):
         places.append(place)
         assert any(places[-10:]), "calls fail without a fault"
 
-    print(len(places), "rounds:", sorted(set(places)))
     assert {place.partition(" ")[0] for place in places} >= ALLOCATORS[pool]
     assert any(shared_memory_at_rest(network) <= memory for _ in countdown(TIMEOUT)), \
         network.rpc("mod.stats", "all", "shm")
