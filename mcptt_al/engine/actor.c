@@ -14,6 +14,7 @@
 /* Bounds what a flood can pile up while the owner waits for the relay. */
 #define QUEUE_MAX 256
 #define QUEUE_PACKETS_MAX 32
+#define PARSE_TRIES 3
 #define BORROW_WAIT_MS 200
 
 typedef struct al_queued
@@ -107,26 +108,38 @@ static queued_t *copy_event(const al_event_t *event)
 	return queued;
 }
 
-static void handle_queued(al_actor_t *actor, queued_t *queued, bool *alive)
+/* False if the message cannot be parsed again, for want of private memory. */
+static bool handle_parsed(al_actor_t *actor, queued_t *queued, bool *alive)
 {
 	al_event_t event = queued->event;
 	al_message_t message;
 	sip_msg_t raw;
+	bool parsed = build_sip_msg_from_buf(
+						  &raw, queued->bytes, queued->raw_len, inc_msg_no())
+				  == 0;
 
-	if(queued->raw_len == 0) {
-		*alive = actor->class->handle(actor, &event);
-		return;
-	}
+	raw.rcv = queued->received;
+	parsed = parsed && al_message_view(&raw, &message) == 0;
 	event.raw = &raw;
 	event.message = &message;
-	if(build_sip_msg_from_buf(
-			   &raw, queued->bytes, queued->raw_len, inc_msg_no())
-			== 0) {
-		raw.rcv = queued->received;
-		if(al_message_view(&raw, &message) == 0)
-			*alive = actor->class->handle(actor, &event);
-	}
+	if(parsed)
+		*alive = actor->class->handle(actor, &event);
 	free_sip_msg(&raw);
+	return parsed;
+}
+
+static void handle_queued(al_actor_t *actor, queued_t *queued, bool *alive)
+{
+	if(queued->raw_len == 0) {
+		*alive = actor->class->handle(actor, &queued->event);
+		return;
+	}
+	for(int tries = 0; tries < PARSE_TRIES; tries++)
+		if(handle_parsed(actor, queued, alive))
+			return;
+	/* It may have been a BYE. */
+	*alive = actor->class->handle(
+			actor, &(al_event_t){.kind = AL_EV_END, .cause = AL_CAUSE_FAILURE});
 }
 
 /* Takes the next piece of work, or gives the actor up. */

@@ -58,21 +58,6 @@ static void add_record(void *context, const al_str_t *row)
 		listing->failed = add_value(listing->rpc, item, i, row[i]) < 0;
 }
 
-/* Keeps *value if the argument is absent. */
-static bool scan_number(
-		rpc_t *rpc, void *ctx, const char *name, int least, uint64_t *value)
-{
-	str text;
-
-	if(rpc->scan(ctx, "*.S", &text) < 1)
-		return true;
-	if(al_str_number(al_plain_str(text), value) && *value >= (uint64_t)least
-			&& *value <= UINT32_MAX)
-		return true;
-	rpc->fault(ctx, 400, "%s must be a whole number, at least %d", name, least);
-	return false;
-}
-
 static bool scan_query(
 		rpc_t *rpc, void *ctx, al_id_t *user, al_audit_query_t *query)
 {
@@ -88,9 +73,9 @@ static bool scan_query(
 		rpc->fault(ctx, 400, "the MCPTT ID: %s", err.text);
 		return false;
 	}
-	if(!scan_number(rpc, ctx, "since (seconds from 1970)", 0, &since)
-			|| !scan_number(rpc, ctx, "the limit", 1, &limit)
-			|| !scan_number(
+	if(!al_rpc_scan_number(rpc, ctx, "since (seconds from 1970)", 0, &since)
+			|| !al_rpc_scan_number(rpc, ctx, "the limit", 1, &limit)
+			|| !al_rpc_scan_number(
 					rpc, ctx, "after (a record's seq)", 0, &query->after))
 		return false;
 	query->user = al_id_str(user);

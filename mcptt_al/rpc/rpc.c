@@ -74,3 +74,18 @@ bool al_rpc_scan_triple(
 	}
 	return true;
 }
+
+bool al_rpc_scan_number(
+		rpc_t *rpc, void *ctx, const char *name, int least, uint64_t *value)
+{
+	str text;
+
+	if(rpc->scan(ctx, "*.S", &text) < 1)
+		return true;
+	if(al_str_number(al_plain_str(text), value) && *value >= (uint64_t)least
+			&& *value <= UINT32_MAX)
+		return true;
+	rpc->fault(ctx, 400, "%s must be a whole number from %d to %u", name, least,
+			UINT32_MAX);
+	return false;
+}

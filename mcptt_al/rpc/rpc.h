@@ -12,6 +12,9 @@ extern rpc_export_t al_rpc_commands[];
 
 /* Each of these has sent the fault when it returns false. */
 bool al_rpc_scan_id(rpc_t *rpc, void *ctx, const char *what, al_id_t *id);
+/* A number, or its digits as text. Keeps *value if the argument is absent. */
+bool al_rpc_scan_number(
+		rpc_t *rpc, void *ctx, const char *name, int least, uint64_t *value);
 bool al_rpc_scan_triple(
 		rpc_t *rpc, void *ctx, const char *const names[2], al_triple_t *triple);
 

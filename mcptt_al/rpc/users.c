@@ -29,15 +29,17 @@ void al_rpc_bind(rpc_t *rpc, void *ctx)
 {
 	al_id_t impu;
 	al_id_t id;
-	int seconds;
+	uint64_t seconds = 0;
 
 	if(!al_rpc_scan_id(rpc, ctx, "the IMPU", &impu)
-			|| !al_rpc_scan_id(rpc, ctx, "the MCPTT ID", &id))
+			|| !al_rpc_scan_id(rpc, ctx, "the MCPTT ID", &id)
+			|| !al_rpc_scan_number(rpc, ctx, "the seconds", 1, &seconds))
 		return;
-	if(rpc->scan(ctx, "*.d", &seconds) < 1 || seconds < 1)
-		rpc->fault(
-				ctx, 400, "the seconds must be a number from 1 to %d", INT_MAX);
-	else if(al_user_bind(al_id_str(&impu), al_id_str(&id), seconds, NULL) < 0)
+	if(seconds == 0)
+		rpc->fault(ctx, 400, "the seconds are missing");
+	else if(al_user_bind(
+					al_id_str(&impu), al_id_str(&id), (int64_t)seconds, NULL)
+			< 0)
 		rpc->fault(ctx, 500, "out of shared memory");
 }
 
