@@ -170,7 +170,7 @@ def test_explain_is_a_dry_run(network, call_type):
     assert {"11.1.6.3.1.1", "11.1.6.4.2", "11.1.6.3.2.1"} <= set(clauses)
     assert len({check["role"] for check in result["checks"]}) == 3
     callee.assert_quiet()
-    assert network.stats() == before
+    assert not changes(network, before)
 
 
 @pytest.mark.parametrize("caller, callee, warning", [
