@@ -91,6 +91,9 @@
   ]]></send>
   <recv request="ACK" test="hangs_up" next="hang_up"/>
 
+  <!-- Each copy of the 200 is acknowledged (RFC 3261 13.2.2.4). -->
+  <label id="listen"/>
+  <recv request="ACK" optional="true" next="listen"/>
   <!-- 11.1.6.4.3: a release by the server, and no other, names its reason. -->
   <recv request="BYE">
     <action>

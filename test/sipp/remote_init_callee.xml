@@ -116,6 +116,9 @@
     m=application [$floor] udp MCPTT
     a=fmtp:MCPTT mc_priority=5
   ]]></send>
+  <!-- Each copy of the 200 is acknowledged (RFC 3261 13.2.2.4). -->
+  <label id="updating"/>
+  <recv request="ACK" optional="true" next="updating"/>
   <!-- A short call can end before the UPDATE is answered. -->
   <recv request="BYE" optional="true" next="released">
     <action>
@@ -131,6 +134,7 @@
   </recv>
 
   <label id="talk"/>
+  <recv request="ACK" optional="true" next="talk"/>
   <!-- The talker is never told why the call ends. -->
   <recv request="BYE">
     <action>

@@ -59,7 +59,8 @@ def flood(server: Server, users: Users, rate: int, report: Report) -> None:
     neither = outcome.failed - outcome.refused
     report.figure(f"requests at {rate} a second", str(requests), f"in {outcome.seconds:.1f} s")
     report.figure("served", str(requests - outcome.failed))
-    report.figure("refused by 500 with Retry-After", str(outcome.refused))
+    report.figure("refused by 500 with Retry-After", str(outcome.refused),
+                  "" if outcome.refused else "the server was not overloaded; raise BENCH_TOP_RATE")
     report.target("neither", str(neither), "0", neither == 0)
     report.target("talkers not released in good order", str(outcome.talkers_left), "0",
                   outcome.talkers_left == 0)
