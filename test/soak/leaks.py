@@ -19,7 +19,8 @@ MAX_DURATION = 3
 PARAMETERS = {
     "tm": {"fr_timer": 3000, "wt_timer": 1000, "retr_timer1": 250, "retr_timer2": 500},
     "mcptt_al": {"invite_timeout": 4000, "ack_timeout": 4000, "bye_retry_time": 5,
-                 "release_wait": 500, "connect_repeat_interval": 300, "floor_repeat_interval": 300}}
+                 "release_wait": 500, "connect_repeat_interval": 300, "floor_repeat_interval": 300,
+                 "relay_check_interval": 1}}
 LONGEST_WARM_UP = 2000
 DRAIN_TIMEOUT = 60
 PROGRESS_STEP = 10000
@@ -32,6 +33,7 @@ class Usage(NamedTuple):
     private: dict[str, int]
     resident: dict[str, int]  # without the shared pages
     relay_sessions: int
+    relay_entries: str  # what Kamailio's rtpengine module remembers, in shared memory
 
 
 def anonymous_memory(pid: int) -> int:
@@ -44,7 +46,8 @@ def usage(lab: Lab) -> Usage:
     return Usage(shared=lab.rpc("core.shmmem")["used"],
                  private={name: each["used"] for name, each in processes.items()},
                  resident={name: anonymous_memory(each["pid"]) for name, each in processes.items()},
-                 relay_sessions=rtpengine_sessions(lab.rtpengine_port))
+                 relay_sessions=rtpengine_sessions(lab.rtpengine_port),
+                 relay_entries=str(lab.rpc("rtpengine.get_hash_total")))
 
 
 def held(lab: Lab) -> dict[str, int]:
@@ -97,6 +100,7 @@ def run(folder: Path, calls: int, seed: int, script: str = "") -> Report:
     report.figure("still held", left or "nothing", not left)
     report.figure("shared memory", f"{before.shared} -> {after.shared}",
                   after.shared <= before.shared)
+    report.figure("rtpengine module's entries", f"{before.relay_entries} -> {after.relay_entries}")
     # In sum, as whichever process answers the RPC command holds that request.
     report.figure("private memory", growth(before.private, after.private),
                   sum(after.private.values()) <= sum(before.private.values()))
