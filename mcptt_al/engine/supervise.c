@@ -177,7 +177,14 @@ void al_calls_check_relay(void)
 		if(silences == SILENCES_MAX || al_relay_block(ids.id[i], side) < 0) {
 			silences += silences < SILENCES_MAX;
 			al_actor_end(ids.id[i], AL_CAUSE_RELAY_LOST);
+			continue;
 		}
+		/* If the call's delete overtook us, the rtpengine module has just made
+		 * a new entry for it, which only another delete removes. */
+		side = -1;
+		al_actor_visit(ids.id[i], read_muted_side, &side);
+		if(side < 0)
+			(void)al_relay_close(ids.id[i]);
 	}
 	free(ids.id);
 }
