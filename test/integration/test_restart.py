@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """After a restart a call goes on, or its talker gets a BYE and its record is closed."""
 
+import socket
+
 import pytest
 
 from harness import floor
-from harness.audit import answer_probe, record_of, restart
+from harness.audit import answer_probe, record_of, restart, settle
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
 from harness.call import SILENCE
 from harness.database import BOTH
@@ -138,8 +140,14 @@ def test_an_idle_session_survives(network, kill):
 
 def test_a_session_is_told_of_a_restarted_relays_ports(network):
     user = network.session_user()
-    restart(network, relay_too=True)
-    offer = user.session.dialog.expect("INVITE")
+    settle(network)
+    network.lab.stop_kamailio(kill=True)
+    network.lab.start_rtpengine()
+    # Else the relay may happen to give the same port again.
+    with socket.socket(type=socket.SOCK_DGRAM) as former:
+        former.bind(user.session.rtp.peer)
+        network.lab.start_kamailio()
+        offer = user.session.dialog.expect("INVITE")
     user.agent.respond(offer, 200, body=user.session.sdp())
     user.session.dialog.expect("ACK")
     user.session.aim_media(offer)
