@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
-# Runs fuzz targets side by side: run.sh SECONDS NAME...
+# Runs fuzz targets side by side, each for that much CPU time: run.sh SECONDS NAME...
 # A line of seeds/NAME.txt is one seed, with the escapes of printf's %b.
 set -euo pipefail
 
@@ -17,27 +17,33 @@ write_seeds() {
 	done <"$file"
 }
 
-start() {
-	local work=build/fuzz/$1
-	rm -rf "$work/seeds" "$work/profile"
-	mkdir -p "$work"/{seeds,corpus,findings}
-	write_seeds "$1" "$work/seeds"
-	TIMEFORMAT='cpu_seconds: %0U'
-	{
-		time LLVM_PROFILE_FILE=$work/profile UBSAN_OPTIONS=print_stacktrace=1 \
-			"build/fuzz/fuzz_$1" -max_total_time="$seconds" -max_len=40000 \
-			-timeout=60 -dict="$here/words.dict" -print_final_stats=1 \
-			-artifact_prefix="$work/findings/" "$work/corpus" "$work/seeds"
-	} >"$work/log" 2>&1
+# The sum of a figure over all rounds.
+logged() {
+	awk -v key="$2:" '$1 == key { sum += $2 } END { printf "%d", sum }' "build/fuzz/$1/log"
 }
 
-logged() {
-	sed -n "s/^$2: *//p" "build/fuzz/$1/log"
+# libFuzzer counts the wall clock, so a target that shared its core runs again.
+start() {
+	local work=build/fuzz/$1 left=$seconds
+	rm -rf "$work/seeds" "$work"/profile.*
+	mkdir -p "$work"/{seeds,corpus,findings}
+	write_seeds "$1" "$work/seeds"
+	: >"$work/log"
+	TIMEFORMAT='cpu_seconds: %U'
+	while ((left > 0)); do
+		{
+			time LLVM_PROFILE_FILE=$work/profile.%m UBSAN_OPTIONS=print_stacktrace=1 \
+				"build/fuzz/fuzz_$1" -max_total_time="$left" -max_len=40000 \
+				-timeout=60 -dict="$here/words.dict" -print_final_stats=1 \
+				-artifact_prefix="$work/findings/" "$work/corpus" "$work/seeds"
+		} >>"$work/log" 2>&1
+		left=$((seconds - $(logged "$1" cpu_seconds)))
+	done
 }
 
 write_coverage() {
 	local work=build/fuzz/$1
-	llvm-profdata merge "$work/profile" -o "$work/profdata"
+	llvm-profdata merge "$work"/profile.* -o "$work/profdata"
 	llvm-cov report "build/fuzz/fuzz_$1" -instr-profile "$work/profdata" \
 		mcptt_al >"$work/coverage"
 }
@@ -47,7 +53,7 @@ for name; do
 	start "$name" &
 	jobs[$name]=$!
 done
-echo "fuzzing for $seconds s: $*"
+echo "fuzzing, for $seconds s of CPU each: $*"
 
 status=0
 for name; do
