@@ -154,6 +154,9 @@ static bool take_work(
 	if(actor->end_cause) {
 		*signal = (al_event_t){.kind = AL_EV_END, .cause = actor->end_cause};
 		actor->end_cause = AL_CAUSE_NONE;
+	} else if(actor->recheck) {
+		*signal = (al_event_t){.kind = AL_EV_RECHECK};
+		actor->recheck = false;
 	} else if(actor->first) {
 		*queued = actor->first;
 		actor->first = actor->first->next;
@@ -319,6 +322,44 @@ bool al_actor_end(uint64_t key, al_cause_t cause)
 	if(owned)
 		run(owned, NULL);
 	return alias != NULL;
+}
+
+void al_actor_recheck(uint64_t id)
+{
+	al_actor_t *owned = NULL;
+	const al_alias_t *alias;
+
+	lock_get(&registry->lock);
+	alias = find(id);
+	if(alias) {
+		alias->actor->recheck = true;
+		owned = claim(alias->actor);
+	}
+	lock_release(&registry->lock);
+	if(owned)
+		run(owned, NULL);
+}
+
+static void plan_recheck(const al_alias_t *alias, void *context)
+{
+	(void)context;
+	alias->actor->recheck = true;
+	if(!alias->actor->busy)
+		schedule(alias->actor, 1);
+}
+
+void al_actors_recheck(uint64_t key)
+{
+	lock_get(&registry->lock);
+	for(const al_alias_t *alias = find(key); alias;
+			alias = first_living(al_table_find_next(&alias->link)))
+		plan_recheck(alias, NULL);
+	lock_release(&registry->lock);
+}
+
+void al_actors_recheck_class(const al_actor_class_t *class)
+{
+	al_actors_visit(class, plan_recheck, NULL);
 }
 
 al_actor_t *al_actor_borrow(uint64_t key)

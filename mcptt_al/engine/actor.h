@@ -87,6 +87,7 @@ struct al_actor
 	int queued;
 	al_cause_t end_cause;
 	bool timer_fired;
+	bool recheck;
 	bool busy;
 	bool dead;
 	int64_t tick;
@@ -108,6 +109,12 @@ bool al_actor_post(uint64_t key, const al_event_t *event);
 bool al_actor_post_later(uint64_t key, const al_event_t *event);
 /* Posts AL_EV_END. It needs no memory, so it cannot be lost. */
 bool al_actor_end(uint64_t key, al_cause_t cause);
+
+/* AL_EV_RECHECK needs no memory either. The first runs it now; the others leave
+ * it to the timer process, for all that have the key or the class. */
+void al_actor_recheck(uint64_t id);
+void al_actors_recheck(uint64_t key);
+void al_actors_recheck_class(const al_actor_class_t *class);
 
 /* Makes the caller the owner, waiting a moment for another to finish. NULL if
  * there is no such actor or it stays busy. The borrower must not end it. */

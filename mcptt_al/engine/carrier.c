@@ -119,6 +119,10 @@ static bool suits(const al_session_t *session, const al_call_t *call,
 	const al_leg_t *caller = &call->leg[AL_CALLER];
 	const al_leg_t *own = &session->leg;
 
+	/* A talker's Disconnect must go on being repeated. */
+	if(session->state == AL_PES_DISCONNECTING && session->connected
+			&& own->talks)
+		return false;
 	return al_session_is_free(session)
 		   && al_str_eq(al_session_name(session, AL_NAME_USER),
 				   al_call_user(call, AL_CALLEE))

@@ -145,6 +145,14 @@ void al_floor_channel_send(const al_floor_channel_t *channel, al_str_t packet)
 		al_floor_port_send(channel->port, &channel->remote, packet);
 }
 
+void al_floor_channel_send_surely(
+		const al_floor_channel_t *channel, al_str_t packet)
+{
+	al_floor_channel_send(channel, packet);
+	if(!al_endpoint_eq(&channel->remote, &channel->declared))
+		al_floor_port_send(channel->port, &channel->declared, packet);
+}
+
 /* A packet that two legs could claim teaches neither. */
 static bool post_if_sole(uint64_t key, const al_event_t *event)
 {

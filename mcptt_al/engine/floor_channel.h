@@ -37,6 +37,10 @@ bool al_floor_channel_is_open(const al_floor_channel_t *channel);
 bool al_floor_channel_accepts(
 		al_floor_channel_t *channel, const al_endpoint_t *from);
 void al_floor_channel_send(const al_floor_channel_t *channel, al_str_t packet);
+/* To the SDP's address as well: another party on that host may have taught the
+ * address that was learnt. */
+void al_floor_channel_send_surely(
+		const al_floor_channel_t *channel, al_str_t packet);
 
 /* For the floor process: posts a packet to the actor that it is meant for. */
 void al_floor_deliver(int port, const al_endpoint_t *from, al_str_t packet);

@@ -6,9 +6,6 @@
 #include "inbox.h"
 #include "leg.h"
 
-/* Longer than the relay or release_wait can keep a request waiting. */
-#define HOLD_MS 30000
-
 static void on_result(
 		uint64_t ticket, uint32_t cseq, int status, sip_msg_t *reply)
 {
@@ -81,7 +78,7 @@ void al_inbox_in_dialog(sip_msg_t *raw, const al_message_t *message)
 			post(AL_EV_ACK, raw, message, NULL);
 		return;
 	}
-	if(al_txn_begin(raw) <= 0 || al_txn_hold(raw, HOLD_MS, &txn) < 0)
+	if(al_txn_begin(raw) <= 0 || al_txn_hold(raw, AL_TXN_HOLD_MS, &txn) < 0)
 		return;
 	if(!post(AL_EV_REQUEST, raw, message, &txn))
 		al_txn_reply_plain(&txn, al_dialog_find(message) ? 500 : 481);

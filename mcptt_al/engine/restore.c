@@ -84,8 +84,9 @@ static void take_up_session(const al_alias_t *alias, void *context)
 
 	/* A call that was being ended yields to the one that followed it. */
 	if(alias->actor->class != &al_session_class || !al_settings.relayed
-			|| (session->call && wish->call->cause))
+			|| (session->call && session->call_started > wish->call->started))
 		return;
+	session->call_started = wish->call->started;
 	if(wish->side == AL_CALLER)
 		session->state = AL_PES_CALLING;
 	else if(session->state != AL_PES_REPLACED)

@@ -39,12 +39,14 @@ typedef struct al_session
 	int64_t binding_due;
 	int64_t park_due;
 
-	uint64_t call;	/* that it carries, or 0 */
-	bool connected; /* the client has been told that call's identity */
+	uint64_t call;		  /* that it carries, or 0 */
+	int64_t call_started; /* while calls are being restored */
+	bool connected;		  /* the client has been told that call's identity */
 	/* Of the Connect or Disconnect that is being repeated. */
 	al_texts_t *warning;
 	al_answer_state_t answer_state;
 	int sends_left;
+	int unanswered_connects;
 	int64_t repeat_due;
 	uint32_t info_cseq;
 } al_session_t;

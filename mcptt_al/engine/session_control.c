@@ -24,7 +24,7 @@ static void describe_streams(const al_session_t *session, al_control_msg_t *msg)
 
 /* Made anew each time, so that no lack of memory can lose it. A call that
  * failed before its Connect is named by the session's own URI. */
-static void send_message(const al_session_t *session)
+static void send_message(al_session_t *session)
 {
 	const al_floor_channel_t *floor = &session->leg.floor;
 	al_control_msg_t msg = {
@@ -43,10 +43,15 @@ static void send_message(const al_session_t *session)
 			session->connected ? session->call : session->actor.id,
 			session->leg.socket, &identity);
 	msg.session = al_buf_str(&identity);
-	if(msg.type == AL_CONTROL_CONNECT)
+	if(msg.type == AL_CONTROL_CONNECT) {
 		describe_streams(session, &msg);
+		session->unanswered_connects++;
+	}
 	al_control_write(&packet, &msg);
-	al_floor_channel_send(floor, al_buf_str(&packet));
+	if(msg.type == AL_CONTROL_CONNECT)
+		al_floor_channel_send(floor, al_buf_str(&packet));
+	else
+		al_floor_channel_send_surely(floor, al_buf_str(&packet));
 }
 
 static void send_next(al_session_t *session)
@@ -76,6 +81,7 @@ static void begin_sending(
 void al_session_connect(al_session_t *session, const al_notice_t *notice)
 {
 	session->connected = true;
+	session->unanswered_connects = 0;
 	begin_sending(session, notice, al_service().connect_count);
 }
 
@@ -120,24 +126,41 @@ void al_session_repeat(al_session_t *session)
 				session->call);
 		al_stats_add(AL_STAT_BYES_UNANSWERED, 1);
 	}
+	if(session->state != AL_PES_INFORMING)
+		session->unanswered_connects = 0;
 	al_session_apply(session, AL_PES_EV_SILENCE, NULL, AL_CAUSE_NO_ACK);
+}
+
+/* An Acknowledgement does not say what it answers. If that may be a Connect,
+ * the Disconnect may have been lost, or have overtaken it. */
+static void on_acknowledgement(al_session_t *session, bool accepted)
+{
+	bool in_doubt = session->unanswered_connects > 0;
+
+	session->unanswered_connects -= in_doubt;
+	if(in_doubt && session->state == AL_PES_DISCONNECTING)
+		send_message(session);
+	else
+		al_session_apply(session,
+				accepted ? AL_PES_EV_ACCEPTED : AL_PES_EV_NOT_ACCEPTED, NULL,
+				AL_CAUSE_FAILURE);
 }
 
 void al_session_on_packet(al_session_t *session, const al_event_t *event)
 {
 	al_floor_channel_t *floor = &session->leg.floor;
 	bool moved = !al_endpoint_eq(&event->from, &floor->remote);
+	bool was_learnt = floor->learnt;
 	al_control_msg_t msg;
 	al_err_t err;
 
 	if(!al_floor_channel_accepts(floor, &event->from))
 		return;
+	/* Else a restart would leave the address open to learning again. */
+	floor->changed |= floor->learnt != was_learnt;
 	if(al_control_read(event->data, &msg, &err) == 0) {
 		if(msg.type == AL_CONTROL_ACK)
-			al_session_apply(session,
-					msg.reason == AL_CONTROL_ACCEPTED ? AL_PES_EV_ACCEPTED
-													  : AL_PES_EV_NOT_ACCEPTED,
-					NULL, AL_CAUSE_FAILURE);
+			on_acknowledgement(session, msg.reason == AL_CONTROL_ACCEPTED);
 	} else if(session->state == AL_PES_IN_CALL) {
 		al_actor_post(session->call, event);
 	} else if(moved

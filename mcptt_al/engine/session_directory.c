@@ -121,8 +121,7 @@ void al_sessions_recheck(al_str_t impu)
 	uint64_t ids[AL_SESSIONS_PER_USER_MAX];
 
 	for(int i = ids_of(impu, ids) - 1; i >= 0; i--)
-		if(!al_actor_post(ids[i], &(al_event_t){.kind = AL_EV_RECHECK}))
-			al_actor_end(ids[i], AL_CAUSE_FAILURE);
+		al_actor_recheck(ids[i]);
 }
 
 int al_sessions_end(al_str_t impu, al_cause_t cause)

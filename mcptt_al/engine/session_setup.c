@@ -12,9 +12,6 @@
 #include "refuse.h"
 #include "session.h"
 
-/* Longer than the relay can keep the answer waiting. */
-#define HOLD_MS 30000
-
 static int *session_count;
 
 int al_sessions_init(void)
@@ -152,7 +149,7 @@ bool al_session_start(
 	}
 	session->actor.id = al_random();
 	session->leg.session = *timer;
-	if(al_txn_hold(raw, HOLD_MS, &event.txn) < 0)
+	if(al_txn_hold(raw, AL_TXN_HOLD_MS, &event.txn) < 0)
 		al_session_class.destroy(&session->actor);
 	else
 		al_actor_start(&session->actor, &event);

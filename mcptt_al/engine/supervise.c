@@ -113,25 +113,10 @@ void al_call_supervise(al_turn_t *turn)
 	}
 }
 
-/* A call that cannot be asked to look is ended. */
-static void recheck(uint64_t id)
-{
-	if(!al_actor_post(id, &(al_event_t){.kind = AL_EV_RECHECK}))
-		al_actor_end(id, AL_CAUSE_FAILURE);
-}
-
 void al_calls_recheck_binding(al_str_t impu)
 {
-	for(int talks = 0; talks <= 1; talks++) {
-		uint64_t key = al_call_user_key(impu, talks);
-		int size = al_actor_ids(key, NULL, 0);
-		uint64_t *ids = size ? calloc((size_t)size, sizeof(*ids)) : NULL;
-		int count = ids ? al_actor_ids(key, ids, size) : 0;
-
-		for(int i = 0; i < count && i < size; i++)
-			recheck(ids[i]);
-		free(ids);
-	}
+	for(int talks = 0; talks <= 1; talks++)
+		al_actors_recheck(al_call_user_key(impu, talks));
 }
 
 void al_calls_recheck_rights(al_str_t user)
@@ -146,8 +131,10 @@ void al_calls_recheck_rights(al_str_t user)
 		if(al_directory_read(ids.id[i], &entry) && entry.live
 				&& (user.len == 0 || al_str_eq(user, entry.summary.caller)
 						|| al_str_eq(user, entry.summary.callee)))
-			recheck(ids.id[i]);
+			al_actor_recheck(ids.id[i]);
 	free(ids.id);
+	if(ids.failed)
+		al_actors_recheck_class(&al_call_class);
 }
 
 static void read_muted_side(const al_alias_t *alias, void *side)

@@ -7,9 +7,6 @@
 #include "../store/bindings.h"
 #include "in_hand.h"
 
-/* Longer than the relay can keep a call busy. */
-#define HOLD_MS 30000
-
 static bool find_sender(al_in_hand_t *hand, const str *impu)
 {
 	al_case_t *c = &hand->decided;
@@ -71,7 +68,8 @@ void al_release_by_refer(al_in_hand_t *hand, sip_msg_t *msg, const str *impu)
 	}
 	hand->progress = AL_DEALT_WITH;
 	event.data = al_id_str(&hand->decided.caller);
-	if(al_txn_begin(msg) > 0 && al_txn_hold(msg, HOLD_MS, &event.txn) == 0
+	if(al_txn_begin(msg) > 0
+			&& al_txn_hold(msg, AL_TXN_HOLD_MS, &event.txn) == 0
 			&& !al_actor_post(call, &event))
 		al_txn_reply_plain(&event.txn, 481);
 }

@@ -53,6 +53,8 @@ int al_txn_init(const al_txn_handlers_t *wanted);
 /* For the script's request. 1: a transaction has begun, and must be answered or
  * held; 0: a retransmission, already dealt with; -1: failure. */
 int al_txn_begin(sip_msg_t *request);
+/* Longer than the relay or release_wait can keep a request waiting. */
+#define AL_TXN_HOLD_MS 30000
 /* Keeps that transaction for a later answer, for `milliseconds` at most. On
  * failure, or if it is already cancelled, it is answered here. */
 int al_txn_hold(sip_msg_t *request, unsigned milliseconds, al_txn_t *txn);

@@ -172,6 +172,20 @@ def test_a_call_in_a_session_goes_on(network, call_type):
     user.session.end()
 
 
+def test_a_neighbours_stray_packet_does_not_take_the_disconnect(network):
+    call = network.establish(LOCAL_INIT, network.session_user())
+    own, neighbour = call.talker.floor, network.own(floor.Floor("127.0.0.1"))
+    restart(network)
+    own.expect_control(floor.CONNECT, ack=False)
+    neighbour.peer = own.peer
+    neighbour.acknowledge(floor.Packet(floor.GRANTED))
+    neighbour.acknowledge_control()
+    answer_probe(call.caller)
+    answer_probe(call.callee)
+    network.release(call)
+    call.expect_server_release("administrator-action")
+
+
 def test_a_call_that_replaced_a_session_goes_on(network, call_type):
     call = network.establish(call_type, callee=network.session_user())
     restart(network)

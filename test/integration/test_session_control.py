@@ -173,4 +173,40 @@ def test_a_floor_address_behind_a_nat_is_learnt_for_every_call(network):
         call = network.establish(caller=user)
         call.listener.floor.expect(floor.TAKEN)
         call.hang_up()
-    assert not declared.drain()
+    assert not any(packet.kind != floor.DISCONNECT for packet in declared.drain())
+
+
+def test_the_disconnect_reaches_a_talker_whose_address_a_neighbour_has_taken(network):
+    user = network.session_user()
+    own, neighbour = user.session.floor, network.own(Floor("127.0.0.1"))
+    neighbour.peer = own.peer
+    neighbour.send(floor.RELEASE)
+    call = network.invite(LOCAL_INIT, user)
+    call.callee.answer()
+    identity = neighbour.expect_control(floor.CONNECT).identity
+    neighbour.expect(floor.GRANTED)
+    network.release(call)
+    assert own.expect_control(floor.DISCONNECT).identity == identity
+    call.listener.expect_released()
+
+
+def test_the_acknowledgement_of_a_connect_does_not_count_for_the_disconnect(network):
+    call = unacknowledged(network, LOCAL_INIT)
+    network.release(call)
+    call.talker.floor.expect_control(floor.DISCONNECT, ack=False)  # as if it were lost
+    call.talker.floor.acknowledge_control()
+    call.talker.expect_released()
+    call.listener.expect_released()
+
+
+def test_a_call_to_a_talker_does_not_stop_its_disconnect(network):
+    user = network.session_user()
+    first = network.establish(LOCAL_INIT, user)
+    network.release(first)
+    first.talker.expect_released(answer=False)
+    first.listener.expect_released()
+    second = network.invite(LOCAL_INIT, callee=user)
+    assert not second.callee.invite.header("Replaces")
+    first.talker.expect_released()
+    second.callee.refuse(486)
+    second.caller.expect_refused()
