@@ -20,7 +20,7 @@ PYTHON := /usr/bin/python3
 
 PACKAGES_token := python3 python3-jwt python3-cryptography
 
-include etc/scripts/packages.mk etc/scripts/build.mk etc/scripts/lint.mk
+include etc/scripts/packages.mk etc/scripts/build.mk etc/scripts/client.mk etc/scripts/lint.mk
 -include etc/scripts/fuzz.mk
 -include test/fault/fault.mk
 
@@ -32,7 +32,7 @@ run: $(MODULE)
 token: | packages
 	@exec $(PYTHON) etc/lab/token_issuer.py
 
-demo: $(MODULE)
+demo: $(MODULE) client
 	@exec $(PYTHON) etc/lab/demo.py
 
 # The runner builds each suite, so that a failed build is counted too.
@@ -42,7 +42,7 @@ unit: | packages
 test: | packages
 	+@exec $(PYTHON) etc/scripts/run_tests.py unit integration
 
-bench: $(MODULE)
+bench: $(MODULE) client
 	@PYTHONPATH=etc/lab:test exec $(PYTHON) -m bench
 
 soak: $(MODULE)
@@ -54,6 +54,7 @@ clean:
 define HELP
 make          build $(MODULE) for the installed Kamailio
                 KAMAILIO (its binary), KAMAILIO_SRC (its source; else fetched)
+make client   build the lab client, $(CLIENT), and $(KMS)
 make demo     show an ambient listening call and a refused one
 make run      run Kamailio and rtpengine on loopback until interrupted
                 SIP_PORT, STATE_DIR, PROFILE_DIR, OUTBOUND_PROXY, MEDIA,

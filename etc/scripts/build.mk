@@ -8,9 +8,12 @@ PURE_SOURCES := $(filter $(addprefix mcptt_al/,wire/% policy/% call/%),$(SOURCES
 KAMAILIO_SOURCES := $(filter-out $(PURE_SOURCES),$(SOURCES))
 OBJECTS := $(SOURCES:%.c=build/obj/%.o)
 
+# The parts of the lab client that have no SIP and no sockets.
+CLIENT_LIBRARY_SOURCES := $(wildcard test/client/speech/*.c test/client/keys/*.c)
+
 UNIT_SOURCES := $(wildcard test/unit/test_*.c)
 UNIT_PROGRAMS := $(UNIT_SOURCES:test/unit/%.c=build/unit/%)
-UNIT_SHARED := $(patsubst %.c,build/sanitized/%.o,$(PURE_SOURCES) \
+UNIT_SHARED := $(patsubst %.c,build/sanitized/%.o,$(PURE_SOURCES) $(CLIENT_LIBRARY_SOURCES) \
 	$(filter-out $(UNIT_SOURCES),$(wildcard test/unit/*.c)))
 
 ifeq ($(origin CC),default)
@@ -26,10 +29,16 @@ LIBRARIES := libxml-2.0 wolfssl libjwt-gnutls jansson gnutls
 LIBRARY_LIBS = $(shell pkgconf --libs $(LIBRARIES))
 BASE_FLAGS = -std=gnu11 -D_GNU_SOURCE $(CPPFLAGS) \
 	$(patsubst -I%,-isystem %,$(shell pkgconf --cflags $(LIBRARIES)))
+CLIENT_LIBRARIES := libre sndfile soxr vo-amrwbenc opencore-amrwb libsrtp2
+CLIENT_LIBS = $(shell pkgconf --libs $(CLIENT_LIBRARIES)) -lm
+# libre's headers must be told how it was built, or its structures differ.
+CLIENT_FLAGS = -DHAVE_INET6 -DHAVE_INTTYPES_H -DHAVE_STDBOOL_H \
+	$(patsubst -I%,-isystem %,$(shell pkgconf --cflags $(CLIENT_LIBRARIES)))
 KAMAILIO_DEFINES := build/kamailio/defines.h
 KAMAILIO_FLAGS := -isystem build/kamailio/src -include $(KAMAILIO_DEFINES) -pthread
 # The preprocessor flags of the source file $(1).
-flags_for = $(BASE_FLAGS) $(if $(filter test/%,$(1)),-I mcptt_al) \
+flags_for = $(BASE_FLAGS) $(if $(filter test/%,$(1)),-I mcptt_al -I test/client) \
+	$(if $(filter test/client/% test/unit/%,$(1)),$(CLIENT_FLAGS)) \
 	$(if $(filter $(KAMAILIO_SOURCES),$(1)),$(KAMAILIO_FLAGS))
 
 $(KAMAILIO_DEFINES): FORCE | packages
@@ -72,7 +81,7 @@ build/sanitized/shared.a: $(UNIT_SHARED) build/sources
 $(UNIT_PROGRAMS): build/unit/%: build/sanitized/test/unit/%.o build/sanitized/shared.a
 	@echo "LD    $@"
 	@mkdir -p $(@D)
-	@$(CC) $(SANITIZERS) $^ $(LIBRARY_LIBS) -lcmocka -o $@
+	@$(CC) $(SANITIZERS) -Wl,--as-needed $^ $(CLIENT_LIBS) $(LIBRARY_LIBS) -lcmocka -o $@
 
 .PHONY: unit-programs
 unit-programs: $(UNIT_PROGRAMS)

@@ -39,7 +39,8 @@ define lint_c_file
 @clang-tidy --quiet $< -- $(call flags_for,$<) -fno-caret-diagnostics
 @cppcheck --quiet --error-exitcode=1 --std=c11 --library=posix --inline-suppr \
 	--enable=warning,style,performance,portability --template=gcc \
-	--suppressions-list=.cppcheck-suppressions -I mcptt_al -DMODULE_VERSION= $<
+	--suppressions-list=.cppcheck-suppressions -I mcptt_al -I test/client \
+	-DMODULE_VERSION= $<
 @touch $@
 endef
 

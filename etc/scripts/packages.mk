@@ -15,22 +15,26 @@ MODULE_PACKAGES := $(COMPILER_PACKAGES) $(CURL_PACKAGES) \
 	$(if $(filter kamailio,$(KAMAILIO)), \
 		$(shell PATH='$(PATH)' command -v kamailio >/dev/null || echo kamailio))
 
+CLIENT_PACKAGES := $(COMPILER_PACKAGES) libre-dev libsndfile1-dev libsoxr-dev \
+	libvo-amrwbenc-dev libopencore-amrwb-dev libsrtp2-dev
+SPEECH_PACKAGES := espeak-ng python3-numpy
 POSTGRES_PACKAGES := postgresql kamailio-postgres-modules
 
 PACKAGES_all := $(MODULE_PACKAGES)
 PACKAGES_run := $(MODULE_PACKAGES) kamailio-sqlite-modules python3 python3-jwt python3-cryptography \
 	rtpengine-daemon $(if $(filter postgres://%,$(DB_URL)),kamailio-postgres-modules)
-PACKAGES_demo := $(PACKAGES_run) sip-tester tshark
-PACKAGES_bench := $(PACKAGES_run) sip-tester
+PACKAGES_client := $(CLIENT_PACKAGES)
+PACKAGES_demo := $(PACKAGES_run) $(CLIENT_PACKAGES) $(SPEECH_PACKAGES) sip-tester tshark
+PACKAGES_bench := $(PACKAGES_run) $(CLIENT_PACKAGES) $(SPEECH_PACKAGES) sip-tester
 PACKAGES_soak := $(PACKAGES_run) $(POSTGRES_PACKAGES)
 PACKAGES_fuzz := $(COMPILER_PACKAGES) clang libclang-rt-dev llvm
-PACKAGES_unit := $(COMPILER_PACKAGES) python3 libcmocka-dev
+PACKAGES_unit := $(CLIENT_PACKAGES) python3 libcmocka-dev
 PACKAGES_unit-programs := $(PACKAGES_unit)
 PACKAGES_test := $(PACKAGES_demo) $(PACKAGES_unit) $(POSTGRES_PACKAGES) \
 	python3-pytest python3-pytest-xdist xmlsec1 nginx-light
 PACKAGES_format := clang-format
 PACKAGES_lint := $(MODULE_PACKAGES) $(PACKAGES_unit) $(PACKAGES_format) \
-	python3-jwt python3-cryptography clang-tidy cppcheck flake8 mypy shellcheck
+	python3-jwt python3-cryptography python3-numpy clang-tidy cppcheck flake8 mypy shellcheck
 
 # Gathered over all goals, so that apt runs once. A goal with no list of its
 # own, such as a file, gets the module's.

@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# Builds the lab client, and the command that issues its key material.
+
+CLIENT := build/mcptt-al-client
+KMS := build/mcptt-al-kms
+
+client_objects = $(patsubst %.c,build/obj/%.o,$(wildcard $(1)))
+CLIENT_SHARED := $(call client_objects,$(CLIENT_LIBRARY_SOURCES) mcptt_al/wire/*.c)
+
+build/obj/client.a: $(CLIENT_SHARED) build/sources
+	@rm -f $@
+	@$(AR) qcs $@ $(CLIENT_SHARED)
+
+$(CLIENT): $(call client_objects,test/client/*.c)
+$(KMS): $(call client_objects,test/client/kms/*.c)
+$(CLIENT) $(KMS): build/obj/client.a
+	@echo "LD    $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed $(filter %.o,$^) build/obj/client.a \
+		$(CLIENT_LIBS) $(LIBRARY_LIBS) -o $@
+
+.PHONY: client
+client: $(CLIENT) $(KMS)
+	@:
