@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Lab clients as users of a test's network. Import the fixture `clients` to use them."""
+"""Lab clients as users of a test's network. The fixture `clients` makes them."""
 
 from dataclasses import dataclass, replace
 
@@ -9,6 +9,7 @@ import token_issuer
 from client import Account, Client, issue_keys
 from harness import sip
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
+from harness.middlebox import Middlebox
 from harness.profiles import profile
 from harness.wait import until
 
@@ -84,6 +85,10 @@ class Clients:
         pair.listener.wait_for_event("speech heard")
         return pair
 
+    def middlebox(self, **rewrites):
+        """Its address can be a client's `server`."""
+        return self.network.own(Middlebox(self.network.entry(), **rewrites))
+
     def call_harness_user(self, call_type, answer=None, **options):
         """A client in its shell, and the leg of the harness's user who has answered it."""
         client, callee = self.start(self.user(), "shell", **options), self.network.user()
@@ -97,13 +102,6 @@ class Clients:
             client.process.terminate()
         for client in self.started:
             client.close()
-
-
-@pytest.fixture
-def clients(network, tmp_path):
-    made = Clients(network, tmp_path)
-    yield made
-    made.close()
 
 
 def messages(client, direction):

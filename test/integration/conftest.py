@@ -15,8 +15,9 @@ from pathlib import Path
 import pytest
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "etc" / "lab"))
-pytest.register_assert_rewrite("harness")
+pytest.register_assert_rewrite("harness", "client_support")
 
+from client_support import Clients  # noqa: E402
 from harness.bodies import LOCAL_INIT, REMOTE_INIT  # noqa: E402
 from harness.database import Postgresql, Sqlite  # noqa: E402
 from harness.network import Combined  # noqa: E402
@@ -134,6 +135,13 @@ def start_network(request, layout, tmp_path_factory):
         return network
 
     return start
+
+
+@pytest.fixture
+def clients(network, tmp_path):
+    made = Clients(network, tmp_path)
+    yield made
+    made.close()
 
 
 @pytest.fixture(scope="session")
