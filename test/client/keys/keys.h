@@ -20,11 +20,18 @@
 /* One user's key material, as mcptt-al-kms issued it. */
 typedef struct al_keys al_keys_t;
 
+typedef struct al_srtp_master
+{
+	uint8_t key[AL_KEYS_MASTER_KEY_BYTES];
+	uint8_t salt[AL_KEYS_MASTER_SALT_BYTES];
+} al_srtp_master_t;
+
+/* Each direction of speech has its own key. */
 typedef struct al_call_key
 {
 	uint32_t pck_id;
-	uint8_t master_key[AL_KEYS_MASTER_KEY_BYTES];
-	uint8_t master_salt[AL_KEYS_MASTER_SALT_BYTES];
+	al_srtp_master_t from_caller; /* locally initiated */
+	al_srtp_master_t from_callee; /* remotely initiated */
 } al_call_key_t;
 
 /* NULL with the cause if the file cannot be read or is not a key file. */
@@ -43,8 +50,8 @@ int al_keys_prefix(al_str_t digits, unsigned *prefix, al_err_t *err);
 int al_keys_offer(const al_keys_t *keys, al_str_t callee, time_t now,
 		unsigned prefix, al_buf_t *value, al_call_key_t *key, al_err_t *err);
 
-/* Opens such a value, which `caller` must have signed for the owner. The
- * answer to a failure is 488 with warning 136. */
+/* Opens such a value, which `caller` must have signed for the owner. A value
+ * opens only once. The answer to a failure is 488 with warning 136. */
 int al_keys_accept(al_keys_t *keys, al_str_t value, al_str_t caller, time_t now,
 		al_call_key_t *key, al_err_t *err);
 
