@@ -7,7 +7,8 @@ FUZZ_SECONDS ?= 600
 
 FUZZ_UNKNOWN = $(filter-out $(FUZZ_NAMES),$(FUZZ_TARGETS))
 FUZZ_FLAGS := $(SANITIZERS) -fprofile-instr-generate -fcoverage-mapping
-FUZZ_SHARED := $(patsubst %.c,build/fuzz/obj/%.o,$(PURE_SOURCES))
+FUZZ_SHARED := $(patsubst %.c,build/fuzz/obj/%.o,$(PURE_SOURCES) \
+	test/client/keys/mikey.c)
 
 build/fuzz/obj/%.o: %.c build/flags etc/scripts/fuzz.mk
 	@echo "CC    $< (fuzz)"
