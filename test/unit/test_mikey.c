@@ -24,20 +24,20 @@ static const uint8_t sign[3 + 129] = {4, 0x20, 0x81, 's'};
 
 static al_err_t err;
 static al_mikey_t message;
-static char space[2 * AL_MIKEY_MAX];
+static char assembled[2 * AL_MIKEY_MAX];
 static al_str_t bytes;
 
 /* Moves each payload's type to where MIKEY has it: in the one before. */
 static int read_parts(const al_str_t *parts)
 {
-	al_buf_t out = al_buf(space, sizeof(space));
+	al_buf_t out = al_buf(assembled, sizeof(assembled));
 	int next_at = 2;
 
 	al_buf_add(&out, *parts);
 	while((++parts)->len > 0) {
 		bool is_sign = parts->s[0] == 4;
 
-		space[next_at] = parts->s[0];
+		assembled[next_at] = parts->s[0];
 		next_at = out.len;
 		if(!is_sign)
 			al_buf_char(&out, 0);
@@ -128,10 +128,10 @@ static void test_stays_within_its_input(void **state)
 		assert_refused(al_mikey_read(al_str_head(bytes, len), &message, &err),
 				err, "cut short");
 	assert_refused(
-			al_mikey_read((al_str_t){space, bytes.len + 1}, &message, &err),
+			al_mikey_read((al_str_t){assembled, bytes.len + 1}, &message, &err),
 			err, "after its signature");
-	assert_refused(
-			al_mikey_read(AL_BYTES(space), &message, &err), err, "over 3000");
+	assert_refused(al_mikey_read(AL_BYTES(assembled), &message, &err), err,
+			"over 3000");
 	unit_mutate(bytes, 2000, read_anything);
 }
 

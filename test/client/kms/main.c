@@ -138,7 +138,7 @@ static int read_command(
 
 	if(count != 2 || strcmp(words[0], "issue") != 0)
 		return al_fail(err, "the command is \"issue MCPTT-ID\"; see --help");
-	if(!request->dir || !request->dir[0])
+	if(!request->dir[0])
 		return al_fail(err, "--dir is required; see --help");
 	if(al_id_read(al_str(words[1]), &request->user, &cause) < 0)
 		return al_fail(err, "bad MCPTT ID: %s", cause.text);
@@ -151,7 +151,7 @@ int main(int argc, char **argv)
 			{"dir", required_argument, NULL, 'd'},
 			{"out", required_argument, NULL, 'o'},
 			{"help", no_argument, NULL, 'h'}, {0}};
-	request_t request = {0};
+	request_t request = {.dir = ""};
 	al_err_t err;
 	int option;
 
