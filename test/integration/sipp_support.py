@@ -3,8 +3,10 @@
 
 from contextlib import closing, contextmanager
 
+from harness.floor import Floor
 from harness.network import ALARMS
-from harness.wait import until
+from harness.rtp import Rtp
+from harness.wait import TIMEOUT, until
 from lab import Lab
 from scenario import Sipp
 
@@ -26,6 +28,16 @@ def wait_until_talking(talker):
     """For remote_init_callee.xml, which streams once its UPDATE is answered."""
     until(lambda: any(each.data.startswith(b"SIP/2.0 200") and b" UPDATE\r\n" in each.data
                       for each in talker.messages()), "the talker to stream")
+
+
+@contextmanager
+def media_ports():
+    """Sockets for audio and floor control, and the settings that put them in a scenario's SDP."""
+    with Rtp("127.0.0.1").sock as audio, Floor("127.0.0.1").sock as floor:
+        audio.settimeout(TIMEOUT)
+        floor.settimeout(TIMEOUT)
+        yield audio, floor, {"audio_port": audio.getsockname()[1],
+                             "floor_port": floor.getsockname()[1]}
 
 
 @contextmanager

@@ -1,19 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The call scenarios of test/sipp, against the lab and its sample users."""
 
-import select
 import signal
 import time
 from contextlib import closing
 
 import pytest
-from handset import Handset
 from harness.agent import Agent
 from harness.bodies import LOCAL_INIT, REMOTE_INIT, mcptt_info, multipart, resource_list
-from harness.wait import TIMEOUT, until
+from harness.wait import until
 from lab_ports import has_ipv6_loopback
 from scenario import SPEECH, ScenarioError
-from sipp_support import credentials, sipp_lab, wait_until_talking
+from sipp_support import credentials, media_ports, sipp_lab, wait_until_talking
 
 BRIEF = ["-d", "300"]
 
@@ -76,12 +74,10 @@ def test_other_access(sipp, call_type, host, transport):
 
 
 def test_talker_streams_until_the_administrator_releases(sipp, call_type):
-    with Handset(ssrc=1) as ear:
-        scenarios = start_call(sipp, call_type, "administrator-action",
-                               audio_port=ear.audio.address[1], floor_port=ear.floor.address[1])
+    with media_ports() as (audio, _, ports):
+        scenarios = start_call(sipp, call_type, "administrator-action", **ports)
         for _ in range(10):
-            assert select.select([ear.audio.socket], [], [], TIMEOUT)[0], "no audio"
-            assert ear.audio.receive().data[12:] == SPEECH.read_bytes()
+            assert audio.recv(2048)[12:] == SPEECH.read_bytes()
         sipp.lab.rpc("mcptt_al.release_all")
         finish(*scenarios)
 

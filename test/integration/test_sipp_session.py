@@ -2,11 +2,10 @@
 """test/sipp/pre_established_caller.xml, against the lab and its sample users."""
 
 import pytest
-from handset import Handset
 from harness.network import modparams
-from harness.wait import TIMEOUT, until
+from harness.wait import until
 from scenario import ScenarioError
-from sipp_support import credentials, sipp_lab
+from sipp_support import credentials, media_ports, sipp_lab
 
 CONNECT_WITH_ACK_BIT = 0x90
 
@@ -29,12 +28,10 @@ def test_call_and_release_by_refer(tmp_path, host, transport):
 
 def test_scenario_fails_once_the_connect_has_run_out(tmp_path):
     quick = modparams("mcptt_al", {"connect_repeat_interval": 100})
-    with sipp_lab(tmp_path, local_cfg=quick) as sipp, Handset(ssrc=1) as ear:
+    with sipp_lab(tmp_path, local_cfg=quick) as sipp, media_ports() as (_, floor, ports):
         sipp.start_callee("remote_init_callee", "officer1")
-        listener = sipp.start("pre_established_caller", options=["-d", "3000"],
-                              audio_port=ear.audio.address[1], floor_port=ear.floor.address[1])
-        ear.floor.socket.settimeout(TIMEOUT)
-        connect = ear.floor.receive().data
+        listener = sipp.start("pre_established_caller", options=["-d", "3000"], **ports)
+        connect = floor.recv(2048)
         assert (connect[0], connect[8:12]) == (CONNECT_WITH_ACK_BIT, b"MCPC")
         with pytest.raises(ScenarioError, match="SIP/2.0 481"):
             listener.finish()
