@@ -62,8 +62,8 @@ def outcome(case: ElementTree.Element) -> str:
 
 
 def run_integration() -> Counter[str]:
-    if not builds("all"):
-        return failure("the module did not build")
+    if not (builds("all") and builds("client")):
+        return failure("the module or the client did not build")
     report = Path("build/integration.xml")
     report.unlink(missing_ok=True)
     status = subprocess.run(

@@ -1,0 +1,287 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "keys/keys.h"
+#include "options.h"
+#include "wire/endpoint.h"
+
+#define NUMBER_MAX 1000000
+/* RFC 4028 4 */
+#define SESSION_EXPIRES_DEFAULT 1800
+
+al_options_t al_options = {.transport = SIP_TRANSP_UDP,
+		.pck_id_prefix = AL_KEYS_PCK_ID_PREFIX,
+		.expires = 3600,
+		.session_expires = SESSION_EXPIRES_DEFAULT,
+		.timeout_ms = 10000};
+
+typedef int reader_f(
+		const char *name, const char *text, void *value, al_err_t *err);
+
+int al_identity_read(
+		const char *what, al_str_t text, al_id_t *id, al_err_t *err)
+{
+	al_err_t cause;
+	al_uri_t uri;
+
+	if(al_id_read(text, id, &cause) < 0
+			|| al_uri_read(al_id_str(id), &uri, &cause) < 0)
+		return al_fail(err, "%s: %s", what, cause.text);
+	if(uri.scheme != AL_SCHEME_SIP || uri.user.len == 0)
+		return al_fail(err, "%s: not of the form sip:NAME@DOMAIN", what);
+	return 0;
+}
+
+static int read_identity(
+		const char *name, const char *text, void *value, al_err_t *err)
+{
+	return al_identity_read(name, al_str(text), value, err);
+}
+
+static int read_text(
+		const char *name, const char *text, void *value, al_err_t *err)
+{
+	*(const char **)value = text;
+	return *text ? 0 : al_fail(err, "%s: the value is empty", name);
+}
+
+static int read_address(
+		const char *name, const char *text, void *value, al_err_t *err)
+{
+	al_str_t host = al_str(text);
+	const char *colon = strrchr(text, ':');
+	al_endpoint_t endpoint;
+	uint64_t port = 0;
+	AL_BUF(ip, 64);
+
+	if(colon && !al_endpoint_read(host, &endpoint)) {
+		host.len = (int)(colon - text);
+		if(!al_str_number(al_str(colon + 1), &port) || port > UINT16_MAX)
+			return al_fail(err, "%s: %s has no valid port", name, text);
+	}
+	if(!al_endpoint_read(host, &endpoint))
+		return al_fail(err,
+				"%s: %s is not an IP address; no host name is resolved", name,
+				text);
+	endpoint.port = SIP_PORT;
+	al_endpoint_write_ip(&ip, &endpoint);
+	if(!al_endpoint_usable(&endpoint)
+			|| sa_set_str(value, ip.s, (uint16_t)port))
+		return al_fail(err, "%s: %s is not a unicast address", name, text);
+	return 0;
+}
+
+static int read_number(
+		const char *name, const char *text, void *value, al_err_t *err)
+{
+	uint64_t number;
+
+	if(!al_str_number(al_str(text), &number) || number < 1
+			|| number > NUMBER_MAX)
+		return al_fail(err, "%s: %s is not a whole number from 1 to %d", name,
+				text, NUMBER_MAX);
+	*(unsigned *)value = (unsigned)number;
+	return 0;
+}
+
+static int read_seconds(
+		const char *name, const char *text, void *value, al_err_t *err)
+{
+	char *end;
+	double seconds = strtod(text, &end);
+
+	if(*end || !(seconds >= 0.001 && seconds <= NUMBER_MAX))
+		return al_fail(err, "%s: %s is not a time from 0.001 to %d seconds",
+				name, text, NUMBER_MAX);
+	*(uint64_t *)value = (uint64_t)(seconds * 1000);
+	return 0;
+}
+
+static int read_transport(
+		const char *name, const char *text, void *value, al_err_t *err)
+{
+	bool tcp = al_str_is(al_str(text), "tcp");
+
+	if(!tcp && !al_str_is(al_str(text), "udp"))
+		return al_fail(err, "%s: %s is neither udp nor tcp", name, text);
+	*(enum sip_transp *)value = tcp ? SIP_TRANSP_TCP : SIP_TRANSP_UDP;
+	return 0;
+}
+
+static int read_packing(
+		const char *name, const char *text, void *value, al_err_t *err)
+{
+	bool aligned = al_str_is(al_str(text), "octet-aligned");
+
+	if(!aligned && !al_str_is(al_str(text), "bandwidth-efficient"))
+		return al_fail(err,
+				"%s: %s is neither octet-aligned nor bandwidth-efficient", name,
+				text);
+	*(al_packing_t *)value =
+			aligned ? AL_OCTET_ALIGNED : AL_BANDWIDTH_EFFICIENT;
+	return 0;
+}
+
+static int read_prefix(
+		const char *name, const char *text, void *value, al_err_t *err)
+{
+	al_err_t cause;
+
+	if(al_keys_prefix(al_str(text), value, &cause) < 0)
+		return al_fail(err, "%s: %s", name, cause.text);
+	return 0;
+}
+
+static const struct
+{
+	const char *name;
+	reader_f *read;
+	void *value;
+} valued[] = {
+		{"--user", read_identity, &al_options.user},
+		{"--mcptt-id", read_identity, &al_options.mcptt_id},
+		{"--originating-psi", read_identity, &al_options.originating_psi},
+		{"--session-psi", read_identity, &al_options.session_psi},
+		{"--server", read_address, &al_options.server},
+		{"--local", read_address, &al_options.local},
+		{"--transport", read_transport, &al_options.transport},
+		{"--packing", read_packing, &al_options.packing},
+		{"--pck-id-prefix", read_prefix, &al_options.pck_id_prefix},
+		{"--password", read_text, &al_options.password},
+		{"--password-file", read_text, &al_options.password_file},
+		{"--token-file", read_text, &al_options.token_file},
+		{"--profile", read_text, &al_options.profile},
+		{"--keys", read_text, &al_options.keys},
+		{"--speak", read_text, &al_options.speak},
+		{"--record", read_text, &al_options.record},
+		{"--trace", read_text, &al_options.trace},
+		{"--ready-fd", read_number, &al_options.ready_fd},
+		{"--calls", read_number, &al_options.calls},
+		{"--expires", read_number, &al_options.expires},
+		{"--session-expires", read_number, &al_options.session_expires},
+		{"--duration", read_seconds, &al_options.duration_ms},
+		{"--timeout", read_seconds, &al_options.timeout_ms},
+};
+
+/* "--name=value" or "--name value". Returns how many words it took. */
+static int read_option(const char *word, const char *next, al_err_t *err)
+{
+	const char *equals = strchr(word, '=');
+	al_str_t rest = al_str(word);
+	al_str_t name = al_str_cut(&rest, '=');
+
+	for(int i = 0; i < AL_COUNT(valued); i++) {
+		if(!al_str_eq(name, al_str(valued[i].name)))
+			continue;
+		if(!equals && !next)
+			return al_fail(err, "%s needs a value", word);
+		if(valued[i].read(valued[i].name, equals ? equals + 1 : next,
+				   valued[i].value, err)
+				< 0)
+			return -1;
+		return equals ? 1 : 2;
+	}
+	return al_fail(err, "unknown option %.*s", AL_FMT(name));
+}
+
+static int read_command(const char *name, const char *target, al_err_t *err)
+{
+	static const char *const names[] = {[AL_COMMAND_LISTEN] = "listen",
+			[AL_COMMAND_TALK] = "talk",
+			[AL_COMMAND_ANSWER] = "answer",
+			[AL_COMMAND_SHELL] = "shell"};
+
+	if(!name)
+		return al_fail(err, "no command: listen, talk, answer or shell");
+	for(int i = AL_COMMAND_LISTEN; i < AL_COUNT(names); i++) {
+		if(strcmp(name, names[i]) != 0)
+			continue;
+		al_options.command = i;
+		if(i != AL_COMMAND_LISTEN && i != AL_COMMAND_TALK)
+			return target ? al_fail(err, "%s takes no target", name) : 0;
+		if(!target)
+			return al_fail(err, "%s needs a target", name);
+		return al_identity_read(
+				"the target", al_str(target), &al_options.target, err);
+	}
+	return al_fail(err, "unknown command %s", name);
+}
+
+static int default_psi(const char *name, al_id_t *psi, al_err_t *err)
+{
+	al_str_t domain = al_id_domain(al_id_str(&al_options.user));
+	AL_BUF(text, 2 * AL_ID_MAX);
+
+	al_buf_printf(&text, "sip:%s@%.*s", name, AL_FMT(domain));
+	return psi->len ? 0 : al_identity_read(name, al_buf_str(&text), psi, err);
+}
+
+static int complete_addresses(al_err_t *err)
+{
+	al_options_t *options = &al_options;
+	bool ipv4 = sa_af(&options->server) == AF_INET;
+
+	if(!sa_isset(&options->server, SA_ADDR))
+		return al_fail(err, "--server is missing");
+	if(!sa_port(&options->server))
+		sa_set_port(&options->server, SIP_PORT);
+	if(!sa_isset(&options->local, SA_ADDR)) {
+		if(ipv4 ? sa_in(&options->server) >> 24 != IN_LOOPBACKNET
+				: !sa_is_loopback(&options->server))
+			return al_fail(err,
+					"--local is needed for a server that is not on loopback");
+		/* The lab takes 127.0.0.1 for its IMS core. */
+		(void)sa_set_str(&options->local, ipv4 ? "127.0.0.2" : "::1", 0);
+	}
+	if(sa_af(&options->local) != sa_af(&options->server))
+		return al_fail(err, "--local and --server differ in IP version");
+	return 0;
+}
+
+static int complete(al_err_t *err)
+{
+	al_options_t *options = &al_options;
+
+	if(!options->user.len)
+		return al_fail(err, "--user is missing");
+	if(options->password && options->password_file)
+		return al_fail(err, "give --password or --password-file, not both");
+	if(options->ready_fd && fcntl((int)options->ready_fd, F_GETFD) < 0)
+		return al_fail(err, "--ready-fd: %u is not open", options->ready_fd);
+	if(!options->mcptt_id.len)
+		options->mcptt_id = options->user;
+	if(default_psi("mcptt-orig", &options->originating_psi, err) < 0
+			|| default_psi("mcptt-pes", &options->session_psi, err) < 0)
+		return -1;
+	return complete_addresses(err);
+}
+
+int al_options_read(int count, char **words, al_err_t *err)
+{
+	const char *plain[2] = {NULL, NULL};
+	int plain_count = 0;
+
+	for(int i = 1; i < count;) {
+		int taken = 1;
+
+		if(!strcmp(words[i], "--help") || !strcmp(words[i], "-h"))
+			return 0;
+		if(!strcmp(words[i], "--session"))
+			al_options.session = true;
+		else if(!strcmp(words[i], "--trace-packets"))
+			al_options.trace_packets = true;
+		else if(words[i][0] == '-')
+			taken = read_option(words[i], words[i + 1], err);
+		else if(plain_count < AL_COUNT(plain))
+			plain[plain_count++] = words[i];
+		else
+			return al_fail(err, "surplus argument %s", words[i]);
+		if(taken < 0)
+			return -1;
+		i += taken;
+	}
+	return read_command(plain[0], plain[1], err) < 0 ? -1 : complete(err);
+}

@@ -1,0 +1,152 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "options.h"
+#include "output.h"
+#include "user.h"
+#include "wire/profile_folder.h"
+#include "wire/token.h"
+
+al_user_t al_user;
+static unsigned rights = AL_RIGHT_REMOTE_INIT | AL_RIGHT_LOCAL_INIT;
+static bool disabled;
+
+static int load_secret(const char *path, char **secret, al_err_t *err)
+{
+	int len;
+	char *text = al_file_read(AT_FDCWD, path, AL_TOKEN_MAX, &len, err);
+	al_str_t rest;
+	al_str_t line;
+
+	if(!text)
+		return -1;
+	rest = (al_str_t){text, len};
+	line = al_str_line(&rest);
+	if(line.len == 0 || al_str_trim(rest).len > 0
+			|| al_str_stray_control(line) >= 0)
+		al_fail(err, "it must hold one line of text");
+	else if(!(*secret = strndup(line.s, line.len)))
+		al_fail(err, "out of memory");
+	free(text);
+	return *secret ? 0 : -1;
+}
+
+static int load_password(const char *path, al_err_t *err)
+{
+	return load_secret(path, &al_user.password, err);
+}
+
+static int load_token(const char *path, al_err_t *err)
+{
+	return load_secret(path, &al_user.token, err);
+}
+
+static int load_profile(const char *path, al_err_t *err)
+{
+	al_profile_t profile;
+	int len;
+	char *text = al_file_read(AT_FDCWD, path, AL_PROFILE_MAX, &len, err);
+	int result =
+			text ? al_profile_read((al_str_t){text, len}, &profile, err) : -1;
+
+	free(text);
+	if(result < 0)
+		return -1;
+	disabled = !profile.enabled;
+	rights = profile.rights;
+	if(strcmp(profile.id.s, al_options.mcptt_id.s) != 0)
+		result = al_fail(err, "it is the profile of %s, not of %s",
+				profile.id.s, al_options.mcptt_id.s);
+	al_profile_free(&profile);
+	return result;
+}
+
+static int load_keys(const char *path, al_err_t *err)
+{
+	al_user.keys = al_keys_load(path, err);
+	return al_user.keys ? 0 : -1;
+}
+
+static int load_sound(const char *path, al_err_t *err)
+{
+	return al_sound_read(&al_user.sound, path, err);
+}
+
+static int open_recording(const char *path, al_err_t *err)
+{
+	struct stat in;
+	struct stat out;
+
+	if(al_options.speak && stat(al_options.speak, &in) == 0
+			&& stat(path, &out) == 0 && in.st_dev == out.st_dev
+			&& in.st_ino == out.st_ino)
+		return al_fail(err, "it is also the file of --speak");
+	al_user.recording = al_recording_new(path, err);
+	return al_user.recording ? 0 : -1;
+}
+
+int al_user_load(void)
+{
+	const struct
+	{
+		const char *option;
+		const char *path;
+		int (*load)(const char *path, al_err_t *err);
+	} files[] = {
+			{"--password-file", al_options.password_file, load_password},
+			{"--token-file", al_options.token_file, load_token},
+			{"--profile", al_options.profile, load_profile},
+			{"--keys", al_options.keys, load_keys},
+			{"--speak", al_options.speak, load_sound},
+			{"--trace", al_options.trace, al_trace_open},
+			{"--record", al_options.record, open_recording},
+	};
+	al_err_t err = {0};
+
+	if(al_options.password)
+		al_user.password = strdup(al_options.password);
+	for(int i = 0; i < AL_COUNT(files); i++) {
+		if(!files[i].path || files[i].load(files[i].path, &err) == 0)
+			continue;
+		if(err.line)
+			al_complain("%s %s: line %d: %s", files[i].option, files[i].path,
+					err.line, err.text);
+		else
+			al_complain("%s %s: %s", files[i].option, files[i].path, err.text);
+		return -1;
+	}
+	return 0;
+}
+
+int al_user_close(void)
+{
+	al_err_t err;
+	int result = al_recording_close(al_user.recording, &err);
+
+	if(result < 0)
+		al_complain("--record %s: %s", al_options.record, err.text);
+	free(al_user.password);
+	free(al_user.token);
+	al_keys_free(al_user.keys);
+	al_sound_free(&al_user.sound);
+	return result;
+}
+
+bool al_user_may_call(al_type_t type)
+{
+	bool remote = type == AL_TYPE_REMOTE_INIT;
+
+	if(disabled)
+		al_display("not allowed: the profile is disabled");
+	else if(!(rights & (remote ? AL_RIGHT_REMOTE_INIT : AL_RIGHT_LOCAL_INIT)))
+		al_display("not allowed: the profile lacks "
+				   "allow-request-%s-initiated-ambient-listening",
+				remote ? "remote" : "locally");
+	else
+		return true;
+	return false;
+}
