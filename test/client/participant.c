@@ -77,7 +77,7 @@ void al_participant_receive(
 	al_floor_msg_t floor;
 	al_err_t err;
 
-	if(!sa_isset(&media->far_audio, SA_ALL)) {
+	if(!sa_isset(&media->far_audio, SA_ALL) && !media->on_control) {
 		mem_deref(media->early);
 		media->early = mem_ref(packet);
 		media->early_source = *source;

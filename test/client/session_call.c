@@ -7,6 +7,8 @@
 
 /* More calls than can end while the server repeats one packet. */
 #define PAST_MAX 64
+/* C56 repeats at the longest T56. */
+#define REPEATS_MS 12000
 
 static al_call_t *call;
 static al_exchange_t *refer;
@@ -16,6 +18,8 @@ static struct tmr patience;
 /* Hashes of the identities of calls that are over. */
 static uint64_t past[PAST_MAX];
 static unsigned past_count;
+/* Until then, a Disconnect that names the session may be a repeat. */
+static uint64_t repeats_until;
 
 static bool is_past(al_str_t name)
 {
@@ -177,6 +181,10 @@ static void on_disconnect(const al_control_msg_t *msg)
 	bool is_ours = identity.len ? al_str_eq(name, al_id_str(&identity))
 								: !is_past(name);
 
+	if(names_session(name)) {
+		is_ours = is_ours || tmr_jiffies() >= repeats_until;
+		repeats_until = tmr_jiffies() + REPEATS_MS;
+	}
 	remember(name);
 	if(!call || !is_ours)
 		return;

@@ -67,8 +67,17 @@ static int load_profile(const char *path, al_err_t *err)
 
 static int load_keys(const char *path, al_err_t *err)
 {
+	al_sender_t *trial;
+
 	al_user.keys = al_keys_load(path, err);
-	return al_user.keys ? 0 : -1;
+	if(!al_user.keys)
+		return -1;
+	/* The first use of SRTP runs its self-tests, which would delay a call. */
+	trial = al_sender_new(&(al_stream_t){.secure = true}, 1, NULL, err);
+	if(!trial)
+		return -1;
+	al_sender_free(trial);
+	return 0;
 }
 
 static int load_sound(const char *path, al_err_t *err)
