@@ -1,226 +1,179 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""make demo: one ambient listening call and one refused call, in a lab.
-
-sipp plays the SIP of both users. Their SDP names the ports of two handsets,
-which send and count the audio and answer floor control.
-"""
+"""make demo: an ambient listening call between two lab clients, and a refused one."""
 
 import argparse
-import re
-import select
+import math
 import sys
 import time
-from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Optional
 
+import speech
 from capture import Address, Datagram, write_pcap
-from handset import (DENY, FLOOR_NAMES, FRAME_SECONDS, GRANTED, REQUEST, TAKEN,
-                     Handset, floor_type, media_address)
-from lab import ROOT, Lab, LabError
-from lab_process import interrupt_on_signals
-from ladder import Rung, draw, sip_label
-from scenario import Scenario, ScenarioError, Sipp
+from client import DONE, REFUSED, TIMEOUT, Client, lab_account
+from lab import DOMAIN, ROOT, Lab, LabError
+from lab_process import interrupt_on_signals, wait_until
+from ladder import Rung, draw, floor_label, is_rtp, is_sip, sip_label
 
-CALL_MILLISECONDS = 3000
-PACKETS_IN_CALL = 100
-PACKETS_AFTER_CALL = 25
+OFFICER = f"sip:officer1@{DOMAIN}"
+FRAME_SECONDS = 0.02
+# The codec's delay holds back the end of the sentence.
+EXTRA_FRAMES = 5
 
 
-@dataclass
-class Party:
-    sip: Scenario
-    handset: Handset
-    is_caller: bool
+def address(text: str) -> Address:
+    host, _, port = text.rpartition(":")
+    return host, int(port)
 
-    def server_port(self, media: str) -> Optional[Address]:
-        for message in self.sip.messages():
-            address = media_address(message.data, media)
-            if address and message.source == self.sip.server:
-                return address
-        return None
 
-    def datagrams(self) -> list[Datagram]:
-        audio, floor = self.handset.audio, self.handset.floor
-        return (self.sip.messages() + audio.sent + audio.received
-                + floor.sent + floor.received)
+def datagrams(client: Client, way: str) -> list[Datagram]:
+    """What the client has "sent" or "received"."""
+    found = []
+    for event in client.trace(f"packet {way}"):
+        _, source, destination, data = event.details.split()
+        found.append(Datagram(event.time, address(source), address(destination),
+                              bytes.fromhex(data)))
+    return found
 
-    def rungs(self) -> list[Rung]:
-        rungs = [Rung(each.time, self.is_caller,
-                      each.source == self.sip.local, sip_label(each.data))
-                 for each in self.sip.messages()]
-        audio, floor = self.handset.audio, self.handset.floor
-        rungs += [Rung(each.time, self.is_caller, each.source == floor.address,
-                       FLOOR_NAMES.get(floor_type(each.data), "Floor ?"), ".")
-                  for each in floor.sent + floor.received]
-        end = max((each.time for each in self.sip.messages()), default=0)
-        for stream, to_server in (audio.sent, True), (audio.received, False):
-            for burst in ([each for each in stream if each.time <= end],
-                          [each for each in stream if each.time > end]):
-                if burst:
-                    rungs.append(Rung(burst[0].time, self.is_caller, to_server,
-                                      f"{len(burst)} RTP packets", "="))
-        return rungs
+
+def audio(client: Client, way: str) -> list[Datagram]:
+    return [each for each in datagrams(client, way) if is_rtp(each.data)]
+
+
+def rungs(client: Client, is_caller: bool) -> list[Rung]:
+    """All but the registration."""
+    found = []
+    for way, to_server in ("sent", True), ("received", False):
+        for each in datagrams(client, way):
+            if is_sip(each.data):
+                if b" REGISTER\r\n" not in each.data:
+                    found.append(Rung(each.time, is_caller, to_server, sip_label(each.data)))
+            elif not is_rtp(each.data):
+                found.append(Rung(each.time, is_caller, to_server, floor_label(each.data), "."))
+        if stream := audio(client, way):
+            found.append(Rung(stream[0].time, is_caller, to_server,
+                              f"{len(stream)} SRTP packets", "="))
+    return found
+
+
+def show(title: str, lines: list[str]) -> None:
+    print(f"\n  {title}:", *(f"    {line}" for line in lines or ["(nothing)"]),
+          sep="\n", flush=True)
 
 
 class Demo:
-    def __init__(self, lab: Lab, cleanup: ExitStack) -> None:
+    def __init__(self, lab: Lab, cleanup: ExitStack, sentence: str) -> None:
+        self.lab = lab
         self.cleanup = cleanup
-        self.sipp = cleanup.enter_context(closing(Sipp(lab)))
-        self.officer = self.sipp.address()
-        self.captured: list[Datagram] = []
+        self.sentence = sentence
+        self.began = int(time.time())
+        self.folder = lab.state_dir / "clients"
+        self.folder.mkdir(exist_ok=True)
+        self.spoken = speech.say(lab.state_dir / "spoken.wav", sentence)
+        self.heard = lab.state_dir / "heard.wav"
+        self.heard.unlink(missing_ok=True)
+        self.clients: list[Client] = []
         self.faults: list[str] = []
 
-    def party(self, name: str, local: Address, ssrc: int) -> Party:
-        handset = self.cleanup.enter_context(Handset(ssrc))
-        sip = self.sipp.start(name, local, ["-d", str(CALL_MILLISECONDS)],
-                              audio_port=handset.audio.address[1],
-                              floor_port=handset.floor.address[1])
-        return Party(sip, handset, is_caller=local != self.officer)
+    def start(self, name: str, *command: str, **options: object) -> Client:
+        client = Client(lab_account(self.lab, name, keys_in=self.folder), self.folder, *command,
+                        trace_packets=True, **options)
+        self.clients.append(self.cleanup.enter_context(client))
+        return client.ready()
 
     def expect(self, holds: bool, fault: str) -> None:
         if not holds:
             self.faults.append(fault)
 
-    def expect_success(self, scenario: Scenario) -> None:
-        try:
-            scenario.finish()
-        except ScenarioError as error:
-            self.faults.append(str(error))
+    def expect_exit(self, client: Client, code: int) -> None:
+        self.expect(client.wait() == code,
+                    f"{client.name} exited with {client.wait()}, not {code}. {client.errors()}")
 
-    def register_officer(self) -> None:
-        registration = self.sipp.start("register", self.officer)
-        registration.finish()
-        self.captured += registration.messages()
+    def show_call(self, caller: Client, callee: Client) -> None:
+        print(draw(caller.name, callee.name, rungs(caller, True) + rungs(callee, False)))
+        for client in caller, callee:
+            show(f"The display of {client.name}", client.display())
+        self.expect(not callee.display() and not callee.errors(), "the talker was told something")
+        self.expect(not audio(callee, "received"), "audio reached the talker")
+
+        def finished_records() -> list[dict[str, object]]:
+            records = self.lab.rpc("mcptt_al.audit", caller.account.mcptt_id, self.began)
+            return [each for each in records if each["ended"] or each["kind"] == "refusal"]
+
+        self.expect(wait_until(lambda: bool(finished_records()), TIMEOUT), "no audit record")
+        show("The audit record", [f"{name:12} {value}" for record in finished_records()
+                                  for name, value in record.items() if value])
 
     def allowed_call(self) -> None:
-        print("\n1. dispatcher, who has the right, listens to officer1"
-              " (remote-init)\n", flush=True)
-        talker = self.party("remote_init_callee", self.officer, ssrc=1)
-        talker.sip.wait_until_listening()
-        listener = self.party("remote_init_caller", self.sipp.address(), ssrc=2)
-        carry_media(talker, listener)
-        in_call = [count(talker, listener), count(listener, talker)]
-        for _ in range(PACKETS_AFTER_CALL):
-            speak(talker)
-            receive_for_one_frame(talker, listener)
-        sent, arrived = count(talker, listener)
-        after = sent - in_call[0][0], arrived - in_call[0][1]
+        print("\n1. dispatcher, who has the right, listens to officer1 (remote-init),"
+              f'\n   who says: "{self.sentence}"\n', flush=True)
+        length = speech.seconds(self.spoken)
+        frames = math.ceil(length / FRAME_SECONDS) + EXTRA_FRAMES
+        talker = self.start("officer1", "answer", calls=1, speak=self.spoken)
+        listener = self.start("dispatcher", "listen", OFFICER, record=self.heard)
+        wait_until(lambda: listener.process.poll() is not None
+                   or len(listener.trace("speech heard")) >= frames, length + TIMEOUT, interval=0.1)
+        listener.stop()
+        self.expect_exit(listener, DONE)
+        self.expect_exit(talker, DONE)
+        self.show_call(listener, talker)
 
-        print(draw("dispatcher (listener)", "officer1 (talker)",
-                   listener.rungs() + talker.rungs()) + "\n")
-        print_count("officer1 -> dispatcher", *in_call[0])
-        print_count("dispatcher -> officer1", *in_call[1])
-        print_count("officer1 -> dispatcher, after BYE", *after)
-        self.captured += listener.datagrams() + talker.datagrams()
-
-        self.expect_success(listener.sip)
-        self.expect_success(talker.sip)
-        self.expect(talker.handset.told(GRANTED), "the talker got no floor")
-        self.expect(listener.handset.told(DENY), "no Deny to the listener")
-        self.expect(in_call[0][1] > 0, "the listener heard nothing")
-        self.expect(in_call[1][0] > 0, "the listener could not try to talk")
-        self.expect(not talker.handset.audio.received,
-                    "audio reached the talker")
-        self.expect(after[1] == 0, "audio flowed after the call")
+        likeness = speech.likeness(self.spoken, self.heard)
+        tapped = speech.likeness(self.spoken, speech.decode_packets(
+            (each.data for each in audio(listener, "received")),
+            self.lab.state_dir / "tapped.wav", octet_aligned=True))
+        show(f"Likeness to what was said (1 is a copy, {speech.MATCH} a match)",
+             [f"{likeness:.2f}  heard.wav, what dispatcher heard",
+              f"{tapped:.2f}  tapped.wav, the same packets without the key"])
+        self.expect(likeness >= speech.MATCH, "the listener did not hear the sentence")
+        self.expect(tapped < speech.MATCH, "the speech can be decoded without the key")
 
     def refused_call(self) -> None:
-        print("\n2. visitor, who has no such right, tries the same\n")
-        target = self.party("remote_init_callee", self.officer, ssrc=3)
-        target.sip.wait_until_listening()
-        caller = self.party("refused", self.sipp.address(), ssrc=4)
-        carry_media(target, caller)
+        print("\n2. visitor, who has no such right, tries the same with a client"
+              "\n   that skips its own check of the profile\n", flush=True)
+        target = self.start("officer1", "answer", speak=self.spoken)
+        caller = self.start("visitor", "listen", OFFICER, profile=None)
+        self.expect_exit(caller, REFUSED)
+        target.stop()
+        self.show_call(caller, target)
+        self.expect(not rungs(target, False), "the refused call got through")
 
-        print(draw("visitor", "officer1", caller.rungs() + target.rungs()))
-        print()
-        for message in caller.sip.messages():
-            for warning in re.findall(rb"\n(Warning:[^\r]*)", message.data):
-                print("  " + warning.decode(errors="replace"))
-        print_count("officer1 -> visitor", *count(target, caller))
-        print_count("visitor -> officer1", *count(caller, target))
-        print(f"  messages that reached officer1: {len(target.datagrams())}")
-        self.captured += caller.datagrams() + target.datagrams()
-
-        self.expect_success(caller.sip)
-        self.expect(not target.datagrams(), "the refused call got through")
+    def write_capture(self, path: Path) -> None:
+        boot_time = time.time() - time.monotonic()
+        write_pcap(path, (Datagram(boot_time + each.time, each.source, each.destination, each.data)
+                          for client in self.clients for way in ("sent", "received")
+                          for each in datagrams(client, way)))
 
 
-def count(sender: Party, receiver: Party) -> tuple[int, int]:
-    return len(sender.handset.audio.sent), len(receiver.handset.audio.received)
-
-
-def print_count(way: str, sent: int, arrived: int) -> None:
-    print(f"  audio {way + ':':35}{sent:4} sent,{arrived:4} arrived")
-
-
-def speak(party: Party) -> None:
-    relay = party.server_port("audio")
-    if relay:
-        party.handset.speak(relay)
-
-
-def receive_for_one_frame(*parties: Party) -> None:
-    sockets = [port.socket for party in parties
-               for port in (party.handset.audio, party.handset.floor)]
-    end = time.monotonic() + FRAME_SECONDS
-    while (left := end - time.monotonic()) > 0:
-        readable = select.select(sockets, [], [], left)[0]
-        for party in parties:
-            party.handset.receive(readable)
-
-
-def carry_media(talker: Party, listener: Party) -> None:
-    """Runs both handsets until the caller, who listens, has hung up.
-
-    The listener misbehaves: it asks for the floor, and talks when denied.
-    """
-    asked = False
-    while listener.sip.running():
-        floor = listener.server_port("application")
-        if floor and listener.handset.told(TAKEN) and not asked:
-            listener.handset.send_floor(REQUEST, floor)
-            asked = True
-        for party, cue in (talker, GRANTED), (listener, DENY):
-            if (party.handset.told(cue)
-                    and len(party.handset.audio.sent) < PACKETS_IN_CALL):
-                speak(party)
-        receive_for_one_frame(talker, listener)
-
-
-def main() -> int:
+def main(words: list[str]) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--folder", type=Path, default=ROOT / "build" / "demo",
-                        help="for the lab's state, the logs and the pcap")
-    parser.add_argument("--media", choices=("rtpengine", "direct"),
-                        default="rtpengine",
-                        help="direct has no relay, so the demo shows a failure")
-    arguments = parser.parse_args()
+                        help="for the lab's state, the logs, the sounds and the pcap")
+    parser.add_argument("--sentence", default=speech.SENTENCE, help="what the talker says")
+    arguments = parser.parse_args(words)
     folder = arguments.folder.resolve()
-    pcap = folder / "demo.pcap"
-    interrupt_on_signals()
 
     try:
         with ExitStack() as cleanup:
-            lab = cleanup.enter_context(Lab(folder, media=arguments.media))
+            lab = cleanup.enter_context(Lab(folder))
             print(f"Kamailio with mcptt_al is on 127.0.0.1:{lab.sip_port}.")
             print("--- is SIP, ... is floor control, === is audio.")
-            demo = Demo(lab, cleanup)
-            demo.register_officer()
+            demo = Demo(lab, cleanup, arguments.sentence)
             demo.allowed_call()
             demo.refused_call()
-    except (LabError, ScenarioError, OSError) as error:
+            demo.write_capture(folder / "demo.pcap")
+    except (LabError, OSError) as error:
         print(f"demo: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130
 
-    write_pcap(pcap, demo.captured)
-    print(f"\nEvery packet is in {pcap}; the logs are beside it.", flush=True)
+    print(f"\nPlay {demo.heard}.\nEvery packet is in demo.pcap, beside it.", flush=True)
     for fault in demo.faults:
         print(f"demo: FAILED: {fault}", file=sys.stderr)
     return 1 if demo.faults else 0
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    interrupt_on_signals()
+    sys.exit(main(sys.argv[1:]))

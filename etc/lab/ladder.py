@@ -7,6 +7,12 @@ from typing import Iterable
 
 GAP = 34
 MARGIN = 9
+SHORT_REASONS = {"100": "Trying", "407": "Proxy Auth. Required"}
+
+RTCP_TYPES = range(200, 208)
+# TS 24.380 8.2.2
+FLOOR_NAMES = {0: "Request", 1: "Granted", 2: "Taken", 3: "Deny", 4: "Release", 5: "Idle",
+               6: "Revoke", 10: "Ack"}
 
 
 @dataclass(frozen=True)
@@ -18,13 +24,26 @@ class Rung:
     line: str = "-"
 
 
+def is_sip(packet: bytes) -> bool:
+    return packet[:1].isalpha()
+
+
+def is_rtp(packet: bytes) -> bool:
+    """RFC 5761 4"""
+    return not is_sip(packet) and packet[1] not in RTCP_TYPES
+
+
+def floor_label(packet: bytes) -> str:
+    return f"Floor {FLOOR_NAMES.get(packet[0] & 0x0F, '?')}"
+
+
 def sip_label(message: bytes) -> str:
     """The method or status, and the one detail that matters."""
     text = message.decode(errors="replace")
     first, second, rest = text.split("\r\n", 1)[0].split(" ", 2)
     label = first
     if first == "SIP/2.0":
-        label = f"{second} {'Trying' if second == '100' else rest}"
+        label = f"{second} {SHORT_REASONS.get(second, rest)}"
     detail = re.search(
         r'\nWarning: 399 \S+ "(\d+)|\na=(sendonly|recvonly)'
         r"|release-reason>([a-z-]+)", text)

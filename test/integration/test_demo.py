@@ -1,60 +1,88 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""make demo, and what tshark makes of its capture."""
+"""make demo, and what tshark makes of our packets."""
 
 import os
 import re
 import subprocess
 import sys
+import wave
+from functools import partial
 
-from lab import ROOT
+import demo
+import speech
+from capture import Datagram, write_pcap
+from harness import floor
+from harness.bodies import REMOTE_INIT
+from lab import ROOT, Lab
 
-
-def run_demo(folder, *options):
-    return subprocess.run(
-        [sys.executable, ROOT / "etc/lab/demo.py", "--folder", folder, *options],
-        capture_output=True, text=True, timeout=120)
-
-
-def audio_counts(output):
-    return {way: (int(sent), int(arrived)) for way, sent, arrived
-            in re.findall(r"audio (.*): +(\d+) sent, +(\d+) arrived", output)}
+FAULTS = ("_ws.malformed", "_ws.expert.message")
 
 
 def decode(pcap, *fields):
     """One dict of these fields for each packet, with no hint about the ports."""
+    fields += FAULTS
     output = subprocess.run(
         ["tshark", "-n", "-r", pcap, "-o", "ip.check_checksum:TRUE",
          "-o", "udp.try_heuristic_first:TRUE", "-T", "fields",
          *(word for field in fields for word in ("-e", field))],
         capture_output=True, text=True, check=True,
         env={**os.environ, "WIRESHARK_CONFIG_DIR": str(pcap.parent)}).stdout
-    return [dict(zip(fields, line.split("\t"))) for line in output.splitlines()]
+    packets = [dict(zip(fields, line.split("\t"))) for line in output.splitlines()]
+    assert not [each for each in packets if any(each[fault] for fault in FAULTS)]
+    return packets
+
+
+def floor_types(packets):
+    return {int(each["rtcp.app.subtype"]) & 0x0F
+            for each in packets if each["rtcp.app.name"] == "MCPT"}
 
 
 def test_demo_and_its_capture(tmp_path):
-    demo = run_demo(tmp_path)
-    assert demo.returncode == 0, demo.stdout + demo.stderr
-    for rung in ("- INVITE (recvonly) -", "- 200 OK (sendonly) -", ". Floor Granted .",
-                 ". Floor Taken .", ". Floor Deny .", "- BYE -", "- 403 Forbidden (154) -"):
-        assert rung in demo.stdout
-    counts = audio_counts(demo.stdout)
-    assert counts["officer1 -> dispatcher"][1] > 0
-    for way in "dispatcher -> officer1", "officer1 -> dispatcher, after BYE":
-        assert counts[way][0] > 0 and counts[way][1] == 0
+    run = subprocess.run([sys.executable, ROOT / "etc/lab/demo.py", "--folder", tmp_path],
+                         capture_output=True, text=True, timeout=120)
+    assert run.returncode == 0, run.stdout + run.stderr
+    allowed, refused = (" ".join(part.split()) for part in run.stdout.split("\n2. "))
+    for text in ("- INVITE (recvonly) -", "- 200 OK (sendonly) -", ". Floor Granted .",
+                 ". Floor Taken .", "- BYE -", "officer1: (nothing)",
+                 "dispatcher: listening to sip:officer1@mcptt.test (remote-init) call ended",
+                 "kind call", "listened_to sip:officer1@mcptt.test", "cause listener"):
+        assert text in allowed
+    for text in ("- 403 Forbidden (154) -", "visitor: refused: 403", "officer1: (nothing)",
+                 "kind refusal"):
+        assert text in refused
 
-    packets = decode(tmp_path / "demo.pcap", "frame.protocols", "_ws.malformed",
-                     "_ws.expert.message", "rtcp.app.name", "rtcp.app.subtype")
-    assert not [each for each in packets if each["_ws.malformed"] or each["_ws.expert.message"]]
+    with wave.open(str(tmp_path / "heard.wav")) as heard:
+        assert heard.getparams()[:3] == (1, 2, 16000)
+    assert speech.matches(speech.say(tmp_path / "again.wav"), tmp_path / "heard.wav")
+
+    packets = decode(tmp_path / "demo.pcap", "frame.protocols", "rtcp.app.name", "rtcp.app.subtype")
     layers = [set(each["frame.protocols"].split(":")) for each in packets]
     assert all(each & {"sip", "rtp", "rtcp"} for each in layers)
     assert any({"sip", "sdp", "xml"} <= each for each in layers)
-    assert sum("rtp" in each for each in layers) == sum(map(sum, counts.values()))
-    floor_types = {int(each["rtcp.app.subtype"]) & 0x0F
-                   for each in packets if each["rtcp.app.name"] == "MCPT"}
-    assert floor_types == {0, 1, 2, 3, 10}
+    drawn = re.findall(r"(\d+) SRTP packets", allowed)
+    assert len(drawn) == 2 and sum("rtp" in each for each in layers) == sum(map(int, drawn))
+    assert floor_types(packets) == {floor.GRANTED, floor.TAKEN, floor.ACK}
 
 
-def test_demo_fails_when_audio_reaches_the_talker(tmp_path):
-    demo = run_demo(tmp_path, "--media", "direct")
-    assert demo.returncode == 1
-    assert "FAILED: audio reached the talker" in demo.stderr
+def test_demo_fails_when_the_sentence_is_cut_short(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(demo, "Lab", partial(Lab, max_duration=1))
+    assert demo.main(["--folder", str(tmp_path), "--sentence", speech.SENTENCE * 3]) == 1
+    output = capsys.readouterr()
+    assert "call ended: private-call-expiry" in output.out
+    assert output.err == "demo: FAILED: the listener did not hear the sentence\n"
+
+
+def test_tshark_decodes_the_floor_messages_that_the_demo_lacks(network, tmp_path, monkeypatch):
+    received, parse = [], floor.Packet.parse
+    monkeypatch.setattr(floor.Packet, "parse", lambda data: received.append(data) or parse(data))
+    call = network.establish(REMOTE_INIT)
+    call.listener.floor.expect(floor.TAKEN)
+    call.listener.floor.send(floor.REQUEST)
+    call.listener.floor.expect(floor.DENY)
+    call.talker.floor.send(floor.RELEASE, wants_ack=True)
+    call.talker.floor.expect(floor.ACK)
+    call.hang_up()
+    ends = ("127.0.0.1", 40001), ("127.0.0.1", 40003)
+    write_pcap(tmp_path / "floor.pcap", (Datagram(0, *ends, data) for data in received))
+    packets = decode(tmp_path / "floor.pcap", "rtcp.app.name", "rtcp.app.subtype")
+    assert floor_types(packets) >= {floor.DENY, floor.ACK}
