@@ -68,10 +68,15 @@ static int load_profile(const char *path, al_err_t *err)
 static int load_keys(const char *path, al_err_t *err)
 {
 	al_sender_t *trial;
+	al_id_t owner;
 
 	al_user.keys = al_keys_load(path, err);
-	if(!al_user.keys)
+	if(!al_user.keys
+			|| al_id_read(al_keys_owner(al_user.keys), &owner, err) < 0)
 		return -1;
+	if(strcmp(owner.s, al_options.mcptt_id.s) != 0)
+		return al_fail(err, "they are the keys of %s, not of %s", owner.s,
+				al_options.mcptt_id.s);
 	/* The first use of SRTP runs its self-tests, which would delay a call. */
 	trial = al_sender_new(&(al_stream_t){.secure = true}, 1, NULL, err);
 	if(!trial)
