@@ -26,6 +26,9 @@ static void on_message(const struct sip_msg *msg)
 	if(pl_isset(&msg->to.tag) || al_str_is(method, "CANCEL")
 			|| al_str_is(method, "BYE"))
 		al_reply(msg, 481, "Call/Transaction Does Not Exist", "");
+	/* Only the server has checked a caller's right to open the microphone. */
+	else if(!sa_cmp(&msg->src, &al_options.server, SA_ADDR))
+		al_reply(msg, 403, "Forbidden", "");
 	else if(al_str_is(method, "INVITE"))
 		al_call_take(msg);
 	else if(al_str_is(method, "OPTIONS"))

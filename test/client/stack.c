@@ -50,11 +50,7 @@ static void on_packet(bool sent, enum sip_transp transport,
 static bool on_message(const struct sip_msg *msg, void *arg)
 {
 	(void)arg;
-	/* Only the server has checked a caller's right to open the microphone. */
-	if(sa_cmp(&msg->src, &al_options.server, SA_ADDR))
-		receiver(msg);
-	else if(msg->req && pl_strcmp(&msg->met, "ACK") != 0)
-		(void)sip_reply(al_stack.sip, msg, 403, "Forbidden");
+	receiver(msg);
 	return true;
 }
 
@@ -96,9 +92,13 @@ int al_stack_open(void (*receive)(const struct sip_msg *msg), al_err_t *err)
 	do
 		error = add_transports(&local);
 	while(error == EADDRINUSE && ++tries < PORT_TRIES);
-	if(error)
-		return al_fail(
-				err, "--local: cannot listen there: %s", strerror(error));
+	if(error) {
+		char address[64];
+
+		re_snprintf(address, sizeof(address), "%J", &al_options.local);
+		return al_fail(err, "--local: cannot listen on %s: %s", address,
+				strerror(error));
+	}
 	re_snprintf(
 			al_stack.server, sizeof(al_stack.server), "%J", &al_options.server);
 	re_snprintf(al_stack.contact, sizeof(al_stack.contact), "sip:%b@%J%s",

@@ -25,8 +25,7 @@ typedef struct al_stack
 
 extern al_stack_t al_stack;
 
-/* `receive` gets each request from the server, and each response that no
- * transaction took. */
+/* `receive` gets each message that no transaction took. */
 int al_stack_open(void (*receive)(const struct sip_msg *msg), al_err_t *err);
 void al_stack_close(void);
 /* The Call-ID, tag and route of a request outside a dialog. NULL on failure. */
