@@ -65,8 +65,9 @@ def test_the_conformance_table_names_what_exists(column, folder, definition):
     for row in rows:
         file, *functions = re.findall("`([^`]+)`", row[column])
         assert functions, row
+        source = (ROOT / file if file.startswith("test/") else folder / file).read_text()
         for function in functions:
-            assert re.search(definition.format(function), (folder / file).read_text(), re.M), row
+            assert re.search(definition.format(function), source, re.M), row
 
 
 def test_the_security_page_names_tests_that_exist():
