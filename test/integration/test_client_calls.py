@@ -85,6 +85,7 @@ def test_a_wav_of_another_rate_and_two_channels_is_converted(clients, words, tmp
     assert speech.likeness(words, heard) >= speech.MATCH
 
 
+@DIRECT
 @pytest.mark.parametrize("octet_align", [False, True], ids=[BITS, OCTETS])
 def test_its_packets_have_the_packing_of_the_offer(network, clients, words, tmp_path, octet_align):
     user = clients.user()
@@ -123,8 +124,8 @@ def test_it_answers_the_harness(network, clients, call_type, session):
     if leg.talks:
         leg.floor.expect(floor.GRANTED)
         client.wait_for_event("floor received Taken")
-        leg.rtp.send()
-        client.wait_for_event("speech heard", BURST)
+        leg.rtp.send(1)
+        client.wait_for_event("speech heard")
     else:
         take_packets(leg, 3)
     role = "listening" if leg.talks else "listened-to"

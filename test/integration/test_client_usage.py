@@ -109,7 +109,7 @@ def test_a_local_port_in_use(network, clients):
     taken = network.agent("127.0.0.2").address
     client = clients.launch(clients.user(), "answer", local=taken)
     assert (client.wait(), client.display()) == (FAILED, [])
-    assert "--local" in client.errors() and "in use" in client.errors()
+    assert taken in client.errors() and "in use" in client.errors()
 
 
 def test_its_token_binds_it_until_it_quits(network, clients):

@@ -11,6 +11,13 @@ def unchanged(data):
     return data
 
 
+def _with_rport(data):
+    """RFC 3581: so that the answer to a request comes back this way."""
+    if data.startswith(b"SIP/2.0") or b";rport" in data:
+        return data
+    return data.replace(b";branch=", b";rport;branch=", 1)
+
+
 class Middlebox:
     """Forwards like a NAT. to_client and to_server may rewrite a datagram.
 
@@ -41,7 +48,7 @@ class Middlebox:
             for sock in select.select([self._front, self._back], [], [], 0.02)[0]:
                 data, source = sock.recvfrom(65535)
                 if sock is self._back:
-                    self.send_to_client(self.to_client(data))
+                    self.send_to_client(_with_rport(self.to_client(data)))
                 else:
                     self.client = source
                     self._back.sendto(self.to_server(data), self.server)
