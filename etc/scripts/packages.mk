@@ -24,14 +24,14 @@ PACKAGES_all := $(MODULE_PACKAGES)
 PACKAGES_run := $(MODULE_PACKAGES) kamailio-sqlite-modules python3 python3-jwt python3-cryptography \
 	rtpengine-daemon $(if $(filter postgres://%,$(DB_URL)),kamailio-postgres-modules)
 PACKAGES_client := $(CLIENT_PACKAGES)
-PACKAGES_demo := $(PACKAGES_run) $(CLIENT_PACKAGES) $(SPEECH_PACKAGES) sip-tester tshark
+PACKAGES_demo := $(PACKAGES_run) $(CLIENT_PACKAGES) $(SPEECH_PACKAGES)
 PACKAGES_bench := $(PACKAGES_run) $(CLIENT_PACKAGES) $(SPEECH_PACKAGES) sip-tester
 PACKAGES_soak := $(PACKAGES_run) $(POSTGRES_PACKAGES)
 PACKAGES_fuzz := $(COMPILER_PACKAGES) clang libclang-rt-dev llvm
 PACKAGES_unit := $(CLIENT_PACKAGES) python3 libcmocka-dev
 PACKAGES_unit-programs := $(PACKAGES_unit)
 PACKAGES_test := $(PACKAGES_demo) $(PACKAGES_unit) $(POSTGRES_PACKAGES) \
-	python3-pytest python3-pytest-xdist xmlsec1 nginx-light
+	sip-tester tshark python3-pytest python3-pytest-xdist xmlsec1 nginx-light
 PACKAGES_format := clang-format
 PACKAGES_lint := $(MODULE_PACKAGES) $(PACKAGES_unit) $(PACKAGES_format) \
 	python3-jwt python3-cryptography python3-numpy clang-tidy cppcheck flake8 mypy shellcheck
