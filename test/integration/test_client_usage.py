@@ -2,6 +2,7 @@
 """The lab client's command line, registration, messages and exit codes."""
 
 import re
+import signal
 import subprocess
 import wave
 
@@ -165,3 +166,14 @@ def test_the_shell_survives_a_wrong_line(network, clients):
     client.type("quit")
     leg.expect_released()
     assert client.wait() == DONE
+
+
+def test_a_line_that_comes_together_with_speech(clients):
+    """Both are ready in one turn of the event loop, which must not then wait for more input."""
+    pair = clients.connect(REMOTE_INIT)
+    pair.listener.process.send_signal(signal.SIGSTOP)
+    pair.listener.type("")
+    pair.talker.wait_for_event("speech sent", len(pair.talker.trace("speech sent")) + 3)
+    heard = len(pair.listener.trace("speech heard"))
+    pair.listener.process.send_signal(signal.SIGCONT)
+    pair.listener.wait_for_event("speech heard", heard + 3)
