@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
+#include <poll.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -82,10 +83,15 @@ static bool obey_next(void)
 
 static void on_input(int flags, void *arg)
 {
-	ssize_t count = read(STDIN_FILENO, input + filled, sizeof(input) - filled);
+	struct pollfd waiting = {.fd = STDIN_FILENO, .events = POLLIN};
+	ssize_t count;
 
 	(void)flags;
 	(void)arg;
+	/* libre may call twice for one line, and a read that blocks stops all. */
+	if(poll(&waiting, 1, 0) <= 0)
+		return;
+	count = read(STDIN_FILENO, input + filled, sizeof(input) - filled);
 	if(count > 0) {
 		filled += (int)count;
 	} else if(count == 0 || (errno != EINTR && errno != EAGAIN)) {
