@@ -11,7 +11,7 @@ import pytest
 import speech
 from client import DONE
 from client_support import assert_shows_nothing, cache, each_way, received, sent, wait_for_sent
-from harness import bodies, floor, ordinary, sdp, sip
+from harness import bodies, floor, sdp, sip
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
 from harness.configs import DIRECT
 from harness.rtp import BURST, HEADER, SAMPLES_PER_FRAME
@@ -171,23 +171,27 @@ def test_a_second_call_does_not_disturb_a_listener(network, clients):
     assert cache(pair.listener) == ["role=listening type=remote-init"]
 
 
-@pytest.mark.parametrize("way", ["straight", "as a plain call"])
-def test_only_the_server_opens_the_microphone(network, clients, way):
-    """A user without rights sends what the server would."""
+def test_only_the_server_opens_the_microphone(network, clients):
+    """A user without rights sends what the server would, straight to the client."""
     user, stranger = clients.user(), network.user("127.0.0.3", remote_init=False)
     client = clients.start(user, "answer")
-    leg = stranger.prepare_call(user)
     contact = sip.uri_of(sent(client, "REGISTER")[-1].header("Contact"))
-    leg.invite = leg.build_invite(user.impu, targets=False, info=bodies.mcptt_info(
-        REMOTE_INIT, request_uri=user.mcptt_id, calling_user_id=stranger.mcptt_id))
-    if way == "straight":
-        host, port = contact.partition("@")[2].split(":")
-        stranger.agent.server = (host, int(port))
-        stranger.agent.send(leg.invite)
-    else:
-        ordinary.start(leg)
-    leg.expect_refused()
-    assert cache(client) == [] and not client.trace("speech")
+    host, port = contact.partition("@")[2].split(":")
+    stranger.agent.server = (host, int(port))
+    leg = stranger.prepare_call(user)
+    leg.invite = stranger.agent.send(leg.build_invite(contact, info=bodies.mcptt_info(
+        REMOTE_INIT, request_uri=user.mcptt_id, calling_user_id=stranger.mcptt_id)))
+    leg.expect_refused(403)
+    assert cache(client) == []
+    assert_shows_nothing(client)
+
+
+def test_it_answers_only_with_priv_answer_mode(network, clients):
+    box = clients.middlebox(to_client=lambda data: data.replace(b"Priv-Answer-Mode: Auto\r\n", b""))
+    user = clients.user()
+    client = clients.start(user, "answer", server=box.address)
+    network.user().call(user).expect_refused(480)
+    assert sent(client, "INVITE", 403) and cache(client) == []
     assert_shows_nothing(client)
 
 
