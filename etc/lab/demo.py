@@ -77,7 +77,7 @@ class Demo:
 
     def start(self, name: str, *command: str, **options: object) -> Client:
         client = Client(lab_account(self.lab, name, keys_in=self.folder), self.folder, *command,
-                        trace_packets=True, **options)
+                        packing="bandwidth-efficient", trace_packets=True, **options)
         self.clients.append(self.cleanup.enter_context(client))
         return client.ready()
 
@@ -121,7 +121,7 @@ class Demo:
         likeness = speech.likeness(self.spoken, self.heard)
         tapped = speech.likeness(self.spoken, speech.decode_packets(
             (each.data for each in audio(listener, "received")),
-            self.lab.state_dir / "tapped.wav", octet_aligned=True))
+            self.lab.state_dir / "tapped.wav", octet_aligned=False))
         show(f"Likeness to what was said (1 is a copy, {speech.MATCH} a match)",
              [f"{likeness:.2f}  heard.wav, what dispatcher heard",
               f"{tapped:.2f}  tapped.wav, the same packets without the key"])

@@ -11,6 +11,7 @@ from functools import partial
 import demo
 import speech
 from capture import Datagram, write_pcap
+from client import lab_account
 from harness import floor
 from harness.bodies import REMOTE_INIT
 from lab import ROOT, Lab
@@ -70,6 +71,12 @@ def test_demo_fails_when_the_sentence_is_cut_short(tmp_path, monkeypatch, capsys
     output = capsys.readouterr()
     assert "call ended: private-call-expiry" in output.out
     assert output.err == "demo: FAILED: the listener did not hear the sentence\n"
+
+
+def test_demo_fails_when_the_speech_is_in_the_clear(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(demo, "lab_account", lambda lab, name, keys_in: lab_account(lab, name))
+    assert demo.main(["--folder", str(tmp_path), "--sentence", "North gate."]) == 1
+    assert capsys.readouterr().err == "demo: FAILED: the speech can be decoded without the key\n"
 
 
 def test_tshark_decodes_the_floor_messages_that_the_demo_lacks(network, tmp_path, monkeypatch):
