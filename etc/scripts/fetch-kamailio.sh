@@ -31,10 +31,20 @@ private_apt() {
 		-o APT::Sandbox::User="$(id -un)" "$@" >>log 2>&1
 }
 
+# Part by part, for a mirror may lack the upstream signature, which apt would fetch and
+# not use. apt checks each part against the signed index, and unpacks in this same way.
+fetch_and_unpack() {
+	local part
+	for part in dsc tar diff; do
+		private_apt source --only-source "--$part-only" "kamailio=$version" || return
+	done
+	dpkg-source --no-check --no-copy --extract kamailio_*.dsc >>log 2>&1
+}
+
 echo "Fetching the source of Kamailio $version, for its headers"
 # A repository that has no sources fails here, and does not matter.
 private_apt update || true
-if ! private_apt source --only-source "kamailio=$version"; then
+if ! fetch_and_unpack; then
 	tail -n 15 log >&2
 	echo "error: apt could not fetch the source of kamailio $version." >&2
 	echo "Upgrade Kamailio to the version that apt offers, or unpack the source" \
