@@ -187,9 +187,10 @@ class Lab:
 
     def start_kamailio(self) -> None:
         kamailio = find_program(os.environ.get("KAMAILIO") or "kamailio")
+        module_dir = os.environ.get("LAB_MODULE_DIR") or ROOT / "build"
         self._start_daemon("kamailio", self._kamailio_answers, [
             kamailio, "-f", str(Path(self.cfg or ROOT / "etc/kamailio.cfg").resolve()),
-            "-L", f"{ROOT / 'build'}:{system_modules(kamailio)}",
+            "-L", f"{module_dir}:{system_modules(kamailio)}",
             "-DD", "-E", "--atexit=no", "-P", "kamailio.pid",
             "-w", str(self.state_dir), "-Y", SHORT_STATE_DIR,
             "-a", "no",  # aliases would be looked up in the DNS

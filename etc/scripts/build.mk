@@ -87,4 +87,8 @@ $(UNIT_PROGRAMS): build/unit/%: build/sanitized/test/unit/%.o build/sanitized/sh
 unit-programs: $(UNIT_PROGRAMS)
 	@:
 
+.PHONY: test-in-tree
+test-in-tree: $(KAMAILIO_DEFINES)
+	@etc/scripts/check-in-tree.sh build/kamailio/src/.. build/in-tree
+
 -include $(shell find build/obj build/sanitized -name '*.d' 2>/dev/null)

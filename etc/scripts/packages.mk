@@ -32,6 +32,7 @@ PACKAGES_unit := $(CLIENT_PACKAGES) python3 libcmocka-dev
 PACKAGES_unit-programs := $(PACKAGES_unit)
 PACKAGES_test := $(PACKAGES_demo) $(PACKAGES_unit) $(POSTGRES_PACKAGES) \
 	sip-tester tshark python3-pytest python3-pytest-xdist xmlsec1 nginx-light
+PACKAGES_test-in-tree := $(PACKAGES_run) python3-pytest python3-numpy cmake g++ bison flex
 PACKAGES_format := clang-format
 PACKAGES_lint := $(MODULE_PACKAGES) $(PACKAGES_unit) $(PACKAGES_format) \
 	python3-jwt python3-cryptography python3-numpy clang-tidy cppcheck flake8 mypy shellcheck
