@@ -27,7 +27,7 @@ static int find_route(char *name)
 {
 	int route = route_lookup(&event_rt, name);
 
-	/* Kamailio 5.6 knows no '_' before the colon, and drops "mcptt_". */
+	/* Kamailio's lexer knows no '_' before the colon, and drops "mcptt_". */
 	if(route < 0)
 		route = route_lookup(&event_rt, strchr(name, '_') + 1);
 	return route >= 0 && event_rt.rlist[route] ? route : -1;

@@ -99,13 +99,16 @@ static int read_rewritten(const sip_msg_t *msg, al_endpoint_t *address)
 	return 0;
 }
 
-/* The module takes its input from a SIP message, so one is made up. */
+/* The module takes its input from a SIP message, so one is made up. A block
+ * gets no To tag: Kamailio 6.0 would pass it on, and the relay would block only
+ * the flow to that tag instead of all that the party sends. */
 static int run(command_t command, uint64_t session, const al_buf_t *flags,
 		al_str_t sdp, al_endpoint_t *address)
 {
 	str flags_text = al_kamailio_str(al_buf_str(flags));
 	sip_msg_t msg;
 	int64_t began = al_now();
+	bool to_tag = command != BLOCK;
 	int result = -1;
 	AL_BUF(text, 1024);
 
@@ -113,12 +116,13 @@ static int run(command_t command, uint64_t session, const al_buf_t *flags,
 			"INVITE sip:relay.invalid SIP/2.0\r\n"
 			"Via: SIP/2.0/UDP 127.0.0.1\r\n"
 			"f: <sip:relay.invalid>;tag=%s\r\n"
-			"t: <sip:relay.invalid>;tag=%s\r\n"
+			"t: <sip:relay.invalid>%s%s\r\n"
 			"i: mcptt-al-%016" PRIx64 "\r\n"
 			"CSeq: 1 INVITE\r\n"
 			"c: application/sdp\r\n"
 			"l: %d\r\n\r\n%.*s",
-			tags[AL_RELAY_OFFERER], tags[AL_RELAY_ANSWERER], session, sdp.len,
+			tags[AL_RELAY_OFFERER], to_tag ? ";tag=" : "",
+			to_tag ? tags[AL_RELAY_ANSWERER] : "", session, sdp.len,
 			AL_FMT(sdp));
 	if(text.full || flags->full)
 		return -1;
