@@ -46,6 +46,23 @@ static int block_listener(const al_call_t *call)
 	return al_relay_block(call->actor.id, al_call_muted_side(call));
 }
 
+/* rtpengine 12 cannot block a party that has not answered, so the callee is
+ * given an answer that points at the discard port, until its own comes. */
+static int block_before_answer(const al_call_t *call)
+{
+	const al_leg_t *caller = &call->leg[AL_CALLER];
+	al_relay_party_t nobody = {
+			.address = call->relay_port[AL_CALLEE], .direction = AL_INACTIVE};
+	al_endpoint_t unused;
+
+	nobody.address.port = AL_DISCARD_PORT;
+	if(al_relay_describe(call->actor.id, AL_RELAY_ANSWERER, &nobody,
+			   caller->payload_type, caller->audio.family, &unused)
+			< 0)
+		return -1;
+	return block_listener(call);
+}
+
 int al_call_offer_audio(al_call_t *call, int callee_family)
 {
 	if(!al_settings.relayed) {
@@ -57,7 +74,7 @@ int al_call_offer_audio(al_call_t *call, int callee_family)
 	if(describe(call, AL_CALLER, callee_family) < 0)
 		return -1;
 	/* A callee who listens learns its port from the INVITE. */
-	return call->leg[AL_CALLEE].talks ? 0 : block_listener(call);
+	return call->leg[AL_CALLEE].talks ? 0 : block_before_answer(call);
 }
 
 static int repeat_offer(al_call_t *call)

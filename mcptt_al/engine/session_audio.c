@@ -6,7 +6,6 @@
 #include "../settings.h"
 #include "session.h"
 
-#define DISCARD_PORT 9
 /* rtpengine drops an inactive session after an hour without signalling. */
 #define PARK_AGAIN_MS 900000
 #define PARK_RETRY_MS 1000
@@ -34,7 +33,7 @@ static int describe(al_session_t *session, const al_relay_party_t *client,
 		return -1;
 	if(!far_end->address.port) {
 		far_end->address = session->inner;
-		far_end->address.port = DISCARD_PORT;
+		far_end->address.port = AL_DISCARD_PORT;
 	}
 	if(al_relay_describe(session->actor.id, AL_RELAY_ANSWERER, far_end,
 			   leg->payload_type, family, &given)

@@ -6,6 +6,8 @@
 
 #include "../wire/sdp.h"
 
+#define AL_DISCARD_PORT 9
+
 typedef enum al_relay_side
 {
 	AL_RELAY_OFFERER,
