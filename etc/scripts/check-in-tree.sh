@@ -9,6 +9,7 @@ source=$(realpath "$1")
 work=$(realpath -m "$2")
 tree=$work/kamailio
 jobs=$(nproc)
+kamailio=${KAMAILIO:-kamailio}
 
 # Kamailio's makefiles would take our make's variables and level as their own.
 logged() {
@@ -36,6 +37,10 @@ cp -r mcptt_al "$tree/src/modules/"
 
 if [[ -f $tree/CMakeLists.txt ]]; then
 	echo "in-tree: building with CMake"
+	# 6.0.1's CMakeLists.txt says 6.0.0-rc0, and the binary loads only its own version.
+	version=$("$kamailio" -v | awk '/^version:/ { print $3 }')
+	sed -i -E "s/^  VERSION [0-9.]+$/  VERSION $version/; s/^(set\(EXTRAVERSION) .*/\1 \"\")/" \
+		"$tree/CMakeLists.txt"
 	logged cmake cmake -S "$tree" -B "$work/cmake" -DINCLUDE_MODULES=mcptt_al
 	logged cmake cmake --build "$work/cmake" --target mcptt_al -j "$jobs"
 	serve_calls CMake "$work/cmake/src/modules/mcptt_al"
@@ -44,7 +49,7 @@ fi
 echo "in-tree: building with Kamailio's Makefiles"
 if [[ ! -f $tree/src/config.mak ]]; then
 	# 5.6 decides this by whether OpenSSL's headers are here, but it must match the binary.
-	shared=$("${KAMAILIO:-kamailio}" -v | grep -c TLS_PTHREAD_MUTEX_SHARED || true)
+	shared=$("$kamailio" -v | grep -c TLS_PTHREAD_MUTEX_SHARED || true)
 	logged make make -C "$tree" cfg LIBSSL_SET_MUTEX_SHARED="$shared"
 fi
 logged make make -C "$tree" -j "$jobs" modules modules=modules/mcptt_al

@@ -86,6 +86,11 @@
 				again.</para></listitem>
 			</varlistentry>
 			<varlistentry>
+				<term><varname>ping_interval</varname></term>
+				<listitem><para>On Kamailio 6.0, set it to 0. Otherwise it takes the place
+				of <literal>rtpengine_disable_tout</literal>, and is a minute.</para></listitem>
+			</varlistentry>
+			<varlistentry>
 				<term><varname>write_sdp_pv</varname></term>
 				<listitem><para>Leave it unset, or the module cannot read the relay's
 				address.</para></listitem>

@@ -9,7 +9,7 @@
 	<literal>$mcptt_al(key)</literal> in them: the SIP message is a fake one,
 	except for a request refused before its call began. The call waits while its
 	route runs.</para>
-	<para>Kamailio 5.6 prints "mcptt_" at start-up for each of these routes. That
+	<para>Kamailio prints "mcptt_" at start-up for each of these routes. That
 	comes from its lexer and is harmless.</para>
 	<section id="mcptt_al.e.established">
 		<title>mcptt_al:established</title>
