@@ -67,6 +67,19 @@ static void on_duration(void *arg)
 	al_call_release(arg);
 }
 
+/* The BYE or the Disconnect is lost. This is no release by the user, so it
+ * needs no Feature-Caps. */
+static void on_overdue(void *arg)
+{
+	al_call_t *call = arg;
+
+	call->phase = AL_ENDING;
+	if(call->dialog)
+		al_dialog_end(call->dialog, AL_RELEASED);
+	else
+		al_session_end();
+}
+
 void al_call_establish(al_call_t *call, al_media_t *media)
 {
 	call->phase = AL_UP;
@@ -77,7 +90,7 @@ void al_call_establish(al_call_t *call, al_media_t *media)
 	if(!call->talks)
 		al_display(
 				"listening to %s (%s)", call->peer.s, al_type_name(call->type));
-	al_media_start(media, &call->stream, call->talks);
+	al_media_start(media, &call->stream, call->talks, on_overdue, call);
 	if(al_options.duration_ms)
 		tmr_start(&call->duration, al_options.duration_ms, on_duration, call);
 }
@@ -115,7 +128,10 @@ void al_call_fail(al_call_t *call, const struct sip_msg *answer)
 {
 	AL_BUF(refusal, AL_HEADERS_SIZE);
 
-	if(answer) {
+	/* A Connect can come before the answer to its REFER. */
+	if(call->cached && call->talks) {
+		al_trace("call failed after its Connect");
+	} else if(answer) {
 		al_view_refusal(answer, &refusal);
 		al_display("refused: %s", refusal.s);
 	} else {

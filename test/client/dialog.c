@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A dialog's life, and the requests that we send in it. */
 
+#include <string.h>
+
 #include "dialog.h"
 #include "options.h"
 
@@ -25,6 +27,7 @@ static void destroy(void *arg)
 	mem_deref(dialog->origin);
 	mem_deref(dialog->sip);
 	mem_deref(dialog->media);
+	explicit_bzero(&dialog->stream, sizeof(dialog->stream));
 }
 
 al_dialog_t *al_dialog_new(

@@ -133,7 +133,8 @@ void al_media_aim(al_media_t *media, const al_sdp_t *far)
 		media->floor_ssrc = far->floor_params.ssrc;
 }
 
-void al_media_start(al_media_t *media, const al_stream_t *stream, bool talks)
+void al_media_start(al_media_t *media, const al_stream_t *stream, bool talks,
+		tmr_h *on_overdue, void *arg)
 {
 	struct mbuf *early = media->early;
 	al_err_t err;
@@ -141,6 +142,8 @@ void al_media_start(al_media_t *media, const al_stream_t *stream, bool talks)
 	al_media_stop(media);
 	media->stream = *stream;
 	media->may_talk = talks;
+	media->on_overdue = on_overdue;
+	media->arg = arg;
 	if(!talks) {
 		media->receiver = al_receiver_new(
 				stream, al_user.recording, on_heard, NULL, &err);
@@ -210,11 +213,29 @@ static void send_frame(void *arg)
 			media);
 }
 
-void al_microphone_open(al_media_t *media, uint32_t ssrc)
+/* This needs no word from the server, which may be gone or unable to reach us.
+ */
+static void on_grant_over(void *arg)
 {
+	al_media_t *media = arg;
+
+	al_microphone_close(media);
+	tmr_start(&media->grant, al_options.timeout_ms, media->on_overdue,
+			media->arg);
+}
+
+void al_microphone_open(al_media_t *media, uint32_t ssrc, unsigned seconds)
+{
+	bool is_open = tmr_isrunning(&media->pace);
 	al_err_t err;
 
-	if(!media->may_talk || tmr_isrunning(&media->pace))
+	if(!media->may_talk)
+		return;
+	if(seconds)
+		tmr_start(&media->grant, seconds * 1000ULL, on_grant_over, media);
+	else if(!is_open)
+		tmr_cancel(&media->grant);
+	if(is_open)
 		return;
 	if(!media->sender)
 		media->sender = al_sender_new(&media->stream, ssrc ? ssrc : media->ssrc,
@@ -233,4 +254,5 @@ void al_microphone_close(al_media_t *media)
 	if(tmr_isrunning(&media->pace))
 		al_trace("microphone closed");
 	tmr_cancel(&media->pace);
+	tmr_cancel(&media->grant);
 }

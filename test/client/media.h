@@ -31,18 +31,24 @@ typedef struct al_media
 	al_receiver_t *receiver;
 	struct tmr pace; /* runs while we hold the floor */
 	uint64_t due;
+	struct tmr grant; /* its Duration, and then the wait for the server */
+	tmr_h *on_overdue;
+	void *arg;
 } al_media_t;
 
 al_media_t *al_media_new(al_err_t *err);
 al_endpoint_t al_media_endpoint(const struct udp_sock *socket);
 /* Takes the far end's addresses. */
 void al_media_aim(al_media_t *media, const al_sdp_t *far);
-/* A call begins. A talker stays silent until it is granted the floor. */
-void al_media_start(al_media_t *media, const al_stream_t *stream, bool talks);
+/* A call begins. A talker stays silent until it is granted the floor.
+ * `on_overdue` is called if its grant runs out and the server says nothing. */
+void al_media_start(al_media_t *media, const al_stream_t *stream, bool talks,
+		tmr_h *on_overdue, void *arg);
 void al_media_stop(al_media_t *media);
 
-/* For the floor participant. An ssrc of 0 leaves the choice to us. */
-void al_microphone_open(al_media_t *media, uint32_t ssrc);
+/* For the floor participant. An ssrc of 0 leaves the choice to us, and 0
+ * seconds set no new limit. */
+void al_microphone_open(al_media_t *media, uint32_t ssrc, unsigned seconds);
 void al_microphone_close(al_media_t *media);
 /* The content of a packet that has arrived. Both trace it. */
 al_str_t al_datagram_take(const struct udp_sock *socket, const struct sa *from,

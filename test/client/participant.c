@@ -37,7 +37,7 @@ static void on_floor(al_media_t *media, const al_floor_msg_t *msg)
 								  .acked = msg->type});
 	switch(msg->type) {
 		case AL_FLOOR_GRANTED:
-			al_microphone_open(media, msg->talker_ssrc);
+			al_microphone_open(media, msg->talker_ssrc, msg->duration);
 			break;
 		case AL_FLOOR_REVOKE:
 			al_microphone_close(media);

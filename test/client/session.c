@@ -8,7 +8,8 @@ static al_phase_t phase;
 static al_dialog_t *dialog;
 static char uri[AL_TARGET_MAX + 1];
 static bool replaced;
-static bool ended_by_server;
+static bool was_up;
+static bool given_up;
 
 static void forget(void)
 {
@@ -31,6 +32,21 @@ static int take_answer(const struct sip_msg *answer, al_err_t *err)
 	return al_dialog_take_sdp(dialog, answer, err);
 }
 
+/* Only the first session's failure is shown. A later session may follow a call
+ * of which the user must not learn, so calls just go on demand. */
+static void fail(al_exit_t code, const char *lead, const char *cause)
+{
+	al_trace("session failed %s%s", lead, cause);
+	given_up = true;
+	if(was_up)
+		return;
+	if(code == AL_EXIT_REFUSED)
+		al_display("%s%s", lead, cause);
+	else
+		al_complain("%s%s", lead, cause);
+	al_course_stop(code);
+}
+
 static void on_answer(const struct sip_msg *answer, void *arg)
 {
 	al_err_t err;
@@ -38,17 +54,16 @@ static void on_answer(const struct sip_msg *answer, void *arg)
 
 	(void)arg;
 	if(!answer) {
-		al_complain("%s", al_exchange_failure());
-		al_course_stop(AL_EXIT_UNREACHABLE);
+		fail(AL_EXIT_UNREACHABLE, "", al_exchange_failure());
 	} else if(answer->scode >= 300) {
 		al_view_refusal(answer, &refusal);
-		al_display("refused: %s", refusal.s);
-		al_course_stop(AL_EXIT_REFUSED);
+		fail(AL_EXIT_REFUSED, "refused: ", refusal.s);
 	} else if(take_answer(answer, &err) < 0) {
-		al_complain("the answer for the session is unusable: %s", err.text);
-		al_course_stop(AL_EXIT_FAILED);
+		fail(AL_EXIT_FAILED,
+				"the answer for the session is unusable: ", err.text);
 	} else {
 		phase = AL_UP;
+		was_up = true;
 		al_trace("session up %s", uri);
 		al_course_review();
 		return;
@@ -62,7 +77,8 @@ static void on_answer(const struct sip_msg *answer, void *arg)
 static void on_ended(const char *cause, void *arg)
 {
 	(void)arg;
-	ended_by_server = !dialog->end_cause && !replaced;
+	if(!dialog->end_cause && !replaced)
+		given_up = true;
 	al_session_end_call(cause);
 	al_trace("session ended %s", cause);
 	forget();
@@ -84,8 +100,7 @@ void al_session_start(void)
 							   .stream = &stream, .direction = AL_SENDRECV},
 					   &err)
 					   < 0) {
-		al_complain("cannot set up the session: %s", err.text);
-		al_course_stop(AL_EXIT_FAILED);
+		fail(AL_EXIT_FAILED, "cannot set up the session: ", err.text);
 		forget();
 		return;
 	}
@@ -109,7 +124,7 @@ al_phase_t al_session_phase(void)
 
 bool al_session_wanted(void)
 {
-	return al_options.session && !dialog && !ended_by_server;
+	return al_options.session && !dialog && !given_up;
 }
 
 bool al_session_idle(void)

@@ -181,7 +181,9 @@ static void on_disconnect(const al_control_msg_t *msg)
 	bool is_ours = identity.len ? al_str_eq(name, al_id_str(&identity))
 								: !is_past(name);
 
-	if(names_session(name)) {
+	if(name.len == 0) {
+		is_ours = true;
+	} else if(names_session(name)) {
 		is_ours = is_ours || tmr_jiffies() >= repeats_until;
 		repeats_until = tmr_jiffies() + REPEATS_MS;
 	}

@@ -15,7 +15,8 @@ static struct sip_lsnr *responses;
 static void (*receiver)(const struct sip_msg *msg);
 
 /* Takes the place of libre's own, which leaves the source address to the
- * kernel. The server would then see another address than --local. */
+ * kernel. The server would then see another address than --local. The SIP
+ * transport of libre 1.1 and 2.0 has no option or hook for this. */
 int tcp_connect(struct tcp_conn **tcp, const struct sa *peer, tcp_estab_h *eh,
 		tcp_recv_h *rh, tcp_close_h *ch, void *arg)
 {
