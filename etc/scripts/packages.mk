@@ -31,6 +31,7 @@ PACKAGES_fuzz := $(COMPILER_PACKAGES) clang libclang-rt-dev llvm
 PACKAGES_unit := $(CLIENT_PACKAGES) python3 libcmocka-dev
 PACKAGES_unit-programs := $(PACKAGES_unit)
 PACKAGES_test := $(PACKAGES_demo) $(PACKAGES_unit) $(POSTGRES_PACKAGES) \
+	kamailio-lua-modules kamailio-python3-modules \
 	sip-tester tshark python3-pytest python3-pytest-xdist xmlsec1 nginx-light
 PACKAGES_test-in-tree := $(PACKAGES_run) python3-pytest python3-numpy cmake g++ bison flex
 PACKAGES_format := clang-format

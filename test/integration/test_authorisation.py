@@ -5,8 +5,8 @@ import pytest
 
 from harness import bodies, refusals, sip
 from harness.bodies import Body
+from harness.configs import shipped_head
 from harness.wait import until
-from lab import ROOT
 from tokens import (BAD_TOKEN, SETTINGS, assert_bound, binding, core_register, enclosed, info,
                     jwks, load_keys, publish, register, register_request, signer, third_party)
 from xml_protection import Key, provision
@@ -158,7 +158,7 @@ def test_nobody_binds_or_unbinds_another_identity(network, newcomer):
 
 def test_a_script_that_authenticates_nobody_binds_nobody(start_network, tmp_path):
     cfg = tmp_path / "careless.cfg"
-    head = (ROOT / "etc/kamailio.cfg").read_text().partition("request_route")[0]
+    head = shipped_head()
     cfg.write_text(head + """request_route {
         mcptt_al_bind();
         $var(result) = $rc;

@@ -5,11 +5,10 @@ import base64
 import gzip
 
 import pytest
-from lab import ROOT
 
 from harness import bodies, ordinary, refusals, sip
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
-from harness.configs import ONE_NODE, WITH_PEER
+from harness.configs import ONE_NODE, WITH_PEER, shipped_cfg
 from harness.dialog import Dialog
 from harness.peer import PEER_PSI, Peer
 from harness.refusals import assert_not_allowed, assert_refused
@@ -108,7 +107,7 @@ def test_only_a_peer_enters_at_an_inner_psi(network, target, psi, host,
 
 @ONE_NODE
 def test_the_module_does_not_rely_on_the_script_to_distrust(start_network, tmp_path):
-    shipped = (ROOT / "etc/kamailio.cfg").read_text()
+    shipped = shipped_cfg()
     careless = tmp_path / "careless.cfg"
     careless.write_text(shipped.replace("if($si == IMS_CORE) return;", "return;"))
     network = start_network(cfg=careless, mcptt_al={"peer_psi": PEER_PSI})

@@ -11,9 +11,10 @@ from pathlib import Path
 import pytest
 from harness.bodies import LOCAL_INIT, REMOTE_INIT, info_of, mcptt_info
 from harness.call import SILENCE, Call
+from harness.configs import shipped_head
 from harness.network import Combined
 from harness.wait import until
-from lab import ROOT, cfg_string
+from lab import cfg_string
 
 SCRIPTS = Path(__file__).parent / "scripts"
 
@@ -22,11 +23,9 @@ SCRIPTS = Path(__file__).parent / "scripts"
 def scripted(request, tmp_path_factory):
     """The shipped configuration, with a test script in place of its routes."""
     folder = tmp_path_factory.mktemp("scripted")
-    shipped = (ROOT / "etc/kamailio.cfg").read_text()
     routes = (SCRIPTS / f"{request.param}.cfg").read_text()
     (folder / "main.cfg").write_text(
-        shipped[:shipped.index("\nrequest_route")] + "\n"
-        + routes.replace("SCRIPT_FILE", cfg_string(SCRIPTS / "kemi.js")))
+        shipped_head() + routes.replace("SCRIPT_FILE", cfg_string(SCRIPTS / "kemi.js")))
     network = Combined(folder, cfg=folder / "main.cfg")
     network.start()
     yield network

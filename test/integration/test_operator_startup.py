@@ -4,8 +4,9 @@
 import re
 
 import pytest
+from harness.configs import shipped_cfg
 from harness.network import modparams
-from lab import ROOT, Lab, LabError
+from lab import Lab, LabError
 
 WRONG = [
     ("originating_psi", "not a uri"), ("originating_psi", ""),
@@ -59,7 +60,7 @@ def test_wrong_value(tmp_path, parameter, value):
     "parameter", ["originating_psi", "controlling_psi", "terminating_psi", "profile_dir", "db_url"])
 def test_missing_parameter(tmp_path, parameter):
     text, removed = re.subn(rf'modparam\("mcptt_al", *"{parameter}".*', "",
-                            (ROOT / "etc/kamailio.cfg").read_text())
+                            shipped_cfg())
     assert removed
     (tmp_path / "main.cfg").write_text(text)
     errors = errors_at_start(tmp_path, cfg=tmp_path / "main.cfg")

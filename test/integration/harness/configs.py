@@ -1,7 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Configurations that several files use, so that they share one network."""
 
+import re
+
 import pytest
+
+from lab import ROOT
 
 from .peer import PEER_PSI
 
@@ -31,3 +35,15 @@ ONE_NODE = pytest.mark.only_on("combined")
 # For a user who both calls and is called in one pre-established session.
 ONE_PARTICIPATING_NODE = pytest.mark.split_config(
     nodes=[("originating", "terminating"), ("controlling",)])
+
+
+def shipped_cfg():
+    """The text of etc/kamailio.cfg with its include in place, to edit and run elsewhere."""
+    return (ROOT / "etc/kamailio.cfg").read_text().replace(
+        'include_file "mcptt_al.cfg"', (ROOT / "etc/mcptt_al.cfg").read_text())
+
+
+def shipped_head():
+    """Its modules and parameters, without any route."""
+    head = shipped_cfg().partition("\nrequest_route")[0] + "\n"
+    return re.sub(r"(?ms)^route\[.*?^}\n", "", head)
