@@ -152,11 +152,14 @@ int al_relay_describe(uint64_t session, al_relay_side_t side,
 			"a=rtpmap:%d AMR-WB/16000\r\na=%s\r\n",
 			party->address.port, payload_type, payload_type,
 			al_direction_name(party->direction));
-	/* With from-tag given, the module does not swap the tags of an answer. */
+	/* With from-tag given, the module does not swap the tags of an answer.
+	 * Not "asymmetric": rtpengine 12 would then accept the first sender, and no
+	 * other even after a move. */
 	al_buf_printf(&flags,
 			"from-tag=%s trust-address port-latching strict-source ICE=remove "
 			"address-family=IP%d %s%s",
-			tags[AL_RELAY_OFFERER], family, party->learn ? "" : "asymmetric ",
+			tags[AL_RELAY_OFFERER], family,
+			party->learn ? "" : "endpoint-learning-off ",
 			al_settings.relay_flags);
 	return run(side == AL_RELAY_OFFERER ? OFFER : ANSWER, session, &flags,
 			al_buf_str(&sdp), for_other);

@@ -113,3 +113,11 @@ def test_direct_media_keeps_the_transport_attributes(network, line):
     call = network.establish(sdp={"audio_lines": [line]})
     assert line in call.callee.remote_sdp.audio.lines
     call.hang_up()
+
+
+def test_a_stranger_who_sends_first_does_not_take_the_talkers_place(network, call_type):
+    call = network.establish(call_type)
+    network.own(Rtp("127.0.0.9")).send(to=call.talker.rtp.peer)
+    assert call.listener.rtp.count() == 0
+    call.assert_audio()
+    call.hang_up()
