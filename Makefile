@@ -6,7 +6,7 @@ ifeq ($(MAKELEVEL),0)
 MAKEFLAGS += -j$(shell nproc)
 endif
 # These targets delete or rewrite files, or need the machine to themselves.
-ifneq ($(and $(word 2,$(MAKECMDGOALS)),$(filter clean format bench soak fuzz,$(MAKECMDGOALS))),)
+ifneq ($(and $(word 2,$(MAKECMDGOALS)),$(filter clean format bench soak fuzz uninstall,$(MAKECMDGOALS))),)
 .NOTPARALLEL:
 endif
 .DELETE_ON_ERROR:
@@ -23,6 +23,7 @@ PACKAGES_token := python3 python3-jwt python3-cryptography
 include etc/scripts/packages.mk etc/scripts/build.mk etc/scripts/client.mk etc/scripts/lint.mk
 -include etc/scripts/fuzz.mk
 -include test/fault/fault.mk
+include etc/scripts/install.mk
 
 all: $(MODULE)
 
@@ -55,6 +56,10 @@ define HELP
 make          build $(MODULE) for the installed Kamailio
                 KAMAILIO (its binary), KAMAILIO_SRC (its source; else fetched)
 make client   build the lab client, $(CLIENT), and $(KMS)
+make install  install the module, its configuration, tools and manual
+                DESTDIR, PREFIX, MODULE_DIR; also install-client and uninstall
+make deb      build Debian packages of the module and the lab client
+                DEB_VERSION
 make demo     show an ambient listening call and a refused one
 make run      run Kamailio and rtpengine on loopback until interrupted
                 SIP_PORT, STATE_DIR, PROFILE_DIR, OUTBOUND_PROXY, MEDIA,
@@ -65,6 +70,9 @@ make token    print an access token that the lab accepts
 make unit     run the unit tests under ASan and UBSan
 make test     run the unit and integration tests
                 TEST_WORKERS, PYTEST_ADDOPTS
+make test-in-tree  build inside Kamailio's source tree, and serve calls
+make test-fresh    build, test, package and call on clean Debian 12 and 13
+                DEBIAN, MIRROR, FRESH_SKIP, FRESH_KEEP, PYTEST_ADDOPTS
 make bench    measure CPU and memory per call against their targets
                 MEASURES, BENCH_RATE, BENCH_SECONDS, BENCH_CALLS,
                 BENCH_SESSIONS, BENCH_PROFILES, BENCH_TOP_RATE, BENCH_RECORDS

@@ -34,6 +34,9 @@ PACKAGES_test := $(PACKAGES_demo) $(PACKAGES_unit) $(POSTGRES_PACKAGES) \
 	kamailio-lua-modules kamailio-python3-modules \
 	sip-tester tshark python3-pytest python3-pytest-xdist xmlsec1 nginx-light
 PACKAGES_test-in-tree := $(PACKAGES_run) python3-pytest python3-numpy cmake g++ bison flex
+PACKAGES_install-client := $(CLIENT_PACKAGES)
+PACKAGES_deb := $(MODULE_PACKAGES) $(CLIENT_PACKAGES) dpkg-dev
+PACKAGES_test-fresh := debootstrap debian-archive-keyring git
 PACKAGES_format := clang-format
 PACKAGES_lint := $(MODULE_PACKAGES) $(PACKAGES_unit) $(PACKAGES_format) \
 	python3-jwt python3-cryptography python3-numpy clang-tidy cppcheck flake8 mypy shellcheck

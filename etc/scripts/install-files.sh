@@ -1,0 +1,81 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# Usage: PREFIX=FOLDER [DESTDIR=FOLDER] [MODULE_DIR=FOLDER] install-files.sh ACTION [TOOL...]
+# ACTION is server, client or remove. None of them changes the settings or the audit.
+set -euo pipefail
+umask 022
+
+dest=${DESTDIR-}
+bin=$dest$PREFIX/bin
+share=$PREFIX/share/kamailio-mcptt-al
+manual=$dest$PREFIX/share/doc/kamailio-mcptt-al
+settings=$dest/etc/kamailio/mcptt_al
+state=$dest/var/lib/kamailio-mcptt-al
+
+fail() {
+	echo "error: $*" >&2
+	exit 1
+}
+
+find_module() {
+	local folder=${MODULE_DIR-}
+	[[ -n $folder ]] || folder=$("${KAMAILIO:-kamailio}" -I 2>/dev/null |
+		sed -nE 's/^ *Default paths to modules: *([^:]+).*/\1/p') || true
+	[[ $folder == /* ]] ||
+		fail "Kamailio's module folder is not known. Set KAMAILIO to its binary," \
+			"or MODULE_DIR to the folder's absolute path."
+	module=$dest$folder/mcptt_al.so
+}
+
+# Usage: copy FROM_FOLDER TO_FOLDER PATH...
+copy() {
+	local file
+	(cd "$1" && find "${@:3}" -type f ! -name '*.pyc') | while read -r file; do
+		install -D -m 644 "$1/$file" "$2/$file"
+	done
+}
+
+install_server() {
+	local path text
+	find_module
+	install -D -m 644 build/mcptt_al.so "$module"
+	install -D -t "$bin" etc/tools/* "$@"
+	for path in kamailio.cfg mcptt_al.cfg kemi monitoring profiles schema split; do
+		[[ ! -e etc/$path ]] || copy etc "$dest$share" "$path"
+	done
+	copy . "$manual" README doc mcptt_al/doc/*.xml
+	mkdir -p "$settings/profiles"
+	if [[ -e $settings/settings.cfg || -L $settings/settings.cfg ]]; then
+		echo "Kept $settings/settings.cfg"
+	else
+		text=$(<etc/settings.cfg)
+		echo "${text//\/usr\/share\/kamailio-mcptt-al/"$share"}" >"$settings/settings.cfg"
+	fi
+	if [[ ! -e $state ]]; then
+		install -d -m 700 "$state"
+		[[ -n $dest ]] || chown kamailio: "$state" ||
+			echo "warning: give $state to the user that runs Kamailio" >&2
+	fi
+	echo "Installed $module"
+}
+
+remove() {
+	find_module
+	rm -f "$module" "$bin"/mcptt-al-{audit,profile,client,kms}
+	rm -rf "${dest}${share:?}" "$manual"
+	echo "Removed $module. Kept $settings and $state."
+}
+
+[[ $PREFIX == /* ]] || fail "PREFIX must be an absolute path, not \"$PREFIX\"."
+for package in kamailio-mcptt-al kamailio-mcptt-al-client; do
+	# shellcheck disable=SC2016 # dpkg-query expands this
+	status=$(dpkg-query --show --showformat '${db:Status-Status}' $package 2>/dev/null) || true
+	[[ -n $dest || $status != installed ]] ||
+		fail "the package $package is installed. Use apt, or remove it first."
+done
+case $1 in
+server) install_server "${@:2}" ;;
+client) install -D -t "$bin" build/mcptt-al-client build/mcptt-al-kms ;;
+remove) remove ;;
+*) fail "unknown action: $1" ;;
+esac
