@@ -88,7 +88,7 @@ step_install() {
 	eval "$script"
 	etc/scripts/install-packages.sh iproute2 python3-numpy
 	! sudo make uninstall || fail "make uninstall removed the package's files"
-	cp etc/lab/speech.py test/fresh/heard.py "$KEPT"
+	cp etc/lab/*.py test/fresh/heard.py "$KEPT"
 	cd
 	rm -rf "$CHECKOUT"
 	[[ $(stat -c '%a %U' $STATE) == '700 kamailio' ]] || fail "$STATE is not private"
