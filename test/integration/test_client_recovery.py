@@ -165,7 +165,7 @@ def test_a_talker_that_gets_no_disconnect_stops_when_its_grant_ends(network, cli
 def test_a_talker_whose_server_has_vanished_stops_when_its_grant_ends(start_network, tmp_path):
     network = start_network(mcptt_al={"max_duration": 3})
     with closing(Clients(network, tmp_path)) as clients:
-        talker = clients.connect(REMOTE_INIT, callee={"timeout": 0.5}).talker
+        talker = clients.connect(REMOTE_INIT, callee={"timeout": 1}).talker
         settle(network)
         network.lab.stop_kamailio(kill=True)
         assert_stops_by_itself(talker, 3)
