@@ -45,6 +45,9 @@ static void end_dialog(al_session_t *session)
 	al_session_uncount(session);
 	session->leg.changed = true;
 	al_leg_end(&session->leg, &(al_reply_t){.status = 480});
+	/* A restart must not take it for a session that its client still has. */
+	if(session->state == AL_PES_REPLACED)
+		al_session_record_now(session);
 }
 
 static int perform(al_session_t *session, unsigned actions,

@@ -193,3 +193,12 @@ def test_a_call_that_replaced_a_session_goes_on(network, call_type):
     answer_probe(call.callee)
     call.assert_audio()
     call.hang_up()
+
+
+def test_a_replaced_session_does_not_come_back(network):
+    call = network.establish(callee=network.session_user())
+    restart(network)
+    answer_probe(call.caller)
+    answer_probe(call.callee)
+    call.hang_up()
+    assert network.sessions() == []
