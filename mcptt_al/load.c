@@ -17,6 +17,7 @@
 /* A queue that drains within this time was a burst or a stall, not overload. */
 #define BURST_MS 250
 #define CALM_MS 1000
+#define DRAINING "the server is draining"
 
 static struct
 {
@@ -24,6 +25,7 @@ static struct
 	al_bucket_t allowance;
 	int64_t queued_since;
 	int64_t queued_last;
+	volatile bool draining;
 } * calls;
 
 int al_load_init(void)
@@ -59,8 +61,20 @@ static bool is_falling_behind(const void *socket)
 	return lasting;
 }
 
+void al_load_drain(bool on)
+{
+	calls->draining = on;
+}
+
+bool al_load_is_draining(void)
+{
+	return calls->draining;
+}
+
 const char *al_load_shortage(void)
 {
+	if(calls->draining)
+		return DRAINING;
 	if(al_parties_calls() >= al_settings.max_calls)
 		return "the limit of calls is reached";
 	if(al_journal_is_failing())
@@ -73,6 +87,8 @@ const char *al_load_admit(const al_message_t *request)
 	int rate = al_settings.max_call_rate;
 	bool allowed = true;
 
+	if(calls->draining)
+		return DRAINING;
 	if(is_short_of_memory())
 		return "memory is short";
 	if(is_falling_behind(request->socket))

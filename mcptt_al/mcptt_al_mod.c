@@ -84,6 +84,19 @@ static int w_route(sip_msg_t *msg, char *unused1, char *unused2)
 	return al_ki_route(msg);
 }
 
+static int ki_is_ready(sip_msg_t *msg)
+{
+	(void)msg;
+	return al_load_shortage() ? -1 : 1;
+}
+
+static int w_is_ready(sip_msg_t *msg, char *unused1, char *unused2)
+{
+	(void)unused1;
+	(void)unused2;
+	return ki_is_ready(msg);
+}
+
 static int w_release_call(
 		sip_msg_t *msg, char *listening, char *listened_to, char *type)
 {
@@ -120,6 +133,7 @@ static cmd_export_t commands[] = {
 		COMMAND("preempt", w_preempt, 1, REQUEST_ROUTE),
 		COMMAND("bind", w_bind, 0, REQUEST_ROUTE),
 		COMMAND("bind", w_bind, 1, REQUEST_ROUTE),
+		COMMAND("is_ready", w_is_ready, 0, ANY_ROUTE),
 		{0},
 };
 
@@ -148,6 +162,7 @@ static sr_kemi_t kemi_exports[] = {
 		KEMI("preempt_impu", al_ki_preempt, SR_KEMIP_STR),
 		KEMI("bind", ki_bind, SR_KEMIP_NONE),
 		KEMI("bind_impu", al_ki_bind, SR_KEMIP_STR),
+		KEMI("is_ready", ki_is_ready, SR_KEMIP_NONE),
 		{.func = NULL},
 };
 

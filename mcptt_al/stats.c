@@ -133,6 +133,11 @@ void al_stats_add(al_stat_t stat, int amount)
 	counter_add(plain_counter[stat], amount);
 }
 
+long al_stats_get(al_stat_t stat)
+{
+	return counter_get_val(plain_counter[stat]);
+}
+
 void al_stats_refused(int warning)
 {
 	int index = 0;

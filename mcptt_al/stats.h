@@ -21,6 +21,7 @@ typedef enum al_stat
 
 int al_stats_init(void);
 void al_stats_add(al_stat_t stat, int amount);
+long al_stats_get(al_stat_t stat);
 void al_stats_refused(int warning);
 void al_stats_released(al_cause_t cause);
 void al_stats_set_profiles_refused(long count);

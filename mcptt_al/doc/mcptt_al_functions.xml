@@ -152,4 +152,16 @@ if(is_method("REGISTER")) {
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.f.is_ready">
+		<title><function>mcptt_al_is_ready()</function></title>
+		<para>False while the node drains, holds max_calls calls, or cannot record a call in
+		time. Use it to answer a load balancer's OPTIONS. It can be used in any route.</para>
+		<para>KEMI: <function>KSR.mcptt_al.is_ready()</function>, which returns 1 or -1.</para>
+		<example>
+			<title>Use <function>mcptt_al_is_ready</function></title>
+			<programlisting format="linespecific">
+if(!mcptt_al_is_ready()) sl_send_reply("503", "Service Unavailable");
+</programlisting>
+		</example>
+	</section>
 </section>

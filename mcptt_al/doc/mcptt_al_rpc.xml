@@ -244,4 +244,16 @@ kamcmd mcptt_al.reload_keys
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.rpc.drain">
+		<title><function>mcptt_al.drain</function></title>
+		<para>With "on", new calls and new sessions get 500 with Retry-After until "off" or a
+		restart. Running calls and releases go on. Without an argument nothing changes. Returns
+		draining (0 or 1) and the numbers of calls and sessions that are left.</para>
+		<example>
+			<title>Use <function>mcptt_al.drain</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.drain on
+</programlisting>
+		</example>
+	</section>
 </section>

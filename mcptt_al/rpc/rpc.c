@@ -13,6 +13,10 @@ rpc_export_t al_rpc_commands[] = {
 				0},
 		{"mcptt_al.release_all", al_rpc_release_all,
 				HELP("Release every call."), 0},
+		{"mcptt_al.drain", al_rpc_drain,
+				HELP("Refuse new calls and sessions: on or off. Without an "
+					 "argument, show what is left."),
+				0},
 		{"mcptt_al.sessions", al_rpc_sessions,
 				HELP("List the pre-established sessions."), RET_ARRAY},
 		{"mcptt_al.end_sessions", al_rpc_end_sessions,

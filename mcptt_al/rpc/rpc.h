@@ -32,6 +32,8 @@ void al_rpc_bindings(rpc_t *rpc, void *ctx);
 void al_rpc_reload(rpc_t *rpc, void *ctx);
 /* audit.c */
 void al_rpc_audit(rpc_t *rpc, void *ctx);
+/* drain.c */
+void al_rpc_drain(rpc_t *rpc, void *ctx);
 /* explain.c */
 void al_rpc_explain(rpc_t *rpc, void *ctx);
 
