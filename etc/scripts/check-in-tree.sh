@@ -29,6 +29,17 @@ serve_calls() {
 	echo "in-tree: the module built by $1 serves calls"
 }
 
+# Debian's binary comes from the Makefiles, and loads only a module with its own version,
+# system name and flags. 6.0.1's CMake files differ in all three. Sets `flags`.
+match_cmake_to_binary() {
+	local version
+	version=$("$kamailio" -v | awk '/^version:/ { print $3 }')
+	sed -i -E "s/^  VERSION [0-9.]+$/  VERSION $version/; s/^(set\(EXTRAVERSION) .*/\1 \"\")/" \
+		"$tree/CMakeLists.txt"
+	sed -i '/OS_QUOTED=/s/{OS}/{OS_LOWER}/' "$tree/cmake/defs.cmake"
+	flags=$("$kamailio" -v | grep -oE 'USE_FUTEX|MEM_JOIN_FREE' | xargs printf -- '-D%s ')
+}
+
 rm -rf "$work"
 mkdir -p "$work"
 cp -a "$source" "$tree"
@@ -37,11 +48,9 @@ cp -r mcptt_al "$tree/src/modules/"
 
 if [[ -f $tree/CMakeLists.txt ]]; then
 	echo "in-tree: building with CMake"
-	# 6.0.1's CMakeLists.txt says 6.0.0-rc0, and the binary loads only its own version.
-	version=$("$kamailio" -v | awk '/^version:/ { print $3 }')
-	sed -i -E "s/^  VERSION [0-9.]+$/  VERSION $version/; s/^(set\(EXTRAVERSION) .*/\1 \"\")/" \
-		"$tree/CMakeLists.txt"
-	logged cmake cmake -S "$tree" -B "$work/cmake" -DINCLUDE_MODULES=mcptt_al
+	match_cmake_to_binary
+	logged cmake cmake -S "$tree" -B "$work/cmake" -DINCLUDE_MODULES=mcptt_al \
+		-DCMAKE_C_FLAGS="$flags"
 	logged cmake cmake --build "$work/cmake" --target mcptt_al -j "$jobs"
 	serve_calls CMake "$work/cmake/src/modules/mcptt_al"
 fi
