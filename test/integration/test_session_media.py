@@ -6,7 +6,7 @@ import pytest
 from harness import floor
 from harness.call import SILENCE
 from harness.network import modparams
-from harness.rtp import Rtp
+from harness.rtp import BURST, Rtp
 from harness.session import Session
 from lab_ports import has_ipv6_loopback
 
@@ -73,3 +73,16 @@ def test_a_session_that_cannot_be_silenced_is_ended(network, tap, call_type):
     call.hang_up()
     call.caller.session.expect_released()
     call.assert_audio(SILENCE)
+
+
+@pytest.mark.config(mcptt_al={"relay_nat": 1})
+@pytest.mark.parametrize("kind", ["user", "session_user"])
+def test_relay_nat_learns_an_address_that_was_not_declared(network, call_type, kind):
+    call = network.establish(call_type, getattr(network, kind)(), getattr(network, kind)())
+    call.talker.floor.expect(floor.GRANTED)
+    talker, listener = network.own(Rtp("127.0.0.1")), network.own(Rtp("127.0.0.1"))
+    listener.send(to=call.listener.rtp.peer)
+    assert call.talker.rtp.count() == 0
+    talker.send(to=call.talker.rtp.peer)
+    assert listener.count(BURST) == BURST
+    call.hang_up()

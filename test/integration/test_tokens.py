@@ -60,11 +60,18 @@ def test_a_good_token(user, algorithm, changes):
     ({"aud": ["other"]}, "audience"), ({"aud": None}, "audience"),
     ({"mcptt_id": None}, "mcptt_id"), ({"mcptt_id": "sip:a@b\r\nX: y"}, "mcptt_id"),
     ({"header": {"crit": ["x"]}}, "critical"), ({"header": {"kid": "other"}}, "no key"),
-    ({"header": {"typ": "at+jwt"}}, "typ is not JWT"),
     ({"header": {"kid": "second-ES256"}}, "does not verify"),
     ({"header": {"kid": "main-RS256"}}, "no key")], ids=str)
 def test_a_bad_claim_or_header(user, changes, cause):
     assert_refused(user, signer().token(user, **changes), cause)
+
+
+def test_the_type_of_rfc_9068_needs_a_newer_libjwt(user):
+    token = signer().token(user, header={"typ": "at+jwt"})
+    if subprocess.run(["pkgconf", "--max-version=1.10.99", "libjwt-gnutls"]).returncode == 0:
+        assert_refused(user, token, "typ is not JWT")
+    else:
+        assert_accepted(user, token)
 
 
 @ALGORITHMS

@@ -107,7 +107,7 @@
     </action>
   </recv>
   <nop condexec="audio_port" condexec_inverse="true">
-    <action><exec rtp_stream="speech.amr-wb,-1,98"/></action>
+    <action><exec rtp_stream="speech.amr-wb,-1,98,iLBC/8000"/></action>
   </nop>
   <send test="hangs_up" next="hang_up"><![CDATA[
     ACK [next_url] SIP/2.0

@@ -130,7 +130,7 @@
   </recv>
   <recv response="481" optional="true" next="talk"/>
   <recv response="200" test="try_bye" next="hang_up">
-    <action><exec rtp_stream="speech.amr-wb,-1,98"/></action>
+    <action><exec rtp_stream="speech.amr-wb,-1,98,iLBC/8000"/></action>
   </recv>
 
   <label id="talk"/>
