@@ -63,6 +63,9 @@ int al_session_park_audio(al_session_t *session)
 	 */
 	session->inner.port = 0;
 	leg->local_audio.port = 0;
+	/* The relay notes whether to learn an address only when that changes, and
+	 * each call decides it anew. */
+	client.address.port = AL_DISCARD_PORT;
 	if(describe(session, &client, &nobody) < 0
 			|| al_relay_block(session->actor.id, AL_RELAY_BOTH) < 0)
 		return -1;
