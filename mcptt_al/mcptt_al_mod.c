@@ -17,6 +17,7 @@
 #include "media/floor_ports.h"
 #include "media/relay.h"
 #include "media/relay_backlog.h"
+#include "metrics.h"
 #include "report.h"
 #include "rpc/rpc.h"
 #include "script/functions.h"
@@ -248,6 +249,9 @@ static pv_export_t variables[] = {
 				.type = PVT_OTHER,
 				.getf = al_variable_get,
 				.parse_name = al_variable_parse_name},
+		{.name = str_init("mcptt_al_metrics"),
+				.type = PVT_OTHER,
+				.getf = al_metrics_get},
 		{.getf = NULL},
 };
 
@@ -279,7 +283,7 @@ static int mod_init(void)
 			|| al_auth_init() < 0 || al_xcap_init(al_calls_recheck_rights) < 0
 			|| load_profiles() < 0 || al_floor_ports_open() < 0
 			|| al_load_init() < 0 || al_storage_open() < 0
-			|| faked_msg_init() < 0)
+			|| al_metrics_init() < 0 || faked_msg_init() < 0)
 		return -1;
 	al_report_init();
 	return al_processes_register();

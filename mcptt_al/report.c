@@ -8,6 +8,7 @@
 #include "core/kemi.h"
 #include "core/route.h"
 
+#include "store/table.h"
 #include "report.h"
 #include "settings.h"
 #include "sip/message.h"
@@ -120,10 +121,14 @@ void al_report_note(al_news_t news, const al_summary_t *call)
 {
 	al_str_t listener = al_summary_listener(call);
 	al_str_t talker = al_summary_talker(call);
+	al_summary_t named = *call;
 	AL_BUF(what, 320);
 
-	count(news, call, &what);
+	/* The log line and the audit record of a refusal share this id. */
+	if(!named.id)
+		named.id = al_random();
+	count(news, &named, &what);
 	LM_INFO(AL_LOG_ID "%s; type=%s listening=<%.*s> listened_to=<%.*s>\n",
-			call->id, what.s, al_type_name(call->type), AL_FMT(listener),
+			named.id, what.s, al_type_name(call->type), AL_FMT(listener),
 			AL_FMT(talker));
 }

@@ -30,6 +30,10 @@ static const struct
 				"Pre-established sessions held in memory", CNT_F_NO_RESET},
 		[AL_STAT_AUDIT_LEFT_OUT] = {"audit_left_out",
 				"Refusals that were counted but not recorded one by one", 0},
+		[AL_STAT_RELAY_PENDING] = {"relay_closes_pending",
+				"Relay sessions that wait to be closed", CNT_F_NO_RESET},
+		[AL_STAT_RELAY_GIVEN_UP] = {"relay_closes_given_up",
+				"Closes that the relay never confirmed", 0},
 		[AL_STAT_CALLS_CURRENT] = {"calls_current", "Calls held in memory",
 				CNT_F_NO_RESET},
 };

@@ -32,7 +32,7 @@ PACKAGES_unit := $(CLIENT_PACKAGES) python3 libcmocka-dev
 PACKAGES_unit-programs := $(PACKAGES_unit)
 PACKAGES_test := $(PACKAGES_demo) $(PACKAGES_unit) $(POSTGRES_PACKAGES) \
 	kamailio-lua-modules kamailio-python3-modules \
-	sip-tester tshark python3-pytest python3-pytest-xdist xmlsec1 nginx-light
+	sip-tester tshark python3-pytest python3-pytest-xdist xmlsec1 nginx-light prometheus
 PACKAGES_test-in-tree := $(PACKAGES_run) python3-pytest python3-numpy cmake g++ bison flex
 PACKAGES_install-client := $(CLIENT_PACKAGES)
 PACKAGES_deb := $(MODULE_PACKAGES) $(CLIENT_PACKAGES) dpkg-dev

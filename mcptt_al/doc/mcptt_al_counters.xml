@@ -215,5 +215,13 @@
 			<listitem><para>Times that a user did not fit in the
 			cache.</para></listitem>
 		</varlistentry>
+		<varlistentry>
+			<term><varname>relay_closes_pending</varname></term>
+			<listitem><para>Relay sessions that wait to be closed.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>relay_closes_given_up</varname></term>
+			<listitem><para>Closes that the relay never confirmed.</para></listitem>
+		</varlistentry>
 	</variablelist>
 </section>

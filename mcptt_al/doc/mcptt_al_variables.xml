@@ -73,4 +73,5 @@
 			session.</para></listitem>
 		</varlistentry>
 	</variablelist>
+	<para><varname>$mcptt_al_metrics</varname> is the counters as a Prometheus page.</para>
 </section>

@@ -3,6 +3,7 @@
 #include "core/dprint.h"
 #include "core/mem/shm.h"
 
+#include "../metrics.h"
 #include "../settings.h"
 #include "../stats.h"
 #include "snapshot.h"
@@ -164,6 +165,8 @@ static void perform_and_report(al_turn_t *turn, unsigned actions)
 	}
 	if(news != AL_NEWS_ESTABLISHED)
 		al_call_record_end(turn->call, summary.verdict);
+	else
+		al_metrics_setup_took(al_now() - turn->call->started);
 	al_report_note(news, &summary);
 	perform(turn, actions);
 	al_report_to_script(news, &summary, NULL);

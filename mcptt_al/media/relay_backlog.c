@@ -6,6 +6,7 @@
 
 #include "../clock.h"
 #include "../report.h"
+#include "../stats.h"
 #include "relay.h"
 #include "relay_backlog.h"
 
@@ -62,6 +63,7 @@ static entry_t *pop(void)
 
 static void give_up(uint64_t session)
 {
+	al_stats_add(AL_STAT_RELAY_GIVEN_UP, 1);
 	LM_ERR(AL_LOG_ID "the relay did not confirm that it has closed\n", session);
 }
 
@@ -76,6 +78,7 @@ void al_relay_close_surely(uint64_t session)
 	if(entry) {
 		entry->session = session;
 		entry->give_up = al_now() + GIVE_UP_MS;
+		al_stats_add(AL_STAT_RELAY_PENDING, 1);
 		push(entry);
 	} else if(!put_off || al_relay_close(session) < 0) {
 		give_up(session);
@@ -91,6 +94,7 @@ void al_relay_backlog_work(void)
 			push(entry);
 			return;
 		}
+		al_stats_add(AL_STAT_RELAY_PENDING, -1);
 		shm_free(entry);
 	}
 }

@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+groups:
+  - name: mcptt_al
+    rules:
+      - alert: McpttTalkerSilent
+        expr: increase(mcptt_al_byes_unanswered[10m]) > 0
+        for: 0m
+        annotations:
+          summary: A talker did not confirm a release; its microphone may be open.
+      - alert: McpttRelayNotClosing
+        expr: mcptt_al_relay_closes_pending > 0
+        for: 1m
+        annotations:
+          summary: The relay may still carry the audio of ended calls.
+      - alert: McpttRelayCloseGivenUp
+        expr: increase(mcptt_al_relay_closes_given_up[10m]) > 0
+        for: 0m
+        annotations:
+          summary: The relay never confirmed a close.
+      - alert: McpttDatabaseFailing
+        expr: mcptt_al_database_failing > 0
+        for: 1m
+        annotations:
+          summary: Calls cannot be recorded, and are refused.
+      - alert: McpttAuditBacklog
+        expr: mcptt_al_audit_backlog > 100
+        for: 2m
+        annotations:
+          summary: A crash would lose the writes that wait.
+      - alert: McpttProfilesRefused
+        expr: mcptt_al_profiles_refused > 0
+        for: 5m
+        annotations:
+          summary: Some profile files are not in force.
+      - alert: McpttNodeDown
+        expr: up{job="mcptt_al"} == 0
+        for: 1m
+        annotations:
+          summary: Nothing supervises the calls of this node.

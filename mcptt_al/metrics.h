@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The counters as a Prometheus page. */
+
+#ifndef AL_METRICS_H
+#define AL_METRICS_H
+
+#include "core/pvar.h"
+
+int al_metrics_init(void);
+void al_metrics_setup_took(int64_t ms);
+int al_metrics_get(sip_msg_t *msg, pv_param_t *param, pv_value_t *value);
+
+#endif

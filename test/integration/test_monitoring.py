@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""What Prometheus and the log show after real calls."""
+
+import re
+import subprocess
+from http.client import HTTPConnection
+
+from lab import ROOT
+
+FOLDER = ROOT / "etc/monitoring"
+
+
+def test_metrics(start_network):
+    network = start_network(local_cfg=f'include_file "{FOLDER}/metrics.cfg"\n')
+
+    def get(path, source="127.0.0.1"):
+        http = HTTPConnection("127.0.0.1", network.lab.sip_port, 5, (source, 0))
+        http.request("GET", path)
+        response = http.getresponse()
+        return response.status, response.read().decode()
+
+    network.establish().hang_up()
+    network.user(remote_init=False).call(network.user()).expect_refused()
+    _, page = get("/metrics/mcptt_al")
+    for line in ('refusals_total{warning="154"} 1', 'releases_total{cause="listener"} 1',
+                 "setup_seconds_count 1", "draining 0"):
+        assert f"mcptt_al_{line}\n" in page
+    assert "sip:" not in page
+    assert "mcptt_al_calls_established 1" in get("/metrics")[1]
+    for path in "/metrics", "/metrics/mcptt_al":
+        assert get(path, "127.0.0.2") == (403, "")
+    subprocess.run(["promtool", "check", "metrics"], input=page, text=True, check=True)
+    subprocess.run(["promtool", "check", "rules", FOLDER / "alerts.yml"], check=True)
+    for name in re.findall(r"mcptt_al_\w+", (FOLDER / "alerts.yml").read_text()):
+        assert f"\n{name} " in page
+    [refusal] = [row for row in network.rpc("mcptt_al.audit") if row["kind"] == "refusal"]
+    assert f"call {refusal['id']}: refused" in network.log()
