@@ -27,6 +27,8 @@ prepare_root() {
 	install -m 755 test/fresh/steps.sh "$root/srv/"
 	printf '#!/bin/sh\nexit 101\n' >"$root/usr/sbin/policy-rc.d"
 	chmod 755 "$root/usr/sbin/policy-rc.d"
+	# The root is thrown away, so dpkg need not wait for the disk.
+	echo force-unsafe-io >"$root/etc/dpkg/dpkg.cfg.d/fresh"
 
 	mount --bind "$root" "$root"
 	mount -o remount,bind,suid,dev,exec "$root"
@@ -94,4 +96,4 @@ needed_step call as_user_offline
 needed_step upgrade as_user_offline
 needed_step remove
 needed_step purge
-exit $status
+((status == 0))
