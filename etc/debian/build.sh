@@ -49,7 +49,7 @@ pack() (
 	dpkg-deb --root-owner-group --build "$tree" .. >/dev/null
 )
 
-rm -rf "$work" build/{$SERVER,$CLIENT}_*.deb
+rm -rf "$work" build/kamailio-mcptt-al*.deb
 install -D -m 644 -t "$work/debian" etc/debian/control
 write_changelog >"$work/debian/changelog"
 
@@ -63,4 +63,4 @@ pack $SERVER
 
 stage $CLIENT client
 pack $CLIENT
-ls build/{$SERVER,$CLIENT}_*.deb
+ls build/kamailio-mcptt-al*.deb
