@@ -92,3 +92,9 @@ test-in-tree: $(KAMAILIO_DEFINES)
 	@etc/scripts/check-in-tree.sh build/kamailio/src/.. build/in-tree
 
 -include $(shell find build/obj build/sanitized -name '*.d' 2>/dev/null)
+
+PROFILE_TOOL := build/mcptt-al-profile
+all: $(PROFILE_TOOL)
+$(PROFILE_TOOL): build/obj/etc/tools/profile/main.o $(filter build/obj/mcptt_al/wire/%,$(OBJECTS))
+	@echo "LD    $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed $^ $(LIBRARY_LIBS) -o $@

@@ -2,7 +2,7 @@
 # The linters. A C file is checked again only when its object is rebuilt.
 
 find_files = $(sort $(shell find $(1) -name '$(2)' 2>/dev/null))
-C_FILES := $(call find_files,mcptt_al test,*.[ch])
+C_FILES := $(call find_files,mcptt_al etc test,*.[ch])
 PYTHON_TOOLS := $(wildcard etc/tools/*)
 C_STAMPS := $(patsubst %,build/lint/%.ok,$(filter %.c,$(C_FILES)))
 
