@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """What Prometheus and the log show after real calls."""
 
+import json
 import re
 import subprocess
 from http.client import HTTPConnection
@@ -35,3 +36,21 @@ def test_metrics(start_network):
         assert f"\n{name} " in page
     [refusal] = [row for row in network.rpc("mcptt_al.audit") if row["kind"] == "refusal"]
     assert f"call {refusal['id']}: refused" in network.log()
+
+
+def test_each_alert_fires_on_its_fault_only(tmp_path):
+    rising = "0+200x10"
+    faults = {"TalkerSilent": "byes_unanswered", "RelayNotClosing": "relay_closes_pending",
+              "RelayCloseGivenUp": "relay_closes_given_up", "AuditBacklog": "audit_backlog",
+              "DatabaseFailing": "database_failing", "ProfilesRefused": "profiles_refused"}
+    cases = [(alert, f"mcptt_al_{name}", "0x10", rising) for alert, name in faults.items()]
+    cases.append(("NodeDown", 'up{job="mcptt_al"}', "1x10", "0x10"))
+    tests = [{"interval": "1m", "input_series": [{"series": series, "values": values}],
+              "promql_expr_test": [{
+                  "expr": f'count(ALERTS{{alertname="Mcptt{alert}",alertstate="firing"}})',
+                  "eval_time": "9m", "exp_samples": firing}]}
+             for alert, series, good, bad in cases
+             for values, firing in ((good, []), (bad, [{"labels": "{}", "value": 1}]))]
+    file = tmp_path / "tests.json"
+    file.write_text(json.dumps({"rule_files": [str(FOLDER / "alerts.yml")], "tests": tests}))
+    subprocess.run(["promtool", "test", "rules", file], check=True)
