@@ -91,6 +91,11 @@
 				of <literal>rtpengine_disable_tout</literal>, and is a minute.</para></listitem>
 			</varlistentry>
 			<varlistentry>
+				<term><varname>aggressive_redetection</varname></term>
+				<listitem><para>On Kamailio 6.0, set it to 1, so that the relays are tried
+				again at once when all are disabled.</para></listitem>
+			</varlistentry>
+			<varlistentry>
 				<term><varname>write_sdp_pv</varname></term>
 				<listitem><para>Leave it unset, or the module cannot read the relay's
 				address.</para></listitem>
