@@ -22,13 +22,16 @@ commands() {
 # Stands in for "systemctl restart kamailio", with the user and folder of Debian's unit.
 start_kamailio() {
 	sudo install -d -m 770 -o kamailio -g kamailio /run/kamailio
-	sudo -u kamailio /usr/sbin/kamailio -P /run/kamailio/kamailio.pid -m 64 -M 8 -E >&2
+	# shellcheck disable=SC2024 # the log is the user's
+	sudo -u kamailio /usr/sbin/kamailio -P /run/kamailio/kamailio.pid -m 64 -M 8 -E \
+		>kamailio.log 2>&1
 }
 
 stop_servers() {
-	local pid
+	local status=$? pid
+	((status == 0)) || cat kamailio.log
 	if pid=$(sudo cat /run/kamailio/kamailio.pid); then
-		sudo kill "$pid"
+		sudo sh -c "kill $pid"
 		timeout 60 tail --pid="$pid" -s 0.1 -f /dev/null
 	fi
 	jobs -pr | xargs -r kill
