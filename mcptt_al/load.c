@@ -6,6 +6,7 @@
 #include "core/mem/shm.h"
 
 #include "clock.h"
+#include "cluster/cluster.h"
 #include "load.h"
 #include "settings.h"
 #include "sip/transport.h"
@@ -64,6 +65,8 @@ static bool is_falling_behind(const void *socket)
 void al_load_drain(bool on)
 {
 	calls->draining = on;
+	if(on)
+		al_cluster_shed_sessions();
 }
 
 bool al_load_is_draining(void)
@@ -79,7 +82,8 @@ const char *al_load_shortage(void)
 		return "the limit of calls is reached";
 	if(al_journal_is_failing())
 		return "the call cannot be recorded";
-	return al_journal_is_crowded() ? "the database is behind" : NULL;
+	return al_journal_is_crowded() ? "the database is behind"
+								   : al_cluster_shortage();
 }
 
 const char *al_load_admit(const al_message_t *request)

@@ -8,6 +8,7 @@
 #include "core/sr_module.h"
 
 #include "auth/auth.h"
+#include "cluster/cluster.h"
 #include "engine/call.h"
 #include "engine/inbox.h"
 #include "engine/processes.h"
@@ -226,6 +227,9 @@ static param_export_t params[] = {
 		NUMBER(probe_timeout),
 		TEXT(db_url),
 		TEXT(node),
+		NUMBER(cluster),
+		NUMBER(cluster_timeout),
+		NUMBER(relay_count),
 		NUMBER(probe_interval),
 		NUMBER(relay_check_interval),
 		NUMBER(bye_retry_time),
@@ -282,8 +286,9 @@ static int mod_init(void)
 			|| al_stats_init() < 0 || al_xml_keys_init() < 0
 			|| al_auth_init() < 0 || al_xcap_init(al_calls_recheck_rights) < 0
 			|| load_profiles() < 0 || al_floor_ports_open() < 0
-			|| al_load_init() < 0 || al_storage_open() < 0
-			|| al_metrics_init() < 0 || faked_msg_init() < 0)
+			|| al_load_init() < 0 || al_cluster_init() < 0
+			|| al_storage_open() < 0 || al_metrics_init() < 0
+			|| faked_msg_init() < 0)
 		return -1;
 	al_report_init();
 	return al_processes_register();

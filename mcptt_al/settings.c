@@ -33,6 +33,7 @@ al_settings_t al_settings = {
 		.release_wait = 2000,
 		.probe_timeout = 8000,
 		.node = "main",
+		.cluster_timeout = 6000,
 		.probe_interval = 30,
 		.relay_check_interval = 10,
 		.bye_retry_time = 120,
@@ -103,6 +104,9 @@ static void check_numbers(void)
 	CHECK_RANGE(probe_interval, 0, DAY);
 	CHECK_RANGE(relay_check_interval, 0, DAY);
 	CHECK_RANGE(bye_retry_time, 0, 3600);
+	CHECK_RANGE(cluster, 0, 1);
+	CHECK_RANGE(cluster_timeout, 1000, 600000);
+	CHECK_RANGE(relay_count, 0, 256);
 	CHECK_RANGE(record_timeout, 100, 10000);
 	CHECK_RANGE(setup_workers, 1, 64);
 	CHECK_RANGE(audit_retention, 0, 36500);
@@ -224,6 +228,10 @@ static void check_texts(void)
 	if(!al_settings.db_url)
 		AL_FAULT("%s: it is not set, and no call goes without a record",
 				"db_url");
+	else if(al_settings.cluster
+			&& !al_str_starts(al_str(al_settings.db_url), "postgres://"))
+		AL_FAULT("%s: it needs a db_url that begins with postgres://",
+				"cluster");
 	if(!*node || strlen(node) > AL_ID_MAX
 			|| node[strspn(node, host_characters)])
 		AL_FAULT("node: \"%s\" is not a name like a host's", node);

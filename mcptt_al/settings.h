@@ -54,6 +54,9 @@ typedef struct al_settings
 	int bye_retry_time;
 	char *db_url;
 	char *node;
+	int cluster;
+	int cluster_timeout;
+	int relay_count;
 	int record_timeout;
 	int setup_workers;
 	int audit_retention;

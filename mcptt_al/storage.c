@@ -2,6 +2,7 @@
 
 #include "core/dprint.h"
 
+#include "cluster/cluster.h"
 #include "engine/snapshot.h"
 #include "sip/call_id.h"
 #include "storage.h"
@@ -37,12 +38,13 @@ static int keep_secret(void)
 	AL_BUF(data, 128);
 	AL_BUF(sql, 1024);
 
-	if(al_state_load(SECRET_KIND, restore_secret) < 0)
+	if(al_state_load(AL_OF_THIS_NODE, SECRET_KIND, restore_secret) < 0)
 		return -1;
 	if(has_secret)
 		return 0;
 	secret_fields(&(al_fields_t){.out = &data});
-	al_state_write_put(SECRET_KIND, AL_STR("call-id"), &data, &sql);
+	al_state_write_put(
+			AL_OF_THIS_NODE, SECRET_KIND, AL_STR("call-id"), &data, &sql);
 	if(al_db_transact(al_buf_str(&sql)) < 0) {
 		LM_ERR("parameter db_url: the database cannot be written\n");
 		return -1;
@@ -52,10 +54,12 @@ static int keep_secret(void)
 
 int al_storage_open(void)
 {
+	bool was_lost = false;
 	bool failed = al_db_bind() < 0 || al_journal_init() < 0
 				  || al_audit_init() < 0 || al_schema_prepare() < 0
-				  || keep_secret() < 0 || al_users_restore() < 0
-				  || al_snapshots_restore() < 0;
+				  || keep_secret() < 0 || al_cluster_join(&was_lost) < 0
+				  || al_users_restore() < 0
+				  || al_snapshots_restore(was_lost) < 0;
 
 	/* A connection must not cross a fork. */
 	al_db_close();

@@ -3,6 +3,7 @@
 #include "core/dprint.h"
 
 #include "clock.h"
+#include "cluster/cluster.h"
 #include "engine/call.h"
 #include "engine/session.h"
 #include "store/journal.h"
@@ -11,6 +12,14 @@
 #include "xcap/xcap.h"
 
 #define BINDING_KIND "binding"
+
+/* Longer than a commit takes, and short enough for a SIP worker. */
+#define SHARE_WAIT_MS 200
+
+static al_row_owner_t owner(void)
+{
+	return al_settings.cluster ? AL_OF_ALL_NODES : AL_OF_THIS_NODE;
+}
 
 static void binding_fields(al_binding_t *binding, al_fields_t *fields)
 {
@@ -43,9 +52,15 @@ static bool store_binding(const al_binding_t *binding)
 		return false;
 	binding_fields(&copy, &(al_fields_t){.out = &data});
 	if(keep)
-		al_state_write_put(BINDING_KIND, binding->impu, &data, &sql);
+		al_state_write_put(owner(), BINDING_KIND, binding->impu, &data, &sql);
+	else if(binding->lapsed)
+		/* Another node may just have renewed it. */
+		al_state_write_drop_if(owner(), BINDING_KIND, binding->impu, "expires",
+				binding->lapsed, &sql);
 	else
-		al_state_write_drop(BINDING_KIND, binding->impu, &sql);
+		al_state_write_drop(owner(), BINDING_KIND, binding->impu, &sql);
+	if(!binding->lapsed)
+		al_mail_write_binding(binding->impu, &sql);
 	if(al_journal_add(&sql, 0) == 0)
 		return keep;
 	LM_ERR("a change to a binding cannot be stored\n");
@@ -69,16 +84,39 @@ static int restore_binding(al_str_t impu, al_fields_t *fields, al_str_t cause)
 
 int al_users_restore(void)
 {
-	if(al_state_load(BINDING_KIND, restore_binding) < 0)
+	if(al_state_load(owner(), BINDING_KIND, restore_binding) < 0)
 		return -1;
 	al_bindings_watch(store_binding);
 	return 0;
+}
+
+int al_users_copy_all(void)
+{
+	al_bindings_clear();
+	return al_state_load(owner(), BINDING_KIND, restore_binding);
+}
+
+void al_user_copy_binding(al_str_t impu, al_str_t data)
+{
+	AL_BUF(space, 1024);
+
+	if(data.len == 0
+			|| restore_binding(impu,
+					   &(al_fields_t){.text = data, .space = &space},
+					   AL_STR_NONE)
+					   < 0)
+		al_bindings_remove(impu);
+	al_calls_recheck_binding(impu);
+	al_actors_recheck(al_session_impu_key(impu));
 }
 
 static void binding_changed(al_str_t impu)
 {
 	al_calls_recheck_binding(impu);
 	al_sessions_recheck(impu);
+	/* The user's next request may go to another node. */
+	if(al_settings.cluster && !al_journal_is_failing())
+		(void)al_journal_catch_up(SHARE_WAIT_MS);
 }
 
 int al_user_bind(
@@ -86,8 +124,15 @@ int al_user_bind(
 {
 	int64_t now = al_wall_clock();
 
-	if(al_bindings_put(&(al_binding_t){impu, id, now, now + seconds * 1000,
-			   grant ? *grant : (al_grant_t){0}, false})
+	/* Written after an outage, it could undo what the other nodes have done. */
+	if(al_settings.cluster
+			&& (al_cluster_shortage() || al_journal_is_failing()))
+		return -1;
+	if(al_bindings_put(&(al_binding_t){.impu = impu,
+			   .id = id,
+			   .bound = now,
+			   .expires = now + seconds * 1000,
+			   .grant = grant ? *grant : (al_grant_t){0}})
 			< 0)
 		return -1;
 	if(al_xcap_is_used())
@@ -98,8 +143,10 @@ int al_user_bind(
 
 bool al_user_unbind(al_str_t impu)
 {
-	bool found = al_bindings_remove(impu);
+	bool found;
 
+	al_mail_catch_up();
+	found = al_bindings_remove(impu);
 	binding_changed(impu);
 	return found;
 }

@@ -11,6 +11,10 @@ int al_users_restore(void);
 /* Identities are canonical. `grant` is NULL for the operator's binding. */
 int al_user_bind(
 		al_str_t impu, al_str_t id, int64_t seconds, const al_grant_t *grant);
+/* In a cluster, these bring memory into line with the rows, and write nothing.
+ * `data` is empty if the row has gone. */
+void al_user_copy_binding(al_str_t impu, al_str_t data);
+int al_users_copy_all(void);
 /* False if there was no binding. */
 bool al_user_unbind(al_str_t impu);
 

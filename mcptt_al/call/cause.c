@@ -21,6 +21,8 @@ static const struct
 		[AL_CAUSE_RIGHT_WITHDRAWN] = {"right-withdrawn", AL_REASON_NONE},
 		[AL_CAUSE_RELAY_LOST] = {"relay-lost", AL_REASON_NONE},
 		[AL_CAUSE_RESTART] = {"restart", AL_REASON_NONE},
+		[AL_CAUSE_NODE_LOST] = {"node-lost", AL_REASON_NONE},
+		[AL_CAUSE_NODE_ISOLATED] = {"node-isolated", AL_REASON_NONE},
 		[AL_CAUSE_FAILURE] = {"failure", AL_REASON_NONE},
 		[AL_CAUSE_CANCELLED] = {"cancelled", AL_REASON_NONE},
 		[AL_CAUSE_REFUSED] = {"refused", AL_REASON_NONE},

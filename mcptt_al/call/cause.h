@@ -22,6 +22,8 @@ typedef enum al_cause
 	AL_CAUSE_RIGHT_WITHDRAWN,
 	AL_CAUSE_RELAY_LOST,
 	AL_CAUSE_RESTART,
+	AL_CAUSE_NODE_LOST,
+	AL_CAUSE_NODE_ISOLATED,
 	AL_CAUSE_FAILURE,
 	/* These two end only a call that was never established. */
 	AL_CAUSE_CANCELLED,

@@ -207,10 +207,24 @@ void al_actor_start(al_actor_t *actor, const al_event_t *event)
 void al_actor_adopt(al_actor_t *actor)
 {
 	actor->last = &actor->first;
+	actor->busy = true;
+	actor->held = true;
 	al_alias_add(&actor->by_id, actor, 0, actor->id);
-	lock_get(&registry->lock);
-	schedule(actor, 1);
-	lock_release(&registry->lock);
+}
+
+static void wake(const al_alias_t *alias, void *context)
+{
+	(void)context;
+	if(!alias->actor->held)
+		return;
+	alias->actor->held = false;
+	alias->actor->busy = false;
+	schedule(alias->actor, 1);
+}
+
+void al_actors_wake(const al_actor_class_t *class)
+{
+	al_actors_visit(class, wake, NULL);
 }
 
 /* Under the lock. Returns the actor if the caller is now its owner. */
@@ -322,6 +336,24 @@ bool al_actor_end(uint64_t key, al_cause_t cause)
 	if(owned)
 		run(owned, NULL);
 	return alias != NULL;
+}
+
+static void plan_end(const al_alias_t *alias, void *cause)
+{
+	if(!alias->actor->end_cause)
+		alias->actor->end_cause = *(const al_cause_t *)cause;
+	if(!alias->actor->busy)
+		schedule(alias->actor, 1);
+}
+
+void al_actor_end_later(uint64_t key, al_cause_t cause)
+{
+	al_actor_visit(key, plan_end, &cause);
+}
+
+void al_actors_end_class(const al_actor_class_t *class, al_cause_t cause)
+{
+	al_actors_visit(class, plan_end, &cause);
 }
 
 void al_actor_recheck(uint64_t id)

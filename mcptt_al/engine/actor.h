@@ -7,6 +7,7 @@
 
 #include "../call/cause.h"
 #include "../clock.h"
+#include "../policy/refusal.h"
 #include "../sip/transaction.h"
 #include "../store/table.h"
 
@@ -46,12 +47,13 @@ typedef struct al_event
 	al_txn_t txn;
 	sip_msg_t *raw; /* set whenever `message` is */
 	const al_message_t *message;
-	int status;			 /* AL_EV_RESULT */
-	uint32_t cseq;		 /* AL_EV_RESULT */
-	al_cause_t cause;	 /* AL_EV_END */
-	al_str_t data;		 /* AL_EV_PACKET */
-	al_endpoint_t from;	 /* AL_EV_PACKET */
-	const void *context; /* AL_EV_START, which is never queued */
+	int status;			  /* AL_EV_RESULT */
+	uint32_t cseq;		  /* AL_EV_RESULT */
+	al_cause_t cause;	  /* AL_EV_END */
+	al_refusal_t refusal; /* AL_EV_SAVED: of the claim on the talker */
+	al_str_t data;		  /* AL_EV_PACKET */
+	al_endpoint_t from;	  /* AL_EV_PACKET */
+	const void *context;  /* AL_EV_START, which is never queued */
 } al_event_t;
 
 typedef struct al_actor al_actor_t;
@@ -81,6 +83,7 @@ struct al_actor
 	const al_actor_class_t *class;
 	uint64_t id;
 	al_alias_t by_id;
+	bool inherited; /* from a lost node, to be ended */
 	/* The rest is under the lock. */
 	struct al_queued *first;
 	struct al_queued **last;
@@ -90,6 +93,7 @@ struct al_actor
 	bool recheck;
 	bool busy;
 	bool dead;
+	bool held; /* restored, and not yet woken */
 	int64_t tick;
 	al_actor_t *wheel_next;
 	al_actor_t **wheel_link;
@@ -99,9 +103,10 @@ int al_actors_init(size_t expected);
 /* Registers a zeroed actor that has its class and id, and runs `event`. */
 void al_actor_start(al_actor_t *actor, const al_event_t *event);
 
-/* Registers a restored one, to be run by the timer process as soon as it can.
- */
+/* Registers a restored one. Its events wait until the second function hands all
+ * such actors of a class to the timer process. */
 void al_actor_adopt(al_actor_t *actor);
+void al_actors_wake(const al_actor_class_t *class);
 
 /* These are false if nobody has the key, or the event could not be queued. */
 bool al_actor_post(uint64_t key, const al_event_t *event);
@@ -109,6 +114,9 @@ bool al_actor_post(uint64_t key, const al_event_t *event);
 bool al_actor_post_later(uint64_t key, const al_event_t *event);
 /* Posts AL_EV_END. It needs no memory, so it cannot be lost. */
 bool al_actor_end(uint64_t key, al_cause_t cause);
+/* Both leave the handling to the timer process. */
+void al_actor_end_later(uint64_t key, al_cause_t cause);
+void al_actors_end_class(const al_actor_class_t *class, al_cause_t cause);
 
 /* AL_EV_RECHECK needs no memory either. The first runs it now; the others leave
  * it to the timer process, for all that have the key or the class. */

@@ -268,6 +268,18 @@ static void on_timer(al_turn_t *turn)
 		al_floor_on_timer(call);
 }
 
+static void on_saved(al_turn_t *turn)
+{
+	al_refusal_t refusal = turn->event->refusal;
+
+	if(refusal == AL_ALLOWED)
+		al_turn_raise(turn, AL_CALL_EV_SAVED);
+	else
+		al_turn_fail(turn, refusal,
+				refusal == AL_REFUSE_CAPACITY ? "the talker cannot be claimed"
+											  : NULL);
+}
+
 static bool handle(al_actor_t *actor, const al_event_t *event)
 {
 	al_call_t *call = AL_OWNER(actor, al_call_t, actor);
@@ -287,7 +299,7 @@ static bool handle(al_actor_t *actor, const al_event_t *event)
 			on_timer(&turn);
 			break;
 		case AL_EV_SAVED:
-			al_turn_raise(&turn, AL_CALL_EV_SAVED);
+			on_saved(&turn);
 			break;
 		case AL_EV_RECHECK:
 			al_call_check_users(&turn);

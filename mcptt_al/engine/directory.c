@@ -7,10 +7,8 @@
 #include "directory.h"
 #include "session.h"
 
-static void collect_id(const al_alias_t *alias, void *context)
+void al_ids_add(al_ids_t *ids, uint64_t id)
 {
-	al_ids_t *ids = context;
-
 	if(ids->count == ids->size) {
 		size_t size = ids->size * 2 + 256;
 		uint64_t *larger = realloc(ids->id, size * sizeof(*larger));
@@ -22,7 +20,12 @@ static void collect_id(const al_alias_t *alias, void *context)
 		ids->id = larger;
 		ids->size = size;
 	}
-	ids->id[ids->count++] = alias->actor->id;
+	ids->id[ids->count++] = id;
+}
+
+static void collect_id(const al_alias_t *alias, void *ids)
+{
+	al_ids_add(ids, alias->actor->id);
 }
 
 al_ids_t al_directory_ids(const al_actor_class_t *class)

@@ -2,6 +2,7 @@
 
 #include "core/parser/parse_cseq.h"
 
+#include "../cluster/cluster.h"
 #include "../sip/call_id.h"
 #include "inbox.h"
 #include "leg.h"
@@ -61,7 +62,14 @@ int al_inbox_response(sip_msg_t *raw)
 	if(raw->first_line.u.reply.statuscode >= 300
 			|| parse_headers(raw, HDR_CSEQ_F, 0) < 0 || !raw->cseq
 			|| get_cseq(raw)->method_id != METHOD_INVITE
-			|| al_message_view(raw, &message) < 0 || message.proxied)
+			|| al_message_view(raw, &message) < 0)
+		return 1;
+	/* The proxy in front hands on what a lost node can no longer take. */
+	if(message.status >= 200 && al_cluster_is_orphan(message.call_id)) {
+		al_dialog_dismiss(&message);
+		return 0;
+	}
+	if(message.proxied)
 		return 1;
 	if(!post(AL_EV_RESPONSE, raw, &message, NULL) && message.status >= 200
 			&& !al_dialog_find(&message) && al_call_id_is_ours(message.call_id))

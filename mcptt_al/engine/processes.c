@@ -7,6 +7,7 @@
 #include "core/pt.h"
 #include "core/sr_module.h"
 
+#include "../cluster/cluster.h"
 #include "../media/relay_backlog.h"
 #include "../settings.h"
 #include "../store/audit.h"
@@ -39,6 +40,7 @@ static void run_timer(void)
 
 		al_pause(AL_TICK_MS - now % AL_TICK_MS);
 		cfg_update();
+		al_cluster_watch_lease();
 		al_actors_tick();
 		if(al_deadline_passed(&sweep_due, now)) {
 			al_bindings_sweep();
@@ -81,7 +83,8 @@ static void run_setup(void)
 
 		cfg_update();
 		if(call)
-			al_actor_post(call, &(al_event_t){.kind = AL_EV_SAVED});
+			al_actor_post(call, &(al_event_t){.kind = AL_EV_SAVED,
+										.refusal = al_cluster_claim(call)});
 	}
 }
 
@@ -93,6 +96,11 @@ static int one(void)
 static int one_for_xcap(void)
 {
 	return al_xcap_is_used();
+}
+
+static int one_in_a_cluster(void)
+{
+	return al_settings.cluster;
 }
 
 static int setup_workers(void)
@@ -112,6 +120,9 @@ static const struct
 		{"mcptt_al writer", run_writer, one},
 		{"mcptt_al setup", run_setup, setup_workers},
 		{"mcptt_al xcap", al_xcap_run, one_for_xcap},
+		{"mcptt_al lease", al_cluster_run_lease, one_in_a_cluster},
+		{"mcptt_al mail", al_mail_run, one_in_a_cluster},
+		{"mcptt_al takeover", al_cluster_run_takeover, one_in_a_cluster},
 };
 
 int al_processes_register(void)

@@ -92,7 +92,7 @@ void al_call_record_changes(al_call_t *call)
 
 	if(call->end_unrecorded && al_deadline_passed(&call->save_due, al_now()))
 		al_call_record_end(call, NULL);
-	if(call->state > AL_CALL_ACTIVE)
+	if(call->state > AL_CALL_ACTIVE || call->actor.inherited)
 		return;
 	changed = take_change(&call->leg[AL_CALLER]);
 	changed |= take_change(&call->leg[AL_CALLEE]);
@@ -115,7 +115,7 @@ static void save_session(al_session_t *session)
 
 void al_session_record_changes(al_session_t *session)
 {
-	if(session->state == AL_PES_ENDED)
+	if(session->state == AL_PES_ENDED || session->actor.inherited)
 		session->save_due = 0;
 	else if(is_due(take_change(&session->leg), &session->save_due,
 					&session->saved))

@@ -1,18 +1,40 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Brings stored sessions and calls back, to go on or to be ended. */
 
+#include <stdlib.h>
 #include <string.h>
+
+#include "core/dprint.h"
 
 #include "../settings.h"
 #include "snapshot.h"
 
-/* No process runs yet, so nothing is sent from here. Each actor is left with a
- * deadline that has passed, or with a cause to end. */
+/* Nothing is sent from here. Each actor is left with a deadline that has
+ * passed, or with a cause to end, and is held until all are there. */
 
-static int damaged(al_fields_t *fields)
+/* Set while those of a lost node are being read. */
+static al_ids_t *inheritance;
+
+/* At start-up, a row that cannot be restored stops the loading. A lost node's
+ * other calls must be ended all the same. */
+static int discard(
+		al_actor_t *actor, al_str_t id, bool damaged, al_fields_t *fields)
 {
-	fields->failed = true;
-	return -1;
+	if(actor)
+		actor->class->destroy(actor);
+	fields->failed = damaged;
+	if(!damaged || !inheritance)
+		return -1;
+	LM_ERR("the row %.*s of a lost node is damaged\n", AL_FMT(id));
+	return 0;
+}
+
+static void adopt(al_actor_t *actor)
+{
+	actor->inherited = inheritance != NULL;
+	if(inheritance)
+		al_ids_add(inheritance, actor->id);
+	al_actor_adopt(actor);
 }
 
 static bool has_dialog(const al_leg_t *leg)
@@ -31,6 +53,9 @@ static void revive_leg(al_leg_t *leg)
 	al_alias_add(&leg->by_dialog, leg->actor, leg->side,
 			al_dialog_key(
 					al_leg_text(leg, AL_TEXT_CALL_ID), tag, leg->incoming));
+	/* Its floor port has gone with its node. */
+	if(leg->actor->inherited)
+		leg->floor.port = AL_NO_PORT;
 	al_floor_channel_revive(&leg->floor, leg->actor, leg->side);
 	al_leg_restart_session(leg);
 	/* How much of the interval is left is not known. */
@@ -42,22 +67,29 @@ static void revive_leg(al_leg_t *leg)
 
 static int restore_session(al_str_t id, al_fields_t *fields, al_str_t cause)
 {
-	al_session_t *session = al_session_new();
+	al_session_t *session;
 
 	(void)cause;
+	if(al_actor_count(al_id_from_hex(id)))
+		return 0;
+	session = al_session_new();
 	if(!session || al_session_fields(session, fields) < 0)
-		return -1;
+		return discard(session ? &session->actor : NULL, id, false, fields);
 	session->actor.id = al_id_from_hex(id);
 	if(fields->failed || !session->actor.id || !has_dialog(&session->leg)
 			|| al_session_name(session, AL_NAME_IMPU).len == 0)
-		return damaged(fields);
-	al_actor_adopt(&session->actor);
+		return discard(&session->actor, id, true, fields);
+	adopt(&session->actor);
 	session->stored = true;
 	session->relay_open = al_settings.relayed;
-	al_session_take_place(session);
 	revive_leg(&session->leg);
-	session->binding_due = 1;
-	session->park_due = 1;
+	if(inheritance) {
+		session->term = 0;
+	} else {
+		al_session_take_place(session);
+		session->binding_due = 1;
+		session->park_due = 1;
+	}
 	/* Unless a call takes it up below. */
 	if(session->state == AL_PES_REPLACED || !al_settings.relayed)
 		session->actor.end_cause = AL_CAUSE_RESTART;
@@ -83,7 +115,8 @@ static void take_up_session(const al_alias_t *alias, void *context)
 	take_up_t *wish = context;
 
 	/* A call that was being ended yields to the one that followed it. */
-	if(alias->actor->class != &al_session_class || !al_settings.relayed
+	if(alias->actor->class != &al_session_class || !alias->actor->held
+			|| !al_settings.relayed
 			|| (session->call && session->call_started > wish->call->started))
 		return;
 	session->call_started = wish->call->started;
@@ -132,25 +165,28 @@ static bool is_sound(const al_call_t *call)
 
 static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 {
-	al_call_t *call = al_call_new();
+	al_call_t *call;
 	al_claim_t claim;
 	uint64_t displaced;
 	bool goes_on;
 
+	if(al_actor_count(al_id_from_hex(id)))
+		return 0;
+	call = al_call_new();
 	if(!call || al_call_fields(call, fields) < 0)
-		return -1;
+		return discard(call ? &call->actor : NULL, id, false, fields);
 	call->actor.id = al_id_from_hex(id);
 	if(fields->failed || !is_sound(call))
-		return damaged(fields);
+		return discard(&call->actor, id, true, fields);
 	al_call_cast_legs(call);
-	al_actor_adopt(&call->actor);
+	adopt(&call->actor);
 	call->stored = true;
 	call->cause = al_cause_read(cause);
 	call->state = call->answered && call->cause < AL_CAUSE_CANCELLED
 						  ? AL_CALL_ACTIVE
 						  : AL_CALL_INVITING;
 	call->relay_open = call->relayed && al_settings.relayed;
-	goes_on = call->answered && !call->cause
+	goes_on = call->answered && !call->cause && !inheritance
 			  && call->relayed == al_settings.relayed;
 	for(int side = 0; side < AL_SIDES; side++)
 		goes_on = revive_side(call, side) && goes_on;
@@ -159,7 +195,8 @@ static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 	call->claimed =
 			goes_on && al_parties_claim(&claim, &displaced) == AL_CLAIMED;
 	if(!call->claimed) {
-		call->actor.end_cause = AL_CAUSE_RESTART;
+		call->actor.end_cause =
+				inheritance ? AL_CAUSE_NODE_LOST : AL_CAUSE_RESTART;
 		return 0;
 	}
 	al_call_watch_users(call);
@@ -167,9 +204,30 @@ static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 	return 0;
 }
 
-int al_snapshots_restore(void)
+static int load(al_row_owner_t owner, al_ids_t *ids)
 {
-	return al_state_load(al_session_class.kind, restore_session) < 0
-				   ? -1
-				   : al_state_load(al_call_class.kind, restore_call);
+	int result;
+
+	inheritance = ids;
+	result = al_state_load(owner, al_session_class.kind, restore_session);
+	if(result == 0)
+		result = al_state_load(owner, al_call_class.kind, restore_call);
+	inheritance = NULL;
+	al_actors_wake(&al_session_class);
+	al_actors_wake(&al_call_class);
+	return result;
+}
+
+int al_snapshots_restore(bool was_lost)
+{
+	al_ids_t ids = {0};
+	int result = load(AL_OF_THIS_NODE, was_lost ? &ids : NULL);
+
+	free(ids.id);
+	return result;
+}
+
+int al_snapshots_inherit(al_ids_t *ids)
+{
+	return load(AL_OF_LOST_NODES, ids);
 }

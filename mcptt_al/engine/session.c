@@ -5,6 +5,8 @@
 #include "core/dprint.h"
 #include "core/mem/shm.h"
 
+#include "../cluster/cluster.h"
+#include "../load.h"
 #include "../report.h"
 #include "../stats.h"
 #include "snapshot.h"
@@ -14,11 +16,17 @@ al_str_t al_session_name(const al_session_t *session, al_session_name_t which)
 	return al_texts_get(session->names, (int)which);
 }
 
+bool al_session_is_leaving(const al_session_t *session)
+{
+	return session->term != al_cluster_term()
+		   || (al_settings.cluster && al_load_is_draining());
+}
+
 bool al_session_is_free(const al_session_t *session)
 {
 	return (session->state == AL_PES_IDLE
 				   || session->state == AL_PES_DISCONNECTING)
-		   && al_leg_is_up(&session->leg);
+		   && al_leg_is_up(&session->leg) && !al_session_is_leaving(session);
 }
 
 static void tell_call(const al_session_t *session, al_event_kind_t kind)
@@ -68,7 +76,7 @@ static int perform(al_session_t *session, unsigned actions,
 		al_session_inform(session, notice);
 	if(actions & AL_PES_DO_DISCONNECT)
 		al_session_disconnect(session, notice);
-	if(actions & AL_PES_DO_PARK_AUDIO)
+	if((actions & AL_PES_DO_PARK_AUDIO) && !al_session_is_leaving(session))
 		result = al_session_park_audio(session);
 	if(actions & AL_PES_DO_CLOSE)
 		close_session(session, cause);
@@ -193,6 +201,9 @@ static bool handle(al_actor_t *actor, const al_event_t *event)
 			else
 				pass_to_leg(session, event);
 	}
+	if(session->state == AL_PES_IDLE && al_session_is_leaving(session))
+		al_session_apply(session, AL_PES_EV_END, NULL,
+				actor->inherited ? AL_CAUSE_NODE_LOST : AL_CAUSE_ADMINISTRATOR);
 	al_session_record_changes(session);
 	return session->state != AL_PES_ENDED
 		   || session->leg.state != AL_LEG_CLOSED;

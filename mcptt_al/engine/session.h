@@ -34,6 +34,7 @@ typedef struct al_session
 	bool park_waited;
 	bool counted;
 	bool stored;
+	unsigned term; /* see al_cluster_term */
 	int64_t save_due;
 	int64_t saved;
 	int64_t binding_due;
@@ -74,6 +75,9 @@ void al_session_apply(al_session_t *session, al_session_event_t what,
 		const al_notice_t *notice, al_cause_t cause);
 /* Whether a call could take it now. */
 bool al_session_is_free(const al_session_t *session);
+
+/* Whether it is to end once it is idle. */
+bool al_session_is_leaving(const al_session_t *session);
 
 /* session_setup.c */
 int al_sessions_init(void);

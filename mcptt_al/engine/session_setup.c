@@ -5,6 +5,7 @@
 #include "core/dprint.h"
 #include "core/mem/shm.h"
 
+#include "../cluster/cluster.h"
 #include "../report.h"
 #include "../settings.h"
 #include "../stats.h"
@@ -32,6 +33,7 @@ al_session_t *al_session_new(void)
 	al_stats_add(AL_STAT_SESSIONS_CURRENT, 1);
 	session->actor.class = &al_session_class;
 	session->state = AL_PES_IDLE;
+	session->term = al_cluster_term();
 	al_leg_init(&session->leg, &session->actor, 0, al_session_move_audio);
 	if(al_settings.hosted_psi[role].len == 0)
 		role = al_settings.hosted_psi[AL_ROLE_TERMINATING].len > 0

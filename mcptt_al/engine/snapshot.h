@@ -6,6 +6,7 @@
 
 #include "../store/state.h"
 #include "call.h"
+#include "directory.h"
 #include "session.h"
 
 /* The names and numbers in a snapshot are a stored format: add, never change.
@@ -21,7 +22,9 @@ int al_call_save(al_call_t *call, al_buf_t *sql, bool wait);
 int al_session_save(al_session_t *session);
 void al_snapshot_drop(const al_actor_t *actor);
 
-/* At start-up, before any other process runs. */
-int al_snapshots_restore(void);
+/* At start-up. If the cluster has taken this node for lost, none goes on. */
+int al_snapshots_restore(bool was_lost);
+/* Takes those of the nodes whose heir we are, to end them. Adds their ids. */
+int al_snapshots_inherit(al_ids_t *ids);
 
 #endif

@@ -42,11 +42,14 @@ static const char *const tags[] = {
 		[AL_RELAY_OFFERER] = "offerer", [AL_RELAY_ANSWERER] = "answerer"};
 
 static sr_kemi_fms_f commands[COMMANDS];
+static sr_kemi_fmn_f choose_set;
 static volatile bool *slow;
+/* For the next command; 0 is the default set. */
+static int chosen_set;
 
 /* Before Kamailio 6.0 the module has no C interface but its KEMI exports, and
  * the one of 6.0 cannot block media. */
-static sr_kemi_fms_f find_command(const char *name)
+static void *find_command(const char *name)
 {
 	const sr_kemi_module_t *modules = sr_kemi_modules_get();
 
@@ -55,7 +58,7 @@ static sr_kemi_fms_f find_command(const char *name)
 			continue;
 		for(const sr_kemi_t *entry = modules[i].kexp; entry->func; entry++)
 			if(al_str_is(al_plain_str(entry->fname), name))
-				return (sr_kemi_fms_f)entry->func;
+				return entry->func;
 	}
 	return NULL;
 }
@@ -67,9 +70,10 @@ int al_relay_init(void)
 		SHM_MEM_ERROR;
 		return -1;
 	}
+	choose_set = (sr_kemi_fmn_f)find_command("set_rtpengine_set");
 	for(int command = 0; command < COMMANDS; command++) {
-		commands[command] = find_command(command_names[command]);
-		if(!commands[command]) {
+		commands[command] = (sr_kemi_fms_f)find_command(command_names[command]);
+		if(!commands[command] || !choose_set) {
 			LM_ERR("parameter media: \"rtpengine\" needs the rtpengine "
 				   "module\n");
 			return -1;
@@ -129,7 +133,8 @@ static int run(command_t command, uint64_t session, const al_buf_t *flags,
 	if(build_sip_msg_from_buf(&msg, text.s, text.len, inc_msg_no()) == 0) {
 		msg.rcv.src_ip.af = AF_INET;
 		msg.rcv.src_ip.len = 4;
-		if(commands[command](&msg, &flags_text) > 0)
+		if((!chosen_set || choose_set(&msg, chosen_set) > 0)
+				&& commands[command](&msg, &flags_text) > 0)
 			result = address ? read_rewritten(&msg, address) : 0;
 	}
 	free_sip_msg(&msg);
@@ -188,6 +193,16 @@ int al_relay_close(uint64_t session)
 	/* By default the relay would go on forwarding for another 30 seconds. */
 	al_buf_put(&flags, "delete-delay=0");
 	return run(DELETE, session, &flags, AL_STR_NONE, NULL);
+}
+
+int al_relay_close_in_set(int set, uint64_t session)
+{
+	int result;
+
+	chosen_set = set;
+	result = al_relay_close(session);
+	chosen_set = 0;
+	return result;
 }
 
 bool al_relay_is_slow(void)

@@ -5,14 +5,20 @@
 
 #define HELP(text) ((const char *[]){text, NULL})
 
-rpc_export_t al_rpc_commands[] = {
-		{"mcptt_al.list", al_rpc_list, HELP("List the calls."), RET_ARRAY},
+rpc_export_t al_rpc_commands[] = {{"mcptt_al.list", al_rpc_list,
+										  HELP("List the calls. In a cluster, "
+											   "\"local\" keeps to this node."),
+										  RET_ARRAY},
 		{"mcptt_al.release", al_rpc_release,
 				HELP("Release a call: listening ID, listened-to ID, and "
 					 "remote-init or local-init."),
 				0},
 		{"mcptt_al.release_all", al_rpc_release_all,
-				HELP("Release every call."), 0},
+				HELP("Release every call. In a cluster, \"local\" keeps to "
+					 "this node."),
+				0},
+		{"mcptt_al.nodes", al_rpc_nodes, HELP("List the nodes of the cluster."),
+				RET_ARRAY},
 		{"mcptt_al.drain", al_rpc_drain,
 				HELP("Refuse new calls and sessions: on or off. Without an "
 					 "argument, show what is left."),

@@ -10,6 +10,9 @@
 
 extern rpc_export_t al_rpc_commands[];
 
+#define AL_RPC_OTHERS_NOT_TOLD \
+	"done on this node; the database is away, so the others are not told yet"
+
 /* Each of these has sent the fault when it returns false. */
 bool al_rpc_scan_id(rpc_t *rpc, void *ctx, const char *what, al_id_t *id);
 /* A number, or its digits as text. Keeps *value if the argument is absent. */
@@ -22,6 +25,7 @@ bool al_rpc_scan_triple(
 void al_rpc_list(rpc_t *rpc, void *ctx);
 void al_rpc_release(rpc_t *rpc, void *ctx);
 void al_rpc_release_all(rpc_t *rpc, void *ctx);
+void al_rpc_nodes(rpc_t *rpc, void *ctx);
 /* sessions.c */
 void al_rpc_sessions(rpc_t *rpc, void *ctx);
 void al_rpc_end_sessions(rpc_t *rpc, void *ctx);

@@ -3,6 +3,7 @@
 
 #include <limits.h>
 
+#include "../cluster/cluster.h"
 #include "../engine/call.h"
 #include "../settings.h"
 #include "../sip/message.h"
@@ -40,7 +41,10 @@ void al_rpc_bind(rpc_t *rpc, void *ctx)
 	else if(al_user_bind(
 					al_id_str(&impu), al_id_str(&id), (int64_t)seconds, NULL)
 			< 0)
-		rpc->fault(ctx, 500, "out of shared memory");
+		rpc->fault(ctx, 500,
+				al_settings.cluster
+						? "out of shared memory, or the database is away"
+						: "out of shared memory");
 }
 
 void al_rpc_unbind(rpc_t *rpc, void *ctx)
@@ -104,6 +108,7 @@ static void add_refused(void *context, const char *file, const al_err_t *why)
 void al_rpc_reload(rpc_t *rpc, void *ctx)
 {
 	reply_t reply = {.rpc = rpc, .ctx = ctx};
+	bool loaded = false;
 	al_err_t err;
 
 	if(!al_settings.profile_dir || al_xcap_is_used())
@@ -112,6 +117,10 @@ void al_rpc_reload(rpc_t *rpc, void *ctx)
 			< 0)
 		rpc->fault(ctx, 500, "the profiles are unchanged: %s", err.text);
 	else
-		begin_reload_reply(&reply);
+		loaded = true;
 	al_calls_recheck_rights(AL_STR_NONE);
+	if(loaded && al_mail_reload() < 0)
+		rpc->fault(ctx, 500, AL_RPC_OTHERS_NOT_TOLD);
+	else if(loaded)
+		begin_reload_reply(&reply);
 }

@@ -6,6 +6,7 @@
 #include "core/dprint.h"
 #include "core/dset.h"
 
+#include "../cluster/cluster.h"
 #include "../engine/call.h"
 #include "../engine/directory.h"
 #include "../engine/inbox.h"
@@ -119,6 +120,22 @@ static bool check_form(al_in_hand_t *hand, al_verdict_t *verdict)
 	return al_check_extensions(&hand->message, &hand->session, verdict);
 }
 
+/* In a cluster, another node may just have bound one of the users. */
+static bool decide_case(al_case_t *c)
+{
+	al_case_t undecided;
+
+	if(!al_settings.cluster)
+		return al_case_decide(c);
+	undecided = *c;
+	if(al_case_decide(c))
+		return true;
+	if(c->verdict.refusal != AL_REFUSE_CAPACITY)
+		al_mail_catch_up();
+	*c = undecided;
+	return al_case_decide(c);
+}
+
 static bool decide(al_in_hand_t *hand, const str *impu)
 {
 	al_case_t *c = &hand->decided;
@@ -153,7 +170,7 @@ static bool decide(al_in_hand_t *hand, const str *impu)
 				   c->purpose == AL_CALL_BY_INVITE ? al_settings.hosted_psi
 												   : NULL,
 				   &c->entry, &c->verdict)
-		   && al_case_decide(c);
+		   && decide_case(c);
 }
 
 int al_ki_authorize(sip_msg_t *msg, str *impu)

@@ -3,6 +3,7 @@
 
 #include "core/dprint.h"
 
+#include "../cluster/cluster.h"
 #include "../engine/call.h"
 #include "../engine/directory.h"
 #include "../engine/inbox.h"
@@ -46,13 +47,17 @@ int al_ki_release_call(
 		LM_ERR("mcptt_al_release: %s\n", err.text);
 		return -1;
 	}
-	return al_directory_release(&triple) ? 1 : -1;
+	return al_directory_release(&triple) || al_cluster_release(&triple) > 0
+				   ? 1
+				   : -1;
 }
 
 static bool end_call_of(al_str_t talker, al_cause_t cause)
 {
 	uint64_t call = talker.len > 0 ? al_parties_call_of(talker) : 0;
 
+	if(!call && talker.len > 0)
+		al_cluster_preempt(talker, cause);
 	return call && al_actor_end(call, cause);
 }
 

@@ -26,10 +26,9 @@ uint64_t *al_call_id_secret(void)
 }
 
 /* Sealed as the auth module seals its nonces. */
-static void seal(const char *nonce, char digest[MD5_LEN])
+static void seal(const char *nonce, const uint64_t key[2], char digest[MD5_LEN])
 {
-	str parts[] = {
-			{(char *)nonce, NONCE_LEN}, {(char *)secret, sizeof(secret)}};
+	str parts[] = {{(char *)nonce, NONCE_LEN}, {(char *)key, sizeof(secret)}};
 
 	MD5StringArray(digest, parts, AL_COUNT(parts));
 }
@@ -40,17 +39,22 @@ void al_call_id_write(al_buf_t *out)
 	AL_BUF(nonce, NONCE_LEN + 1);
 
 	al_buf_printf(&nonce, "%016" PRIx64, al_random());
-	seal(nonce.s, digest);
+	seal(nonce.s, secret, digest);
 	al_buf_add(out, al_buf_str(&nonce));
 	al_buf_add(out, (al_str_t){digest, SEAL_LEN});
 }
 
 bool al_call_id_is_ours(al_str_t call_id)
 {
+	return al_call_id_has_seal(call_id, secret);
+}
+
+bool al_call_id_has_seal(al_str_t call_id, const uint64_t key[2])
+{
 	char digest[MD5_LEN];
 
 	if(call_id.len != NONCE_LEN + SEAL_LEN)
 		return false;
-	seal(call_id.s, digest);
+	seal(call_id.s, key, digest);
 	return memcmp(digest, call_id.s + NONCE_LEN, SEAL_LEN) == 0;
 }

@@ -11,5 +11,7 @@ void al_call_id_init(void);
 uint64_t *al_call_id_secret(void);
 void al_call_id_write(al_buf_t *out);
 bool al_call_id_is_ours(al_str_t call_id);
+/* Likewise, for the secret of another node. */
+bool al_call_id_has_seal(al_str_t call_id, const uint64_t key[2]);
 
 #endif

@@ -64,11 +64,12 @@ static void drop(binding_t *binding)
 	shm_free(binding);
 }
 
-static void end(binding_t *binding)
+static void end(binding_t *binding, int64_t lapsed)
 {
 	if(watcher)
-		watcher(&(al_binding_t){
-				.impu = impu_in(binding), .stored = binding->stored});
+		watcher(&(al_binding_t){.impu = impu_in(binding),
+				.lapsed = lapsed,
+				.stored = binding->stored});
 	drop(binding);
 }
 
@@ -133,9 +134,18 @@ bool al_bindings_remove(al_str_t impu)
 	binding = find(impu);
 	found = binding && binding->expires > al_wall_clock();
 	if(binding)
-		end(binding);
+		end(binding, 0);
 	lock_release(&bindings->lock);
 	return found;
+}
+
+void al_bindings_clear(void)
+{
+	lock_get(&bindings->lock);
+	for(size_t i = 0; i < bindings->by_impu.size; i++)
+		while(bindings->by_impu.slots[i])
+			drop(AL_OWNER(bindings->by_impu.slots[i], binding_t, by_impu));
+	lock_release(&bindings->lock);
 }
 
 bool al_bindings_id_of(al_str_t impu, al_id_t *id)
@@ -231,7 +241,7 @@ void al_bindings_sweep(void)
 
 			link = link->next;
 			if(binding->expires <= now)
-				end(binding);
+				end(binding, binding->expires);
 		}
 	}
 	lock_release(&bindings->lock);

@@ -25,7 +25,8 @@ typedef struct al_binding
 	int64_t bound;
 	int64_t expires; /* to a watcher, 0 means that it has gone */
 	al_grant_t grant;
-	bool stored; /* to a watcher: whether its IMPU has a row so far */
+	int64_t lapsed; /* to a watcher: its expiry, if that is why it has gone */
+	bool stored;	/* to a watcher: whether its IMPU has a row so far */
 } al_binding_t;
 
 typedef void al_binding_f(
@@ -33,11 +34,13 @@ typedef void al_binding_f(
 
 /* Identities are canonical. One MCPTT ID may be bound at several IMPUs. */
 int al_bindings_init(void);
-/* From mod_init. `changed` runs under the lock, and says whether the IMPU has a
- * row now. */
+/* For this process and its children. `changed` runs under the lock, and says
+ * whether the IMPU has a row now. */
 void al_bindings_watch(bool (*changed)(const al_binding_t *binding));
 int al_bindings_put(const al_binding_t *given);
 bool al_bindings_remove(al_str_t impu);
+/* Tells no watcher. */
+void al_bindings_clear(void);
 bool al_bindings_id_of(al_str_t impu, al_id_t *id);
 /* Milliseconds for which the IMPU stays bound to that ID; 0 if it is not. */
 int64_t al_bindings_time_left(al_str_t impu, al_str_t id);

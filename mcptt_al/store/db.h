@@ -25,5 +25,7 @@ void al_db_close(void);
 void al_sql_text(al_buf_t *sql, al_str_t text);
 /* The literal that names this node's rows. */
 const char *al_sql_node(void);
+/* In its place, for the rows that a cluster shares. */
+#define AL_SQL_ALL_NODES "'*'"
 
 #endif

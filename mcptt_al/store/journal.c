@@ -128,13 +128,14 @@ long al_journal_backlog(void)
 	return backlog;
 }
 
-void al_journal_catch_up(int milliseconds)
+bool al_journal_catch_up(int milliseconds)
 {
 	int64_t give_up = al_now() + milliseconds;
 	uint64_t wanted = journal->added;
 
 	while(journal->written < wanted && !journal->failed && al_now() < give_up)
 		al_pause(1);
+	return journal->written >= wanted;
 }
 
 /* Only the writer takes jobs off, so it can read `count` of them unlocked. */

@@ -18,8 +18,8 @@ bool al_journal_is_stalled(void);
 /* Whether so much is queued that what can be spared should be. */
 bool al_journal_is_crowded(void);
 long al_journal_backlog(void);
-/* Waits until all that is queued now has been written, or the time is up. */
-void al_journal_catch_up(int milliseconds);
+/* Waits until all that is queued now has been written. False if it has not. */
+bool al_journal_catch_up(int milliseconds);
 
 /* For the writer: writes one batch, or waits that long for one. */
 void al_journal_work(int milliseconds);

@@ -4,6 +4,7 @@
 
 #include "core/dprint.h"
 
+#include "../settings.h"
 #include "db.h"
 #include "schema.h"
 
@@ -14,6 +15,7 @@ static const struct
 {
 	const char *name;
 	const char *definition;
+	bool for_cluster;
 } tables[] = {
 		{"mcptt_al_audit",
 				"id TEXT NOT NULL UNIQUE, node TEXT NOT NULL, "
@@ -33,10 +35,27 @@ static const struct
 				"CREATE INDEX mcptt_al_audit_listened_to ON mcptt_al_audit "
 				"(listened_to, began, seq);\n"
 				"CREATE INDEX mcptt_al_audit_refusals ON mcptt_al_audit (seq) "
-				"WHERE kind = 'refusal';\n"},
+				"WHERE kind = 'refusal';\n",
+				false},
 		{"mcptt_al_state",
 				"node TEXT NOT NULL, kind TEXT NOT NULL, id TEXT NOT NULL, "
-				"data TEXT NOT NULL, UNIQUE (node, kind, id));\n"},
+				"data TEXT NOT NULL, UNIQUE (node, kind, id));\n",
+				false},
+		{"mcptt_al_nodes",
+				"node TEXT NOT NULL UNIQUE, run TEXT NOT NULL, "
+				"secret TEXT NOT NULL, renewed TIMESTAMPTZ NOT NULL, "
+				"heir TEXT NOT NULL);\n",
+				true},
+		{"mcptt_al_talkers",
+				"talker TEXT NOT NULL UNIQUE, call TEXT NOT NULL, "
+				"since TIMESTAMPTZ NOT NULL);\n",
+				true},
+		{"mcptt_al_mail",
+				"node TEXT NOT NULL, kind TEXT NOT NULL, subject TEXT NOT "
+				"NULL);\n"
+				"CREATE INDEX mcptt_al_mail_node ON mcptt_al_mail (node, "
+				"seq);\n",
+				true},
 };
 
 static int exists(const char *table, uint64_t *found)
@@ -76,14 +95,33 @@ static void write_creation(int index, al_buf_t *sql)
 			tables[index].name, SCHEMA_VERSION);
 }
 
+static int lock_schema(const char *verb)
+{
+	uint64_t rows;
+	AL_BUF(sql, 128);
+
+	al_buf_printf(&sql,
+			"SELECT count(*) FROM pg_advisory_%s(hashtext('mcptt_al'))", verb);
+	if(al_db_number(sql.s, &rows) < 0) {
+		LM_ERR("parameter db_url: the database cannot be read\n");
+		return -1;
+	}
+	return 0;
+}
+
 int al_schema_prepare(void)
 {
-	AL_BUF(sql, 4096);
+	AL_BUF(sql, 8192);
 
+	/* Nodes that start together take turns. */
+	if(al_settings.cluster && lock_schema("lock") < 0)
+		return -1;
 	for(int i = 0; i < AL_COUNT(tables); i++) {
 		uint64_t version;
 		uint64_t found;
 
+		if(tables[i].for_cluster && !al_settings.cluster)
+			continue;
 		if(version_of(tables[i].name, &version) < 0
 				|| exists(tables[i].name, &found) < 0) {
 			LM_ERR("parameter db_url: the database cannot be read\n");
@@ -107,5 +145,5 @@ int al_schema_prepare(void)
 		LM_ERR("parameter db_url: the database cannot be written\n");
 		return -1;
 	}
-	return 0;
+	return al_settings.cluster ? lock_schema("unlock") : 0;
 }

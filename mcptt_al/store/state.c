@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
+#include <inttypes.h>
+
 #include "core/dprint.h"
 
 #include "db.h"
@@ -17,13 +19,27 @@ typedef struct loading
 	bool failed;
 } loading_t;
 
-void al_state_write_put(
-		const char *kind, al_str_t id, const al_buf_t *data, al_buf_t *sql)
+/* What follows "node" in a condition. */
+static void write_owner(al_row_owner_t owner, al_buf_t *sql)
+{
+	if(owner == AL_OF_ANY_NODE)
+		al_buf_put(sql, " IN (SELECT node FROM mcptt_al_nodes)");
+	else if(owner == AL_OF_LOST_NODES)
+		al_buf_printf(sql,
+				" IN (SELECT node FROM mcptt_al_nodes WHERE heir = %s)",
+				al_sql_node());
+	else
+		al_buf_printf(sql, " = %s",
+				owner == AL_OF_ALL_NODES ? AL_SQL_ALL_NODES : al_sql_node());
+}
+
+void al_state_write_put(al_row_owner_t owner, const char *kind, al_str_t id,
+		const al_buf_t *data, al_buf_t *sql)
 {
 	al_buf_printf(sql,
 			"INSERT INTO mcptt_al_state (node, kind, id, data) VALUES (%s, "
 			"'%s', ",
-			al_sql_node(), kind);
+			owner == AL_OF_ALL_NODES ? AL_SQL_ALL_NODES : al_sql_node(), kind);
 	al_sql_text(sql, id);
 	al_buf_put(sql, ", '");
 	al_buf_add(sql, al_buf_str(data));
@@ -32,14 +48,28 @@ void al_state_write_put(
 	sql->full = sql->full || data->full;
 }
 
-void al_state_write_drop(const char *kind, al_str_t id, al_buf_t *sql)
+static void begin_drop(
+		al_row_owner_t owner, const char *kind, al_str_t id, al_buf_t *sql)
 {
-	al_buf_printf(sql,
-			"DELETE FROM mcptt_al_state WHERE node = %s AND kind = '%s' AND "
-			"id = ",
-			al_sql_node(), kind);
+	al_buf_put(sql, "DELETE FROM mcptt_al_state WHERE node");
+	write_owner(owner, sql);
+	al_buf_printf(sql, " AND kind = '%s' AND id = ", kind);
 	al_sql_text(sql, id);
+}
+
+void al_state_write_drop(
+		al_row_owner_t owner, const char *kind, al_str_t id, al_buf_t *sql)
+{
+	begin_drop(owner, kind, id, sql);
 	al_buf_put(sql, ";\n");
+}
+
+void al_state_write_drop_if(al_row_owner_t owner, const char *kind, al_str_t id,
+		const char *field, int64_t value, al_buf_t *sql)
+{
+	begin_drop(owner, kind, id, sql);
+	al_buf_printf(sql, " AND data || '&' LIKE '%%&%s=%" PRId64 "&%%';\n", field,
+			value);
 }
 
 static void take_row(void *context, const al_str_t *row)
@@ -62,18 +92,20 @@ static void take_row(void *context, const al_str_t *row)
 										   : "out of shared memory");
 }
 
-int al_state_load(const char *kind, al_restore_f *restore)
+int al_state_load(al_row_owner_t owner, const char *kind, al_restore_f *restore)
 {
 	loading_t loading = {.kind = kind, .restore = restore, .last = "''"};
 
 	do {
 		AL_BUF(sql, 2048);
 
-		al_buf_printf(&sql,
+		al_buf_put(&sql,
 				"SELECT s.id, s.data, a.cause FROM mcptt_al_state AS s LEFT "
-				"JOIN mcptt_al_audit AS a ON a.id = s.id WHERE s.node = %s AND "
-				"s.kind = '%s' AND s.id > %s ORDER BY s.id LIMIT %d",
-				al_sql_node(), kind, loading.last, PAGE_ROWS);
+				"JOIN mcptt_al_audit AS a ON a.id = s.id WHERE s.node");
+		write_owner(owner, &sql);
+		al_buf_printf(&sql,
+				" AND s.kind = '%s' AND s.id > %s ORDER BY s.id LIMIT %d", kind,
+				loading.last, PAGE_ROWS);
 		loading.rows = 0;
 		if(al_db_query(al_buf_str(&sql), take_row, &loading) < 0) {
 			LM_ERR("parameter db_url: mcptt_al_state cannot be read\n");

@@ -4,6 +4,7 @@
 #include "core/dprint.h"
 #include "core/rpc_lookup.h"
 
+#include "../cluster/cluster.h"
 #include "../rpc/rpc.h"
 #include "../sip/message.h"
 #include "cache.h"
@@ -28,11 +29,28 @@ static const struct
 
 static counter_handle_t counters[AL_XCAP_EVENTS];
 
-static void reply_queued(rpc_t *rpc, void *ctx, long count)
+void al_xcap_refresh(al_str_t id)
+{
+	const char *file = al_xcap_settings.service_config;
+	al_err_t err;
+
+	if(al_xcap_is_used() && id.len > 0) {
+		(void)al_cache_hurry(id);
+	} else if(al_xcap_is_used()) {
+		al_service_hurry();
+		(void)al_cache_hurry_all();
+	}
+	if(id.len == 0 && file && al_service_load(file, &err) < 0)
+		LM_ERR("the service configuration is unchanged: %s\n", err.text);
+}
+
+static void reply_queued(rpc_t *rpc, void *ctx, al_str_t id, long count)
 {
 	void *result;
 
-	if(rpc->add(ctx, "{", &result) == 0)
+	if(al_mail_refresh(id) < 0)
+		rpc->fault(ctx, 500, AL_RPC_OTHERS_NOT_TOLD);
+	else if(rpc->add(ctx, "{", &result) == 0)
 		rpc->struct_add(result, "d", "queued", (int)count);
 }
 
@@ -48,7 +66,7 @@ static void refresh_user(rpc_t *rpc, void *ctx, al_str_t text)
 	else if(!al_cache_hurry(al_id_str(&id)))
 		rpc->fault(ctx, 500, "the profile cache has no room");
 	else
-		reply_queued(rpc, ctx, 1);
+		reply_queued(rpc, ctx, al_id_str(&id), 1);
 }
 
 static void rpc_refresh(rpc_t *rpc, void *ctx)
@@ -72,7 +90,7 @@ static void rpc_refresh(rpc_t *rpc, void *ctx)
 		rpc->fault(ctx, 500, "the service configuration is unchanged: %s",
 				err.text);
 	else
-		reply_queued(rpc, ctx, count);
+		reply_queued(rpc, ctx, AL_STR_NONE, count);
 }
 
 static void rpc_service(rpc_t *rpc, void *ctx)

@@ -1,0 +1,182 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The calls of the other nodes, as the database shows them. */
+
+#include <inttypes.h>
+
+#include "../engine/call.h"
+#include "../store/journal.h"
+#include "node.h"
+
+#define SQL_SIZE 4096
+#define CLAIM_PAUSE_MS 20
+/* The end of the talker's last call may not have been committed yet. */
+#define CLAIM_WAIT_MS 60
+/* For another node to read its mail, and end that call. */
+#define DISPLACE_WAIT_MS 1000
+/* More would fit neither private memory nor an RPC reply. */
+#define LIST_MAX 5000
+
+#define END_CALLS "INSERT INTO mcptt_al_mail (node, kind, subject) "
+#define OPEN_CALLS                                                          \
+	"FROM mcptt_al_nodes AS n JOIN mcptt_al_state AS s ON s.node = n.node " \
+	"AND s.kind = 'call' JOIN mcptt_al_audit AS a ON a.id = s.id "          \
+	"WHERE a.ended = 0 AND n.node <> %s"
+
+typedef struct wish
+{
+	uint64_t call; /* 0 if it is past its claim */
+	al_id_t talker;
+	al_id_t caller;
+	bool by_talker;
+	bool has_talker;
+} wish_t;
+
+static void write_preemption(al_str_t talker, al_cause_t cause, al_buf_t *sql)
+{
+	al_buf_printf(sql,
+			END_CALLS "SELECT a.node, '%s', a.id FROM mcptt_al_talkers AS t "
+					  "JOIN mcptt_al_audit AS a ON a.id = t.call "
+					  "WHERE a.ended = 0 AND a.node <> %s AND t.talker = ",
+			al_cause_name(cause), al_sql_node());
+	al_sql_text(sql, talker);
+	al_buf_put(sql, ";\n");
+}
+
+/* Queued after an outage, it could end a call that began later. */
+void al_cluster_preempt(al_str_t talker, al_cause_t cause)
+{
+	AL_BUF(sql, SQL_SIZE);
+
+	if(!al_node || al_journal_is_failing() || al_journal_is_crowded())
+		return;
+	write_preemption(talker, cause, &sql);
+	(void)al_journal_add(&sql, 0);
+}
+
+static void read_wish(const al_alias_t *alias, void *context)
+{
+	const al_call_t *call = AL_OWNER(alias->actor, al_call_t, actor);
+	al_claim_t claim = al_call_claim(call);
+	wish_t *wish = context;
+
+	if(call->state > AL_CALL_RECORDING)
+		return;
+	wish->call = claim.call;
+	wish->by_talker = claim.by_talker;
+	wish->has_talker = claim.has_talker;
+	al_id_set(&wish->talker, claim.talker);
+	al_id_set(&wish->caller, al_call_user(call, AL_CALLER));
+}
+
+/* A talker's row names their last call, and is free once that call's record is
+ * closed. PostgreSQL lets one of two nodes that race have it. */
+static void write_claim(const wish_t *wish, al_buf_t *sql)
+{
+	if(wish->by_talker)
+		write_preemption(
+				al_id_str(&wish->talker), AL_CAUSE_CALL_BY_TALKER, sql);
+	al_buf_put(sql, "WITH ours AS (INSERT INTO mcptt_al_talkers AS t "
+					"(talker, call, since) VALUES (");
+	al_sql_text(sql, al_id_str(&wish->talker));
+	al_buf_printf(sql,
+			", '%016" PRIx64 "', now()) ON CONFLICT (talker) DO UPDATE "
+			"SET call = excluded.call, since = now() "
+			"WHERE t.call = excluded.call OR EXISTS (SELECT 1 FROM "
+			"mcptt_al_audit WHERE id = t.call AND ended > 0) RETURNING 1) "
+			"SELECT count(*) FROM ours",
+			wish->call);
+}
+
+static al_refusal_t claim_talker(const wish_t *wish)
+{
+	int64_t give_up =
+			al_now() + (wish->by_talker ? DISPLACE_WAIT_MS : CLAIM_WAIT_MS);
+	uint64_t won;
+	AL_BUF(sql, SQL_SIZE);
+
+	write_claim(wish, &sql);
+	for(;;) {
+		if(sql.full || al_db_number(sql.s, &won) < 0)
+			return AL_REFUSE_CAPACITY;
+		if(won)
+			return AL_ALLOWED;
+		if(al_now() >= give_up)
+			return AL_REFUSE_CALLEE_TALKING;
+		al_pause(CLAIM_PAUSE_MS);
+	}
+}
+
+al_refusal_t al_cluster_claim(uint64_t call)
+{
+	al_refusal_t refusal = AL_ALLOWED;
+	wish_t wish;
+
+	if(!al_node)
+		return AL_ALLOWED;
+	wish.call = 0;
+	al_actor_visit(call, read_wish, &wish);
+	if(!wish.call)
+		return AL_ALLOWED;
+	if(al_cluster_shortage())
+		return AL_REFUSE_CAPACITY;
+	if(wish.has_talker)
+		refusal = claim_talker(&wish);
+	/* 11.1.6.4.3: a listener who is a talker elsewhere ends that call. */
+	if(refusal == AL_ALLOWED && !wish.by_talker)
+		al_cluster_preempt(al_id_str(&wish.caller), AL_CAUSE_CALL_BY_TALKER);
+	return refusal;
+}
+
+/* By its age a row cannot be newer than the records that this statement sees.
+ */
+void al_claims_prune(void)
+{
+	(void)al_db_transact(AL_STR(
+			"DELETE FROM mcptt_al_talkers AS t WHERE since < now() - interval "
+			"'1 minute' AND NOT EXISTS (SELECT 1 FROM mcptt_al_audit WHERE id "
+			"= t.call AND ended = 0);\n"));
+}
+
+/* Waiting for a database that is away would hold up the other commands. */
+static bool is_out_of_reach(void)
+{
+	return al_cluster_shortage() || al_journal_is_failing();
+}
+
+int al_cluster_release(const al_triple_t *triple)
+{
+	uint64_t count;
+	AL_BUF(sql, SQL_SIZE);
+
+	if(!al_node)
+		return 0;
+	al_buf_printf(&sql,
+			"WITH sent AS (" END_CALLS "SELECT n.node, '%s', a.id " OPEN_CALLS,
+			al_cause_name(AL_CAUSE_ADMINISTRATOR), al_sql_node());
+	if(triple) {
+		al_buf_printf(&sql, " AND a.type = '%s' AND a.listening = ",
+				al_type_name(triple->type));
+		al_sql_text(&sql, al_id_str(&triple->first));
+		al_buf_put(&sql, " AND a.listened_to = ");
+		al_sql_text(&sql, al_id_str(&triple->second));
+	}
+	al_buf_put(&sql, " RETURNING 1) SELECT count(*) FROM sent");
+	if(sql.full || is_out_of_reach() || al_db_number(sql.s, &count) < 0)
+		return -1;
+	return (int)count;
+}
+
+int al_cluster_list(al_row_f *take_row, void *context)
+{
+	AL_BUF(sql, SQL_SIZE);
+
+	if(!al_node)
+		return 0;
+	al_buf_printf(&sql,
+			"SELECT a.id, a.listening, a.listened_to, a.type, CASE a.answered "
+			"WHEN 0 THEN 'inviting' ELSE 'active' END, GREATEST(0, %" PRId64
+			" - a.began) / 1000, n.node " OPEN_CALLS " LIMIT %d",
+			al_wall_clock(), al_sql_node(), LIST_MAX);
+	return is_out_of_reach() ? -1
+							 : al_db_query(al_buf_str(&sql), take_row, context);
+}

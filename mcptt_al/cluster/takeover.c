@@ -1,0 +1,155 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Ends the calls of a node whose lease has long run out. */
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/cfg/cfg_struct.h"
+#include "core/dprint.h"
+
+#include "../engine/snapshot.h"
+#include "../sip/call_id.h"
+#include "../store/profile_load.h"
+#include "../xcap/xcap.h"
+#include "node.h"
+
+#define PRUNE_INTERVAL_MS 60000
+
+typedef struct survey
+{
+	int count;
+	uint64_t secrets[AL_LOST_SECRETS_MAX][2];
+	uint64_t inherited; /* differs whenever the nodes that we inherit from do */
+} survey_t;
+
+bool al_cluster_is_orphan(al_str_t call_id)
+{
+	bool found = false;
+
+	if(!al_node || al_node->lost_count == 0)
+		return false;
+	lock_get(&al_node->lock);
+	for(int i = 0; i < al_node->lost_count && !found; i++)
+		found = al_call_id_has_seal(call_id, al_node->lost_secrets[i]);
+	lock_release(&al_node->lock);
+	return found;
+}
+
+int al_node_reload(void)
+{
+	al_err_t err;
+
+	if(!al_settings.profile_dir || al_xcap_is_used())
+		return 0;
+	if(al_profiles_load(al_settings.profile_dir, NULL, NULL, &err) < 0) {
+		LM_ERR("the profiles cannot be reloaded: %s\n", err.text);
+		return -1;
+	}
+	al_calls_recheck_rights(AL_STR_NONE);
+	return 0;
+}
+
+static void note_lost_node(void *context, const al_str_t *row)
+{
+	survey_t *survey = context;
+	al_str_t secret = row[0];
+
+	if(al_str_is(row[1], al_settings.node))
+		survey->inherited = al_str_hash(survey->inherited, row[2]);
+	if(survey->count == AL_LOST_SECRETS_MAX || secret.len != 32)
+		return;
+	survey->secrets[survey->count][0] = al_id_from_hex(al_str_head(secret, 16));
+	survey->secrets[survey->count][1] = al_id_from_hex(al_str_skip(secret, 16));
+	survey->count++;
+}
+
+/* Only the database's clock is read. An heir that is lost gets one in turn. */
+static void write_inheritance(al_buf_t *sql)
+{
+	al_buf_printf(sql,
+			"WITH silent AS (SELECT node FROM mcptt_al_nodes WHERE node <> "
+			"%1$s "
+			"AND renewed < now() - interval '%2$d milliseconds'), "
+			"lost AS (UPDATE mcptt_al_nodes SET heir = %1$s WHERE node <> %1$s "
+			"AND renewed < now() - interval '%2$d milliseconds' "
+			"AND (heir = '' OR heir IN (SELECT node FROM silent)) "
+			"RETURNING node) "
+			"DELETE FROM mcptt_al_mail WHERE node IN (SELECT node FROM lost); ",
+			al_sql_node(), al_settings.cluster_timeout);
+}
+
+static int look_for_lost_nodes(survey_t *survey)
+{
+	AL_BUF(sql, 4096);
+
+	/* After an outage of the database, the others need time to come back. */
+	if(al_now() - al_node->held_since >= al_lease_length())
+		write_inheritance(&sql);
+	al_buf_put(&sql, "SELECT secret, heir, run || renewed FROM mcptt_al_nodes "
+					 "WHERE heir <> '' ORDER BY renewed DESC");
+	if(al_db_query(al_buf_str(&sql), note_lost_node, survey) < 0)
+		return -1;
+	lock_get(&al_node->lock);
+	memcpy(al_node->lost_secrets, survey->secrets, sizeof(survey->secrets));
+	al_node->lost_count = survey->count;
+	lock_release(&al_node->lock);
+	return 0;
+}
+
+/* The rtpengine module picks a relay by a hash over those that are up. The lost
+ * node may have seen others up than we do, so each is told. */
+static void close_on_every_relay(const al_ids_t *ids)
+{
+	for(int set = 1; set <= al_settings.relay_count; set++)
+		for(size_t i = 0; i < ids->count; i++)
+			if(al_relay_close_in_set(set, ids->id[i]) < 0)
+				break;
+}
+
+static int inherit(void)
+{
+	al_ids_t ids = {0};
+	int result = al_snapshots_inherit(&ids);
+
+	if(ids.count > 0)
+		LM_WARN("ending %zu calls and sessions of a lost node\n", ids.count);
+	if(al_settings.relayed)
+		close_on_every_relay(&ids);
+	free(ids.id);
+	return result;
+}
+
+static void reload_if_due(void)
+{
+	if(!al_node->reload_due)
+		return;
+	al_node->reload_due = false;
+	/* With the old rights in force, this node must not go on. */
+	if(al_node_reload() < 0)
+		al_node->stale = true;
+}
+
+void al_cluster_run_takeover(void)
+{
+	int64_t survey_due = 1;
+	int64_t prune_due = 1;
+	uint64_t settled = 0;
+
+	for(;;) {
+		survey_t survey = {0};
+
+		al_pause(AL_TICK_MS);
+		cfg_update();
+		reload_if_due();
+		if(al_cluster_shortage() || !al_deadline_passed(&survey_due, al_now()))
+			continue;
+		survey_due = al_now() + al_renewal_interval();
+		if(look_for_lost_nodes(&survey) == 0 && survey.inherited != settled
+				&& inherit() == 0)
+			settled = survey.inherited;
+		if(al_deadline_passed(&prune_due, al_now())) {
+			al_claims_prune();
+			prune_due = al_now() + PRUNE_INTERVAL_MS;
+		}
+	}
+}
