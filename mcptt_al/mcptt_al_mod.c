@@ -234,6 +234,7 @@ static param_export_t params[] = {
 		NUMBER(relay_check_interval),
 		NUMBER(bye_retry_time),
 		NUMBER(record_timeout),
+		NUMBER(commit_interval),
 		NUMBER(setup_workers),
 		NUMBER(audit_retention),
 		NUMBER(audit_refusal_rate),

@@ -5,6 +5,7 @@
 #include "core/dprint.h"
 
 #include "settings.h"
+#include "store/waiters.h"
 #include "xcap/xcap.h"
 
 #define DAY 86400
@@ -38,6 +39,7 @@ al_settings_t al_settings = {
 		.relay_check_interval = 10,
 		.bye_retry_time = 120,
 		.record_timeout = 2000,
+		.commit_interval = 6,
 		.setup_workers = 4,
 		.audit_retention = 0,
 		.audit_refusal_rate = 10,
@@ -108,7 +110,8 @@ static void check_numbers(void)
 	CHECK_RANGE(cluster_timeout, 1000, 600000);
 	CHECK_RANGE(relay_count, 0, 256);
 	CHECK_RANGE(record_timeout, 100, 10000);
-	CHECK_RANGE(setup_workers, 1, 64);
+	CHECK_RANGE(commit_interval, 0, 50);
+	CHECK_RANGE(setup_workers, 1, AL_SETUP_WORKERS_MAX);
 	CHECK_RANGE(audit_retention, 0, 36500);
 	CHECK_RANGE(audit_refusal_rate, 1, 100000);
 	CHECK_RANGE(audit_max_refusals, 1, 1000000000);

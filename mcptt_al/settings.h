@@ -58,6 +58,7 @@ typedef struct al_settings
 	int cluster_timeout;
 	int relay_count;
 	int record_timeout;
+	int commit_interval;
 	int setup_workers;
 	int audit_retention;
 	int audit_refusal_rate;

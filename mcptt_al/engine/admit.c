@@ -15,6 +15,8 @@
 
 /* tm's own 408 is only the last resort, after our invite_timeout. */
 #define HOLD_MARGIN_MS 20000
+#define MOMENT_SHIFT 6
+#define RANDOM_BITS 44
 
 typedef struct order
 {
@@ -60,6 +62,15 @@ al_call_t *al_call_new(void)
 	return call;
 }
 
+/* The calls of one moment get neighbouring ids, and so share the pages of the
+ * database's indexes that a commit must write. */
+static uint64_t new_id(void)
+{
+	uint64_t moment = (uint64_t)al_wall_clock() >> MOMENT_SHIFT;
+
+	return moment << RANDOM_BITS | (al_random() >> (64 - RANDOM_BITS)) | 1;
+}
+
 static al_call_t *call_for(const al_case_t *c)
 {
 	al_str_t users[AL_CALL_NAMES] = {al_id_str(&c->caller),
@@ -77,7 +88,7 @@ static al_call_t *call_for(const al_case_t *c)
 		al_call_class.destroy(&call->actor);
 		return NULL;
 	}
-	call->actor.id = al_random();
+	call->actor.id = new_id();
 	call->type = c->type;
 	call->entry = c->entry;
 	call->exit = c->exit;

@@ -13,6 +13,7 @@
 #include "../store/audit.h"
 #include "../store/bindings.h"
 #include "../store/journal.h"
+#include "../store/waiters.h"
 #include "../xcap/xcap.h"
 #include "call.h"
 #include "processes.h"
@@ -20,13 +21,26 @@
 #define RELAY_RETRY_MS 250
 #define WRITER_WAIT_MS 1000
 #define SWEEP_INTERVAL_MS 1000
+/* Beyond this, packets are left to gather: to wake costs more than to read. */
+#define FLOOR_WAKES_PER_SECOND 100
+#define FLOOR_WAKES_BURST 200
+
+/* Of this process, among those of its kind. */
+static int ordinal;
 
 static void run_floor(void)
 {
+	al_bucket_t wakes = {0};
+
 	if(al_floor_ports_listen() < 0)
 		return;
 	for(;;) {
-		al_floor_ports_wait(al_floor_deliver);
+		bool more = al_floor_ports_wait(al_floor_deliver);
+
+		if(!more
+				&& !al_bucket_take(
+						&wakes, FLOOR_WAKES_PER_SECOND, FLOOR_WAKES_BURST))
+			al_pause(1000 / FLOOR_WAKES_PER_SECOND);
 		cfg_update();
 	}
 }
@@ -79,7 +93,7 @@ static void run_writer(void)
 static void run_setup(void)
 {
 	for(;;) {
-		uint64_t call = al_journal_next_waiter();
+		uint64_t call = al_waiters_take(ordinal);
 
 		cfg_update();
 		if(call)
@@ -153,7 +167,7 @@ static int fork_one(int index)
 int al_processes_fork(void)
 {
 	for(int i = 0; i < AL_COUNT(processes); i++)
-		for(int n = processes[i].count(); n > 0; n--)
+		for(ordinal = 0; ordinal < processes[i].count(); ordinal++)
 			if(fork_one(i) < 0)
 				return -1;
 	return 0;

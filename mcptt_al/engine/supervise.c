@@ -13,6 +13,7 @@
 /* Time-outs in a row, with no success in any process, that mean no relay is up.
  */
 #define SILENCES_MAX 3
+#define PROBE_GRID_MS 250
 
 uint64_t al_call_user_key(al_str_t impu, bool talks)
 {
@@ -68,9 +69,11 @@ static void probe(al_call_t *call, int side)
 
 void al_call_plan_probe(al_call_t *call)
 {
-	call->probe_due = al_settings.probe_interval
-							  ? al_now() + al_settings.probe_interval * 1000LL
-							  : 0;
+	int64_t interval = al_settings.probe_interval * 1000LL;
+	int64_t due = al_now() + interval;
+
+	/* Probes that go out together share the cost of waking. */
+	call->probe_due = interval ? due - due % PROBE_GRID_MS : 0;
 }
 
 /* Either party may have hung up while nobody was here to hear it. */

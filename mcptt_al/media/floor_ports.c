@@ -20,7 +20,7 @@
 #define PORTS_MAX 512
 #define FAMILIES 2
 /* Packets read from one port before the others get their turn. */
-#define BURST 32
+#define BURST 8
 
 static const int families[FAMILIES] = {4, 6};
 static al_endpoint_t advertised[FAMILIES];
@@ -183,31 +183,41 @@ int al_floor_ports_listen(void)
 	return poller < 0 ? -1 : 0;
 }
 
-static bool read_packet(int port, al_floor_packet_f *deliver)
+/* Returns whether the port may have more. */
+static bool read_packets(int port, al_floor_packet_f *deliver)
 {
-	char packet[AL_FLOOR_PACKET_MAX];
-	union sockaddr_union source = {0};
-	socklen_t source_len = sizeof(source);
-	ssize_t len = recvfrom(
-			sockets[port], packet, sizeof(packet), 0, &source.s, &source_len);
-	struct ip_addr ip = {0};
-	al_endpoint_t from;
+	char packets[BURST][AL_FLOOR_PACKET_MAX];
+	union sockaddr_union sources[BURST];
+	struct iovec spaces[BURST];
+	struct mmsghdr headers[BURST];
+	int count;
 
-	if(len < 0)
-		return false;
-	su2ip_addr(&ip, &source);
-	from = al_endpoint_of(&ip, su_getport(&source));
-	deliver(port, &from, (al_str_t){packet, (int)len});
-	return true;
+	for(int i = 0; i < BURST; i++) {
+		spaces[i] = (struct iovec){packets[i], sizeof(packets[i])};
+		headers[i] = (struct mmsghdr){.msg_hdr = {.msg_name = &sources[i],
+											  .msg_namelen = sizeof(sources[i]),
+											  .msg_iov = &spaces[i],
+											  .msg_iovlen = 1}};
+	}
+	count = recvmmsg(sockets[port], headers, BURST, 0, NULL);
+	for(int i = 0; i < count; i++) {
+		struct ip_addr ip = {0};
+		al_endpoint_t from;
+
+		su2ip_addr(&ip, &sources[i]);
+		from = al_endpoint_of(&ip, su_getport(&sources[i]));
+		deliver(port, &from, (al_str_t){packets[i], (int)headers[i].msg_len});
+	}
+	return count == BURST;
 }
 
-void al_floor_ports_wait(al_floor_packet_f *deliver)
+bool al_floor_ports_wait(al_floor_packet_f *deliver)
 {
 	struct epoll_event ready[64];
 	int count = epoll_wait(poller, ready, AL_COUNT(ready), -1);
+	bool more = count == AL_COUNT(ready);
 
 	for(int i = 0; i < count; i++)
-		for(int n = 0; n < BURST; n++)
-			if(!read_packet((int)ready[i].data.u32, deliver))
-				break;
+		more |= read_packets((int)ready[i].data.u32, deliver);
+	return more;
 }

@@ -24,6 +24,7 @@ void al_floor_port_send(int port, const al_endpoint_t *to, al_str_t packet);
 
 /* For the one process that reads. */
 int al_floor_ports_listen(void);
-void al_floor_ports_wait(al_floor_packet_f *deliver);
+/* Returns whether more packets may be waiting. */
+bool al_floor_ports_wait(al_floor_packet_f *deliver);
 
 #endif

@@ -13,15 +13,22 @@
 #include "../settings.h"
 #include "db.h"
 #include "journal.h"
+#include "waiters.h"
 
 #define BATCH_SIZE (512 * 1024)
 #define RETRY_MS 200
 #define CROWDED_BYTES (4 * 1024 * 1024)
+/* From this many awaited writes a second, two to a call, commits are spaced. */
+#define BUSY_RATE 400
+#define BUSY_BURST 40
+#define BUSY_LINGER_MS 200
+/* How long calls wait behind a setup worker before another is woken. */
+#define WORKER_PATIENCE_MS 2
 
 typedef struct job
 {
+	al_waiter_t waiter;
 	struct job *next;
-	uint64_t waiter;
 	int len;
 	char sql[];
 } job_t;
@@ -36,16 +43,15 @@ static struct
 {
 	gen_lock_t lock;
 	queue_t due; /* a job stays here until it has been committed */
-	queue_t committed;
 	uint64_t added;
 	uint64_t written;
 	long bytes;
 	bool failed;
+	bool asleep; /* the writer is, and must be woken */
 	int64_t writing_since;
 } * journal;
 
 static int wake_writer = -1;
-static int wake_runner = -1;
 
 static void push(queue_t *queue, job_t *job)
 {
@@ -69,34 +75,33 @@ int al_journal_init(void)
 {
 	journal = shm_mallocxz(sizeof(*journal));
 	wake_writer = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	wake_runner = eventfd(0, EFD_CLOEXEC | EFD_SEMAPHORE);
 	if(!journal || !lock_init(&journal->lock) || wake_writer < 0
-			|| wake_runner < 0 || register_fds(2) < 0) {
+			|| register_fds(1) < 0) {
 		LM_ERR("cannot make the queue of writes\n");
 		return -1;
 	}
 	journal->due.last = &journal->due.first;
-	journal->committed.last = &journal->committed.first;
-	return 0;
+	return al_waiters_init();
 }
 
 int al_journal_add(const al_buf_t *sql, uint64_t waiter)
 {
 	job_t *job = sql->full ? NULL : shm_malloc(sizeof(*job) + (size_t)sql->len);
-	bool was_empty;
+	bool asleep;
 
 	if(!job)
 		return -1;
-	job->waiter = waiter;
+	job->waiter.call = waiter;
 	job->len = sql->len;
 	memcpy(job->sql, sql->s, (size_t)sql->len);
 	lock_get(&journal->lock);
-	was_empty = !journal->due.first;
+	asleep = journal->asleep;
+	journal->asleep = false;
 	push(&journal->due, job);
 	journal->added++;
 	journal->bytes += sql->len;
 	lock_release(&journal->lock);
-	if(was_empty)
+	if(asleep)
 		(void)eventfd_write(wake_writer, 1);
 	return 0;
 }
@@ -155,29 +160,29 @@ static int write_batch(long count)
 	return al_db_transact(al_buf_str(&batch)) < 0 ? -1 : taken;
 }
 
-static void retire(int count)
+/* Returns whether calls come fast enough to share commits. */
+static bool retire(int count)
 {
-	eventfd_t waiters = 0;
+	static al_bucket_t allowance;
+	static int64_t busy_until;
 
 	for(int i = 0; i < count; i++) {
 		job_t *job;
-		bool awaited;
 
 		lock_get(&journal->lock);
 		job = pop(&journal->due);
-		awaited = job->waiter != 0;
 		journal->written++;
 		journal->bytes -= job->len;
-		if(awaited)
-			push(&journal->committed, job);
 		lock_release(&journal->lock);
-		if(awaited)
-			waiters++;
-		else
+		if(!job->waiter.call) {
 			shm_free(job);
+			continue;
+		}
+		al_waiters_add(&job->waiter);
+		if(!al_bucket_take(&allowance, BUSY_RATE, BUSY_BURST))
+			busy_until = allowance.last + BUSY_LINGER_MS;
 	}
-	if(waiters)
-		(void)eventfd_write(wake_runner, waiters);
+	return al_now() < busy_until;
 }
 
 static void note_health(bool failed)
@@ -189,43 +194,45 @@ static void note_health(bool failed)
 	journal->failed = failed;
 }
 
-void al_journal_work(int milliseconds)
+static void sleep_if_idle(int milliseconds)
 {
-	long count = al_journal_backlog();
 	eventfd_t wakes;
-	int written;
+	bool idle;
 
-	if(count == 0) {
-		(void)poll(&(struct pollfd){wake_writer, POLLIN, 0}, 1, milliseconds);
+	lock_get(&journal->lock);
+	idle = !journal->due.first;
+	journal->asleep = idle;
+	lock_release(&journal->lock);
+	if(idle
+			&& poll(&(struct pollfd){wake_writer, POLLIN, 0}, 1, milliseconds)
+					   > 0)
 		(void)eventfd_read(wake_writer, &wakes);
-		return;
-	}
-	journal->writing_since = al_now();
-	written = write_batch(count);
-	note_health(written < 0);
-	journal->writing_since = 0;
-	if(written < 0)
-		al_pause(RETRY_MS);
-	else
-		retire(written);
 }
 
-uint64_t al_journal_next_waiter(void)
+void al_journal_work(int milliseconds)
 {
-	uint64_t waiter = 0;
-	eventfd_t one;
-	job_t *job;
+	static bool calls_wait;
+	int64_t began;
+	int written;
+	bool busy;
 
-	if(eventfd_read(wake_runner, &one) < 0)
-		return 0;
-	lock_get(&journal->lock);
-	job = pop(&journal->committed);
-	lock_release(&journal->lock);
-	if(job) {
-		waiter = job->waiter;
-		shm_free(job);
+	sleep_if_idle(calls_wait ? WORKER_PATIENCE_MS : milliseconds);
+	calls_wait = calls_wait && al_waiters_call_worker();
+	if(!journal->due.first)
+		return;
+	began = al_now();
+	journal->writing_since = began;
+	written = write_batch(al_journal_backlog());
+	note_health(written < 0);
+	journal->writing_since = 0;
+	if(written < 0) {
+		al_pause(RETRY_MS);
+		return;
 	}
-	return waiter;
+	busy = retire(written);
+	calls_wait = al_waiters_call_worker();
+	if(busy && began + al_settings.commit_interval > al_now())
+		al_pause(began + al_settings.commit_interval - al_now());
 }
 
 /* Takes no lock: a process may have been ended while it held one. */

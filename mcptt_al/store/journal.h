@@ -8,8 +8,9 @@
 
 int al_journal_init(void);
 /* Queues statements, each on a line of its own and ended by ";\n". They may run
- * twice, so they must bear that. `waiter`, unless 0, is handed to a runner when
- * they have been committed. Fails only without memory, or if `sql` is full. */
+ * twice, so they must bear that. `waiter`, unless 0, is handed to a setup
+ * worker when they have been committed. Fails only without memory, or if `sql`
+ * is full. */
 int al_journal_add(const al_buf_t *sql, uint64_t waiter);
 /* Whether the last attempt to write failed, or is taking too long. */
 bool al_journal_is_failing(void);
@@ -23,8 +24,6 @@ bool al_journal_catch_up(int milliseconds);
 
 /* For the writer: writes one batch, or waits that long for one. */
 void al_journal_work(int milliseconds);
-/* For a runner: blocks until there is a waiter. May return 0. */
-uint64_t al_journal_next_waiter(void);
 /* At shutdown, when the other processes have gone. */
 void al_journal_finish(void);
 
