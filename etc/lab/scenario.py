@@ -74,9 +74,10 @@ class Scenario:
     def finish(self) -> None:
         """Waits for the end. Raises ScenarioError unless all checks held."""
         status = self._daemon.process.wait(TIME_LIMIT + 5)
-        if status != 0:
-            cause = (self._errors.read_text(errors="replace") if self._errors.exists()
-                     else self._daemon.log())
+        errors = self._errors.read_text(errors="replace") if self._errors.exists() else ""
+        # sipp 3.7 can log a failed check and still count the call as a success.
+        if status != 0 or re.search("Failed regexp match|Regexp matched but should not", errors):
+            cause = errors or self._daemon.log()
             raise ScenarioError(f"{self.name}.xml: sipp ended with status {status}\n{cause}")
 
     def messages(self) -> list[Datagram]:
