@@ -4,6 +4,20 @@
 import pytest
 
 
+def options_status(network):
+    agent = network.agent()
+    request = agent.request("OPTIONS", f"sip:{network.domain}", f"sip:probe@{network.domain}")
+    return agent.transact(request).status
+
+
+def test_options_tells_whether_the_node_is_ready(network):
+    assert options_status(network) == 200
+    network.rpc("mcptt_al.drain", "on")
+    assert options_status(network) == 503
+    network.rpc("mcptt_al.drain", "off")
+    assert options_status(network) == 200
+
+
 def test_draining(network):
     call = network.establish()
     callers, callee = [network.user(), network.session_user()], network.user()

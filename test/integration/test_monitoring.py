@@ -12,7 +12,7 @@ FOLDER = ROOT / "etc/monitoring"
 
 
 def test_metrics(start_network):
-    network = start_network(local_cfg=f'include_file "{FOLDER}/metrics.cfg"\n')
+    network = start_network(defines={"MCPTT_AL_METRICS": ""})
 
     def get(path, source="127.0.0.1"):
         http = HTTPConnection("127.0.0.1", network.lab.sip_port, 5, (source, 0))
