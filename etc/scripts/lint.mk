@@ -3,7 +3,7 @@
 
 find_files = $(sort $(shell find $(1) -name '$(2)' 2>/dev/null))
 C_FILES := $(call find_files,mcptt_al etc test,*.[ch])
-PYTHON_TOOLS := $(wildcard etc/tools/*)
+PYTHON_TOOLS := $(wildcard etc/tools/mcptt-al-*)
 C_STAMPS := $(patsubst %,build/lint/%.ok,$(filter %.c,$(C_FILES)))
 
 .PHONY: lint format lint-layout lint-c lint-flake8 lint-mypy lint-shell
@@ -46,7 +46,7 @@ endef
 
 LINT_SETTINGS := .clang-tidy .cppcheck-suppressions etc/scripts/lint.mk
 
-$(filter build/lint/mcptt_al/%,$(C_STAMPS)): \
+$(filter build/lint/mcptt_al/% build/lint/etc/%,$(C_STAMPS)): \
 		build/lint/%.c.ok: %.c build/obj/%.o $(LINT_SETTINGS)
 	$(lint_c_file)
 
