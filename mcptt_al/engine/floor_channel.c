@@ -1,5 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+
+#include "core/dprint.h"
+
 #include "../settings.h"
 #include "../stats.h"
 #include "../wire/call_control.h"
@@ -139,10 +145,20 @@ bool al_floor_channel_accepts(
 	return false;
 }
 
+static void send_to(const al_floor_channel_t *channel, const al_endpoint_t *to,
+		al_str_t packet)
+{
+	const al_actor_t *actor = channel->by_address.actor;
+
+	if(al_floor_port_send(channel->port, to, packet) < 0 && actor)
+		LM_DBG("%s %016" PRIx64 ": a floor packet was not sent: %s\n",
+				actor->class->kind, actor->id, strerror(errno));
+}
+
 void al_floor_channel_send(const al_floor_channel_t *channel, al_str_t packet)
 {
 	if(al_floor_channel_is_open(channel))
-		al_floor_port_send(channel->port, &channel->remote, packet);
+		send_to(channel, &channel->remote, packet);
 }
 
 void al_floor_channel_send_surely(
@@ -150,7 +166,7 @@ void al_floor_channel_send_surely(
 {
 	al_floor_channel_send(channel, packet);
 	if(!al_endpoint_eq(&channel->remote, &channel->declared))
-		al_floor_port_send(channel->port, &channel->declared, packet);
+		send_to(channel, &channel->declared, packet);
 }
 
 /* A packet that two legs could claim teaches neither. */

@@ -166,6 +166,6 @@ void al_snapshot_drop(const al_actor_t *actor)
 	al_buf_printf(&id, "%016" PRIx64, actor->id);
 	al_state_write_drop(actor->class->kind, al_buf_str(&id), &sql);
 	if(al_journal_add(&sql, 0) < 0)
-		LM_WARN("the stored %s %s cannot be removed\n", actor->class->kind,
-				id.s);
+		LM_WARN("%s %s: its stored state cannot be removed\n",
+				actor->class->kind, id.s);
 }

@@ -156,14 +156,15 @@ int al_floor_port_at(const al_endpoint_t *address)
 	return index * PORTS_MAX + offset;
 }
 
-void al_floor_port_send(int port, const al_endpoint_t *to, al_str_t packet)
+int al_floor_port_send(int port, const al_endpoint_t *to, al_str_t packet)
 {
 	union sockaddr_union address;
 	socklen_t len = to_sockaddr(to, &address);
 
 	if(sendto(sockets[port], packet.s, (size_t)packet.len, 0, &address.s, len)
 			< 0)
-		LM_DBG("a floor packet was not sent: %s\n", strerror(errno));
+		return -1;
+	return 0;
 }
 
 int al_floor_ports_listen(void)

@@ -20,7 +20,8 @@ int al_floor_port_next(int family);
 al_endpoint_t al_floor_port_address(int port);
 /* The reverse; AL_NO_PORT if we have none there. */
 int al_floor_port_at(const al_endpoint_t *address);
-void al_floor_port_send(int port, const al_endpoint_t *to, al_str_t packet);
+/* Sets errno if it fails. */
+int al_floor_port_send(int port, const al_endpoint_t *to, al_str_t packet);
 
 /* For the one process that reads. */
 int al_floor_ports_listen(void);

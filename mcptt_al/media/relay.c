@@ -78,21 +78,23 @@ int al_relay_init(void)
 	return 0;
 }
 
-static int read_rewritten(const sip_msg_t *msg, al_endpoint_t *address)
+static int read_rewritten(
+		uint64_t session, const sip_msg_t *msg, al_endpoint_t *address)
 {
 	const struct lump *lump = msg->body_lumps ? msg->body_lumps : msg->add_rm;
 	al_sdp_t sdp;
 	al_err_t err;
 
 	if(!lump || !lump->after) {
-		LM_ERR("no SDP from the relay: leave write_sdp_pv unset\n");
+		LM_ERR(AL_LOG_RELAY "no SDP from the relay: leave write_sdp_pv unset\n",
+				session);
 		return -1;
 	}
 	if(al_sdp_read((al_str_t){lump->after->u.value, (int)lump->after->len},
 			   &sdp,
 			   &err) < 0
 			|| sdp.count != 1 || !al_endpoint_usable(&sdp.media[0].endpoint)) {
-		LM_ERR("no usable address in the relay's SDP\n");
+		LM_ERR(AL_LOG_RELAY "no usable address in the relay's SDP\n", session);
 		return -1;
 	}
 	*address = sdp.media[0].endpoint;
@@ -130,7 +132,9 @@ static int run(command_t command, uint64_t session, const al_buf_t *flags,
 		msg.rcv.src_ip.af = AF_INET;
 		msg.rcv.src_ip.len = 4;
 		if(commands[command](&msg, &flags_text) > 0)
-			result = address ? read_rewritten(&msg, address) : 0;
+			result = address ? read_rewritten(session, &msg, address) : 0;
+		else
+			LM_ERR(AL_LOG_RELAY "%s failed\n", session, command_names[command]);
 	}
 	free_sip_msg(&msg);
 	*slow = result < 0 && al_now() - began >= SLOW_MS;

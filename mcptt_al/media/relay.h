@@ -4,9 +4,13 @@
 #ifndef AL_MEDIA_RELAY_H
 #define AL_MEDIA_RELAY_H
 
+#include <inttypes.h>
+
 #include "../wire/sdp.h"
 
 #define AL_DISCARD_PORT 9
+/* Starts a log line about a relay session, which has its owner's id. */
+#define AL_LOG_RELAY "call or session %016" PRIx64 ": "
 
 typedef enum al_relay_side
 {

@@ -5,7 +5,6 @@
 #include "core/mem/shm.h"
 
 #include "../clock.h"
-#include "../report.h"
 #include "../stats.h"
 #include "relay.h"
 #include "relay_backlog.h"
@@ -64,7 +63,8 @@ static entry_t *pop(void)
 static void give_up(uint64_t session)
 {
 	al_stats_add(AL_STAT_RELAY_GIVEN_UP, 1);
-	LM_ERR(AL_LOG_ID "the relay did not confirm that it has closed\n", session);
+	LM_ERR(AL_LOG_RELAY "the relay did not confirm that it has closed\n",
+			session);
 }
 
 void al_relay_close_surely(uint64_t session)

@@ -80,8 +80,13 @@ def test_a_relay_that_has_died(start_network):
     network.lab.rtpengine.kill()
     call.talker.expect_released(timeout=15)
     call.listener.expect_released(timeout=15)
-    assert record_of(network, call, ended=True)["cause"] == "relay-lost"
+    record = record_of(network, call, ended=True)
+    assert record["cause"] == "relay-lost"
+    assert f"{record['id']}: block_media failed" in network.log()
+    assert network.stats()["relay_closes_pending"] == 1
     network.lab.start_rtpengine()
+    until(lambda: network.stats()["relay_closes_pending"] == 0, "the close to be confirmed", 15)
+    assert network.stats()["relay_closes_given_up"] == 0
 
 
 @pytest.mark.parametrize("side", ["listener", "talker"])
