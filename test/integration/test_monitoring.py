@@ -4,22 +4,17 @@
 import json
 import re
 import subprocess
-from http.client import HTTPConnection
+from functools import partial
 
+from harness.metrics import METRICS, scrape
 from lab import ROOT
 
 FOLDER = ROOT / "etc/monitoring"
 
 
 def test_metrics(start_network):
-    network = start_network(defines={"MCPTT_AL_METRICS": ""})
-
-    def get(path, source="127.0.0.1"):
-        http = HTTPConnection("127.0.0.1", network.lab.sip_port, 5, (source, 0))
-        http.request("GET", path)
-        response = http.getresponse()
-        return response.status, response.read().decode()
-
+    network = start_network(defines=METRICS)
+    get = partial(scrape, network)
     network.establish().hang_up()
     network.user(remote_init=False).call(network.user()).expect_refused()
     _, page = get("/metrics/mcptt_al")
@@ -27,7 +22,13 @@ def test_metrics(start_network):
                  "setup_seconds_count 1", "draining 0"):
         assert f"mcptt_al_{line}\n" in page
     assert "sip:" not in page
-    assert "mcptt_al_calls_established 1" in get("/metrics")[1]
+    _, plain = get("/metrics")
+    assert "mcptt_al_calls_established 1" in plain
+    # xhttp_prom cannot write help texts. Status 3 is advice on style, 1 a parse error.
+    advice = subprocess.run(["promtool", "check", "metrics"], input=plain, text=True,
+                            capture_output=True)
+    assert advice.returncode in (0, 3), advice.stderr
+    assert all(line.endswith(" no help text") for line in advice.stderr.splitlines())
     for path in "/metrics", "/metrics/mcptt_al":
         assert get(path, "127.0.0.2") == (403, "")
     subprocess.run(["promtool", "check", "metrics"], input=page, text=True, check=True)

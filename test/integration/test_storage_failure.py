@@ -9,6 +9,7 @@ import pytest
 from harness.audit import record_of, records, settle
 from harness.call import SILENCE
 from harness.database import BOTH, POSTGRES
+from harness.metrics import METRICS, scrape
 from lab import LabError, RpcError
 
 
@@ -46,7 +47,8 @@ def assert_no_capacity(leg):
     ("sqlite", locked), ("sqlite", unwritable), ("postgres", locked), ("postgres", unwritable),
     ("postgres", killed), ("postgres", frozen)], indirect=["database"])
 def test_calls_are_refused_and_releases_do_not_wait(database, start_network, fault):
-    network = start_network(db_url=database.url, mcptt_al={"record_timeout": 1500})
+    network = start_network(db_url=database.url, mcptt_al={"record_timeout": 1500},
+                            defines=METRICS)
     by_user, by_server = network.establish(), network.establish()
     callers = [network.user(), network.session_user()]
     callees = [network.user(), network.user()]
@@ -62,7 +64,9 @@ def test_calls_are_refused_and_releases_do_not_wait(database, start_network, fau
         by_server.expect_server_release("administrator-action")
         by_server.assert_audio(SILENCE)
         assert network.stats()["audit_backlog"] > 0
+        assert "\nmcptt_al_database_failing 1\n" in scrape(network)[1]
     settle(network)
+    assert "\nmcptt_al_database_failing 0\n" in scrape(network)[1]
     assert record_of(network, by_user)["cause"] == "listener"
     assert record_of(network, by_server)["cause"] == "administrator-action"
     for caller, callee in zip(callers, callees):
