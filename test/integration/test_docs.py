@@ -137,6 +137,11 @@ def test_kemi_names(book):
     assert set(documented) == set(in_source("mcptt_al_mod.c", r'KEMI\("(\w+)"'))
 
 
+def test_variables(book):
+    assert set(re.findall(r"\$(mcptt_al\w*)", text_of(book))) == set(
+        in_source("mcptt_al_mod.c", r'\{\.name = str_init\("(\w+)"\)'))
+
+
 def test_variable_keys(book):
     assert terms(book, "variables") == set(in_source("script/variable.c", r'\[KEY_\w+\] = "(\w+)"'))
 
