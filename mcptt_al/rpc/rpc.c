@@ -64,7 +64,7 @@ bool al_rpc_scan_triple(
 	str text[3];
 	al_err_t err;
 
-	if(rpc->scan(ctx, "*SSS", &text[0], &text[1], &text[2]) < 3) {
+	if(rpc->scan(ctx, "*.S.S.S", &text[0], &text[1], &text[2]) < 3) {
 		rpc->fault(ctx, 400, "give the %s ID, the %s ID and the type", names[0],
 				names[1]);
 		return false;

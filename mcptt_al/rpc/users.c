@@ -35,8 +35,9 @@ void al_rpc_bind(rpc_t *rpc, void *ctx)
 			|| !al_rpc_scan_id(rpc, ctx, "the MCPTT ID", &id)
 			|| !al_rpc_scan_number(rpc, ctx, "the seconds", 1, &seconds))
 		return;
+	/* ctl reports a fraction as it does an absent argument. */
 	if(seconds == 0)
-		rpc->fault(ctx, 400, "the seconds are missing");
+		rpc->fault(ctx, 400, "the seconds are missing, or not a whole number");
 	else if(al_user_bind(
 					al_id_str(&impu), al_id_str(&id), (int64_t)seconds, NULL)
 			< 0)
