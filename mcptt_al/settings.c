@@ -108,7 +108,7 @@ static void check_numbers(void)
 	CHECK_RANGE(bye_retry_time, 0, 3600);
 	CHECK_RANGE(cluster, 0, 1);
 	CHECK_RANGE(cluster_timeout, 1000, 600000);
-	CHECK_RANGE(relay_count, 0, 256);
+	CHECK_RANGE(relay_count, 0, AL_RELAYS_MAX);
 	CHECK_RANGE(record_timeout, 100, 10000);
 	CHECK_RANGE(commit_interval, 0, 50);
 	CHECK_RANGE(setup_workers, 1, AL_SETUP_WORKERS_MAX);

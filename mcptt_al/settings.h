@@ -9,6 +9,7 @@
 
 #define AL_SETTING_VALUES_MAX 64
 #define AL_SESSIONS_PER_USER_MAX 64
+#define AL_RELAYS_MAX 256
 
 /* A parameter that may be given several times. */
 typedef struct al_setting_list

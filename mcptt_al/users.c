@@ -41,7 +41,8 @@ static bool store_binding(const al_binding_t *binding)
 {
 	/* A binding without a row is only lost with a restart. An outdated row
 	 * would bring back rights that have been taken away. */
-	bool keep = binding->expires && !al_journal_is_crowded();
+	bool keep = binding->expires
+				&& (al_settings.cluster || !al_journal_is_crowded());
 	al_binding_t copy = *binding;
 	AL_BUF(data, 1024);
 	AL_BUF(sql, 4096);
@@ -52,7 +53,8 @@ static bool store_binding(const al_binding_t *binding)
 		return false;
 	binding_fields(&copy, &(al_fields_t){.out = &data});
 	if(keep)
-		al_state_write_put(owner(), BINDING_KIND, binding->impu, &data, &sql);
+		al_state_write_put_by(al_cluster_write_deadline(), owner(),
+				BINDING_KIND, binding->impu, &data, &sql);
 	else if(binding->lapsed)
 		/* Another node may just have renewed it. */
 		al_state_write_drop_if(owner(), BINDING_KIND, binding->impu, "expires",
@@ -124,9 +126,10 @@ int al_user_bind(
 {
 	int64_t now = al_wall_clock();
 
-	/* Written after an outage, it could undo what the other nodes have done. */
+	/* In a cluster, a binding that is not stored is none. */
 	if(al_settings.cluster
-			&& (al_cluster_shortage() || al_journal_is_failing()))
+			&& (al_cluster_shortage() || al_journal_is_failing()
+					|| al_journal_is_crowded()))
 		return -1;
 	if(al_bindings_put(&(al_binding_t){.impu = impu,
 			   .id = id,
@@ -147,6 +150,9 @@ bool al_user_unbind(al_str_t impu)
 
 	al_mail_catch_up();
 	found = al_bindings_remove(impu);
+	/* This node may not have heard of it yet. */
+	if(!found && al_settings.cluster && !al_journal_is_crowded())
+		store_binding(&(al_binding_t){.impu = impu, .stored = true});
 	binding_changed(impu);
 	return found;
 }

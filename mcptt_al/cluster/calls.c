@@ -7,7 +7,7 @@
 #include "../store/journal.h"
 #include "node.h"
 
-#define SQL_SIZE 4096
+#define SQL_SIZE 8192
 #define CLAIM_PAUSE_MS 20
 /* The end of the talker's last call may not have been committed yet. */
 #define CLAIM_WAIT_MS 60
@@ -21,6 +21,13 @@
 	"FROM mcptt_al_nodes AS n JOIN mcptt_al_state AS s ON s.node = n.node " \
 	"AND s.kind = 'call' JOIN mcptt_al_audit AS a ON a.id = s.id "          \
 	"WHERE a.ended = 0 AND n.node <> %s"
+
+enum
+{
+	HELD,
+	WON,
+	HOLDER_SILENT
+};
 
 typedef struct wish
 {
@@ -83,24 +90,29 @@ static void write_claim(const wish_t *wish, al_buf_t *sql)
 			"SET call = excluded.call, since = now() "
 			"WHERE t.call = excluded.call OR EXISTS (SELECT 1 FROM "
 			"mcptt_al_audit WHERE id = t.call AND ended > 0) RETURNING 1) "
-			"SELECT count(*) FROM ours",
-			wish->call);
+			"SELECT CASE WHEN EXISTS (SELECT 1 FROM ours) THEN %d WHEN EXISTS "
+			"(SELECT 1 FROM mcptt_al_talkers AS t JOIN mcptt_al_audit AS a ON "
+			"a.id = t.call JOIN mcptt_al_nodes AS n ON n.node = a.node WHERE "
+			"n.renewed < now() - interval '%d milliseconds' AND t.talker = ",
+			wish->call, WON, al_silence_limit());
+	al_sql_text(sql, al_id_str(&wish->talker));
+	al_buf_printf(sql, ") THEN %d ELSE %d END", HOLDER_SILENT, HELD);
 }
 
 static al_refusal_t claim_talker(const wish_t *wish)
 {
 	int64_t give_up =
 			al_now() + (wish->by_talker ? DISPLACE_WAIT_MS : CLAIM_WAIT_MS);
-	uint64_t won;
+	uint64_t outcome;
 	AL_BUF(sql, SQL_SIZE);
 
 	write_claim(wish, &sql);
 	for(;;) {
-		if(sql.full || al_db_number(sql.s, &won) < 0)
+		if(sql.full || al_db_number(sql.s, &outcome) < 0)
 			return AL_REFUSE_CAPACITY;
-		if(won)
+		if(outcome == WON)
 			return AL_ALLOWED;
-		if(al_now() >= give_up)
+		if(outcome == HOLDER_SILENT || al_now() >= give_up)
 			return AL_REFUSE_CALLEE_TALKING;
 		al_pause(CLAIM_PAUSE_MS);
 	}

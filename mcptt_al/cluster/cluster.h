@@ -15,10 +15,13 @@
 
 /* lease.c */
 int al_cluster_init(void);
-/* At start-up. *was_lost tells that another node has taken our calls. */
+/* At start-up. *was_lost tells that our last lease has run out. */
 int al_cluster_join(bool *was_lost);
 /* Why this node must take no call now, or NULL. */
 const char *al_cluster_shortage(void);
+/* By the database's clock. A write that arrives later could undo what the other
+ * nodes have done since. 0 on a single node. */
+int64_t al_cluster_write_deadline(void);
 /* For the timer process: ends all calls once the lease has run out. */
 void al_cluster_watch_lease(void);
 void al_cluster_run_lease(void);

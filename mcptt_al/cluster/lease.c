@@ -16,8 +16,20 @@
 
 al_node_t *al_node;
 
+/* A node that runs has renewed its lease within this many intervals. */
+#define INTERVALS_ALIVE 3
+
+typedef struct former
+{
+	uint64_t run; /* 0 if there is no row */
+	uint64_t renewed;
+	uint64_t age;
+	bool lost;
+} former_t;
+
 /* Tells this start from another under the same name. */
 static uint64_t run;
+static uint64_t former_run;
 
 /* The last third of cluster_timeout is for ending our calls. */
 int al_lease_length(void)
@@ -28,6 +40,11 @@ int al_lease_length(void)
 int al_renewal_interval(void)
 {
 	return al_settings.cluster_timeout / RENEWALS_PER_TIMEOUT;
+}
+
+int al_silence_limit(void)
+{
+	return INTERVALS_ALIVE * al_renewal_interval();
 }
 
 int al_cluster_init(void)
@@ -44,56 +61,106 @@ int al_cluster_init(void)
 	return al_mail_init();
 }
 
-/* Counts 1 if the row is now ours. `condition` is on the row that is there. */
-static int renew(const char *condition, uint64_t *count)
+/* Returns 1 if the row is now ours, and 0 if another run has it. */
+static int renew(bool even_if_lost)
 {
 	const uint64_t *secret = al_call_id_secret();
+	uint64_t renewed;
 	AL_BUF(sql, 2048);
 
 	al_buf_printf(&sql,
-			"WITH ours AS (INSERT INTO mcptt_al_nodes AS n "
-			"(node, run, secret, renewed, heir) VALUES (%s, '%016" PRIx64
-			"', '%016" PRIx64 "%016" PRIx64 "', now(), '') "
+			"INSERT INTO mcptt_al_nodes AS n (node, run, secret, renewed, "
+			"heir) "
+			"VALUES (%s, '%016" PRIx64 "', '%016" PRIx64 "%016" PRIx64
+			"', now(), '') "
 			"ON CONFLICT (node) DO UPDATE SET run = excluded.run, "
 			"secret = excluded.secret, renewed = now(), heir = '' "
-			"WHERE %s RETURNING 1) SELECT count(*) FROM ours",
-			al_sql_node(), run, secret[0], secret[1], condition);
-	return al_db_number(sql.s, count);
+			"WHERE n.run IN (excluded.run, '%016" PRIx64
+			"') AND (n.heir = '' OR %s) "
+			"RETURNING " AL_SQL_MS("renewed"),
+			al_sql_node(), run, secret[0], secret[1], former_run,
+			even_if_lost ? "TRUE" : "FALSE");
+	if(al_db_number(sql.s, &renewed) < 0)
+		return -1;
+	if(renewed)
+		al_node->renewed = (int64_t)renewed;
+	return renewed != 0;
 }
 
+static void take_former(void *context, const al_str_t *row)
+{
+	former_t *former = context;
+
+	former->run = al_id_from_hex(row[0]);
+	(void)al_str_number(row[1], &former->renewed);
+	(void)al_str_number(row[2], &former->age);
+	former->lost = row[3].len > 0;
+}
+
+static int read_former(former_t *former)
+{
+	AL_BUF(sql, 2048);
+
+	al_buf_printf(&sql,
+			"SELECT run, " AL_SQL_MS("renewed") ", GREATEST(0, " AL_SQL_MS(
+					"now() - renewed") "), heir FROM mcptt_al_nodes WHERE node "
+									   "= %s",
+			al_sql_node());
+	if(al_db_query(al_buf_str(&sql), take_former, former) == 0)
+		return 0;
+	LM_ERR("parameter cluster: mcptt_al_nodes cannot be read\n");
+	return -1;
+}
+
+static int check_name_is_free(former_t *former)
+{
+	uint64_t renewed = former->renewed;
+
+	if(!former->run || former->age >= (uint64_t)al_silence_limit())
+		return 0;
+	al_pause(al_silence_limit() - (int64_t)former->age);
+	if(read_former(former) < 0)
+		return -1;
+	if(former->renewed == renewed)
+		return 0;
+	LM_ERR("parameter node: a node named %s is running\n", al_sql_node());
+	return -1;
+}
+
+/* Nothing is written yet: a start that fails again and again must not keep the
+ * other nodes from ending its calls. */
 int al_cluster_join(bool *was_lost)
 {
-	int64_t sent = al_now();
-	uint64_t kept = 1;
-	uint64_t taken;
+	former_t former = {0};
 
-	if(al_node
-			&& (renew("n.heir = ''", &kept) < 0
-					|| (!kept && renew("TRUE", &taken) < 0))) {
-		LM_ERR("parameter cluster: mcptt_al_nodes cannot be written\n");
+	*was_lost = false;
+	if(!al_node)
+		return 0;
+	if(read_former(&former) < 0 || check_name_is_free(&former) < 0)
 		return -1;
-	}
-	*was_lost = !kept;
-	if(al_node) {
-		al_node->lease_until = sent + al_lease_length();
-		al_node->held_since = sent;
-		al_node->mail_read = sent;
-	}
+	former_run = former.run;
+	*was_lost = !former.run || former.lost
+				|| former.age >= (uint64_t)al_lease_length();
+	al_node->isolated = *was_lost;
+	al_node->renewed = (int64_t)former.renewed;
+	al_node->held_since = al_now();
+	al_node->mail_read = al_now();
+	al_node->lease_until = al_now() + al_lease_length() - (int64_t)former.age;
 	return 0;
 }
 
 const char *al_cluster_shortage(void)
 {
-	int64_t now;
-
 	if(!al_node)
 		return NULL;
-	now = al_now();
-	if(al_node->isolated || now > al_node->lease_until)
+	if(al_node->isolated || al_now() > al_node->lease_until)
 		return "this node is cut off from its cluster";
-	if(al_node->stale || now > al_node->mail_read + al_lease_length())
-		return "this node is behind its cluster";
-	return NULL;
+	return al_node->stale ? "this node is catching up with its cluster" : NULL;
+}
+
+int64_t al_cluster_write_deadline(void)
+{
+	return al_node ? al_node->renewed + al_lease_length() : 0;
 }
 
 unsigned al_cluster_term(void)
@@ -111,9 +178,13 @@ void al_cluster_shed_sessions(void)
 
 void al_cluster_watch_lease(void)
 {
-	if(!al_node || al_node->isolated || al_now() <= al_node->lease_until)
+	if(!al_node || al_node->isolated
+			|| (al_now() <= al_node->lease_until && !al_node->reload_failed))
 		return;
-	LM_ERR("this node's lease has run out: its calls are being ended\n");
+	LM_ERR("this node's calls are being ended: %s\n",
+			al_node->reload_failed ? "it could not reload its profiles"
+								   : "its lease has run out");
+	al_node->reload_failed = false;
 	al_cluster_shed_sessions();
 	al_actors_end_class(&al_call_class, AL_CAUSE_NODE_ISOLATED);
 	al_node->isolated = true;
@@ -123,38 +194,37 @@ static void rejoin(void)
 {
 	static bool warned;
 	int64_t sent = al_now();
-	uint64_t count;
+	int result = renew(true);
 
-	if(renew("n.run = excluded.run", &count) < 0)
-		return;
-	if(count == 0) {
-		if(!warned)
-			LM_ERR("parameter node: another node has started as %s, so this "
-				   "one takes no call\n",
-					al_sql_node());
+	if(result == 0 && !warned) {
+		LM_ERR("parameter node: another node has started as %s, so this "
+			   "one takes no call\n",
+				al_sql_node());
 		warned = true;
-		return;
 	}
+	if(result <= 0)
+		return;
 	al_node->stale = true;
 	al_node->held_since = sent;
 	al_node->lease_until = sent + al_lease_length();
 	al_node->isolated = false;
-	LM_NOTICE("this node has joined its cluster again\n");
+	LM_NOTICE("this node has joined its cluster\n");
 }
 
-/* A lease that has run out is not extended: the calls must be ended first. */
+/* A lease that has run out is not extended: the calls must be ended first. Nor
+ * does it outlast the mail, without which no right could be withdrawn. */
 static void extend(void)
 {
 	int64_t sent = al_now();
-	uint64_t count;
+	int result = sent > al_node->lease_until ? -1 : renew(false);
 
-	if(sent > al_node->lease_until
-			|| renew("n.run = excluded.run AND n.heir = ''", &count) < 0)
-		return;
-	if(count == 0)
+	if(result == 0)
 		al_node->lease_until = 0;
-	else if(al_now() <= al_node->lease_until)
-		al_node->lease_until = sent + al_lease_length();
+	else if(result > 0 && al_now() <= al_node->lease_until)
+		al_node->lease_until =
+				al_lease_length()
+				+ (al_node->stale ? sent
+								  : al_earlier(sent, al_node->mail_read));
 }
 
 void al_cluster_run_lease(void)
@@ -173,9 +243,8 @@ int al_cluster_list_nodes(al_row_f *take_row, void *context)
 {
 	if(al_cluster_shortage())
 		return -1;
-	return al_db_query(
-			AL_STR("SELECT node, GREATEST(0, extract(epoch FROM now() - "
-				   "renewed) * 1000)::bigint, heir FROM mcptt_al_nodes "
-				   "ORDER BY node"),
+	return al_db_query(AL_STR("SELECT node, GREATEST(0, " AL_SQL_MS(
+							   "now() - renewed") "), heir FROM mcptt_al_nodes "
+												  "ORDER BY node"),
 			take_row, context);
 }

@@ -143,9 +143,15 @@ static int read_everything(void)
 {
 	int64_t term_began = al_node->held_since;
 
-	if(al_users_copy_all() < 0 || al_node_reload() < 0)
+	/* The lock waits for changes that were begun before we had a mailbox. */
+	if(al_node_reload() < 0
+			|| al_db_transact(
+					   AL_STR("LOCK mcptt_al_state IN SHARE MODE; SELECT 1;\n"))
+					   < 0
+			|| al_users_copy_all() < 0)
 		return -1;
 	al_xcap_refresh(AL_STR_NONE);
+	al_node->mail_read = al_now();
 	al_node->stale = al_node->held_since != term_began;
 	return 0;
 }

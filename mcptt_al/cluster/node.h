@@ -15,9 +15,11 @@ typedef struct al_node
 	/* No other node may take our calls until well after this. */
 	volatile int64_t lease_until;
 	volatile int64_t held_since;
-	volatile bool isolated; /* the lease ran out, and our calls were ended */
-	volatile bool stale;	/* mail may have been missed */
+	volatile int64_t renewed; /* by the database's clock */
+	volatile bool isolated;	  /* the lease ran out, and our calls were ended */
+	volatile bool stale;	  /* mail may have been missed */
 	volatile bool reload_due;
+	volatile bool reload_failed;
 	volatile unsigned term;
 
 	volatile int64_t mail_read; /* when */
@@ -35,6 +37,8 @@ extern al_node_t *al_node;
 /* In milliseconds. */
 int al_lease_length(void);
 int al_renewal_interval(void);
+/* A node that has been silent for longer is not running. */
+int al_silence_limit(void);
 /* Reads profile_dir again, if this node has one. */
 int al_node_reload(void);
 /* Removes the claims of calls that are long over. */

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Ends the calls of a node whose lease has long run out. */
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "core/cfg/cfg_struct.h"
@@ -96,37 +95,14 @@ static int look_for_lost_nodes(survey_t *survey)
 	return 0;
 }
 
-/* The rtpengine module picks a relay by a hash over those that are up. The lost
- * node may have seen others up than we do, so each is told. */
-static void close_on_every_relay(const al_ids_t *ids)
-{
-	for(int set = 1; set <= al_settings.relay_count; set++)
-		for(size_t i = 0; i < ids->count; i++)
-			if(al_relay_close_in_set(set, ids->id[i]) < 0)
-				break;
-}
-
-static int inherit(void)
-{
-	al_ids_t ids = {0};
-	int result = al_snapshots_inherit(&ids);
-
-	if(ids.count > 0)
-		LM_WARN("ending %zu calls and sessions of a lost node\n", ids.count);
-	if(al_settings.relayed)
-		close_on_every_relay(&ids);
-	free(ids.id);
-	return result;
-}
-
 static void reload_if_due(void)
 {
 	if(!al_node->reload_due)
 		return;
 	al_node->reload_due = false;
-	/* With the old rights in force, this node must not go on. */
+	/* With the old rights in force, this node's calls must not go on. */
 	if(al_node_reload() < 0)
-		al_node->stale = true;
+		al_node->reload_failed = true;
 }
 
 void al_cluster_run_takeover(void)
@@ -145,7 +121,7 @@ void al_cluster_run_takeover(void)
 			continue;
 		survey_due = al_now() + al_renewal_interval();
 		if(look_for_lost_nodes(&survey) == 0 && survey.inherited != settled
-				&& inherit() == 0)
+				&& al_snapshots_inherit() == 0)
 			settled = survey.inherited;
 		if(al_deadline_passed(&prune_due, al_now())) {
 			al_claims_prune();

@@ -83,6 +83,7 @@ struct al_actor
 	const al_actor_class_t *class;
 	uint64_t id;
 	al_alias_t by_id;
+	bool restored;
 	bool inherited; /* from a lost node, to be ended */
 	/* The rest is under the lock. */
 	struct al_queued *first;

@@ -133,6 +133,6 @@ int al_call_move_audio(al_leg_t *leg, const al_body_t *body)
 void al_call_close_audio(al_call_t *call)
 {
 	if(call->relay_open)
-		al_relay_close_surely(call->actor.id);
+		al_relay_close_surely(call->actor.id, call->actor.restored);
 	call->relay_open = false;
 }

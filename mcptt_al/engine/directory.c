@@ -7,8 +7,10 @@
 #include "directory.h"
 #include "session.h"
 
-void al_ids_add(al_ids_t *ids, uint64_t id)
+static void collect_id(const al_alias_t *alias, void *context)
 {
+	al_ids_t *ids = context;
+
 	if(ids->count == ids->size) {
 		size_t size = ids->size * 2 + 256;
 		uint64_t *larger = realloc(ids->id, size * sizeof(*larger));
@@ -20,12 +22,7 @@ void al_ids_add(al_ids_t *ids, uint64_t id)
 		ids->id = larger;
 		ids->size = size;
 	}
-	ids->id[ids->count++] = id;
-}
-
-static void collect_id(const al_alias_t *alias, void *ids)
-{
-	al_ids_add(ids, alias->actor->id);
+	ids->id[ids->count++] = alias->actor->id;
 }
 
 al_ids_t al_directory_ids(const al_actor_class_t *class)

@@ -41,7 +41,6 @@ int al_triple_read(const al_str_t text[3], const char *const names[2],
 		al_triple_t *triple, al_err_t *err);
 extern const char *const al_release_names[2];
 
-void al_ids_add(al_ids_t *ids, uint64_t id);
 /* The ids of all actors of a class. The caller frees `id`. */
 al_ids_t al_directory_ids(const struct al_actor_class *class);
 /* By any of its keys. False for a call that is over. */

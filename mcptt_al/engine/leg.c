@@ -72,7 +72,7 @@ static bool plan_another_bye(al_leg_t *leg, bool at_once)
 {
 	int64_t next = al_now() + (at_once ? 0 : BYE_PAUSE_MS);
 
-	if(!leg->talks || leg->is_session)
+	if(!leg->talks)
 		return false;
 	if(!leg->bye_failed) {
 		LM_WARN(AL_LOG_ID "the talker did not answer our BYE\n",

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Brings stored sessions and calls back, to go on or to be ended. */
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "core/dprint.h"
@@ -13,7 +12,8 @@
  * passed, or with a cause to end, and is held until all are there. */
 
 /* Set while those of a lost node are being read. */
-static al_ids_t *inheritance;
+static bool inheriting;
+static int adopted;
 
 /* At start-up, a row that cannot be restored stops the loading. A lost node's
  * other calls must be ended all the same. */
@@ -23,7 +23,7 @@ static int discard(
 	if(actor)
 		actor->class->destroy(actor);
 	fields->failed = damaged;
-	if(!damaged || !inheritance)
+	if(!damaged || !inheriting)
 		return -1;
 	LM_ERR("the row %.*s of a lost node is damaged\n", AL_FMT(id));
 	return 0;
@@ -31,9 +31,9 @@ static int discard(
 
 static void adopt(al_actor_t *actor)
 {
-	actor->inherited = inheritance != NULL;
-	if(inheritance)
-		al_ids_add(inheritance, actor->id);
+	actor->restored = true;
+	actor->inherited = inheriting;
+	adopted++;
 	al_actor_adopt(actor);
 }
 
@@ -83,7 +83,7 @@ static int restore_session(al_str_t id, al_fields_t *fields, al_str_t cause)
 	session->stored = true;
 	session->relay_open = al_settings.relayed;
 	revive_leg(&session->leg);
-	if(inheritance) {
+	if(inheriting) {
 		session->term = 0;
 	} else {
 		al_session_take_place(session);
@@ -186,7 +186,7 @@ static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 						  ? AL_CALL_ACTIVE
 						  : AL_CALL_INVITING;
 	call->relay_open = call->relayed && al_settings.relayed;
-	goes_on = call->answered && !call->cause && !inheritance
+	goes_on = call->answered && !call->cause && !inheriting
 			  && call->relayed == al_settings.relayed;
 	for(int side = 0; side < AL_SIDES; side++)
 		goes_on = revive_side(call, side) && goes_on;
@@ -196,7 +196,7 @@ static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 			goes_on && al_parties_claim(&claim, &displaced) == AL_CLAIMED;
 	if(!call->claimed) {
 		call->actor.end_cause =
-				inheritance ? AL_CAUSE_NODE_LOST : AL_CAUSE_RESTART;
+				inheriting ? AL_CAUSE_NODE_LOST : AL_CAUSE_RESTART;
 		return 0;
 	}
 	al_call_watch_users(call);
@@ -204,15 +204,17 @@ static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 	return 0;
 }
 
-static int load(al_row_owner_t owner, al_ids_t *ids)
+static int load(al_row_owner_t owner, bool to_end)
 {
 	int result;
 
-	inheritance = ids;
+	inheriting = to_end;
+	adopted = 0;
 	result = al_state_load(owner, al_session_class.kind, restore_session);
 	if(result == 0)
 		result = al_state_load(owner, al_call_class.kind, restore_call);
-	inheritance = NULL;
+	if(to_end && adopted > 0)
+		LM_WARN("ending %d calls and sessions of a lost node\n", adopted);
 	al_actors_wake(&al_session_class);
 	al_actors_wake(&al_call_class);
 	return result;
@@ -220,14 +222,10 @@ static int load(al_row_owner_t owner, al_ids_t *ids)
 
 int al_snapshots_restore(bool was_lost)
 {
-	al_ids_t ids = {0};
-	int result = load(AL_OF_THIS_NODE, was_lost ? &ids : NULL);
-
-	free(ids.id);
-	return result;
+	return load(AL_OF_THIS_NODE, was_lost);
 }
 
-int al_snapshots_inherit(al_ids_t *ids)
+int al_snapshots_inherit(void)
 {
-	return load(AL_OF_LOST_NODES, ids);
+	return load(AL_OF_LOST_NODES, true);
 }

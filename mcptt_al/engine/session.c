@@ -52,6 +52,8 @@ static void end_dialog(al_session_t *session)
 	al_alias_drop(&session->by_user);
 	al_session_uncount(session);
 	session->leg.changed = true;
+	/* Only this BYE may tell a talker that the call is over. */
+	session->leg.talks &= session->call && session->connected;
 	al_leg_end(&session->leg, &(al_reply_t){.status = 480});
 	/* A restart must not take it for a session that its client still has. */
 	if(session->state == AL_PES_REPLACED)
@@ -76,7 +78,7 @@ static int perform(al_session_t *session, unsigned actions,
 		al_session_inform(session, notice);
 	if(actions & AL_PES_DO_DISCONNECT)
 		al_session_disconnect(session, notice);
-	if((actions & AL_PES_DO_PARK_AUDIO) && !al_session_is_leaving(session))
+	if((actions & AL_PES_DO_PARK_AUDIO) && !session->actor.inherited)
 		result = al_session_park_audio(session);
 	if(actions & AL_PES_DO_CLOSE)
 		close_session(session, cause);

@@ -6,7 +6,6 @@
 
 #include "../store/state.h"
 #include "call.h"
-#include "directory.h"
 #include "session.h"
 
 /* The names and numbers in a snapshot are a stored format: add, never change.
@@ -24,7 +23,7 @@ void al_snapshot_drop(const al_actor_t *actor);
 
 /* At start-up. If the cluster has taken this node for lost, none goes on. */
 int al_snapshots_restore(bool was_lost);
-/* Takes those of the nodes whose heir we are, to end them. Adds their ids. */
-int al_snapshots_inherit(al_ids_t *ids);
+/* Takes those of the nodes whose heir we are, to end them. */
+int al_snapshots_inherit(void);
 
 #endif

@@ -40,7 +40,7 @@ int al_relay_block(uint64_t session, al_relay_side_t side);
 /* Undoes a block of AL_RELAY_BOTH. */
 int al_relay_unblock(uint64_t session);
 int al_relay_close(uint64_t session);
-/* On the relay of that node set, in place of the default set. */
+/* On the relay of that node set. 0 is the default set. */
 int al_relay_close_in_set(int set, uint64_t session);
 /* Whether the last command, in any process, failed after a long wait. */
 bool al_relay_is_slow(void);

@@ -5,6 +5,7 @@
 #include "core/mem/shm.h"
 
 #include "../clock.h"
+#include "../settings.h"
 #include "../stats.h"
 #include "relay.h"
 #include "relay_backlog.h"
@@ -16,6 +17,7 @@ typedef struct entry
 {
 	struct entry *next;
 	uint64_t session;
+	int set;
 	int64_t give_up;
 } entry_t;
 
@@ -46,18 +48,16 @@ static void push(entry_t *entry)
 	lock_release(&backlog->lock);
 }
 
-static entry_t *pop(void)
+static entry_t *take_all(void)
 {
-	entry_t *entry;
+	entry_t *first;
 
 	lock_get(&backlog->lock);
-	entry = backlog->first;
-	if(entry)
-		backlog->first = entry->next;
-	if(!backlog->first)
-		backlog->last = &backlog->first;
+	first = backlog->first;
+	backlog->first = NULL;
+	backlog->last = &backlog->first;
 	lock_release(&backlog->lock);
-	return entry;
+	return first;
 }
 
 static void give_up(uint64_t session)
@@ -67,32 +67,47 @@ static void give_up(uint64_t session)
 			session);
 }
 
-void al_relay_close_surely(uint64_t session)
+static bool put_off(int set, uint64_t session)
 {
-	bool put_off = al_relay_is_slow();
-	entry_t *entry;
+	entry_t *entry = shm_malloc(sizeof(*entry));
 
-	if(!put_off && al_relay_close(session) == 0)
-		return;
-	entry = shm_malloc(sizeof(*entry));
-	if(entry) {
-		entry->session = session;
-		entry->give_up = al_now() + GIVE_UP_MS;
-		al_stats_add(AL_STAT_RELAY_PENDING, 1);
-		push(entry);
-	} else if(!put_off || al_relay_close(session) < 0) {
-		give_up(session);
-	}
+	if(!entry)
+		return false;
+	*entry = (entry_t){
+			.session = session, .set = set, .give_up = al_now() + GIVE_UP_MS};
+	al_stats_add(AL_STAT_RELAY_PENDING, 1);
+	push(entry);
+	return true;
 }
 
+void al_relay_close_surely(uint64_t session, bool restored)
+{
+	bool slow = al_relay_is_slow();
+
+	/* The rtpengine module no longer knows which relay it picked. */
+	for(int set = 1; restored && set <= al_settings.relay_count; set++)
+		if(!put_off(set, session))
+			give_up(session);
+	if((!slow && al_relay_close(session) == 0) || put_off(0, session))
+		return;
+	if(!slow || al_relay_close(session) < 0)
+		give_up(session);
+}
+
+/* A relay that is silent is tried once in each pass. */
 void al_relay_backlog_work(void)
 {
-	for(entry_t *entry = pop(); entry; entry = pop()) {
+	bool silent[AL_RELAYS_MAX + 1] = {0};
+
+	for(entry_t *entry = take_all(), *next; entry; entry = next) {
+		next = entry->next;
 		if(al_now() >= entry->give_up) {
 			give_up(entry->session);
-		} else if(al_relay_close(entry->session) < 0) {
+		} else if(silent[entry->set]
+				  || al_relay_close_in_set(entry->set, entry->session) < 0) {
+			silent[entry->set] = true;
 			push(entry);
-			return;
+			continue;
 		}
 		al_stats_add(AL_STAT_RELAY_PENDING, -1);
 		shm_free(entry);

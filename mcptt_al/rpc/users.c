@@ -8,6 +8,7 @@
 #include "../settings.h"
 #include "../sip/message.h"
 #include "../store/bindings.h"
+#include "../store/journal.h"
 #include "../store/profile_load.h"
 #include "../store/profiles.h"
 #include "../users.h"
@@ -51,10 +52,14 @@ void al_rpc_bind(rpc_t *rpc, void *ctx)
 void al_rpc_unbind(rpc_t *rpc, void *ctx)
 {
 	al_id_t impu;
+	bool found;
 
 	if(!al_rpc_scan_id(rpc, ctx, "the IMPU", &impu))
 		return;
-	if(!al_user_unbind(al_id_str(&impu)))
+	found = al_user_unbind(al_id_str(&impu));
+	if(al_settings.cluster && !al_journal_catch_up(al_settings.record_timeout))
+		rpc->fault(ctx, 500, AL_RPC_OTHERS_NOT_TOLD);
+	else if(!found)
 		rpc->fault(ctx, 404, "%s has no binding", impu.s);
 }
 

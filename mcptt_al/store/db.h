@@ -21,6 +21,9 @@ int al_db_number(const char *sql, uint64_t *value);
 int al_db_transact(al_str_t statements);
 void al_db_close(void);
 
+/* A time or an interval of PostgreSQL, in milliseconds. */
+#define AL_SQL_MS(time) "(extract(epoch FROM " time ") * 1000)::bigint"
+
 /* Writes a quoted literal. Anything but printable ASCII becomes '?'. */
 void al_sql_text(al_buf_t *sql, al_str_t text);
 /* The literal that names this node's rows. */

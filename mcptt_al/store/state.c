@@ -33,25 +33,37 @@ static void write_owner(al_row_owner_t owner, al_buf_t *sql)
 				owner == AL_OF_ALL_NODES ? AL_SQL_ALL_NODES : al_sql_node());
 }
 
-void al_state_write_put(al_row_owner_t owner, const char *kind, al_str_t id,
-		const al_buf_t *data, al_buf_t *sql)
+void al_state_write_put_by(int64_t deadline, al_row_owner_t owner,
+		const char *kind, al_str_t id, const al_buf_t *data, al_buf_t *sql)
 {
 	al_buf_printf(sql,
-			"INSERT INTO mcptt_al_state (node, kind, id, data) VALUES (%s, "
-			"'%s', ",
+			"INSERT INTO mcptt_al_state (node, kind, id, data) %s%s, '%s', ",
+			deadline ? "SELECT " : "VALUES (",
 			owner == AL_OF_ALL_NODES ? AL_SQL_ALL_NODES : al_sql_node(), kind);
 	al_sql_text(sql, id);
 	al_buf_put(sql, ", '");
 	al_buf_add(sql, al_buf_str(data));
-	al_buf_put(sql, "') ON CONFLICT (node, kind, id) DO UPDATE SET data = "
+	if(deadline)
+		al_buf_printf(sql,
+				"' WHERE " AL_SQL_MS("clock_timestamp()") " < %" PRId64,
+				deadline);
+	else
+		al_buf_put(sql, "')");
+	al_buf_put(sql, " ON CONFLICT (node, kind, id) DO UPDATE SET data = "
 					"excluded.data;\n");
 	sql->full = sql->full || data->full;
 }
 
-static void begin_drop(
+void al_state_write_put(al_row_owner_t owner, const char *kind, al_str_t id,
+		const al_buf_t *data, al_buf_t *sql)
+{
+	al_state_write_put_by(0, owner, kind, id, data, sql);
+}
+
+static void write_row(
 		al_row_owner_t owner, const char *kind, al_str_t id, al_buf_t *sql)
 {
-	al_buf_put(sql, "DELETE FROM mcptt_al_state WHERE node");
+	al_buf_put(sql, " FROM mcptt_al_state WHERE node");
 	write_owner(owner, sql);
 	al_buf_printf(sql, " AND kind = '%s' AND id = ", kind);
 	al_sql_text(sql, id);
@@ -60,16 +72,20 @@ static void begin_drop(
 void al_state_write_drop(
 		al_row_owner_t owner, const char *kind, al_str_t id, al_buf_t *sql)
 {
-	begin_drop(owner, kind, id, sql);
+	al_buf_put(sql, "DELETE");
+	write_row(owner, kind, id, sql);
 	al_buf_put(sql, ";\n");
 }
 
+/* Nodes that waited for each other's rows could deadlock. */
 void al_state_write_drop_if(al_row_owner_t owner, const char *kind, al_str_t id,
 		const char *field, int64_t value, al_buf_t *sql)
 {
-	begin_drop(owner, kind, id, sql);
-	al_buf_printf(sql, " AND data || '&' LIKE '%%&%s=%" PRId64 "&%%';\n", field,
-			value);
+	al_buf_put(sql, "DELETE FROM mcptt_al_state WHERE seq IN (SELECT seq");
+	write_row(owner, kind, id, sql);
+	al_buf_printf(sql, " AND data || '&' LIKE '%%&%s=%" PRId64 "&%%'%s);\n",
+			field, value,
+			owner == AL_OF_ALL_NODES ? " FOR UPDATE SKIP LOCKED" : "");
 }
 
 static void take_row(void *context, const al_str_t *row)

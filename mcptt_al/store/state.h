@@ -21,6 +21,9 @@ typedef enum al_row_owner
 /* These write SQL for the journal. `data` is from al_fields_t. */
 void al_state_write_put(al_row_owner_t owner, const char *kind, al_str_t id,
 		const al_buf_t *data, al_buf_t *sql);
+/* The same, unless PostgreSQL's clock has passed `deadline`. 0 is never. */
+void al_state_write_put_by(int64_t deadline, al_row_owner_t owner,
+		const char *kind, al_str_t id, const al_buf_t *data, al_buf_t *sql);
 void al_state_write_drop(
 		al_row_owner_t owner, const char *kind, al_str_t id, al_buf_t *sql);
 /* Only if the row still has this value in a field other than its first. */
