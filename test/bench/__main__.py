@@ -11,19 +11,11 @@ from pathlib import Path
 
 from lab import LabError
 from lab_process import interrupt_on_signals
-from lab_settings import wrong
 
 from . import measures
 from .report import Report
-from .settings import Settings
-
-
-def chosen_measures() -> list[str]:
-    known = sorted(module.name for module in pkgutil.iter_modules(measures.__path__))
-    chosen = os.environ.get("MEASURES", "").replace(",", " ").split() or known
-    if not set(chosen) <= set(known):
-        raise wrong("MEASURES", f"some of {', '.join(known)}")
-    return chosen
+from .servers import raise_file_limit
+from .settings import Settings, some_of
 
 
 def hardware() -> str:
@@ -36,7 +28,9 @@ def main() -> int:
     report = Report()
     try:
         interrupt_on_signals()
-        plan = {name: Settings.from_environment(name) for name in chosen_measures()}
+        raise_file_limit()
+        known = sorted(module.name for module in pkgutil.iter_modules(measures.__path__))
+        plan = {name: Settings.from_environment(name) for name in some_of("MEASURES", known)}
         print(hardware())
         for name, settings in plan.items():
             shutil.rmtree(settings.folder, ignore_errors=True)

@@ -13,9 +13,11 @@ from lab_process import Daemon, find_program, wait_until
 
 from .floor import GRANTED, TAKEN, FloorClients
 from .servers import Server
-from .users import Users
+from .users import Pair
 
 HOLD_SECONDS = 1
+# How far behind its schedule the last call may end.
+LAG_SECONDS = 1
 # After this long every SIP transaction has timed out.
 FINISH_TIMEOUT = 40
 # sipp takes a SIP port, a control port and four for media.
@@ -66,13 +68,14 @@ class Outcome:
     talkers_left: int  # invited, and not released in good order
     retransmissions: int
     seconds: float  # from the first INVITE to the end of the last call
+    late: bool  # the rate was not kept
     floor_messages: int  # Floor Granted or Floor Taken, whichever was rarer
 
 
 class Load(ExitStack):
     """The listener ends each call after HOLD_SECONDS; a standing call waits for the server."""
 
-    def __init__(self, server: Server, users: Users, calls: int, rate: int,
+    def __init__(self, server: Server, pairs: Sequence[Pair], calls: int, rate: int,
                  standing: bool = False) -> None:
         super().__init__()
         self._calls = calls
@@ -86,18 +89,23 @@ class Load(ExitStack):
             self._caller = Sipp(
                 "caller", folder, ports[PORTS_PER_SIPP:], calls,
                 ((*pair, listener_floor[index % len(listener_floor)])
-                 for index, pair in enumerate(users.pairs)),
+                 for index, pair in enumerate(pairs)),
                 [f"127.0.0.1:{server.lab.sip_port}", "-r", str(rate), "-l", str(calls),
                  "-d", str(HOLD_SECONDS * 1000), *(["-set", "standing", "1"] if standing else [])])
             cleanup.callback(self._caller.daemon.stop)
             self.enter_context(cleanup.pop_all())
         self._start = time.monotonic()
         self._last_invite = self._start + calls / rate
+        self.ended_at = 0.0
+
+    def wait_for_listeners(self) -> None:
+        if not self.ended_at:
+            wait_until(self._caller.has_ended,
+                       max(self._last_invite - time.monotonic(), 0) + FINISH_TIMEOUT, interval=0.05)
+            self.ended_at = time.monotonic()
 
     def finish(self) -> Outcome:
-        wait_until(self._caller.has_ended,
-                   max(self._last_invite - time.monotonic(), 0) + FINISH_TIMEOUT, interval=0.05)
-        seconds = time.monotonic() - self._start
+        self.wait_for_listeners()
         wait_until(lambda: self._callee.has_ended() or self._talkers_left() == 0,
                    FINISH_TIMEOUT, interval=0.2)
         parties = (self._caller, self._callee)
@@ -109,7 +117,8 @@ class Load(ExitStack):
                                      self._callee.total("SuccessfulCall")),
             refused=refused, talkers_left=self._talkers_left(),
             retransmissions=sum(party.total("Retransmissions") for party in parties),
-            seconds=seconds,
+            seconds=self.ended_at - self._start,
+            late=self.ended_at > self._last_invite + HOLD_SECONDS + LAG_SECONDS,
             floor_messages=min(self._floor.received[GRANTED], self._floor.received[TAKEN]))
 
     def _talkers_left(self) -> int:

@@ -11,9 +11,10 @@ class Report:
         print(f"\n{text}", flush=True)
 
     def figure(self, name: str, value: str, remark: str = "") -> None:
-        print(f"  {name:42}{value:>14}  {remark}".rstrip(), flush=True)
+        print(f"  {name:46}{value:>14}  {remark}".rstrip(), flush=True)
 
-    def target(self, name: str, value: str, target: str, met: bool) -> None:
-        self.figure(name, value, f"{'ok' if met else 'MISSED'} (target: {target})")
+    def target(self, name: str, value: str, target: str, met: bool, remark: str = "") -> None:
+        verdict = f"{'ok' if met else 'MISSED'} (target: {target})"
+        self.figure(name, value, f"{remark}  {verdict}".strip())
         self.met += met
         self.missed += not met

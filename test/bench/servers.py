@@ -1,22 +1,34 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The two servers under load, and what can be read from them."""
 
-import os
 import re
+import resource
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from lab import ROOT, Lab, LabError
 from lab_ports import Ports
 from lab_process import wait_until
 
+from .cpu_time import KamailioClock
 from .settings import Settings
 from .users import Users
 
 # Above any transaction's life: 64*T1 to time out, and as long again to linger.
 SETTLE_TIMEOUT = 80
+# tm frees a transaction 5 s after its end, at a tick of 1/16 s.
+WAIT_TIMER_SECONDS = 5.2
+
+
+def raise_file_limit() -> int:
+    """rtpengine inherits it."""
+    highest = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (highest, highest))
+    return highest
 
 
 @dataclass
@@ -24,13 +36,9 @@ class Server:
     lab: Lab
     client_ports: range  # new legs go to the first of them
 
-    def cpu_seconds(self) -> float:
-        """User and system time of all Kamailio's processes."""
-        ticks = 0
-        for pid in self.lab.pids():
-            fields = Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2].split()
-            ticks += int(fields[11]) + int(fields[12])
-        return ticks / os.sysconf("SC_CLK_TCK")
+    @cached_property
+    def clock(self) -> KamailioClock:
+        return KamailioClock(self.lab)
 
     def shared_memory(self) -> dict[str, int]:
         """Bytes: `used` as asked for; `real_used` and `max_used` with the allocator's overhead."""
@@ -55,6 +63,10 @@ class Server:
     def statistic(self, name: str) -> int:
         return int(self.lab.rpc("stats.fetch", name)[f"mcptt_al.{name}"])
 
+    def wait_for_wait_timer(self, last_call_ended: float) -> None:
+        """By the clock: with standing calls, tm is never without a transaction."""
+        time.sleep(max(last_call_ended + WAIT_TIMER_SECONDS - time.monotonic(), 0))
+
     def wait_for_transactions_to_end(self) -> None:
         def all_freed() -> bool:
             counts = self.lab.rpc("tm.stats")
@@ -67,7 +79,8 @@ class Server:
 
 @contextmanager
 def running(folder: Path, settings: Settings, cfg: Path | None = None, local_cfg: str = "",
-            profile_dir: Path | None = None, rtp_ports: int = 0) -> Iterator[Server]:
+            profile_dir: Path | None = None, rtp_ports: int = 0,
+            db_url: str | None = None) -> Iterator[Server]:
     """With `rtp_ports`, the audio goes through rtpengine."""
     folder.mkdir(parents=True, exist_ok=True)
     clients = Ports(["127.0.0.1"], folder / "client-ports.json", None, 0)
@@ -76,7 +89,7 @@ def running(folder: Path, settings: Settings, cfg: Path | None = None, local_cfg
         callee = f"sip:127.0.0.1:{clients.spare[0]};transport=udp"
         with Lab(folder, cfg=cfg, local_cfg=local_cfg, profile_dir=profile_dir,
                  media="rtpengine" if rtp_ports else "direct", rtp_ports=rtp_ports,
-                 outbound_proxy=callee, max_duration=3600, sample_users=False,
+                 outbound_proxy=callee, max_duration=3600, sample_users=False, db_url=db_url,
                  workers=settings.workers, shm_mb=settings.shm_mb) as lab:
             yield Server(lab, clients.spare)
     finally:
@@ -85,12 +98,12 @@ def running(folder: Path, settings: Settings, cfg: Path | None = None, local_cfg
 
 @contextmanager
 def module_server(settings: Settings, users: Users, rtp_ports: int = 0,
-                  local_cfg: str = "") -> Iterator[Server]:
+                  local_cfg: str = "", db_url: str | None = None) -> Iterator[Server]:
     """The shipped configuration, with the users bound."""
     profiles = settings.folder / "profiles"
     users.write_profiles(profiles)
     with running(settings.folder / "mcptt_al", settings, profile_dir=profiles,
-                 rtp_ports=rtp_ports, local_cfg=local_cfg) as server:
+                 rtp_ports=rtp_ports, local_cfg=local_cfg, db_url=db_url) as server:
         users.bind(server.lab)
         if not wait_until(lambda: server.statistic("audit_backlog") == 0, SETTLE_TIMEOUT):
             raise LabError(f"the bindings were not stored in {SETTLE_TIMEOUT} s")
@@ -98,9 +111,9 @@ def module_server(settings: Settings, users: Users, rtp_ports: int = 0,
 
 
 @contextmanager
-def proxy_server(settings: Settings) -> Iterator[Server]:
+def proxy_server(settings: Settings, rtp_ports: int = 0) -> Iterator[Server]:
     """A dialog-stateful proxy, at the log level of the shipped configuration."""
     log_level = re.findall(r"^debug\s*=.*\n", (ROOT / "etc/kamailio.cfg").read_text(), re.MULTILINE)
     with running(settings.folder / "proxy", settings, cfg=Path(__file__).with_name("proxy.cfg"),
-                 local_cfg="".join(log_level)) as server:
+                 local_cfg="".join(log_level), rtp_ports=rtp_ports) as server:
         yield server

@@ -7,6 +7,7 @@ from lab import DOMAIN, SAMPLE_PROFILES, Lab
 
 TALKERS_PER_LISTENER = 10
 BINDING_SECONDS = 24 * 3600
+Pair = tuple[str, str]
 
 
 def identity(user: str) -> str:

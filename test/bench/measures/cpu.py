@@ -1,53 +1,79 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""A steady call rate, and CPU per call beside a proxy that is given the same calls."""
+"""CPU per call against a proxy that is given the same calls."""
 
-from ..load import HOLD_SECONDS, Load, Outcome
+from contextlib import ExitStack
+
+from lab_control import rtpengine_sessions
+from postgres import Postgres
+
+from ..cpu_time import PostgresClock, process_seconds
+from ..load import HOLD_SECONDS
 from ..report import Report
+from ..rounds import Contender, ratios, report_contender, report_ratio, run_rounds, spread
 from ..servers import Server, module_server, proxy_server
 from ..settings import Settings
 from ..users import Users
 
+RATIO_LIMIT = 1.25
 # A talker is called again after this long, well after its last call has ended.
 TALKER_REST_SECONDS = 10
-# How far behind its schedule the last call may end.
-LAG_SECONDS = 1
+# For each call a second. The proxy's relay also takes ports for the floor line.
+RELAY_PORTS_PER_RATE = 12
+# Two such runs fit below Linux's ephemeral ports.
+RELAY_PORTS_MOST = 6144
 
 
-def drive(server: Server, users: Users, settings: Settings) -> tuple[Outcome, float]:
-    """Also returns the microseconds of CPU per call, up to freeing its last transaction."""
-    calls = settings.rate * settings.seconds
-    before = server.cpu_seconds()
-    with Load(server, users, calls, settings.rate) as load:
-        outcome = load.finish()
-    server.wait_for_transactions_to_end()
-    return outcome, (server.cpu_seconds() - before) / calls * 1e6
+def relayed(name: str, server: Server, users: Users, has_floor: bool) -> Contender:
+    pids = server.lab.pids("rtpengine")
+    return Contender(name, server, users.pairs, has_floor, "rtpengine",
+                     lambda: sum(map(process_seconds, pids)))
 
 
-def report_run(report: Report, name: str, server: Server, outcome: Outcome,
-               settings: Settings) -> None:
-    limit = settings.seconds + HOLD_SECONDS + LAG_SECONDS
-    report.target(f"{name}: failed calls", str(outcome.failed), "0", outcome.failed == 0)
-    report.target(f"{name}: last call ended after", f"{outcome.seconds:.1f} s",
-                  f"at most {limit} s", outcome.seconds <= limit)
-    report.figure(f"{name}: SIP retransmissions", str(outcome.retransmissions))
-    report.figure(f"{name}: peak shared memory",
-                  f"{server.shared_memory()['max_used'] / 2**20:.0f} MiB")
+def start(settings: Settings, servers: ExitStack) -> dict[str, Contender]:
+    """In the order of their turns: each of ours is next to its proxy."""
+    users = Users(settings.rate * TALKER_REST_SECONDS)
+    started = []
+    if "direct" in settings.comparisons:
+        server = servers.enter_context(module_server(settings.inside("direct"), users))
+        started.append(Contender("direct", server, users.pairs))
+    if {"direct", "postgres"} & settings.comparisons:
+        server = servers.enter_context(proxy_server(settings.inside("direct")))
+        started.append(Contender("proxy", server, users.pairs, has_floor=False))
+    if "postgres" in settings.comparisons:
+        own = settings.inside("postgres")
+        database = servers.enter_context(Postgres(own.folder))
+        server = servers.enter_context(module_server(own, users, db_url=database.url))
+        started.append(Contender("postgres", server, users.pairs, beside_name="PostgreSQL",
+                                 beside_seconds=PostgresClock(database).total))
+    if "rtpengine" in settings.comparisons:
+        own = settings.inside("rtpengine")
+        ports = min(max(settings.rate, 100) * RELAY_PORTS_PER_RATE, RELAY_PORTS_MOST)
+        server = servers.enter_context(module_server(own, users, ports))
+        started.append(relayed("rtpengine", server, users, has_floor=True))
+        server = servers.enter_context(proxy_server(own, ports))
+        started.append(relayed("proxy+rtpengine", server, users, has_floor=False))
+    return {each.name: each for each in started}
 
 
 def measure(settings: Settings, report: Report) -> None:
-    report.heading(f"cpu: {settings.rate} calls/s for {settings.seconds} s, each held "
-                   f"{HOLD_SECONDS} s; UDP, media direct, {settings.workers} workers, tlsf")
-    calls = settings.rate * settings.seconds
-    users = Users(settings.rate * TALKER_REST_SECONDS)
-    with module_server(settings, users) as server:
-        outcome, ours = drive(server, users, settings)
-        report_run(report, "mcptt_al", server, outcome, settings)
-        report.target("mcptt_al: Floor Granted and Taken", f"{outcome.floor_messages} each",
-                      f"at least {calls}", outcome.floor_messages >= calls)
-    with proxy_server(settings) as server:
-        outcome, theirs = drive(server, users, settings)
-        report_run(report, "proxy", server, outcome, settings)
-    report.figure("CPU per call, mcptt_al", f"{ours:.0f} us")
-    report.figure("CPU per call, proxy (tm, rr, dialog)", f"{theirs:.0f} us")
-    if theirs:  # a tiny run can stay below the clock's tick
-        report.figure("CPU per call against the proxy", f"{ours / theirs:.2f} x")
+    report.heading(f"cpu: {settings.rounds} rounds of {settings.round_calls} calls at "
+                   f"{settings.rate} a second, each held {HOLD_SECONDS} s; UDP, "
+                   f"{settings.workers} workers, tlsf; median, lowest to highest")
+    with ExitStack() as servers:
+        contenders = start(settings, servers)
+        run_rounds(list(contenders.values()), settings, report)
+        for name, each in contenders.items():
+            report_contender(each, report, split=each.has_floor)
+            report.figure(f"{name}: peak shared memory",
+                          f"{each.server.shared_memory()['max_used'] / 2**20:.0f} MiB")
+            if each.server.lab.rtpengine:
+                left = rtpengine_sessions(each.server.lab.rtpengine_port)
+                report.target(f"{name}: relay sessions left", str(left), "0", left == 0)
+    for name, yardstick in ("direct", "proxy"), ("rtpengine", "proxy+rtpengine"):
+        if ours := contenders.get(name):
+            proxy = contenders[yardstick]
+            report_ratio(f"{name} against {yardstick}", ratios(ours.costs(), proxy.costs()),
+                         RATIO_LIMIT, ours.is_sound() and proxy.is_sound(), report)
+    if ours := contenders.get("postgres"):
+        report.figure("postgres against proxy",
+                      *spread(ratios(ours.costs(), contenders["proxy"].costs()), "x", 2))

@@ -30,7 +30,7 @@ def measure(settings: Settings, report: Report) -> None:
     users = Users(calls)
     with module_server(settings, users, local_cfg=NO_PROBES) as server:
         start = server.shared_memory()
-        with Load(server, users, calls, settings.rate, standing=True) as load:
+        with Load(server, users.pairs, calls, settings.rate, standing=True) as load:
             wait_until(lambda: server.statistic("calls_established") >= calls,
                        calls / settings.rate + FINISH_TIMEOUT, interval=0.2)
             server.wait_for_transactions_to_end()

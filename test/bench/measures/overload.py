@@ -6,7 +6,7 @@ import math
 from lab import LabError
 from lab_process import wait_until
 
-from ..load import HOLD_SECONDS, Load, Outcome
+from ..load import Load, Outcome
 from ..report import Report
 from ..servers import SETTLE_TIMEOUT, Server, module_server
 from ..settings import Settings
@@ -16,13 +16,12 @@ STEP_SECONDS = 4
 STEP_FACTOR = 1.5
 FLOOD_SECONDS = 8
 HIGHEST_RATE = 10000
-LAG_SECONDS = 1
 # More than max_calls, so that no talker is called while still in a call.
 TALKERS = 20000
 
 
 def drive(server: Server, users: Users, rate: int, seconds: int) -> Outcome:
-    with Load(server, users, rate * seconds, rate) as load:
+    with Load(server, users.pairs, rate * seconds, rate) as load:
         outcome = load.finish()
     return outcome
 
@@ -37,7 +36,7 @@ def keeps_up(server: Server, users: Users, rate: int, report: Report) -> bool:
     report.figure(f"{rate} calls/s: failed or refused", str(outcome.failed),
                   f"in {outcome.seconds:.1f} s")
     calls_left(server)
-    return not outcome.failed and outcome.seconds <= STEP_SECONDS + HOLD_SECONDS + LAG_SECONDS
+    return not outcome.failed and not outcome.late
 
 
 def find_top_rate(server: Server, users: Users, rate: int, report: Report) -> int:

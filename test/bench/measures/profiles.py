@@ -42,9 +42,9 @@ def report_time(report: Report, name: str, seconds: float) -> None:
 
 def measure_idle(server: Server, profiles: int, report: Report) -> None:
     before = server.shared_memory()
-    cpu = server.cpu_seconds()
+    cpu = server.clock.total()
     report_time(report, "reload, idle", reload(server, profiles))
-    report.figure("CPU time of that reload", f"{server.cpu_seconds() - cpu:.1f} s")
+    report.figure("CPU time of that reload", f"{server.clock.total() - cpu:.1f} s")
     after = server.shared_memory()
     report.figure("shared memory per profile, with overhead",
                   f"{(after['max_used'] - before['real_used']) / profiles:.0f} bytes")
@@ -57,7 +57,7 @@ def measure_idle(server: Server, profiles: int, report: Report) -> None:
 def measure_under_load(server: Server, users: Users, calls: int, settings: Settings,
                        report: Report) -> None:
     times = []
-    with Load(server, users, calls, settings.rate) as load:
+    with Load(server, users.pairs, calls, settings.rate) as load:
         end = time.monotonic() + calls / settings.rate
         while time.monotonic() < end:
             times.append(reload(server, settings.profiles))

@@ -1,14 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Shared memory per idle pre-established session, and that all of it comes back."""
 
-import resource
-
 from lab import LabError
 from lab_ports import longest_free_run
 
 from ..client import Clients
 from ..report import Report
-from ..servers import module_server
+from ..servers import module_server, raise_file_limit
 from ..settings import Settings
 from ..users import Users
 
@@ -16,13 +14,6 @@ BYTES_PER_SESSION_LIMIT = 2 * 1024
 RELAY_PORTS_PER_SESSION = 4
 # What rtpengine opens besides its media ports.
 OTHER_FILES = 100
-
-
-def raise_file_limit() -> int:
-    """rtpengine inherits it."""
-    highest = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
-    resource.setrlimit(resource.RLIMIT_NOFILE, (highest, highest))
-    return highest
 
 
 def room(wanted: int) -> tuple[int, str]:

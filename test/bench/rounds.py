@@ -1,0 +1,132 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Gives several servers the same calls in turn, so that a machine's drift meets all alike."""
+
+import itertools
+import statistics
+import time
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+
+from .load import Load, Outcome
+from .report import Report
+from .servers import Server
+from .settings import Settings
+from .users import Pair
+
+# Above tm's wait timer of 5 s, so that shared memory has been touched up to its peak.
+WARM_UP_SECONDS = 6
+
+
+@dataclass
+class Round:
+    calls: int
+    outcome: Outcome
+    seconds: float  # from the first call until after the last transaction was freed
+    by_kind: dict[str, float]  # Kamailio's CPU in that time, in microseconds per call
+    beside: float  # likewise, the relay's or the database server's
+
+    @property
+    def cpu(self) -> float:
+        return sum(self.by_kind.values())
+
+
+@dataclass(eq=False)
+class Contender:
+    name: str
+    server: Server
+    pairs: Sequence[Pair]
+    has_floor: bool = True
+    beside_name: str = ""
+    beside_seconds: Callable[[], float] = lambda: 0
+    rounds: list[Round] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.next_pairs = itertools.cycle(self.pairs)
+
+    def costs(self) -> list[float]:
+        return [each.cpu for each in self.rounds]
+
+    def failed(self, done: Round) -> int:
+        unannounced = done.calls - done.outcome.floor_messages if self.has_floor else 0
+        return max(done.outcome.failed, unannounced)
+
+    def is_sound(self) -> bool:
+        return not any(self.failed(each) or each.outcome.late for each in self.rounds)
+
+
+class Turn:
+    """A round under way. Its transactions linger in tm while the next server has its turn."""
+
+    def __init__(self, contender: Contender, calls: int, rate: int, number: int) -> None:
+        self._contender, self._calls, self._number = contender, calls, number
+        self._cpu = contender.server.clock.by_kind()
+        self._beside = contender.beside_seconds()
+        self._start = time.monotonic()
+        self.load = Load(contender.server, list(itertools.islice(contender.next_pairs, calls)),
+                         calls, rate)
+
+    def close(self, report: Report) -> None:
+        contender, scale = self._contender, 1e6 / self._calls
+        with self.load:
+            outcome = self.load.finish()
+        contender.server.wait_for_wait_timer(self.load.ended_at)
+        done = Round(self._calls, outcome, time.monotonic() - self._start,
+                     {kind: (seconds - self._cpu[kind]) * scale
+                      for kind, seconds in contender.server.clock.by_kind().items()},
+                     (contender.beside_seconds() - self._beside) * scale)
+        report.figure(f"{f'round {self._number}' if self._number else 'warm-up'}: {contender.name}",
+                      f"{done.cpu:.0f} us",
+                      f"{contender.failed(done)} failed, {outcome.retransmissions} retransmissions"
+                      f"{', LATE' if outcome.late else ''}{'' if self._number else '; not counted'}")
+        if self._number:
+            contender.rounds.append(done)
+
+
+def run_rounds(contenders: Sequence[Contender], settings: Settings, report: Report) -> None:
+    """Needs two contenders or more."""
+    warm_up = max(settings.round_calls, WARM_UP_SECONDS * settings.rate)
+    previous = None
+    with ExitStack() as loads:
+        for number, contender in itertools.product(range(settings.rounds + 1), contenders):
+            turn = Turn(contender, settings.round_calls if number else warm_up, settings.rate,
+                        number)
+            loads.enter_context(turn.load).wait_for_listeners()
+            if previous:
+                previous.close(report)
+            previous = turn
+        if previous:
+            previous.close(report)
+
+
+def spread(values: Iterable[float], unit: str, digits: int = 0) -> tuple[str, str]:
+    """The median, and the lowest and highest."""
+    ordered = sorted(values)
+    return (f"{statistics.median(ordered):.{digits}f} {unit}",
+            f"{ordered[0]:.{digits}f} to {ordered[-1]:.{digits}f}")
+
+
+def ratios(ours: Iterable[float], theirs: Iterable[float]) -> list[float]:
+    """Of each round to the other's round next to it."""
+    return [one / other for one, other in zip(ours, theirs, strict=True)]
+
+
+def report_contender(contender: Contender, report: Report, split: bool) -> None:
+    name, rounds = contender.name, contender.rounds
+    failed = sum(map(contender.failed, rounds))
+    late = sum(each.outcome.late for each in rounds)
+    report.target(f"{name}: failed calls, late rounds", f"{failed}, {late}", "0, 0",
+                  contender.is_sound())
+    report.figure(f"{name}: CPU per call", *spread(contender.costs(), "us"))
+    if split:
+        for kind in sorted(rounds[0].by_kind, key=lambda kind: -rounds[0].by_kind[kind]):
+            report.figure(f"    {kind}", *spread((each.by_kind[kind] for each in rounds), "us"))
+    if contender.beside_name:
+        report.figure(f"  beside it, {contender.beside_name}",
+                      *spread((each.beside for each in rounds), "us"))
+
+
+def report_ratio(name: str, values: list[float], limit: float, sound: bool, report: Report) -> None:
+    median, extent = spread(values, "x", 2)
+    report.target(name, median, f"at most {limit}{'' if sound else ', with no failed call'}",
+                  sound and statistics.median(values) <= limit, extent)
