@@ -39,7 +39,7 @@ install_server() {
 	local path text
 	find_module
 	install -D -m 644 build/mcptt_al.so "$module"
-	install -D -t "$bin" etc/tools/* "$@"
+	install -D -t "$bin" etc/tools/mcptt-al-audit "$@"
 	for path in kamailio.cfg mcptt_al.cfg kemi monitoring profiles schema split; do
 		[[ ! -e etc/$path ]] || copy etc "$dest$share" "$path"
 	done

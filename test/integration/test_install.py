@@ -48,7 +48,9 @@ def test_install_and_uninstall_keep_what_is_the_operators(tmp_path):
     assert installed[str(module.relative_to("/"))] == (ROOT / "build/mcptt_al.so").read_bytes()
     assert re.search(r'include_file "/(opt/al/.*)"', installed[SETTINGS].decode())[1] in installed
     assert "opt/al/share/doc/kamailio-mcptt-al/doc/install.md" in installed
-    assert os.access(root / "opt/al/bin/mcptt-al-audit", os.X_OK)
+    for tool in ("audit", "profile"):
+        assert os.access(root / f"opt/al/bin/mcptt-al-{tool}", os.X_OK)
+    assert "opt/al/share/kamailio-mcptt-al/monitoring/metrics.cfg" in installed
     assert (root / STATE).stat().st_mode & 0o777 == 0o700
     assert not list((root / SETTINGS).with_name("profiles").iterdir()), "nobody has a right yet"
 
