@@ -77,6 +77,9 @@ class Caller:
         if not self._final:
             self._final = True
             self._clients.seen[f"INVITE {status}"] += 1
+            as_planned = self._cancelled and self._plan.cancel is not None and status == 487
+            self._plan.outcome = ("established" if status < 300
+                                  else "cancelled" if as_planned else f"INVITE {status}")
         if response and status < 300:
             self._accepted(response)
         elif not self._dialogs:
@@ -106,7 +109,10 @@ class Caller:
 
 
 class SessionCaller:
-    """Calls by REFER in a pre-established session, which it opens when it has none."""
+    """Calls by REFER in a pre-established session, which it opens when it has none.
+
+    If the session turns out to be over, the call is tried once more in a new one.
+    """
 
     def __init__(self, clients: Clients) -> None:
         self._clients = clients
@@ -116,6 +122,8 @@ class SessionCaller:
         self._done: Callable[[], None] | None = None
         self._connected: dict[str, Microphone | None] = {}
         self._released: set[str] = set()
+        self._tried_again: Plan | None = None
+        self._unanswered = False  # the REFER of a call is
 
     def call(self, plan: Plan, done: Callable[[], None]) -> None:
         self._plan, self._done = plan, done
@@ -149,6 +157,8 @@ class SessionCaller:
                 elif is_new:
                     self._session, dialog.on_end = dialog, self._session_ended
                     self._refer(dialog, plan)
+            elif not response or response.status >= 300:
+                plan.outcome = plan.outcome or f"session {response.status if response else 408}"
 
         clients.agent.request(
             clients.new_request("INVITE", plan.caller, messages.SESSION_PSI), receive,
@@ -169,9 +179,19 @@ class SessionCaller:
             # With a call open, hanging up would hide a Disconnect that never comes.
             if status in (404, 481) and not self._connected:
                 session.hang_up()
-            if status >= 300 and self._plan is plan:
+            if self._plan is not plan:
+                return
+            self._unanswered = False
+            if status < 300:
+                return
+            if not self._session and self._done and self._tried_again is not plan:
+                self._tried_again = plan
+                self._open(plan)
+            else:
+                plan.outcome = f"REFER {status}"
                 self._finish()
 
+        self._unanswered = True
         session.request("REFER", receive, messages.REFER_HEADERS + messages.CALL_REFER_HEADERS,
                         messages.refer_body(plan.callee, plan.caller_talks))
         self._limit_wait(plan)
@@ -185,6 +205,7 @@ class SessionCaller:
             self._call_ended(call, "Disconnect")
         elif kind == messages.CONNECT and call not in self._connected.keys() | self._released:
             self._clients.seen["Connect"] += 1
+            plan.outcome = "established"
             self._connected[call] = (self._clients.open_microphone(plan.pair, call, "was connected")
                                      if plan.caller_talks else None)
             if (hold := plan.hang_up(plan.caller_talks)) is not None:
@@ -204,11 +225,13 @@ class SessionCaller:
             if microphone := self._connected.pop(call):
                 microphone.close(cause)
             self._finish()
-        elif self._session and call == self._session.target:
+        elif self._plan and self._session and call == self._session.target:
+            self._plan.outcome = self._plan.outcome or cause
             self._finish()  # the call was refused
 
     def _session_ended(self, cause: str) -> None:
         self._session = None
         for call in list(self._connected):
             self._call_ended(call, cause)
-        self._finish()
+        if not self._unanswered:
+            self._finish()

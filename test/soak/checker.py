@@ -2,7 +2,7 @@
 """Holds what the talkers saw against the server's list of calls and its audit."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from lab import Lab
@@ -11,6 +11,8 @@ from .clients import Microphone
 from .messages import identity
 
 PAGE = 250
+# Sorts after each of the audit's times.
+NEVER = "never"
 # A talker that gives up for want of an ACK was not told, so that is not among them.
 PROPER_ENDS = ("BYE", "Disconnect", "own release")
 
@@ -38,6 +40,20 @@ def as_seen(microphone: Microphone) -> tuple[str, ...]:
 
 def as_reported(call: dict[str, Any]) -> tuple[str, ...]:
     return call["id"], call["listening"], call["listened_to"]
+
+
+def double_calls(records: Iterable[dict[str, Any]]) -> list[tuple[str, str]]:
+    """The IDs of a call, and of one that was answered while its talker was in the first."""
+    found = []
+    longest: dict[str, tuple[str, str]] = {}
+    for record in sorted((each for each in records if each["answered"]),
+                         key=lambda each: each["answered"]):
+        talker = record["listened_to"]
+        until, other = longest.get(talker, ("", ""))
+        if record["answered"] < until:
+            found.append((other, record["id"]))
+        longest[talker] = max((until, other), (record["ended"] or NEVER, record["id"]))
+    return found
 
 
 def check(lab: Lab, microphones: Sequence[Microphone]) -> Findings:

@@ -2,6 +2,7 @@
 """What all the clients share: sockets, dialogs, and the notes of what talkers saw."""
 
 import random
+import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 from . import messages
 from .loop import Address, Loop
-from .transactions import Agent, Body, Handler, Message, Request, tag_of
+from .transactions import Agent, Body, Handler, Message, Request, header_lines, tag_of
 
 # The server tells legs apart by address, so the legs are spread over many.
 SHARED_FLOOR_SOCKETS = 64
@@ -28,9 +29,11 @@ class Microphone:
     call: str  # the session identity that the server gave
     how: str
     closed_by: str = ""
+    closed_at: float = float("inf")
 
     def close(self, cause: str) -> None:
-        self.closed_by = self.closed_by or cause
+        if not self.closed_by:
+            self.closed_by, self.closed_at = cause, time.monotonic()
 
 
 @dataclass
@@ -44,6 +47,13 @@ class Plan:
     cancel: float | None = None
     listener_hangs_up: float | None = 0
     talker_hangs_up: float | None = None
+    rivalled: bool = False  # the caller makes the call twice at once, and one must lose
+    outcome: str = ""  # for the caller: "established", "cancelled", or what it got instead
+
+    @property
+    def has_failed(self) -> bool:
+        return not (self.rivalled or self.outcome in ("established", "cancelled")
+                    or (self.refuse and self.outcome in ("INVITE 486", "Disconnect")))
 
     @property
     def caller(self) -> str:
@@ -66,6 +76,8 @@ class Clients:
         self.ringing: dict[str, Callable[[], None]] = {}  # what a CANCEL does, by branch
         self.microphones: list[Microphone] = []
         self.seen: Counter[str] = Counter()
+        self.targets: dict[str, str] = {}  # of every dialog so far, by Call-ID
+        self.probed: list[str] = []  # targets; a server probes each call that it resumes
         self._on_invite = on_invite
         self._audio_port = loop.listen(lambda *_: None).getsockname()[1]
         self._floor_ports = [self.open_floor() for _ in range(SHARED_FLOOR_SOCKETS)]
@@ -100,6 +112,8 @@ class Clients:
 
     def _receive(self, request: Message) -> None:
         tag = tag_of(request.to)
+        if request.method == "OPTIONS" and request.call_id in self.targets:
+            self.probed.append(self.targets[request.call_id])
         if dialog := self.dialogs.get((request.call_id, tag, tag_of(request["From"]))):
             dialog.receive(request)
         elif request.method == "INVITE" and not tag:
@@ -117,18 +131,22 @@ class Dialog:
     def __init__(self, clients: Clients, user: str, sdp: Body, message: Message,
                  tag: str = "") -> None:
         local, remote = message["From"], message.to
+        routes = message.values("Record-Route")
         if tag:
             local, remote = f"{remote};tag={tag}", local
+        else:
+            routes.reverse()
         self.key = message.call_id, tag_of(local), tag_of(remote)
         self.target = message.contact
         self.on_ack: Callable[[], None] | None = None
         self.on_end: Callable[[str], None] = lambda _: None
         self._clients, self._agent, self._user, self._sdp = clients, clients.agent, user, sdp
         self._invite_cseq = message.cseq
-        self._last = Request("ACK", self.target, f"From: {local}\r\nCall-ID: {message.call_id}\r\n",
-                             remote, 1, self._agent.branch())
+        lines = f"From: {local}\r\nCall-ID: {message.call_id}\r\n{header_lines('Route', routes)}"
+        self._last = Request("ACK", self.target, lines, remote, 1, self._agent.branch())
         self._ack = self._last
         clients.dialogs[self.key] = self
+        clients.targets[message.call_id] = self.target
 
     def acknowledge(self) -> None:
         self._agent.send(self._agent.write(self._ack))

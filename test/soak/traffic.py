@@ -4,7 +4,7 @@
 import random
 import shutil
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -36,6 +36,7 @@ class Mix(NamedTuple):
     longest_hold: float
     left_to_expire: float  # the share of calls that nobody hangs up
     both_hang_up: float  # the share in which the talker does too, at about the same time
+    rivalled: float = 0  # the share of on-demand calls that are made twice at once
 
 
 class Traffic:
@@ -43,6 +44,7 @@ class Traffic:
         self.lab, self.loop = lab, loop
         self.clients = Clients(loop, port, ("127.0.0.1", lab.sip_port), self._invited)
         self.started = 0
+        self.on_start: Callable[[Plan], None] = lambda _: None
         self.wanted: float = 0  # calls are started until there have been so many
         self._mix, self._random = mix, random.Random(seed)
         self._idle = deque(PAIRS)
@@ -83,6 +85,7 @@ class Traffic:
             plan.listener_hangs_up = None
         elif chance() < mix.both_hang_up:
             plan.talker_hangs_up = max(0, hold + between(-0.005, 0.005))
+        plan.rivalled = pair not in self._sessions and chance() < mix.rivalled
         return plan
 
     def _start(self, pair: Pair) -> None:
@@ -94,9 +97,14 @@ class Traffic:
         plan = self._busy[pair] = self._plan(pair)
         self._plans[plan.callee] = plan
         self.started += 1
+        self.on_start(plan)
         self.loop.after(LONGEST_CALL, done)
         if pair in self._sessions:
             self._sessions[pair].call(plan, done)
+        elif plan.rivalled:
+            endings = [done, lambda: None]
+            for _ in range(2):
+                Caller(self.clients, plan, lambda: endings.pop()())
         else:
             Caller(self.clients, plan, done)
 
@@ -114,24 +122,34 @@ def write_profiles(folder: Path) -> None:
                 .replace(identity("officer1"), identity(pair.talker)))
 
 
+def bind_users(lab: Lab, pairs: Iterable[Pair]) -> None:
+    for pair in pairs:
+        for user in pair:
+            lab.rpc("mcptt_al.bind", identity(user), identity(user), 7 * 24 * 3600)
+
+
+def prepare(folder: Path, held: ExitStack) -> int:
+    """Empties `folder` and writes the profiles. Returns a port for the clients."""
+    shutil.rmtree(folder, ignore_errors=True)
+    write_profiles(folder / "profiles")
+    ports = Ports(["127.0.0.1"], folder / "client-ports.json", None, 0)
+    held.callback(ports.release)
+    return ports.sip
+
+
 @contextmanager
 def running(folder: Path, mix: Mix, seed: int, max_duration: int,
             parameters: Mapping[str, Mapping[str, int]],
             db_url: str | None = None, script: str = "") -> Iterator[Traffic]:
     """Empties `folder`, and starts a lab there. `parameters` are by module."""
-    shutil.rmtree(folder, ignore_errors=True)
-    write_profiles(folder / "profiles")
     with ExitStack() as held:
-        ports = Ports(["127.0.0.1"], folder / "client-ports.json", None, 0)
-        held.callback(ports.release)
+        port = prepare(folder, held)
         lab = held.enter_context(Lab(
             folder, profile_dir=folder / "profiles", db_url=db_url, max_duration=max_duration,
-            outbound_proxy=f"sip:127.0.0.1:{ports.sip};transport=udp", workers=2, shm_mb=128,
+            outbound_proxy=f"sip:127.0.0.1:{port};transport=udp", workers=2, shm_mb=128,
             rtp_ports=3072, relay_options=RELAY_OPTIONS,
             local_cfg="".join(f'modparam("{module}", "{name}", {value})\n'
                               for module, values in parameters.items()
                               for name, value in values.items()) + script))
-        for pair in PAIRS:
-            for user in pair:
-                lab.rpc("mcptt_al.bind", identity(user), identity(user), 7 * 24 * 3600)
-        yield Traffic(lab, held.enter_context(Loop(seed, mix.loss)), ports.sip, mix, seed)
+        bind_users(lab, PAIRS)
+        yield Traffic(lab, held.enter_context(Loop(seed, mix.loss)), port, mix, seed)

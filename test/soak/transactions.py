@@ -2,7 +2,8 @@
 """SIP transactions over UDP, in both roles (RFC 3261 clause 17)."""
 
 import itertools
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from .loop import Address, Loop
@@ -25,21 +26,25 @@ def ending(body: Body | None) -> str:
     return f"Content-Type: {body.type}\r\nContent-Length: {len(body.text)}\r\n\r\n{body.text}"
 
 
+def header_lines(name: str, values: Iterable[str]) -> str:
+    return "".join(f"{name}: {value}\r\n" for value in values)
+
+
 def tag_of(address: str) -> str:
     return address.partition(";tag=")[2].partition(";")[0]
 
 
 class Message:
-    """Reads only the forms that our server writes."""
+    """Reads only the forms that our server and its proxies write."""
 
     def __init__(self, text: str) -> None:
         self._text = text
         first, second, _ = text.split(" ", 2)
         self.status = int(second) if first == "SIP/2.0" else 0
         self.uri = second
-        self.via, self.call_id, self.to = self["Via"], self["Call-ID"], self["To"]
+        self.call_id, self.to = self["Call-ID"], self["To"]
         self.cseq, _, self.method = self["CSeq"].partition(" ")
-        self.branch = self.via.partition(";branch=")[2].partition(";")[0]
+        self.branch = self["Via"].partition(";branch=")[2].partition(";")[0]
 
     def __getitem__(self, name: str) -> str:
         start = self._text.find(f"\r\n{name}: ")
@@ -47,6 +52,10 @@ class Message:
             return ""
         start += len(name) + 4
         return self._text[start:self._text.find("\r", start)]
+
+    def values(self, name: str) -> list[str]:
+        return [value.strip() for line in re.findall(f"\r\n{name}: ([^\r]*)", self._text)
+                for value in line.split(",")]
 
     @property
     def contact(self) -> str:
@@ -77,7 +86,7 @@ class Repeater:
 class Request(NamedTuple):
     method: str
     uri: str
-    dialog: str  # the From and Call-ID lines
+    dialog: str  # the From, Call-ID and Route lines
     to: str
     cseq: int
     branch: str
@@ -130,7 +139,9 @@ class Agent:
     def respond(self, request: Message, status: str, tag: str = "", headers: str = "",
                 body: Body | None = None, give_up: Callable[[], None] = lambda: None) -> None:
         """A final response to an INVITE is repeated until its ACK (13.3.1.4, 17.2.1)."""
-        data = (f"SIP/2.0 {status}\r\nVia: {request.via}\r\nFrom: {request['From']}\r\n"
+        copied = "".join(header_lines(name, request.values(name))
+                         for name in ("Via", "Record-Route"))
+        data = (f"SIP/2.0 {status}\r\n{copied}From: {request['From']}\r\n"
                 f"To: {request.to}{tag and ';tag='}{tag}\r\nCall-ID: {request.call_id}\r\n"
                 f"CSeq: {request.cseq} {request.method}\r\n{headers}{ending(body)}").encode()
         self._responses[request.branch, request.method] = data
