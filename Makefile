@@ -11,7 +11,7 @@ ifneq ($(and $(word 2,$(MAKECMDGOALS)),$(filter clean format bench soak fuzz uni
 endif
 .DELETE_ON_ERROR:
 .DEFAULT_GOAL := all
-.PHONY: all run token demo unit test bench soak clean help FORCE
+.PHONY: all run run-cluster token demo unit test bench soak clean help FORCE
 
 # An ordinary user's PATH lacks the folders that hold Kamailio.
 export PATH := $(PATH):/usr/local/sbin:/usr/sbin:/sbin
@@ -29,6 +29,9 @@ all: $(MODULE)
 
 run: $(MODULE)
 	@exec $(PYTHON) etc/lab/run.py
+
+run-cluster: $(MODULE)
+	@exec $(PYTHON) etc/lab/run_cluster.py
 
 token: | packages
 	@exec $(PYTHON) etc/lab/token_issuer.py
@@ -65,6 +68,9 @@ make run      run Kamailio and rtpengine on loopback until interrupted
                 SIP_PORT, STATE_DIR, PROFILE_DIR, OUTBOUND_PROXY, MEDIA,
                 MAX_DURATION, DB_URL, CFG, LOCAL_CFG, WORKERS, SHM_MB,
                 RTP_PORTS
+make run-cluster  run a dispatcher, three nodes, two rtpengines and PostgreSQL
+                SIP_PORT, STATE_DIR, PROFILE_DIR, OUTBOUND_PROXY, MAX_DURATION,
+                LOCAL_CFG, WORKERS, SHM_MB, RTP_PORTS
 make token    print an access token that the lab accepts
                 MCPTT_ID, TOKEN_SECONDS, STATE_DIR
 make unit     run the unit tests under ASan and UBSan
@@ -75,7 +81,8 @@ make test-fresh    build, test, package and call on clean Debian 12 and 13
                 DEBIAN, MIRROR, FRESH_SKIP, FRESH_KEEP, PYTEST_ADDOPTS
 make bench    measure CPU and memory per call against their targets
                 MEASURES, BENCH_RATE, BENCH_SECONDS, BENCH_CALLS,
-                BENCH_SESSIONS, BENCH_PROFILES, BENCH_TOP_RATE, BENCH_RECORDS
+                BENCH_SESSIONS, BENCH_PROFILES, BENCH_TOP_RATE, BENCH_RECORDS,
+                BENCH_CPU, BENCH_ROUNDS, BENCH_USERS
 make soak     kill the servers under load, then look for leaks under packet loss
                 SOAK_PARTS, SOAK_KILLS, SOAK_CALLS, SOAK_SEED
 make fuzz     run libFuzzer on each parser, under ASan and UBSan

@@ -45,6 +45,16 @@ def system_modules(kamailio: str) -> str:
     raise LabError(f"KAMAILIO: {kamailio} -I names no module folder")
 
 
+def bind_sample_users(rpc: Callable[..., object]) -> None:
+    for user in SAMPLE_USERS:
+        identity = f"sip:{user}@{DOMAIN}"
+        try:
+            rpc("mcptt_al.bind", identity, identity, SAMPLE_BINDING_SECONDS)
+            rpc("htable.sets", "passwords", user, user)
+        except RpcError as error:
+            raise LabError(f"could not set up the sample user {user}: {error}") from None
+
+
 @dataclass(eq=False)
 class Lab:
     """Use it in a `with` statement, or call start() and stop(). It can be started again."""
@@ -100,19 +110,23 @@ class Lab:
     def start(self) -> None:
         """Returns once Kamailio answers RPC and the sample users are bound."""
         try:
-            self._claim_state_dir()
-            self.ports = Ports(self._addresses, self.state_dir / "ports.json", self._given_sip_port,
-                               self.rtp_ports if self.media == "rtpengine" else 0)
-            self._running.callback(self.ports.release)
-            self.sip_port = self.ports.sip
+            self.claim()
             if self.media == "rtpengine":
                 self.start_rtpengine()
             self.start_kamailio()
             if self.has_sample_users:
-                self._bind_sample_users()
+                bind_sample_users(self.rpc)
         except BaseException:
             self.stop()
             raise
+
+    def claim(self) -> None:
+        """Takes the state folder and the ports, until stop()."""
+        self._claim_state_dir()
+        self.ports = Ports(self._addresses, self.state_dir / "ports.json", self._given_sip_port,
+                           self.rtp_ports if self.media == "rtpengine" else 0)
+        self._running.callback(self.ports.release)
+        self.sip_port = self.ports.sip
 
     def stop(self) -> None:
         with self._running:
@@ -224,12 +238,3 @@ class Lab:
         lines = self.log(program).splitlines()
         errors = [line for line in lines if re.search("ERR|CRIT|ALERT|Fatal", line)]
         return "\n".join([f"From {self.state_dir / program}.log:", *(errors or lines)[-20:]])
-
-    def _bind_sample_users(self) -> None:
-        for user in SAMPLE_USERS:
-            identity = f"sip:{user}@{DOMAIN}"
-            try:
-                self.rpc("mcptt_al.bind", identity, identity, SAMPLE_BINDING_SECONDS)
-                self.rpc("htable.sets", "passwords", user, user)
-            except RpcError as error:
-                raise LabError(f"could not set up the sample user {user}: {error}") from None

@@ -9,6 +9,7 @@ import os
 import re
 from pathlib import Path
 
+from cluster import Cluster
 from lab import ROOT, Lab, LabError
 
 PROXY_URI = re.compile(
@@ -99,3 +100,16 @@ def lab_from_environment() -> Lab:
         workers=number("WORKERS", 4, 1, 64),
         shm_mb=number("SHM_MB", 256, 8, 65536),
         rtp_ports=number("RTP_PORTS", 2048, 4, 16384))
+
+
+def cluster_from_environment() -> Cluster:
+    return Cluster(
+        state_dir=Path(os.environ.get("STATE_DIR") or ROOT / "build/run"),
+        sip_port=number("SIP_PORT", 5060, 1, 65535),
+        profile_dir=folder("PROFILE_DIR"),
+        outbound_proxy=proxy_uri("OUTBOUND_PROXY"),
+        max_duration=number("MAX_DURATION", 300, 1, 2**31 - 1),
+        local_cfg=file_text("LOCAL_CFG"),
+        workers=number("WORKERS", 2, 1, 64),
+        shm_mb=number("SHM_MB", 128, 8, 65536),
+        rtp_ports=number("RTP_PORTS", 1024, 4, 16384))

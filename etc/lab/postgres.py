@@ -64,7 +64,10 @@ class Postgres:
 
     @property
     def url(self) -> str:
-        return f"postgres://{USER}:{self._password}@127.0.0.1:{self.port}/{DATABASE}"
+        return self.url_through(self.port)
+
+    def url_through(self, port: int) -> str:
+        return f"postgres://{USER}:{self._password}@127.0.0.1:{port}/{DATABASE}"
 
     def start(self) -> None:
         """Returns once it takes queries. After stop() or kill() it has the same data and port."""

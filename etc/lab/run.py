@@ -18,12 +18,18 @@ def kamcmd(lab: Lab) -> str:
     return f"cd {shlex.quote(str(lab.state_dir))}; /usr/sbin/kamcmd -s unix:ctl"
 
 
+def addresses(lab: Lab) -> str:
+    return f"127.0.0.1:{lab.sip_port}" + (f" and [::1]:{lab.sip_port}" if lab.ipv6 else "")
+
+
+def users(are_samples: bool) -> str:
+    return (f"{', '.join(SAMPLE_USERS)} at {DOMAIN}; the password is the name"
+            if are_samples else "none is bound; use the RPC command mcptt_al.bind")
+
+
 def announce(lab: Lab) -> None:
-    addresses = f"127.0.0.1:{lab.sip_port}" + (f" and [::1]:{lab.sip_port}" if lab.ipv6 else "")
-    users = (f"{', '.join(SAMPLE_USERS)} at {DOMAIN}; the password is the name"
-             if lab.has_sample_users else "none is bound; use the RPC command mcptt_al.bind")
-    print(f"ready: SIP on {addresses}, UDP and TCP; media {lab.media}\n"
-          f"  users  {users}\n"
+    print(f"ready: SIP on {addresses(lab)}, UDP and TCP; media {lab.media}\n"
+          f"  users  {users(lab.has_sample_users)}\n"
           f"  log    {lab.state_dir / 'kamailio.log'}\n"
           f"  calls  {kamcmd(lab)} mcptt_al.list\n"
           "  stop   Ctrl-C", flush=True)

@@ -19,12 +19,13 @@ pytest.register_assert_rewrite("harness", "client_support")
 
 from client_support import Clients  # noqa: E402
 from harness.bodies import LOCAL_INIT, REMOTE_INIT  # noqa: E402
+from harness.cluster import Clustered  # noqa: E402
 from harness.database import Postgresql, Sqlite  # noqa: E402
 from harness.network import Combined  # noqa: E402
 from harness.split import Split  # noqa: E402
 from postgres import Postgres  # noqa: E402
 
-LAYOUTS = {"combined": Combined, "split": Split}
+LAYOUTS = {"combined": Combined, "split": Split, "cluster": Clustered}
 # The other files test what one node does: its start-up, RPC, script and parsers.
 ON_BOTH_LAYOUTS = {f"test_{name}" for name in """
     call_setup originating controlling terminating audio sdp floor user_release
@@ -51,7 +52,8 @@ def pytest_generate_tests(metafunc):
     if marker := metafunc.definition.get_closest_marker("only_on"):
         layouts = marker.args
     else:
-        layouts = LAYOUTS if metafunc.module.__name__ in ON_BOTH_LAYOUTS else ["combined"]
+        on_both = metafunc.module.__name__ in ON_BOTH_LAYOUTS
+        layouts = ["combined", "split"] if on_both else ["combined"]
     metafunc.parametrize("layout", list(layouts))
 
 
