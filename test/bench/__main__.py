@@ -7,12 +7,13 @@ import pkgutil
 import re
 import shutil
 import sys
+import time
 from pathlib import Path
 
 from lab import LabError
 from lab_process import interrupt_on_signals
 
-from . import measures
+from . import measures, standing
 from .report import Report
 from .servers import raise_file_limit
 from .settings import Settings, some_of
@@ -24,6 +25,12 @@ def hardware() -> str:
             f", load average {os.getloadavg()[0]:.1f} at the start")
 
 
+def run(name: str, settings: Settings, report: Report, *shared: standing.Crowds) -> None:
+    start = time.monotonic()
+    importlib.import_module(f"{measures.__name__}.{name}").measure(settings, report, *shared)
+    report.figure("this measure took", f"{time.monotonic() - start:.0f} s")
+
+
 def main() -> int:
     report = Report()
     try:
@@ -33,8 +40,13 @@ def main() -> int:
         plan = {name: Settings.from_environment(name) for name in some_of("MEASURES", known)}
         print(hardware())
         for name, settings in plan.items():
-            shutil.rmtree(settings.folder, ignore_errors=True)
-            importlib.import_module(f"{measures.__name__}.{name}").measure(settings, report)
+            if name not in standing.MEASURES:
+                shutil.rmtree(settings.folder, ignore_errors=True)
+                run(name, settings, report)
+        with standing.Crowds(Settings.from_environment("standing"),
+                             plan.keys() & standing.MEASURES) as crowds:
+            for name in filter(plan.__contains__, standing.MEASURES):
+                run(name, plan[name], report, crowds)
     except LabError as error:
         print(f"error: {error}", file=sys.stderr)
         return 1

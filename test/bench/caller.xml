@@ -2,9 +2,16 @@
 <!-- SPDX-License-Identifier: GPL-2.0-or-later -->
 <!-- Listeners under load. Fields: listener, talker, floor port. With the
      variable "standing" set, the server ends the call. A 500 with Retry-After
-     is counted as refused; any other refusal fails the call. -->
+     is counted as refused; any other refusal fails the call. With "timed"
+     set, it logs when each INVITE is about to leave. -->
 <scenario name="bench caller">
-  <Global variables="standing"/>
+  <Global variables="standing,timed"/>
+  <nop condexec="timed">
+    <action>
+      <gettimeofday assign_to="seconds,micros"/>
+      <log message="[field1] [$seconds] [$micros]"/>
+    </action>
+  </nop>
   <send retrans="500"><![CDATA[
     INVITE sip:mcptt-orig@mcptt.test SIP/2.0
     Via: SIP/2.0/UDP [local_ip]:[local_port];branch=[branch];rport
@@ -115,5 +122,5 @@
   ]]></send>
 
   <label id="end"/>
-  <Reference variables="standing,retry_after"/>
+  <Reference variables="standing,timed,retry_after"/>
 </scenario>

@@ -2,6 +2,7 @@
 """Remote-init calls at a steady rate, from one sipp to another through a server."""
 
 import csv
+import re
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
@@ -11,7 +12,7 @@ from pathlib import Path
 from lab import LabError
 from lab_process import Daemon, find_program, wait_until
 
-from .floor import GRANTED, TAKEN, FloorClients
+from .floor import GRANTED, SOCKETS, TAKEN, FloorClients
 from .servers import Server
 from .users import Pair
 
@@ -37,6 +38,7 @@ class Sipp:
                  rows: Iterable[Sequence[object]], arguments: Sequence[str] = ()) -> None:
         self._statistics = folder / f"{name}-statistics.csv"
         self._statistics.unlink(missing_ok=True)
+        self.logged = folder / f"{name}-logged.log"
         lines = ["SEQUENTIAL", *(";".join(map(str, row)) for row in rows)]
         (folder / f"{name}.csv").write_text("\n".join(lines) + "\n")
         self.daemon = Daemon([
@@ -46,8 +48,11 @@ class Sipp:
             "-inf", f"{name}.csv", "-m", str(calls), "-nostdin", "-buff_size", str(4 << 20),
             "-aa",  # answers the OPTIONS that ask whether the listener is still there
             "-trace_stat", "-stf", self._statistics.name, "-fd", "1",
+            "-trace_logs", "-log_file", self.logged.name,
             "-trace_err", "-error_file", f"{name}-errors.log", *arguments], folder, f"{name}.log")
-        if not wait_until(lambda: is_bound(ports[0]) or self.has_ended(), 10) or self.has_ended():
+        # A caller is calling by now, and a look at thousands of sockets would delay it.
+        is_up = self._statistics.exists if name == "caller" else lambda: is_bound(ports[0])
+        if not wait_until(lambda: is_up() or self.has_ended(), 10) or self.has_ended():
             self.daemon.stop()
             raise LabError(f"sipp did not start with {name}.xml:\n{self.daemon.log()}")
 
@@ -73,35 +78,57 @@ class Outcome:
 
 
 class Load(ExitStack):
-    """The listener ends each call after HOLD_SECONDS; a standing call waits for the server."""
+    """The listener ends each call after HOLD_SECONDS; a standing call waits for the server.
+
+    If `timed`, each talker has a floor port of its own, which tells whose Floor Granted arrives.
+    """
 
     def __init__(self, server: Server, pairs: Sequence[Pair], calls: int, rate: int,
-                 standing: bool = False) -> None:
+                 standing: bool = False, timed: bool = False) -> None:
         super().__init__()
         self._calls = calls
         folder, ports = server.lab.state_dir, server.client_ports
+        caller_ports = ports[PORTS_PER_SIPP:]
+        variables = ["-set", "timed", "1"] if timed else []
+        if standing:  # other calls may come and go beside them
+            folder, caller_ports = folder / "standing", caller_ports[PORTS_PER_SIPP:]
+            folder.mkdir()
         with ExitStack() as cleanup:
-            self._floor = FloorClients()
+            listeners = SOCKETS // 2
+            self._floor = FloorClients(listeners + calls if timed else SOCKETS)
             cleanup.callback(self._floor.close)
-            talker_floor, listener_floor = self._floor.ports[::2], self._floor.ports[1::2]
-            self._callee = Sipp("callee", folder, ports, calls, zip(talker_floor))
+            listener_floor = self._floor.ports[:listeners]
+            self._callee = Sipp("callee", folder, ports, calls, zip(self._floor.ports[listeners:]),
+                                variables)
             cleanup.callback(self._callee.daemon.stop)
             self._caller = Sipp(
-                "caller", folder, ports[PORTS_PER_SIPP:], calls,
+                "caller", folder, caller_ports, calls,
                 ((*pair, listener_floor[index % len(listener_floor)])
                  for index, pair in enumerate(pairs)),
                 [f"127.0.0.1:{server.lab.sip_port}", "-r", str(rate), "-l", str(calls),
-                 "-d", str(HOLD_SECONDS * 1000), *(["-set", "standing", "1"] if standing else [])])
+                 "-d", str(HOLD_SECONDS * 1000), *variables,
+                 *(["-set", "standing", "1"] if standing else [])])
             cleanup.callback(self._caller.daemon.stop)
             self.enter_context(cleanup.pop_all())
         self._start = time.monotonic()
-        self._last_invite = self._start + calls / rate
+        self.last_invite = self._start + calls / rate
+        self._due = self.last_invite + HOLD_SECONDS + LAG_SECONDS
         self.ended_at = 0.0
+
+    def dismiss_talkers(self) -> None:
+        """Frees the talkers' SIP port for other calls. Nothing is sent to a standing talker."""
+        self._callee.daemon.stop()
+
+    def keeps_its_rate(self) -> bool:
+        """Waits for the listeners, but no longer than they should take."""
+        if wait_until(self._caller.has_ended, self._due - time.monotonic(), interval=0.05):
+            self.ended_at = time.monotonic()
+        return bool(self.ended_at)
 
     def wait_for_listeners(self) -> None:
         if not self.ended_at:
             wait_until(self._caller.has_ended,
-                       max(self._last_invite - time.monotonic(), 0) + FINISH_TIMEOUT, interval=0.05)
+                       max(self.last_invite - time.monotonic(), 0) + FINISH_TIMEOUT, interval=0.05)
             self.ended_at = time.monotonic()
 
     def finish(self) -> Outcome:
@@ -118,8 +145,16 @@ class Load(ExitStack):
             refused=refused, talkers_left=self._talkers_left(),
             retransmissions=sum(party.total("Retransmissions") for party in parties),
             seconds=self.ended_at - self._start,
-            late=self.ended_at > self._last_invite + HOLD_SECONDS + LAG_SECONDS,
+            late=self.ended_at > self._due,
             floor_messages=min(self._floor.received[GRANTED], self._floor.received[TAKEN]))
+
+    def milliseconds_to_granted(self) -> list[float]:
+        """After finish(), for each timed call whose talker got Floor Granted."""
+        sent = {talker: float(seconds) + float(micros) / 1e6 for talker, seconds, micros
+                in map(str.split, self._caller.logged.read_text().splitlines())}
+        ports = re.findall(r"^(\d+) .*?sip:([^@]+)@", self._callee.logged.read_text(), re.MULTILINE)
+        return [(self._floor.granted_at[int(port)] - sent[talker]) * 1000
+                for port, talker in ports if int(port) in self._floor.granted_at]
 
     def _talkers_left(self) -> int:
         return self._callee.total("IncomingCall") - self._callee.total("SuccessfulCall")

@@ -75,10 +75,10 @@ class Turn:
                      {kind: (seconds - self._cpu[kind]) * scale
                       for kind, seconds in contender.server.clock.by_kind().items()},
                      (contender.beside_seconds() - self._beside) * scale)
-        report.figure(f"{f'round {self._number}' if self._number else 'warm-up'}: {contender.name}",
-                      f"{done.cpu:.0f} us",
+        label = f"round {self._number}" if self._number else "warm-up, not counted"
+        report.figure(f"{label}: {contender.name}", f"{done.cpu:.0f} us",
                       f"{contender.failed(done)} failed, {outcome.retransmissions} retransmissions"
-                      f"{', LATE' if outcome.late else ''}{'' if self._number else '; not counted'}")
+                      f"{', LATE' if outcome.late else ''}")
         if self._number:
             contender.rounds.append(done)
 

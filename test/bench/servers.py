@@ -3,6 +3,7 @@
 
 import re
 import resource
+import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -108,6 +109,7 @@ def module_server(settings: Settings, users: Users, rtp_ports: int = 0,
         if not wait_until(lambda: server.statistic("audit_backlog") == 0, SETTLE_TIMEOUT):
             raise LabError(f"the bindings were not stored in {SETTLE_TIMEOUT} s")
         yield server
+    shutil.rmtree(profiles)
 
 
 @contextmanager

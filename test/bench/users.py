@@ -24,6 +24,9 @@ class Users:
         self._models = {user: model for pair in self.pairs
                         for user, model in zip(pair, ("dispatcher", "officer1"))}
 
+    def __len__(self) -> int:
+        return len(self._models)
+
     def write_profiles(self, folder: Path, total: int = 0) -> None:
         """Users who take no part in a call make up the total."""
         bystanders = {f"bystander{index}": "officer1" for index in range(total - len(self._models))}

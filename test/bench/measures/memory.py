@@ -3,44 +3,39 @@
 
 import time
 
-from lab import LabError
-from lab_process import wait_until
-
-from ..load import FINISH_TIMEOUT, Load
 from ..report import Report
-from ..servers import Server, module_server
 from ..settings import Settings
-from ..users import Users, identity
+from ..standing import Crowd, Crowds
+from ..users import identity
 
-BYTES_PER_CALL_LIMIT = 8 * 1024
-# With OPTIONS to the listeners, tm would never be without a transaction.
-NO_PROBES = 'modparam("mcptt_al", "probe_interval", 0)\n'
+BYTES_PER_CALL_LIMIT = 4 * 1024
+# A release is much less work than a whole call.
+RELEASE_RATE_FACTOR = 4
 
 
-def release_calls(server: Server, users: Users, rate: int) -> None:
+def release_calls(crowd: Crowd, rate: int) -> None:
     """One by one: all the BYEs at once would overrun sipp's socket."""
-    for listener, talker in users.pairs:
-        server.lab.rpc("mcptt_al.release", identity(listener), identity(talker), "remote-init")
-        time.sleep(1 / rate)
+    start = time.monotonic()
+    for index, (listener, talker) in enumerate(crowd.standing):
+        time.sleep(max(start + index / rate - time.monotonic(), 0))
+        crowd.server.lab.rpc("mcptt_al.release", identity(listener), identity(talker),
+                             "remote-init")
 
 
-def measure(settings: Settings, report: Report) -> None:
-    calls = settings.standing_calls
-    report.heading(f"memory: {calls} standing calls, once tm has freed their transactions")
-    users = Users(calls)
-    with module_server(settings, users, local_cfg=NO_PROBES) as server:
-        start = server.shared_memory()
-        with Load(server, users.pairs, calls, settings.rate, standing=True) as load:
-            wait_until(lambda: server.statistic("calls_established") >= calls,
-                       calls / settings.rate + FINISH_TIMEOUT, interval=0.2)
-            server.wait_for_transactions_to_end()
-            if (standing := server.statistic("calls_current")) != calls:
-                raise LabError(f"{standing} of {calls} calls stand; see {server.lab.state_dir}")
-            per_call = (server.shared_memory()["real_used"] - start["real_used"]) / calls
-            report.target("shared memory per call, with overhead", f"{per_call:.0f} bytes",
-                          f"under {BYTES_PER_CALL_LIMIT}", per_call < BYTES_PER_CALL_LIMIT)
-            release_calls(server, users, settings.rate)
-            failed = load.finish().failed
-        report.target("failed calls", str(failed), "0", failed == 0)
-        left = server.memory_left_since(start)
-        report.target("shared memory left after release", f"{left} bytes", "0", left <= 0)
+def measure(settings: Settings, report: Report, crowds: Crowds) -> None:
+    report.heading(f"memory: {settings.standing_calls} standing calls, once tm has freed their "
+                   "transactions; media direct")
+    crowd = crowds.by_name["unprobed"]
+    report.target("shared memory per call, with overhead", f"{crowd.bytes_per_call:.0f} bytes",
+                  f"at most {BYTES_PER_CALL_LIMIT}", crowd.bytes_per_call <= BYTES_PER_CALL_LIMIT)
+    if probed := crowds.by_name.get("large"):
+        report.figure("with the probes' transactions in tm", f"{probed.bytes_per_call:.0f} bytes")
+        # The two servers differ in nothing else that takes memory.
+        grown = probed.empty["real_used"] - crowd.empty["real_used"]
+        report.figure("per user, for a profile and a binding",
+                      f"{grown / (probed.users - crowd.users):.0f} bytes")
+    release_calls(crowd, RELEASE_RATE_FACTOR * settings.rate)
+    failed = crowd.load.finish().failed
+    report.target("failed calls", str(failed), "0", failed == 0)
+    left = crowd.server.memory_left_since(crowd.empty)
+    report.target("shared memory left after release", f"{left} bytes", "0", left <= 0)
