@@ -11,8 +11,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from lab import (RPC_TIMEOUT, ROOT, SAMPLE_PROFILES, START_TIMEOUT, Lab, LabError, RpcError,
-                 bind_sample_users, cfg_string)
+from lab import (RPC_TIMEOUT, ROOT, SAMPLE_PROFILES, SAMPLE_USERS, START_TIMEOUT, Lab, LabError,
+                 RpcError, bind_sample_users, cfg_string)
 from lab_process import Daemon, wait_until
 from postgres import Postgres
 from token_issuer import PUBLIC_KEYS
@@ -170,7 +170,7 @@ class Cluster:
                 for node in self.nodes))
             self.front.start_kamailio()
             if self.has_sample_users:
-                bind_sample_users(self.rpc)
+                self._bind_sample_users()
         except BaseException:
             self.stop()
             raise
@@ -242,6 +242,11 @@ class Cluster:
                         **{name: cfg_string(text) for name, text in texts.items()}}
         node.outbound_proxy = f"sip:{INSIDE_ADDRESS}:{self.sip_port};transport=udp"
         node.db_url = self.database.url_through(link_port)
+
+    def _bind_sample_users(self) -> None:
+        bind_sample_users(self.rpc)
+        wait_until(lambda: all(len(node.rpc("mcptt_al.bindings") or []) == len(SAMPLE_USERS)
+                               for node in self.nodes), START_TIMEOUT)
 
     def _start_node(self, node: Lab) -> None:
         self._links[node].open()
