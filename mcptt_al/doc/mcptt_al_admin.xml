@@ -118,6 +118,7 @@ modparam("rtpengine", "queried_nodes_limit", 1)
 	<xi:include href="mcptt_al_params_timers.xml"/>
 	<xi:include href="mcptt_al_params_storage.xml"/>
 	<xi:include href="mcptt_al_params_supervision.xml"/>
+	<xi:include href="mcptt_al_params_cluster.xml"/>
 	<xi:include href="mcptt_al_params_sessions.xml"/>
 	<xi:include href="mcptt_al_params_tokens.xml"/>
 	<xi:include href="mcptt_al_params_xcap.xml"/>

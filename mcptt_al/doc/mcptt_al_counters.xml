@@ -149,6 +149,15 @@
 			restart.</para></listitem>
 		</varlistentry>
 		<varlistentry>
+			<term><varname>released_node_lost</varname></term>
+			<listitem><para>Releases of the calls of a node that was lost.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>released_node_isolated</varname></term>
+			<listitem><para>Releases because this node fell out of its
+			cluster.</para></listitem>
+		</varlistentry>
+		<varlistentry>
 			<term><varname>released_failure</varname></term>
 			<listitem><para>Releases because the relay or a change of media failed, or a
 			client refused our Connect.</para></listitem>

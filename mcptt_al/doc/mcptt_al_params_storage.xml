@@ -48,6 +48,19 @@ modparam("mcptt_al", "record_timeout", 5000)
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.p.commit_interval">
+		<title><varname>commit_interval</varname> (int)</title>
+		<para>The least time between commits, in milliseconds, once more than
+		about 200 calls begin in a second. More calls then share each commit, and a call
+		takes up to twice this much longer to set up. 0 never waits.</para>
+		<para><emphasis>Default: 6. Range: 0 to 50.</emphasis></para>
+		<example>
+			<title>Set <varname>commit_interval</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "commit_interval", 0)
+</programlisting>
+		</example>
+	</section>
 	<section id="mcptt_al.p.setup_workers">
 		<title><varname>setup_workers</varname> (int)</title>
 		<para>The processes that carry a call on after each commit. They wait for the

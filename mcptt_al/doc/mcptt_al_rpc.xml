@@ -12,7 +12,8 @@
 		<para>Lists the calls, each with <literal>id</literal>,
 		<literal>listening</literal>, <literal>listened_to</literal>,
 		<literal>type</literal>, <literal>state</literal> and
-		<literal>duration</literal> in seconds.</para>
+		<literal>duration</literal> in seconds. In a cluster it lists all nodes' calls,
+		each with its <literal>node</literal>, unless the argument is "local".</para>
 		<example>
 			<title>Use <function>mcptt_al.list</function></title>
 			<programlisting format="linespecific">
@@ -35,7 +36,8 @@ kamcmd mcptt_al.release sip:dispatcher@mcptt.test sip:officer1@mcptt.test remote
 	<section id="mcptt_al.rpc.release_all">
 		<title><function>mcptt_al.release_all</function></title>
 		<para>Releases every call likewise, and returns their number as
-		<literal>released</literal>.</para>
+		<literal>released</literal>. In a cluster that is every node's calls, unless the
+		argument is "local".</para>
 		<example>
 			<title>Use <function>mcptt_al.release_all</function></title>
 			<programlisting format="linespecific">
@@ -244,11 +246,25 @@ kamcmd mcptt_al.reload_keys
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.rpc.nodes">
+		<title><function>mcptt_al.nodes</function></title>
+		<para>Lists the nodes of the cluster, each with <literal>node</literal>,
+		<literal>state</literal> (up or lost), <literal>silent_ms</literal> since it
+		renewed its lease, and the <literal>heir</literal> that has ended a lost node's
+		calls. It fails while this node is cut off or catching up.</para>
+		<example>
+			<title>Use <function>mcptt_al.nodes</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.nodes
+</programlisting>
+		</example>
+	</section>
 	<section id="mcptt_al.rpc.drain">
 		<title><function>mcptt_al.drain</function></title>
 		<para>With "on", new calls and new sessions get 500 with Retry-After until "off" or a
 		restart. Running calls and releases go on. Without an argument nothing changes. Returns
-		draining (0 or 1) and the numbers of calls and sessions that are left.</para>
+		draining (0 or 1) and the numbers of calls and sessions that are left.
+		In a cluster, each session is also ended once it is idle.</para>
 		<example>
 			<title>Use <function>mcptt_al.drain</function></title>
 			<programlisting format="linespecific">

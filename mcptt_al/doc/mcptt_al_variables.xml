@@ -47,7 +47,8 @@
 			11.1.6.4.3, <literal>no-ack</literal>, <literal>session-expired</literal>,
 			<literal>party-gone</literal>, <literal>binding-ended</literal>,
 			<literal>right-withdrawn</literal>, <literal>relay-lost</literal>,
-			<literal>restart</literal> or
+			<literal>restart</literal>, <literal>node-lost</literal>,
+			<literal>node-isolated</literal> or
 			<literal>failure</literal>. During set-up also <literal>refused</literal> or
 			<literal>cancelled</literal>.</para></listitem>
 		</varlistentry>

@@ -25,6 +25,8 @@ static const struct
 		{"right-withdrawn", AL_CAUSE_RIGHT_WITHDRAWN, false},
 		{"relay-lost", AL_CAUSE_RELAY_LOST, false},
 		{"restart", AL_CAUSE_RESTART, false},
+		{"node-lost", AL_CAUSE_NODE_LOST, false},
+		{"node-isolated", AL_CAUSE_NODE_ISOLATED, false},
 		{"failure", AL_CAUSE_FAILURE, false},
 		{"cancelled", AL_CAUSE_CANCELLED, false},
 		{"refused", AL_CAUSE_REFUSED, false},
