@@ -23,6 +23,7 @@ from harness.wait import until
 from lab import DOMAIN, ROOT, SAMPLE_USERS, Lab, LabError
 from lab_control import json_rpc
 from lab_ports import Ports
+from test_install import DEFINITIONS
 from test_lab import output_until_ready
 from tokens import BAD_TOKEN, info, publish, register, third_party
 
@@ -214,6 +215,17 @@ def test_requests_in_a_dialog_find_their_node_and_their_flow(network, host, tran
     call.expect_server_release(BY_ADMINISTRATOR)
 
 
+def test_a_late_200_leaves_from_the_outside_address(network):
+    client = network.agent(OUTSIDE)
+    node = network.own(Agent((INSIDE_ADDRESS, network.cluster.sip_port),
+                             network.cluster.address(network.nodes[0])))
+    invite = client.request("INVITE", network.originating_psi, f"sip:client@{DOMAIN}")
+    front = f"SIP/2.0/UDP {sip.hostport(*node.server)};branch=z9hG4bK{sip.token()}"
+    via = f"SIP/2.0/UDP {client.address};branch=z9hG4bK{sip.token()}"
+    node.send(sip.response_to(invite, 200, sip.token()).update({"Via": [front, via]}))
+    assert client.take(lambda message: message.status == 200, "the 200").flow.peer == client.server
+
+
 def test_a_cancel_passes_the_front(network):
     call = network.invite(caller=network.user(OUTSIDE))
     call.callee.respond(180)
@@ -352,6 +364,14 @@ def test_a_single_node_has_nothing_of_the_cluster(network, tmp_path):
     tables = database.sql("\\connect single\n"
                           "SELECT tablename FROM pg_tables WHERE schemaname = 'public'")
     assert {name for (name,) in tables} == set(TABLES)
+
+
+def test_the_schema_files_make_what_the_nodes_make(network):
+    sql = network.cluster.database.sql
+    sql("CREATE DATABASE by_hand;\n\\connect by_hand\n" + "".join(
+        (ROOT / f"etc/schema/{name}.sql").read_text() for name in ("postgres", "postgres-cluster")))
+    for query in (*DEFINITIONS["postgres"], "SELECT * FROM version"):
+        assert sorted(sql(f"\\connect by_hand\n{query}")) == sorted(sql(query)) != []
 
 
 def processes_under(folder):
