@@ -8,16 +8,16 @@ from lab import ROOT, LabError
 from lab_process import interrupt_on_signals
 from lab_settings import number, wrong
 
-from . import crashes, leaks
+from . import crashes, failover, leaks
 
 FOLDER = ROOT / "build/soak"
-PARTS = ("crashes", "leaks")
+PARTS = ("crashes", "leaks", "cluster")
 
 
 def run_parts() -> list[str]:
     parts = (os.environ.get("SOAK_PARTS") or "").replace(",", " ").split() or list(PARTS)
     if not set(parts) <= set(PARTS):
-        raise wrong("SOAK_PARTS", "crashes, leaks or both")
+        raise wrong("SOAK_PARTS", "some of crashes, leaks and cluster")
     kills = number("SOAK_KILLS", 200, 2, 100_000)
     calls = number("SOAK_CALLS", 100_000, 100, 10_000_000)
     seed = number("SOAK_SEED", 1, 0, 2**31 - 1)
@@ -27,6 +27,8 @@ def run_parts() -> list[str]:
                     crashes.run(FOLDER / "postgres", kills // 2, seed, postgres=True)]
     if "leaks" in parts:
         reports.append(leaks.run(FOLDER / "leaks", calls, seed))
+    if "cluster" in parts:
+        reports.append(failover.run(FOLDER / "cluster", seed))
     return [fault for report in reports for fault in report.faults]
 
 

@@ -53,7 +53,7 @@ class Plan:
     @property
     def has_failed(self) -> bool:
         return not (self.rivalled or self.outcome in ("established", "cancelled")
-                    or (self.refuse and self.outcome in ("INVITE 486", "Disconnect")))
+                    or (self.refuse and self.outcome in ("INVITE 480", "Disconnect")))
 
     @property
     def caller(self) -> str:
