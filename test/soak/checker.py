@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Holds what the talkers saw against the server's list of calls and its audit."""
 
+import os
 import re
+import socket
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -30,6 +32,15 @@ def call_records(lab: Lab) -> Iterator[dict[str, Any]]:
     while page := lab.rpc("mcptt_al.audit", "*", 0, PAGE, after):
         yield from (record for record in page if record["kind"] == "call")
         after = page[-1]["seq"]
+
+
+def relay_sessions(port: int) -> list[str]:
+    """The IDs of the calls and sessions that a relay holds."""
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as client:
+        client.settimeout(5)
+        client.connect(("127.0.0.1", port))
+        client.send(os.urandom(8).hex().encode() + b" d7:command4:list5:limiti1000ee")
+        return re.findall("mcptt-al-([0-9a-f]{16})", client.recv(65535).decode())
 
 
 def as_seen(microphone: Microphone) -> tuple[str, ...]:

@@ -11,9 +11,8 @@ from pathlib import Path
 
 from cluster import Cluster
 from lab import Lab, LabError
-from lab_control import rtpengine_sessions
 
-from .checker import as_seen, check, double_calls
+from .checker import as_seen, check, double_calls, relay_sessions
 from .clients import Plan
 from .loop import Loop
 from .report import Report
@@ -139,14 +138,14 @@ def play_round(cluster: Cluster, traffic: Traffic, operator: Operator, number: i
     traffic.loop.run_until(is_quiet, GIVE_UP + 15, interval=0.25)
 
 
-def unowned_relay_sessions(cluster: Cluster, traffic: Traffic) -> list[int]:
-    """On each relay, once the clients have ended their sessions."""
-    def count() -> list[int]:
-        return [rtpengine_sessions(port) for port in cluster.relay_ports]
+def left_at_relays(cluster: Cluster, traffic: Traffic) -> list[str]:
+    """IDs of calls and sessions, once the clients have ended their sessions."""
+    def left() -> list[str]:
+        return [each for port in cluster.relay_ports for each in relay_sessions(port)]
 
     traffic.close_sessions()
-    traffic.loop.run_until(lambda: not any(count()), BYE_MARGIN, interval=0.1)
-    return count()
+    traffic.loop.run_until(lambda: not left(), BYE_MARGIN, interval=0.1)
+    return left()
 
 
 def report_operations(report: Report, operator: Operator, timeout: float) -> None:
@@ -187,7 +186,7 @@ def run(folder: Path, seed: int, rounds: int = 3, timeout_ms: int = DEFAULT_TIME
             play_round(cluster, traffic, operator, number)
         microphones = traffic.clients.microphones
         findings = check(nodes[0], microphones)
-        unowned = unowned_relay_sessions(cluster, traffic)
+        unowned = left_at_relays(cluster, traffic)
         deaths = [lab.log_excerpt("kamailio") for lab in (cluster.front, *nodes)
                   if lab.kamailio.poll() is not None]
     report.figure("calls tried", f"{traffic.started} in {time.monotonic() - began:.0f} s")
@@ -197,7 +196,11 @@ def run(folder: Path, seed: int, rounds: int = 3, timeout_ms: int = DEFAULT_TIME
     report.figure("records by cause", Counter(record["cause"] for record in findings.records))
     report_operations(report, operator, timeout)
     report.figure("calls still listed", findings.listed, not findings.listed)
-    report.figure("relay sessions with no owner", unowned, not any(unowned))
+    of_calls = [record["id"] for record in findings.records if record["id"] in unowned]
+    report.exceptions("relay sessions with no owner", of_calls)
+    # A kill between a new session's 200 and its commit leaves its relay session, blocked.
+    parked = len(unowned) - len(of_calls)
+    report.figure("parked ones with no owner", parked, parked <= rounds)
     report.exceptions("microphones left open", findings.left_open)
     report.exceptions("talkers without a record", findings.unrecorded)
     report.exceptions("records left open", findings.open_records)
