@@ -5,6 +5,7 @@ import os
 import re
 import socket
 from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from lab import Lab
@@ -58,7 +59,7 @@ def double_calls(records: Iterable[dict[str, Any]]) -> list[tuple[str, str]]:
     found = []
     longest: dict[str, tuple[str, str]] = {}
     for record in sorted((each for each in records if each["answered"]),
-                         key=lambda each: each["answered"]):
+                         key=itemgetter("answered")):
         talker = record["listened_to"]
         until, other = longest.get(talker, ("", ""))
         if record["answered"] < until:

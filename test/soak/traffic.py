@@ -102,7 +102,7 @@ class Traffic:
         if pair in self._sessions:
             self._sessions[pair].call(plan, done)
         elif plan.rivalled:
-            endings = [done, lambda: None]
+            endings: list[Callable[[], None]] = [done, lambda: None]
             for _ in range(2):
                 Caller(self.clients, plan, lambda: endings.pop()())
         else:
