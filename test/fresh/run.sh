@@ -20,6 +20,12 @@ git diff --quiet HEAD || echo "warning: changes that are not committed are not t
 summary='' status=0
 for release in "${releases[@]}"; do
 	work=$PWD/build/fresh/$release
+	mkdir -p "$work"
+	exec 9>"$work/lock"
+	if ! flock --nonblock 9; then
+		echo "error: another make test-fresh is using $work." >&2
+		exit 2
+	fi
 	rm -rf "$work/repo.git" "$work/logs"
 	mkdir -p "$work/logs"
 	git clone -q --bare --no-local . "$work/repo.git"
@@ -27,7 +33,7 @@ for release in "${releases[@]}"; do
 	if "${as_root[@]}" env MIRROR="${MIRROR-}" FRESH_SKIP="${FRESH_SKIP-}" \
 		FRESH_KEEP="${FRESH_KEEP-}" PYTEST_ADDOPTS="${PYTEST_ADDOPTS-}" \
 		unshare --mount --propagation private --ipc --pid --fork --kill-child --mount-proc \
-		test/fresh/release.sh "$release" "${SUITES[$release]}" "$work"; then
+		test/fresh/release.sh "$release" "${SUITES[$release]}" "$work" 9>&-; then
 		summary+=" Debian $release passed."
 	else
 		summary+=" Debian $release FAILED."
