@@ -34,7 +34,9 @@ stop_servers() {
 		sudo sh -c "kill $pid"
 		timeout 60 tail --pid="$pid" -s 0.1 -f /dev/null
 	fi
-	jobs -pr | xargs -r kill
+	for pid in $(jobs -pr); do
+		kill "$pid"
+	done
 }
 
 # Usage: first_call RECORDS. The audit must then have that many answered calls.
