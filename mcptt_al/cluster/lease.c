@@ -155,7 +155,9 @@ const char *al_cluster_shortage(void)
 		return NULL;
 	if(al_node->isolated || al_now() > al_node->lease_until)
 		return "this node is cut off from its cluster";
-	return al_node->stale ? "this node is catching up with its cluster" : NULL;
+	return al_node->stale || !al_node->confirmed
+				   ? "this node is catching up with its cluster"
+				   : NULL;
 }
 
 int64_t al_cluster_write_deadline(void)
@@ -207,6 +209,7 @@ static void rejoin(void)
 	al_node->stale = true;
 	al_node->held_since = sent;
 	al_node->lease_until = sent + al_lease_length();
+	al_node->confirmed = true;
 	al_node->isolated = false;
 	LM_NOTICE("this node has joined its cluster\n");
 }
@@ -220,11 +223,12 @@ static void extend(void)
 
 	if(result == 0)
 		al_node->lease_until = 0;
-	else if(result > 0 && al_now() <= al_node->lease_until)
-		al_node->lease_until =
-				al_lease_length()
-				+ (al_node->stale ? sent
-								  : al_earlier(sent, al_node->mail_read));
+	if(result <= 0 || al_now() > al_node->lease_until)
+		return;
+	al_node->lease_until =
+			al_lease_length()
+			+ (al_node->stale ? sent : al_earlier(sent, al_node->mail_read));
+	al_node->confirmed = true;
 }
 
 void al_cluster_run_lease(void)

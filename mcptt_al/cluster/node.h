@@ -18,6 +18,7 @@ typedef struct al_node
 	volatile int64_t renewed; /* by the database's clock */
 	volatile bool isolated;	  /* the lease ran out, and our calls were ended */
 	volatile bool stale;	  /* mail may have been missed */
+	volatile bool confirmed;  /* this run has extended or renewed the lease */
 	volatile bool reload_due;
 	volatile bool reload_failed;
 	volatile unsigned term;

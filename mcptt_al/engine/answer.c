@@ -229,7 +229,10 @@ void al_call_decide_refusal(al_turn_t *turn)
 		if(passes_through(turn->call, response->status))
 			turn->verdict.status = response->status;
 	} else if(turn->verdict.refusal == AL_ALLOWED) {
-		al_refuse(&turn->verdict, AL_REFUSE_UNREACHABLE,
+		/* After a 500 with Retry-After, the front tries another node. */
+		al_refuse(&turn->verdict,
+				cause == AL_CAUSE_NODE_ISOLATED ? AL_REFUSE_CAPACITY
+												: AL_REFUSE_UNREACHABLE,
 				cause == AL_CAUSE_REFUSED ? "no answer" : al_cause_name(cause));
 	}
 	if(cause == AL_CAUSE_CANCELLED)
