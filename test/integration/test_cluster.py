@@ -256,12 +256,14 @@ def test_a_draining_node_gets_its_own_requests_and_no_new_call(network):
     on_demand = network.establish()
     users = network.user(), network.user()
     network.through()
+    # The first calls come before the front knows.
+    network.rpc("dispatcher.ping_active", 0)
     with draining(network, drained):
-        # The first calls come before the front's next probe.
         for _ in network.nodes:
             call = network.establish(REMOTE_INIT, *users)
             assert network.node_of(call) is not drained
             call.hang_up()
+        network.rpc("dispatcher.ping_active", 1)
         until(lambda: drained not in network.cluster.active_nodes(), "the probe")
         on_demand.hang_up()
         request = by_refer.caller.release(uri=network.session_psi)
@@ -331,8 +333,9 @@ def test_only_the_front_and_the_nodes_trust_each_other(network):
 def test_a_node_relays_nothing_for_a_client(network):
     client, victim = network.user(OUTSIDE), network.user()
     node = network.cluster.uri(network.nodes[0])
-    routes = [f"<{uri};lr>" for uri in (node, victim.agent.uri(victim.name))]
-    for target in (node, victim.agent.uri(victim.name)):
+    radio = victim.agent.uri(victim.name)
+    for target, hops in (node, [radio]), (node, [node, radio]), (radio, [node]):
+        routes = [f"<{uri};lr>" for uri in hops]
         client.agent.transact(client.request("MESSAGE", target, headers={
             "To": f"<{victim.impu}>;tag={sip.token()}", "Route": routes}), 481)
     victim.assert_quiet()
