@@ -2,10 +2,12 @@
 """A node that dies, is cut off from the database, returns, or has a namesake."""
 
 import dataclasses
-from contextlib import suppress
+import subprocess
+from contextlib import contextmanager, suppress
 
 import pytest
 from lab import LabError, RpcError
+from postgres import postgres_program
 
 from harness.agent import bound_socket
 from harness.audit import answer_probe, record_of, settle
@@ -56,6 +58,22 @@ def is_lost(cluster, node):
 def kill(network, node):
     settle(network)
     network.cluster.kill(node)
+
+
+def stop_the_clock(cluster, node):
+    """Its lease does not age before its next start has read it."""
+    cluster.database.sql("UPDATE mcptt_al_nodes SET renewed = now() + interval '1 minute' "
+                         f"WHERE node = '{cluster.name(node)}'")
+
+
+@contextmanager
+def renewals_held_up(cluster, node):
+    with subprocess.Popen([postgres_program("psql"), "-XqAt", cluster.database.url], text=True,
+                          stdin=subprocess.PIPE, stdout=subprocess.PIPE) as client:
+        print(f"BEGIN; SELECT 'held' FROM mcptt_al_nodes WHERE node = '{cluster.name(node)}' "
+              "FOR UPDATE;", file=client.stdin, flush=True)
+        assert client.stdout.readline() == "held\n"
+        yield
 
 
 def bound_at(node):
@@ -191,9 +209,7 @@ def test_a_node_that_returns_after_it_was_lost_revives_nothing(network, cluster,
 def test_a_node_restarted_within_the_time_out_keeps_its_calls(network, cluster, victim):
     call = network.establish()
     kill(network, victim)
-    # However slowly the node starts on this machine, it is in time.
-    cluster.database.sql(f"UPDATE mcptt_al_nodes SET renewed = now() + interval '1 minute' "
-                         f"WHERE node = '{cluster.name(victim)}'")
+    stop_the_clock(cluster, victim)
     cluster.restart(victim)
 
     answer_probe(call.talker)
@@ -202,6 +218,14 @@ def test_a_node_restarted_within_the_time_out_keeps_its_calls(network, cluster, 
     call.assert_audio()
     call.hang_up()
     assert record_of(network, call, ended=True)["ended_by"] == call.listener.user.mcptt_id
+
+
+def test_a_node_takes_no_call_on_the_rest_of_its_former_lease(network, cluster, victim):
+    cluster.stop_node(victim)
+    stop_the_clock(cluster, victim)
+    with renewals_held_up(cluster, victim):
+        cluster.restart(victim)
+        assert not is_ready(network, victim)
 
 
 def test_starts_that_keep_failing_do_not_put_off_the_takeover(network, cluster, victim,
