@@ -168,6 +168,21 @@ def test_an_ordinary_call_pre_empts_from_another_node(network, reason, host):
     callee.agent.expect_response(bye, 200)
 
 
+def test_a_talker_bound_a_moment_ago_is_pre_empted(network):
+    """The second node may not have read of the binding yet."""
+    listener, nobody = network.user(), network.user(registered=False)
+    for _ in range(10):
+        talker = network.user(bound=False)
+        network.through(network.nodes[0])
+        network.bind(talker)
+        call = network.invite(REMOTE_INIT, listener, talker)
+        call.callee.answer()
+        call.caller.expect_established()
+        network.through(network.nodes[1])
+        ordinary.start(ordinary.plain_call(talker, nobody)).expect_refused(404)
+        call.expect_server_release(BY_TALKER)
+
+
 def test_a_private_call_pre_empts_and_is_not_served(network):
     call = call_at(network, network.nodes[0])
     network.through(network.nodes[2])
