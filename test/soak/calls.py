@@ -77,7 +77,8 @@ class Caller:
         if not self._final:
             self._final = True
             self._clients.seen[f"INVITE {status}"] += 1
-            as_planned = self._cancelled and self._plan.cancel is not None and status == 487
+            # Not only by 487: a proxy tries no other node for a caller who has given up.
+            as_planned = self._cancelled and self._plan.cancel is not None
             self._plan.outcome = ("established" if status < 300
                                   else "cancelled" if as_planned else f"INVITE {status}")
         if response and status < 300:

@@ -122,7 +122,7 @@ class Operator:
 
 def play_round(cluster: Cluster, traffic: Traffic, operator: Operator, number: int) -> None:
     def is_quiet() -> bool:
-        return (traffic.is_over and all(each.closed_by for each in traffic.clients.microphones)
+        return (all(each.closed_by for each in traffic.clients.microphones)
                 and not cluster.rpc("mcptt_al.list"))
 
     traffic.wanted = float("inf")
