@@ -89,6 +89,7 @@ class ReferLeg:
         self.call_type = call_type
         self.talks = call_type == bodies.LOCAL_INIT
         self.refer = self.ok = self.connect = self.identity = None
+        self.accepted_connect = False
 
     def entry(self, info=None, sdp=None):
         """The list entry's URI. sdp is a dict of changes, if SDP is wanted."""
@@ -119,6 +120,10 @@ class ReferLeg:
         self.expect_accepted()
         self.connect = self.floor.expect_control(floor.CONNECT, ack, timeout)
         self.identity = self.connect.identity
+        self.accepted_connect = ack
+        if ack:
+            # Else a release could overtake the Acknowledgement, and bring two Disconnects.
+            until(lambda: self.session.state() != "calling", "the Connect to be accepted")
         return self.ok
 
     def expect_refused(self, status=None, timeout=TIMEOUT):
@@ -154,6 +159,11 @@ class ReferLeg:
             self.agent.respond(info, 200)
         disconnect = self.floor.expect_control(floor.DISCONNECT, answer)
         assert disconnect.identity == self.identity
+        if answer and self.accepted_connect:
+            # A repeat that crossed our answer is owed one too, and brings another Disconnect.
+            for _ in range(self.floor.control.count(self.connect)):
+                self.floor.expect_control(floor.CONNECT)
+                self.floor.expect_control(floor.DISCONNECT, ack=False)
         assert disconnect.warning is None
         return Release(reason, info)
 
