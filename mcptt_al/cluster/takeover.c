@@ -84,8 +84,10 @@ static int look_for_lost_nodes(survey_t *survey)
 	/* After an outage of the database, the others need time to come back. */
 	if(al_now() - al_node->held_since >= al_lease_length())
 		write_inheritance(&sql);
-	al_buf_put(&sql, "SELECT secret, heir, run || renewed FROM mcptt_al_nodes "
-					 "WHERE heir <> '' ORDER BY renewed DESC");
+	al_buf_printf(&sql,
+			"SELECT secret, heir, run || renewed FROM mcptt_al_nodes "
+			"WHERE heir <> '' AND node <> %s ORDER BY renewed DESC",
+			al_sql_node());
 	if(al_db_query(al_buf_str(&sql), note_lost_node, survey) < 0)
 		return -1;
 	lock_get(&al_node->lock);

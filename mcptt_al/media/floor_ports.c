@@ -187,7 +187,7 @@ int al_floor_ports_listen(void)
 /* Returns whether the port may have more. */
 static bool read_packets(int port, al_floor_packet_f *deliver)
 {
-	char packets[BURST][AL_FLOOR_PACKET_MAX];
+	static char packets[BURST][AL_FLOOR_PACKET_MAX];
 	union sockaddr_union sources[BURST];
 	struct iovec spaces[BURST];
 	struct mmsghdr headers[BURST];
