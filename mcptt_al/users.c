@@ -13,9 +13,6 @@
 
 #define BINDING_KIND "binding"
 
-/* Longer than a commit takes, and short enough for a SIP worker. */
-#define SHARE_WAIT_MS 200
-
 static al_row_owner_t owner(void)
 {
 	return al_settings.cluster ? AL_OF_ALL_NODES : AL_OF_THIS_NODE;
@@ -118,7 +115,7 @@ static void binding_changed(al_str_t impu)
 	al_sessions_recheck(impu);
 	/* The user's next request may go to another node. */
 	if(al_settings.cluster && !al_journal_is_failing())
-		(void)al_journal_catch_up(SHARE_WAIT_MS);
+		(void)al_journal_catch_up((int)(al_cluster_patience() - al_now()));
 }
 
 int al_user_bind(

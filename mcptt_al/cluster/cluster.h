@@ -37,6 +37,10 @@ void al_mail_write_binding(al_str_t impu, al_buf_t *sql);
 /* Both have the other nodes do the same. An empty `user` means everyone. */
 int al_mail_reload(void);
 int al_mail_refresh(al_str_t user);
+/* The time until which a SIP worker may wait for the database. It has passed if
+ * the database is known to be slow, so that releases are not held up for long.
+ */
+int64_t al_cluster_patience(void);
 /* Waits a moment, until all mail that has been sent so far is read. */
 void al_mail_catch_up(void);
 void al_mail_run(void);

@@ -23,7 +23,7 @@
 
 #define ROUND_MS 50
 #define RETRY_MS 500
-#define CATCH_UP_MS 100
+#define PATIENCE_MS 1000
 #define LETTERS_PER_ROUND 200
 
 typedef struct round
@@ -85,9 +85,14 @@ int al_mail_refresh(al_str_t user)
 	return tell_others(REFRESH, user);
 }
 
+int64_t al_cluster_patience(void)
+{
+	return al_node ? al_node->mail_read + PATIENCE_MS : 0;
+}
+
 void al_mail_catch_up(void)
 {
-	int64_t give_up = al_now() + CATCH_UP_MS;
+	int64_t give_up = al_cluster_patience();
 	uint64_t wanted;
 
 	if(!al_node || al_cluster_shortage() || al_journal_is_failing())

@@ -19,10 +19,13 @@ static bool require(al_case_t *c, bool holds, al_refusal_t refusal)
 	return holds || al_refuse(&c->verdict, refusal, NULL);
 }
 
+/* Asked once: a shortage found by the terminating role alone would become 480.
+ */
 static bool has_capacity(al_case_t *c)
 {
-	const char *shortage = c->facts->shortage();
+	const char *shortage = c->has_capacity ? NULL : c->facts->shortage();
 
+	c->has_capacity = !shortage;
 	return !shortage || al_refuse(&c->verdict, AL_REFUSE_CAPACITY, shortage);
 }
 

@@ -102,6 +102,7 @@ typedef struct al_case
 	al_id_t next_hop;	/* the callee's IMPU, or the next role's PSI */
 	al_verdict_t verdict;
 	al_role_t refused_by;
+	bool has_capacity;
 } al_case_t;
 
 const char *al_role_name(al_role_t role);

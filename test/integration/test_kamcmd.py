@@ -18,6 +18,7 @@ WRONG = {
     f"release {ID} {ID} local-init": "no local-init call",
     f"explain {ID} 5 remote-init": "the target ID: ",
     f"explain {ID} {ID}": "give the caller ID, the target ID and the type",
+    "nodes": "the parameter cluster is not set",
     "drain 1": "give on, off or nothing",
     "end_sessions": "the IMPU is missing",
     f"end_sessions {ID}": "has no pre-established session",

@@ -218,3 +218,15 @@ def test_a_bye_is_given_up_and_reported(network):
     assert len([message for message in call.talker.agent.unread() if message.method == "BYE"]) > 1
     assert network.stats()["byes_unanswered"] == 1
     assert record_of(network, call)["cause"] == "administrator-action"
+
+
+@retrying(59)
+def test_the_bye_of_a_talkers_session_is_tried_again(network):
+    user = network.session_user()
+    call = network.establish(LOCAL_INIT, user)
+    network.rpc("mcptt_al.end_sessions", user.impu)
+    first = user.session.dialog.expect("BYE")
+    call.listener.expect_released()
+    again = user.agent.take(lambda m: m.method == "BYE" and m.cseq > first.cseq, "another BYE", 15)
+    user.agent.respond(again, 200)
+    assert network.stats()["byes_unanswered"] == 1

@@ -121,6 +121,26 @@ static al_refusal_t decide(al_role_t entry)
 	return decide_with(entry, NULL);
 }
 
+static const char *short_from_now_on(void)
+{
+	const char *shortage = fake.shortage;
+
+	fake.shortage = "no room";
+	return shortage;
+}
+
+static void one_look_at_the_capacity_serves_all_roles(void **state)
+{
+	al_facts_t facts = fake_facts;
+	al_case_t c = {
+			.facts = &facts, .request = &request, .identities = &identities};
+
+	(void)state;
+	facts.shortage = short_from_now_on;
+	prepare(AL_TYPE_REMOTE_INIT, 0);
+	assert_true(al_case_decide(&c));
+}
+
 /* In every set of flaws, the earliest step decides. The others are harmless. */
 static void check_order(al_role_t entry, const step_t *steps)
 {
@@ -341,6 +361,7 @@ static void the_trace_names_each_clause(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+			cmocka_unit_test(one_look_at_the_capacity_serves_all_roles),
 			cmocka_unit_test(order_from_the_originating_function),
 			cmocka_unit_test(order_from_the_controlling_function),
 			cmocka_unit_test(order_from_the_terminating_function),
