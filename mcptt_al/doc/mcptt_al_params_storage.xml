@@ -51,7 +51,7 @@ modparam("mcptt_al", "record_timeout", 5000)
 	<section id="mcptt_al.p.commit_interval">
 		<title><varname>commit_interval</varname> (int)</title>
 		<para>The least time between commits, in milliseconds, once more than
-		about 200 calls begin in a second. More calls then share each commit, and a call
+		about 350 calls begin in a second. More calls then share each commit, and a call
 		takes up to twice this much longer to set up. 0 never waits.</para>
 		<para><emphasis>Default: 6. Range: 0 to 50.</emphasis></para>
 		<example>
