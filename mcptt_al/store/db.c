@@ -190,12 +190,6 @@ int al_db_transact(al_str_t statements)
 							 : run(statements, NULL, NULL));
 }
 
-void al_db_checkpoint(void)
-{
-	if(is_sqlite && connection)
-		(void)al_db_query(AL_STR("PRAGMA wal_checkpoint(PASSIVE)"), NULL, NULL);
-}
-
 void al_sql_text(al_buf_t *sql, al_str_t text)
 {
 	al_buf_char(sql, '\'');

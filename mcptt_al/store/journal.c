@@ -24,9 +24,6 @@
 #define BUSY_LINGER_MS 200
 /* How long calls wait behind a setup worker before another is woken. */
 #define WORKER_PATIENCE_MS 2
-/* Before SQLite would do it inside a commit, for which a call waits. */
-#define COMMITS_PER_CHECKPOINT 64
-#define LULL_MS 20
 
 typedef struct job
 {
@@ -215,23 +212,14 @@ static void sleep_if_idle(int milliseconds)
 void al_journal_work(int milliseconds)
 {
 	static bool calls_wait;
-	static int commits;
-	bool tidy = !calls_wait && commits >= COMMITS_PER_CHECKPOINT;
 	int64_t began;
 	int written;
 	bool busy;
 
-	if(tidy)
-		milliseconds = LULL_MS;
 	sleep_if_idle(calls_wait ? WORKER_PATIENCE_MS : milliseconds);
 	calls_wait = calls_wait && al_waiters_call_worker();
-	if(!journal->due.first && tidy) {
-		al_db_checkpoint();
-		commits = 0;
-	}
 	if(!journal->due.first)
 		return;
-	commits += commits < COMMITS_PER_CHECKPOINT;
 	began = al_now();
 	journal->writing_since = began;
 	written = write_batch(al_journal_backlog());
