@@ -17,6 +17,7 @@ from harness.user import User
 from harness.wait import TIMEOUT, until
 
 pytestmark = pytest.mark.only_on("cluster")
+ALL_NODES = 2  # the set of etc/cluster/nodes.list
 
 
 @pytest.fixture
@@ -24,12 +25,20 @@ def cluster(network):
     return network.cluster
 
 
+def set_fallbacks(cluster, state):
+    for node in cluster.nodes[:-1]:
+        cluster.rpc("dispatcher.set_state", state, ALL_NODES, cluster.uri(node))
+
+
 @pytest.fixture
 def victim(network, cluster):
     """The node that takes all new requests. It is put back afterwards."""
     node = cluster.nodes[-1]
     network.through(node)
+    # A late probe from the last test may fail. The front must not then fall back on another node.
+    set_fallbacks(cluster, "d")
     yield node
+    set_fallbacks(cluster, "a")
     cluster.reconnect(node)
     if node.kamailio.poll() is not None:
         cluster.restart(node)
