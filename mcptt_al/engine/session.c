@@ -53,7 +53,8 @@ static void end_dialog(al_session_t *session)
 	al_session_uncount(session);
 	session->leg.changed = true;
 	/* Only this BYE may tell a talker that the call is over. */
-	session->leg.talks &= session->call && session->connected;
+	if(session->state == AL_PES_ENDED)
+		session->leg.talks &= session->call && session->connected;
 	al_leg_end(&session->leg, &(al_reply_t){.status = 480});
 	/* A restart must not take it for a session that its client still has. */
 	if(session->state == AL_PES_REPLACED)
