@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
 #include "core/dprint.h"
+#include "core/locking.h"
+#include "core/mem/shm.h"
 
 #include "../stats.h"
 #include "../wire/profile_folder.h"
@@ -21,7 +23,7 @@ static al_profile_set_t *set_of(const al_profile_folder_t *folder)
 	return set;
 }
 
-int al_profiles_load(
+static int load(
 		const char *path, al_refused_f *refused, void *context, al_err_t *err)
 {
 	al_profile_folder_t folder;
@@ -52,4 +54,23 @@ int al_profiles_load(
 	al_stats_set_profiles_refused(refusals);
 	al_profile_folder_free(&folder);
 	return 0;
+}
+
+/* One at a time, or an older reading of the folder could be swapped in last.
+ * The first call comes before the fork. */
+int al_profiles_load(
+		const char *path, al_refused_f *refused, void *context, al_err_t *err)
+{
+	static gen_lock_t *turn;
+	int result;
+
+	if(!turn) {
+		turn = shm_mallocxz(sizeof(*turn));
+		if(!turn || !lock_init(turn))
+			return al_fail(err, "out of shared memory");
+	}
+	lock_get(turn);
+	result = load(path, refused, context, err);
+	lock_release(turn);
+	return result;
 }
