@@ -15,8 +15,9 @@ from .session import SessionUser
 from .user import User
 from .wait import until
 
+# Kamailio's own TCP timer sometimes complains that its tick has not moved.
 ALARMS = re.compile(
-    r"\bBUG\b|CRITICAL|ALERT|core was|exited by a signal|Sanitizer")
+    r"\bBUG\b|CRITICAL(?!.*backwards or still time)|ALERT|core was|exited by a signal|Sanitizer")
 
 
 def modparams(module, values):
