@@ -12,6 +12,7 @@
 #include "../settings.h"
 #include "../store/audit.h"
 #include "../store/bindings.h"
+#include "../store/db.h"
 #include "../store/journal.h"
 #include "../store/waiters.h"
 #include "../xcap/xcap.h"
@@ -82,6 +83,7 @@ static void run_relay(void)
 
 static void run_writer(void)
 {
+	al_db_grow_log();
 	for(;;) {
 		al_journal_work(WRITER_WAIT_MS);
 		cfg_update();

@@ -190,6 +190,19 @@ int al_db_transact(al_str_t statements)
 							 : run(statements, NULL, NULL));
 }
 
+/* A commit that lengthens SQLite's write-ahead log must also sync the file's
+ * metadata. So the log gets its full 1000 pages now, from a row that overflows
+ * the cache of 2 MB and is then taken back. */
+void al_db_grow_log(void)
+{
+	if(!is_sqlite || al_db_query(AL_STR("BEGIN IMMEDIATE"), NULL, NULL) < 0)
+		return;
+	(void)run(AL_STR("INSERT INTO mcptt_al_state (node, kind, id, data) "
+					 "VALUES ('', '', '', zeroblob(6400000))"),
+			NULL, NULL);
+	(void)checked(run(AL_STR("ROLLBACK"), NULL, NULL));
+}
+
 void al_sql_text(al_buf_t *sql, al_str_t text)
 {
 	al_buf_char(sql, '\'');
