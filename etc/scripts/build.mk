@@ -19,13 +19,13 @@ UNIT_SHARED := $(patsubst %.c,build/sanitized/%.o,$(PURE_SOURCES) $(CLIENT_LIBRA
 ifeq ($(origin CC),default)
 CC := gcc
 endif
-CFLAGS ?= -O2 -g
+CFLAGS ?= -O2 -g -flto=auto
 WARNINGS := -Wall -Wextra -Werror
 SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all \
 	-fno-omit-frame-pointer
 
 # Expanded late: pkgconf may not be installed when this file is read.
-LIBRARIES := libxml-2.0 wolfssl libjwt-gnutls jansson gnutls
+LIBRARIES := libxml-2.0 wolfssl libjwt-gnutls jansson gnutls sqlite3
 LIBRARY_LIBS = $(shell pkgconf --libs $(LIBRARIES))
 BASE_FLAGS = -std=gnu11 -D_GNU_SOURCE $(CPPFLAGS) \
 	$(patsubst -I%,-isystem %,$(shell pkgconf --cflags $(LIBRARIES)))

@@ -12,8 +12,8 @@
 #include "../settings.h"
 #include "../store/audit.h"
 #include "../store/bindings.h"
-#include "../store/db.h"
 #include "../store/journal.h"
+#include "../store/sqlite.h"
 #include "../store/waiters.h"
 #include "../xcap/xcap.h"
 #include "call.h"
@@ -23,7 +23,7 @@
 #define WRITER_WAIT_MS 1000
 #define SWEEP_INTERVAL_MS 1000
 /* Beyond this, packets are left to gather: to wake costs more than to read. */
-#define FLOOR_WAKES_PER_SECOND 100
+#define FLOOR_WAKES_PER_SECOND 50
 #define FLOOR_WAKES_BURST 200
 
 /* Of this process, among those of its kind. */
@@ -83,7 +83,7 @@ static void run_relay(void)
 
 static void run_writer(void)
 {
-	al_db_grow_log();
+	al_sqlite_grow_log();
 	for(;;) {
 		al_journal_work(WRITER_WAIT_MS);
 		cfg_update();

@@ -145,7 +145,7 @@ int al_call_save(al_call_t *call, al_buf_t *sql, bool wait)
 {
 	AL_BUF(data, AL_STATE_SIZE);
 
-	(void)al_call_fields(call, &(al_fields_t){.out = &data});
+	(void)al_call_fields(call, &(al_fields_t){.out = &data, .sparse = true});
 	return put(&call->actor, &data, sql, wait);
 }
 

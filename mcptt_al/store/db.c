@@ -1,43 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-
-#include <errno.h>
-#include <fcntl.h>
-#include <string.h>
-#include <unistd.h>
-
 #include "core/dprint.h"
-#include "core/globals.h"
 #include "core/sr_module.h"
 #include "lib/srdb1/db.h"
 
 #include "../settings.h"
 #include "../sip/message.h"
 #include "db.h"
+#include "sqlite.h"
 
 static db_func_t driver;
 static db1_con_t *connection;
 static bool is_sqlite;
 static char node[2 * AL_ID_MAX + 3];
-
-/* It tells who is being listened to, so it is its owner's alone. Kamailio may
- * still be root here, and be another user by the time that it writes. */
-static int create_private_file(const char *path)
-{
-	int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-
-	if(fd < 0 && errno == EEXIST)
-		return 0;
-	if(fd < 0
-			|| (uid && geteuid() == 0
-					&& fchown(fd, (uid_t)uid, gid ? (gid_t)gid : (gid_t)-1)
-							   < 0)) {
-		LM_ERR("parameter db_url: cannot create %s: %s\n", path,
-				strerror(errno));
-		return -1;
-	}
-	return close(fd);
-}
 
 /* As db_bind_mod does, which before Kamailio 6.0 would need linking libsrdb1.
  */
@@ -62,7 +37,7 @@ int al_db_bind(void)
 		LM_ERR("parameter db_url: load the module %s\n", module);
 		return -1;
 	}
-	if(is_sqlite && create_private_file(rest.s + 3) < 0)
+	if(is_sqlite && al_sqlite_init(rest.s + 3) < 0)
 		return -1;
 	al_sql_text(&literal, al_str(al_settings.node));
 	return 0;
@@ -127,11 +102,7 @@ static int connect_once(void)
 	connection = driver.init(&url);
 	if(!connection)
 		return -1;
-	if(!is_sqlite)
-		return 0;
-	return run(AL_STR("PRAGMA busy_timeout=500"), NULL, NULL) < 0
-				   ? -1
-				   : run(AL_STR("PRAGMA synchronous=FULL"), NULL, NULL);
+	return is_sqlite ? run(AL_STR("PRAGMA busy_timeout=500"), NULL, NULL) : 0;
 }
 
 void al_db_close(void)
@@ -139,6 +110,7 @@ void al_db_close(void)
 	if(connection)
 		driver.close(connection);
 	connection = NULL;
+	al_sqlite_close();
 }
 
 /* After a failure the connection is made anew. */
@@ -165,42 +137,12 @@ int al_db_number(const char *sql, uint64_t *value)
 	return al_db_query(al_str(sql), take_number, value);
 }
 
-static int transact_sqlite(al_str_t statements)
-{
-	int result = run(AL_STR("BEGIN IMMEDIATE"), NULL, NULL);
-
-	if(result < 0)
-		return -1;
-	while(result == 0 && statements.len > 0)
-		result = run(al_str_cut(&statements, '\n'), NULL, NULL);
-	if(result == 0 && run(AL_STR("COMMIT"), NULL, NULL) == 0)
-		return 0;
-	/* Closing would not do it if another module shares the connection. */
-	(void)run(AL_STR("ROLLBACK"), NULL, NULL);
-	return -1;
-}
-
 /* PostgreSQL takes one string as one transaction. Between BEGIN and COMMIT the
  * driver could reconnect unseen, and lose the first half. */
 int al_db_transact(al_str_t statements)
 {
-	if(connect_once() < 0)
-		return checked(-1);
-	return checked(is_sqlite ? transact_sqlite(statements)
-							 : run(statements, NULL, NULL));
-}
-
-/* A commit that lengthens SQLite's write-ahead log must also sync the file's
- * metadata. So the log gets its full 1000 pages now, from a row that overflows
- * the cache of 2 MB and is then taken back. */
-void al_db_grow_log(void)
-{
-	if(!is_sqlite || al_db_query(AL_STR("BEGIN IMMEDIATE"), NULL, NULL) < 0)
-		return;
-	(void)run(AL_STR("INSERT INTO mcptt_al_state (node, kind, id, data) "
-					 "VALUES ('', '', '', zeroblob(6400000))"),
-			NULL, NULL);
-	(void)checked(run(AL_STR("ROLLBACK"), NULL, NULL));
+	return is_sqlite ? al_sqlite_transact(statements)
+					 : al_db_query(statements, NULL, NULL);
 }
 
 void al_sql_text(al_buf_t *sql, al_str_t text)

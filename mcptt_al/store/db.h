@@ -19,8 +19,6 @@ int al_db_query(al_str_t sql, al_row_f *take_row, void *context);
 int al_db_number(const char *sql, uint64_t *value);
 /* Runs statements, each ended by ";\n", as one transaction. */
 int al_db_transact(al_str_t statements);
-/* For the writer, as it starts. A failure only costs time later. */
-void al_db_grow_log(void);
 void al_db_close(void);
 
 /* A time or an interval of PostgreSQL, in milliseconds. */

@@ -48,6 +48,8 @@ uint64_t al_field_number(al_fields_t *fields, const char *name, uint64_t value)
 {
 	al_str_t text;
 
+	if(fields->out && fields->sparse && value == 0)
+		return value;
 	if(fields->out) {
 		begin_field(fields, name);
 		al_buf_number(fields->out, value);
@@ -83,6 +85,8 @@ al_str_t al_field_text(al_fields_t *fields, const char *name, al_str_t value)
 	al_err_t err;
 	int start;
 
+	if(fields->out && fields->sparse && value.len == 0)
+		return value;
 	if(fields->out) {
 		begin_field(fields, name);
 		escape(value, fields->out);

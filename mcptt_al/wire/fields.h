@@ -17,6 +17,7 @@ typedef struct al_fields
 	const char *prefix;
 	int at;
 	bool failed;
+	bool sparse; /* leaves out 0 and "", for a reader that starts from those */
 } al_fields_t;
 
 uint64_t al_field_number(al_fields_t *fields, const char *name, uint64_t value);

@@ -172,3 +172,11 @@ def test_a_flood_of_refusals_is_tallied_and_capped(database, start):
     assert sorted(database.sql("SELECT id FROM mcptt_al_audit WHERE kind = 'refusal'")) == sorted(
         newest)
     assert record_of(network, call)["cause"] == "listener"
+
+
+def test_sqlites_log_has_its_full_size_before_the_first_call(database, start_network):
+    network = start_network(db_url=database.url)
+    network.user()
+    settle(network)
+    assert database.path.with_name(database.path.name + "-wal").stat().st_size > 1000 * 4096
+    assert database.path.stat().st_size < 100 * 4096

@@ -155,6 +155,16 @@ static void what_is_read_is_written_the_same(void **state)
 	unit_mutate(AL_STR(STORED), 5000, check_stable);
 }
 
+static void a_sparse_record_leaves_out_what_is_empty(void **state)
+{
+	sample_t sample = {.name = AL_STR("0")};
+	AL_BUF(out, 256);
+
+	(void)state;
+	sample_fields(&sample, &(al_fields_t){.out = &out, .sparse = true});
+	assert_string_equal(out.s, "name=0");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -163,6 +173,7 @@ int main(void)
 			cmocka_unit_test(every_number_comes_back),
 			cmocka_unit_test(either_end_may_be_the_newer),
 			cmocka_unit_test(a_prefix_keeps_two_records_apart),
+			cmocka_unit_test(a_sparse_record_leaves_out_what_is_empty),
 			cmocka_unit_test(damage_is_noticed),
 			cmocka_unit_test(a_text_is_never_cut_short),
 			cmocka_unit_test(what_is_read_is_written_the_same),

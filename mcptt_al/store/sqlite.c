@@ -1,0 +1,138 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <unistd.h>
+
+#include <sqlite3.h>
+
+#include "core/dprint.h"
+#include "core/globals.h"
+
+#include "../wire/sql_template.h"
+#include "sqlite.h"
+#include "state.h"
+
+#define COMPILED_MAX 24
+#define LOCK_WAIT_MS 500
+
+static const char *file;
+static sqlite3 *connection;
+static struct
+{
+	sqlite3_stmt *statement;
+	al_str_t text; /* the statement's own copy */
+} compiled[COMPILED_MAX];
+
+/* It tells who is being listened to, so it is its owner's alone. Kamailio may
+ * still be root here, and be another user by the time that it writes. */
+int al_sqlite_init(const char *path)
+{
+	int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+
+	file = path;
+	if(fd < 0 && errno == EEXIST)
+		return 0;
+	if(fd < 0
+			|| (uid && geteuid() == 0
+					&& fchown(fd, (uid_t)uid, gid ? (gid_t)gid : (gid_t)-1)
+							   < 0)) {
+		LM_ERR("parameter db_url: cannot create %s: %s\n", path,
+				strerror(errno));
+		return -1;
+	}
+	return close(fd);
+}
+
+/* It also rolls back a transaction that is open. */
+void al_sqlite_close(void)
+{
+	for(int i = 0; i < COMPILED_MAX; i++)
+		sqlite3_finalize(compiled[i].statement);
+	memset(compiled, 0, sizeof(compiled));
+	sqlite3_close(connection);
+	connection = NULL;
+}
+
+static sqlite3_stmt *compile(al_str_t text)
+{
+	static int oldest;
+	sqlite3_stmt *statement;
+
+	for(int i = 0; i < COMPILED_MAX; i++)
+		if(al_str_eq(compiled[i].text, text))
+			return compiled[i].statement;
+	if(sqlite3_prepare_v2(connection, text.s, text.len, &statement, NULL)
+			!= SQLITE_OK)
+		return NULL;
+	sqlite3_finalize(compiled[oldest].statement);
+	compiled[oldest].statement = statement;
+	compiled[oldest].text = al_str(sqlite3_sql(statement));
+	oldest = (oldest + 1) % COMPILED_MAX;
+	return statement;
+}
+
+static bool run(al_str_t sql)
+{
+	al_sql_value_t values[AL_SQL_VALUES_MAX];
+	AL_BUF(text, AL_STATE_SIZE);
+	int count = al_sql_template(sql, &text, values);
+	sqlite3_stmt *statement = text.full ? NULL : compile(al_buf_str(&text));
+	int result = statement ? SQLITE_OK : SQLITE_ERROR;
+
+	for(int i = 0; i < count && result == SQLITE_OK; i++)
+		result = values[i].is_text ? sqlite3_bind_text(statement, i + 1,
+						 values[i].text.s, values[i].text.len, SQLITE_STATIC)
+								   : sqlite3_bind_int64(
+										   statement, i + 1, values[i].number);
+	if(result != SQLITE_OK || sqlite3_step(statement) != SQLITE_DONE)
+		return false;
+	return sqlite3_reset(statement) == SQLITE_OK;
+}
+
+static bool connect_once(void)
+{
+	return connection
+		   || (sqlite3_open_v2(file, &connection,
+					   SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL)
+						   == SQLITE_OK
+				   && sqlite3_busy_timeout(connection, LOCK_WAIT_MS)
+							  == SQLITE_OK
+				   && run(AL_STR("PRAGMA synchronous=FULL")));
+}
+
+static int transact(al_str_t statements, al_str_t ending)
+{
+	/* A failed batch is tried again and again, so each cause is told once. */
+	static int told;
+	bool done = connect_once() && run(AL_STR("BEGIN IMMEDIATE"));
+
+	while(done && statements.len > 0)
+		done = run(al_str_cut(&statements, '\n'));
+	if(done && run(ending)) {
+		told = SQLITE_OK;
+		return 0;
+	}
+	if(told != sqlite3_errcode(connection))
+		LM_ERR("%s: %s\n", file, sqlite3_errmsg(connection));
+	told = sqlite3_errcode(connection);
+	al_sqlite_close();
+	return -1;
+}
+
+int al_sqlite_transact(al_str_t statements)
+{
+	return transact(statements, AL_STR("COMMIT"));
+}
+
+/* A commit that lengthens the write-ahead log must also sync the file's
+ * metadata. So the log gets its full 1000 pages now, from a row that overflows
+ * the cache of 2 MB and is then taken back. */
+void al_sqlite_grow_log(void)
+{
+	if(file)
+		(void)transact(AL_STR("INSERT INTO mcptt_al_state (node, kind, id, "
+							  "data) VALUES ('', '', '', zeroblob(6400000))"),
+				AL_STR("ROLLBACK"));
+}

@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Writes to SQLite by its own library: srdb1 would compile every statement. */
+
+#ifndef AL_STORE_SQLITE_H
+#define AL_STORE_SQLITE_H
+
+#include "../wire/text.h"
+
+/* Creates the file if there is none. `path` must last. */
+int al_sqlite_init(const char *path);
+/* Runs statements, each on a line of its own, as one transaction. */
+int al_sqlite_transact(al_str_t statements);
+/* For the writer, as it starts. A failure only costs time later. */
+void al_sqlite_grow_log(void);
+void al_sqlite_close(void);
+
+#endif
