@@ -13,6 +13,7 @@
 #include "engine/inbox.h"
 #include "engine/processes.h"
 #include "engine/session.h"
+#include "gather.h"
 #include "keys/keys.h"
 #include "load.h"
 #include "media/floor_ports.h"
@@ -234,7 +235,9 @@ static param_export_t params[] = {
 		NUMBER(relay_check_interval),
 		NUMBER(bye_retry_time),
 		NUMBER(record_timeout),
+		NUMBER(busy_rate),
 		NUMBER(commit_interval),
+		NUMBER(gather),
 		NUMBER(setup_workers),
 		NUMBER(audit_retention),
 		NUMBER(audit_refusal_rate),
@@ -289,7 +292,7 @@ static int mod_init(void)
 			|| load_profiles() < 0 || al_floor_ports_open() < 0
 			|| al_load_init() < 0 || al_cluster_init() < 0
 			|| al_storage_open() < 0 || al_metrics_init() < 0
-			|| faked_msg_init() < 0)
+			|| al_gather_init() < 0 || faked_msg_init() < 0)
 		return -1;
 	al_report_init();
 	return al_processes_register();
@@ -297,6 +300,7 @@ static int mod_init(void)
 
 static int child_init(int rank)
 {
+	al_gather_init_child(rank);
 	return rank == PROC_MAIN ? al_processes_fork() : 0;
 }
 
@@ -306,7 +310,7 @@ int mod_register(char *path, int *dlflags, void *p1, void *p2)
 	(void)dlflags;
 	(void)p1;
 	(void)p2;
-	return sr_kemi_modules_add(kemi_exports);
+	return al_gather_register() < 0 ? -1 : sr_kemi_modules_add(kemi_exports);
 }
 
 struct module_exports exports = {

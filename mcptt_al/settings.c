@@ -39,6 +39,7 @@ al_settings_t al_settings = {
 		.relay_check_interval = 10,
 		.bye_retry_time = 120,
 		.record_timeout = 2000,
+		.busy_rate = 200,
 		.commit_interval = 6,
 		.setup_workers = 4,
 		.audit_retention = 0,
@@ -110,7 +111,9 @@ static void check_numbers(void)
 	CHECK_RANGE(cluster_timeout, 1000, 600000);
 	CHECK_RANGE(relay_count, 0, AL_RELAYS_MAX);
 	CHECK_RANGE(record_timeout, 100, 10000);
+	CHECK_RANGE(busy_rate, 0, 100000);
 	CHECK_RANGE(commit_interval, 0, 50);
+	CHECK_RANGE(gather, 0, 1);
 	CHECK_RANGE(setup_workers, 1, AL_SETUP_WORKERS_MAX);
 	CHECK_RANGE(audit_retention, 0, 36500);
 	CHECK_RANGE(audit_refusal_rate, 1, 100000);

@@ -59,7 +59,9 @@ typedef struct al_settings
 	int cluster_timeout;
 	int relay_count;
 	int record_timeout;
+	int busy_rate;
 	int commit_interval;
+	int gather;
 	int setup_workers;
 	int audit_retention;
 	int audit_refusal_rate;

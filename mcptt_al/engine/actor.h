@@ -24,6 +24,7 @@ typedef enum al_event_kind
 	AL_EV_CANCEL,
 	AL_EV_RESPONSE, /* a 1xx or 2xx to an INVITE, repeats included */
 	AL_EV_RESULT,	/* any other end of a request of ours */
+	AL_EV_PROBED,	/* the answer to a probe that had no transaction */
 	AL_EV_PACKET,
 	AL_EV_TIMER,
 	AL_EV_END,

@@ -53,12 +53,31 @@ int al_inbox_init(void)
 	return al_txn_init(&(al_txn_handlers_t){on_result, on_follow_up});
 }
 
+/* False if it is no such answer. */
+static bool take_answer_to_probe(sip_msg_t *raw)
+{
+	al_message_t message;
+	uint64_t key;
+
+	if(!al_txn_was_sent_once(raw) || al_message_view(raw, &message) < 0
+			|| message.proxied || !al_message_is(&message, "OPTIONS"))
+		return false;
+	key = al_dialog_find(&message);
+	if(key && message.status >= 200)
+		al_actor_post(key, &(al_event_t){.kind = AL_EV_PROBED,
+								   .status = message.status,
+								   .cseq = message.cseq});
+	return true;
+}
+
 /* tm hides repeats and forks of a 2xx, and forgets the INVITE after a few
  * seconds. Each of them may be an open microphone, so they are taken here. */
 int al_inbox_response(sip_msg_t *raw)
 {
 	al_message_t message;
 
+	if(take_answer_to_probe(raw))
+		return 0;
 	if(raw->first_line.u.reply.statuscode >= 300
 			|| parse_headers(raw, HDR_CSEQ_F, 0) < 0 || !raw->cseq
 			|| get_cseq(raw)->method_id != METHOD_INVITE

@@ -6,8 +6,6 @@
 #include "../sip/transport.h"
 #include "call.h"
 
-/* RFC 3261 18.1.1 */
-#define UDP_LIMIT 1300
 /* What tm adds, but for the URIs. */
 #define TM_HEADERS_LEN 260
 #define TCP_CHECK_MS 100
@@ -83,7 +81,7 @@ static void choose_hop(al_call_t *call, int size, al_buf_t *hop)
 	al_str_t uri = al_leg_text(&call->leg[AL_CALLEE], AL_TEXT_FLOW);
 	bool open = !al_hop_has_transport(uri);
 
-	call->trying_tcp = open && !call->forced_socket && size > UDP_LIMIT
+	call->trying_tcp = open && !call->forced_socket && size > AL_UDP_LIMIT
 					   && !call->tcp_failed && al_socket_has_tcp();
 	if(call->trying_tcp || (open && call->forced_socket))
 		al_hop_write(hop, uri, call->forced_socket);

@@ -13,6 +13,8 @@
 /* RFC 3261 T2: the longest gap between repeats of a 2xx. */
 #define REPEAT_INTERVAL_MS 4000
 #define BYE_PAUSE_MS 2000
+/* RFC 3261 T1 */
+#define LIGHT_PROBE_MS 500
 
 void al_leg_init(al_leg_t *leg, al_actor_t *actor, int side, al_move_f *move)
 {
@@ -154,13 +156,47 @@ void al_leg_end(al_leg_t *leg, const al_reply_t *refusal)
 	step(leg, AL_LEG_EV_END, NULL, refusal);
 }
 
-void al_leg_probe(al_leg_t *leg)
+static void send_probe(al_leg_t *leg, int timeout)
 {
-	if(leg->probe_cseq || !al_leg_is_up(leg))
-		return;
+	leg->probe_is_light = false;
 	leg->probe_cseq = al_leg_send(leg, "OPTIONS", AL_STR_NONE, AL_STR_NONE);
 	if(leg->probe_cseq)
-		leg->due[AL_TIMER_PROBE] = al_now() + al_settings.probe_timeout;
+		leg->due[AL_TIMER_PROBE] = al_now() + timeout;
+}
+
+void al_leg_probe(al_leg_t *leg)
+{
+	if(!leg->probe_cseq && al_leg_is_up(leg))
+		send_probe(leg, al_settings.probe_timeout);
+}
+
+void al_leg_probe_lightly(al_leg_t *leg)
+{
+	al_outgoing_t request;
+
+	if(leg->probe_cseq || !al_leg_is_up(leg))
+		return;
+	request = al_leg_request(leg, "OPTIONS");
+	if(al_settings.probe_timeout < 2 * LIGHT_PROBE_MS
+			|| al_txn_send_once(&request) < 0) {
+		leg->local_cseq--;
+		send_probe(leg, al_settings.probe_timeout);
+		return;
+	}
+	leg->probe_is_light = true;
+	leg->probe_cseq = request.cseq;
+	leg->due[AL_TIMER_PROBE] = al_now() + LIGHT_PROBE_MS;
+}
+
+static unsigned on_probe_result(al_leg_t *leg, const al_event_t *event)
+{
+	if(!leg->probe_cseq || event->cseq != leg->probe_cseq)
+		return 0;
+	leg->probe_cseq = 0;
+	leg->due[AL_TIMER_PROBE] = 0;
+	return al_status_ends_dialog(event->status)
+				   ? al_leg_leave(leg, AL_CAUSE_PARTY_GONE)
+				   : 0;
 }
 
 static bool is_in_dialog(const al_leg_t *leg, const al_message_t *message)
@@ -330,13 +366,7 @@ static unsigned on_result(al_leg_t *leg, const al_event_t *event)
 			return 0;
 		return al_leg_apply(leg, AL_LEG_EV_BYE_DONE, NULL);
 	}
-	if(event->cseq == leg->probe_cseq) {
-		leg->probe_cseq = 0;
-		leg->due[AL_TIMER_PROBE] = 0;
-		if(al_status_ends_dialog(event->status))
-			return al_leg_leave(leg, AL_CAUSE_PARTY_GONE);
-	}
-	return 0;
+	return on_probe_result(leg, event);
 }
 
 static unsigned on_timer(al_leg_t *leg)
@@ -357,8 +387,11 @@ static unsigned on_timer(al_leg_t *leg)
 	}
 	if(al_deadline_passed(&leg->due[AL_TIMER_BYE], now))
 		send_bye(leg);
-	if(al_deadline_passed(&leg->due[AL_TIMER_PROBE], now))
-		return al_leg_leave(leg, AL_CAUSE_PARTY_GONE);
+	if(al_deadline_passed(&leg->due[AL_TIMER_PROBE], now)) {
+		if(!leg->probe_is_light)
+			return al_leg_leave(leg, AL_CAUSE_PARTY_GONE);
+		send_probe(leg, al_settings.probe_timeout - LIGHT_PROBE_MS);
+	}
 	if(al_deadline_passed(&leg->due[AL_TIMER_SESSION], now))
 		return al_leg_leave(leg, AL_CAUSE_SESSION_EXPIRED);
 	if(al_deadline_passed(&leg->due[AL_TIMER_OFFER], now))
@@ -382,6 +415,8 @@ unsigned al_leg_handle(al_leg_t *leg, const al_event_t *event)
 			return on_response(leg, event);
 		case AL_EV_RESULT:
 			return on_result(leg, event);
+		case AL_EV_PROBED:
+			return on_probe_result(leg, event);
 		case AL_EV_TIMER:
 			return on_timer(leg);
 		default:

@@ -76,6 +76,7 @@ struct al_leg
 	bool awaits_answer; /* in the ACK */
 	bool changed;		/* since the last snapshot */
 	bool bye_failed;
+	bool probe_is_light;
 	uint32_t withheld_ack; /* the CSeq of a 200 that is not yet acknowledged */
 	int64_t bye_until;
 	uint32_t local_cseq;
@@ -122,6 +123,8 @@ bool al_leg_admits(al_leg_t *leg, const al_event_t *event);
 void al_leg_end(al_leg_t *leg, const al_reply_t *refusal);
 /* Asks by OPTIONS whether the far end still has the dialog. */
 void al_leg_probe(al_leg_t *leg);
+/* Tries one packet first: a transaction costs several times as much. */
+void al_leg_probe_lightly(al_leg_t *leg);
 bool al_leg_is_up(const al_leg_t *leg);
 int64_t al_leg_due(const al_leg_t *leg);
 /* Whether a response means that the dialog has gone (RFC 5057 5.1). */

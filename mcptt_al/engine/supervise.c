@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "../facts.h"
+#include "../gather.h"
 #include "../media/relay.h"
 #include "../settings.h"
 #include "../store/bindings.h"
@@ -13,7 +14,7 @@
 /* Time-outs in a row, with no success in any process, that mean no relay is up.
  */
 #define SILENCES_MAX 3
-#define PROBE_GRID_MS 250
+#define PROBE_BATCHES 30
 
 uint64_t al_call_user_key(al_str_t impu, bool talks)
 {
@@ -58,13 +59,13 @@ void al_call_check_users(al_turn_t *turn)
 		al_turn_end(turn, AL_CAUSE_RIGHT_WITHDRAWN);
 }
 
-static void probe(al_call_t *call, int side)
+static void probe(al_call_t *call, int side, void (*send)(al_leg_t *leg))
 {
 	if(al_call_is_carried(call, side))
 		al_actor_post(call->carrier[side].session,
 				&(al_event_t){.kind = AL_EV_PROBE});
 	else
-		al_leg_probe(&call->leg[side]);
+		send(&call->leg[side]);
 }
 
 void al_call_plan_probe(al_call_t *call)
@@ -73,7 +74,7 @@ void al_call_plan_probe(al_call_t *call)
 	int64_t due = al_now() + interval;
 
 	/* Probes that go out together share the cost of waking. */
-	call->probe_due = interval ? due - due % PROBE_GRID_MS : 0;
+	call->probe_due = interval ? due - due % (interval / PROBE_BATCHES) : 0;
 }
 
 /* Either party may have hung up while nobody was here to hear it. */
@@ -94,7 +95,7 @@ static void resume(al_turn_t *turn)
 	for(int side = 0; side < AL_SIDES; side++) {
 		if(call->carrier[side].session && al_carrier_attach(call, side) < 0)
 			al_turn_end(turn, AL_CAUSE_RESTART);
-		probe(call, side);
+		probe(call, side, al_leg_probe);
 	}
 	call->floor_decided = true;
 	al_floor_open(call);
@@ -111,7 +112,8 @@ void al_call_supervise(al_turn_t *turn)
 	if(al_deadline_passed(&call->binding_due, now))
 		al_call_check_users(turn);
 	if(al_deadline_passed(&call->probe_due, now) && !turn->pending) {
-		probe(call, !al_call_talker_side(call));
+		al_gather_expect_answer();
+		probe(call, !al_call_talker_side(call), al_leg_probe_lightly);
 		al_call_plan_probe(call);
 	}
 }

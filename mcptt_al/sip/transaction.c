@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
+#include <inttypes.h>
 #include <string.h>
 
 #include "core/data_lump_rpl.h"
@@ -10,10 +11,13 @@
 #include "modules/tm/tm_load.h"
 
 #include "../policy/refusal.h"
+#include "../store/table.h"
 #include "../wire/uri.h"
 #include "transaction.h"
+#include "transport.h"
 
 #define HEADERS_SIZE 16384
+#define ONCE_BRANCH "z9hG4bK-once-"
 
 typedef struct receipt
 {
@@ -343,6 +347,53 @@ int al_txn_send(const al_outgoing_t *request, al_txn_t *txn)
 	if(txn)
 		*txn = sent;
 	return 0;
+}
+
+static void write_party(
+		al_buf_t *out, const char *name, al_str_t uri, al_str_t tag)
+{
+	al_buf_put(out, name);
+	al_buf_put(out, ": <");
+	al_buf_add(out, uri);
+	al_buf_put(out, tag.len > 0 ? ">;tag=" : ">");
+	al_buf_add(out, tag);
+	al_buf_put(out, "\r\n");
+}
+
+int al_txn_send_once(const al_outgoing_t *request)
+{
+	dlg_t dialog = {0};
+	AL_BUF(routes, AL_UDP_LIMIT);
+	AL_BUF(text, AL_UDP_LIMIT);
+
+	if(!request->socket || al_socket_is_stream(request->socket))
+		return -1;
+	route(request, &dialog, &routes);
+	al_buf_printf(&text, "%s %.*s SIP/2.0\r\nVia: SIP/2.0/UDP ",
+			request->method, AL_FMT(dialog.rem_target));
+	al_socket_write(&text, request->socket);
+	al_buf_put(&text, ";branch=" ONCE_BRANCH);
+	al_buf_number(&text, al_random());
+	al_buf_put(&text, "\r\nMax-Forwards: 70\r\n");
+	al_buf_add(&text, al_buf_str(&routes));
+	write_party(&text, "From", request->local_uri, request->local_tag);
+	write_party(&text, "To", request->remote_uri, request->remote_tag);
+	al_header_write(&text, "Call-ID", request->call_id);
+	al_buf_printf(&text, "CSeq: %" PRIu32 " %s\r\nContent-Length: 0\r\n\r\n",
+			request->cseq, request->method);
+	if(routes.full || text.full)
+		return -1;
+	return al_hop_send_datagram(
+			al_plain_str(dialog.dst_uri.len > 0 ? dialog.dst_uri
+												: dialog.rem_target),
+			request->socket, al_buf_str(&text));
+}
+
+bool al_txn_was_sent_once(const sip_msg_t *response)
+{
+	return response->via1 && response->via1->branch
+		   && al_str_starts(
+				   al_plain_str(response->via1->branch->value), ONCE_BRANCH);
 }
 
 void al_txn_cancel(const al_txn_t *txn, bool proceeding)

@@ -202,3 +202,13 @@ bool al_hop_is_open(al_str_t uri)
 	(void)tcpconn_put(connection);
 	return open;
 }
+
+int al_hop_send_datagram(al_str_t uri, const void *socket, al_str_t text)
+{
+	struct dest_info to;
+
+	if(!resolve(uri, socket, &to) || to.proto != PROTO_UDP
+			|| to.send_sock != socket)
+		return -1;
+	return msg_send(&to, (char *)text.s, text.len) < 0 ? -1 : 0;
+}

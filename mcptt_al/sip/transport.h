@@ -6,6 +6,9 @@
 
 #include "../wire/message.h"
 
+/* RFC 3261 18.1.1 */
+#define AL_UDP_LIMIT 1300
+
 /* A socket is one of Kamailio's listening sockets, opaque outside sip/. */
 
 bool al_socket_is_stream(const void *socket);
@@ -33,5 +36,7 @@ void al_hop_write_source(al_buf_t *out, const al_message_t *message);
 const void *al_hop_socket(al_str_t uri, const void *preferred);
 /* False if the URI needs a connection and there is none, not even opening. */
 bool al_hop_is_open(al_str_t uri);
+/* Fails unless the hop is reached by UDP from that very socket. */
+int al_hop_send_datagram(al_str_t uri, const void *socket, al_str_t text);
 
 #endif

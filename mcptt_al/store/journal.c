@@ -18,12 +18,13 @@
 #define BATCH_SIZE (512 * 1024)
 #define RETRY_MS 200
 #define CROWDED_BYTES (4 * 1024 * 1024)
-/* From this many awaited writes a second, two to a call, commits are spaced. */
-#define BUSY_RATE 700
-#define BUSY_BURST 70
+#define WRITES_PER_CALL 4
+#define BUSY_BURST 60
 #define BUSY_LINGER_MS 200
 /* How long calls wait behind a setup worker before another is woken. */
 #define WORKER_PATIENCE_MS 2
+/* How long a commit waits beyond its time for a lead to finish its batch. */
+#define LEAD_PATIENCE_MS 3
 
 typedef struct job
 {
@@ -49,6 +50,7 @@ static struct
 	bool failed;
 	bool asleep; /* the writer is, and must be woken */
 	int64_t writing_since;
+	volatile int64_t busy_until;
 } * journal;
 
 static int wake_writer = -1;
@@ -118,6 +120,17 @@ bool al_journal_is_failing(void)
 	return journal->failed || al_journal_is_stalled();
 }
 
+bool al_journal_is_busy(void)
+{
+	return al_settings.busy_rate == 0 || al_now() < journal->busy_until;
+}
+
+void al_journal_hurry(void)
+{
+	if(journal->due.first)
+		(void)eventfd_write(wake_writer, 1);
+}
+
 bool al_journal_is_crowded(void)
 {
 	return journal->bytes > CROWDED_BYTES;
@@ -160,11 +173,9 @@ static int write_batch(long count)
 	return al_db_transact(al_buf_str(&batch)) < 0 ? -1 : taken;
 }
 
-/* Returns whether calls come fast enough to share commits. */
-static bool retire(int count)
+static void retire(int count)
 {
 	static al_bucket_t allowance;
-	static int64_t busy_until;
 
 	for(int i = 0; i < count; i++) {
 		job_t *job;
@@ -174,15 +185,14 @@ static bool retire(int count)
 		journal->written++;
 		journal->bytes -= job->len;
 		lock_release(&journal->lock);
-		if(!job->waiter.call) {
+		if(job->waiter.call)
+			al_waiters_add(&job->waiter);
+		else
 			shm_free(job);
-			continue;
-		}
-		al_waiters_add(&job->waiter);
-		if(!al_bucket_take(&allowance, BUSY_RATE, BUSY_BURST))
-			busy_until = allowance.last + BUSY_LINGER_MS;
+		if(!al_bucket_take(&allowance, al_settings.busy_rate * WRITES_PER_CALL,
+				   BUSY_BURST))
+			journal->busy_until = allowance.last + BUSY_LINGER_MS;
 	}
-	return al_now() < busy_until;
 }
 
 static void note_health(bool failed)
@@ -194,19 +204,25 @@ static void note_health(bool failed)
 	journal->failed = failed;
 }
 
+static void await_wake(int64_t milliseconds)
+{
+	struct pollfd bell = {wake_writer, POLLIN, 0};
+	eventfd_t wakes;
+
+	if(milliseconds > 0 && poll(&bell, 1, (int)milliseconds) > 0)
+		(void)eventfd_read(wake_writer, &wakes);
+}
+
 static void sleep_if_idle(int milliseconds)
 {
-	eventfd_t wakes;
 	bool idle;
 
 	lock_get(&journal->lock);
 	idle = !journal->due.first;
 	journal->asleep = idle;
 	lock_release(&journal->lock);
-	if(idle
-			&& poll(&(struct pollfd){wake_writer, POLLIN, 0}, 1, milliseconds)
-					   > 0)
-		(void)eventfd_read(wake_writer, &wakes);
+	if(idle)
+		await_wake(milliseconds);
 }
 
 void al_journal_work(int milliseconds)
@@ -214,7 +230,6 @@ void al_journal_work(int milliseconds)
 	static bool calls_wait;
 	int64_t began;
 	int written;
-	bool busy;
 
 	sleep_if_idle(calls_wait ? WORKER_PATIENCE_MS : milliseconds);
 	calls_wait = calls_wait && al_waiters_call_worker();
@@ -229,10 +244,11 @@ void al_journal_work(int milliseconds)
 		al_pause(RETRY_MS);
 		return;
 	}
-	busy = retire(written);
-	calls_wait = al_waiters_call_worker();
-	if(busy && began + al_settings.commit_interval > al_now())
-		al_pause(began + al_settings.commit_interval - al_now());
+	retire(written);
+	calls_wait = al_waiters_call_anyone();
+	if(al_journal_is_busy())
+		await_wake(began + al_settings.commit_interval - al_now()
+				   + (al_waiters_have_lead() ? LEAD_PATIENCE_MS : 0));
 }
 
 /* Takes no lock: a process may have been ended while it held one. */

@@ -16,6 +16,10 @@ int al_journal_add(const al_buf_t *sql, uint64_t waiter);
 bool al_journal_is_failing(void);
 /* The latter alone. */
 bool al_journal_is_stalled(void);
+/* Whether calls come faster than busy_rate, so that commits are spaced. */
+bool al_journal_is_busy(void);
+/* Ends the wait for the next of those commits. */
+void al_journal_hurry(void);
 /* Whether so much is queued that what can be spared should be. */
 bool al_journal_is_crowded(void);
 long al_journal_backlog(void);

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
+#include <poll.h>
 #include <sys/eventfd.h>
 
 #include "core/dprint.h"
@@ -7,6 +8,7 @@
 #include "core/mem/shm.h"
 #include "core/pt.h"
 
+#include "../clock.h"
 #include "../settings.h"
 #include "waiters.h"
 
@@ -17,19 +19,22 @@ static struct
 	gen_lock_t lock;
 	al_waiter_t *first;
 	al_waiter_t **last;
+	volatile int64_t lead_until;
 	int asleep;
 	int sleepers[AL_SETUP_WORKERS_MAX];
 } * waiters;
 
 static int bells[AL_SETUP_WORKERS_MAX];
+static int leads_bell = -1;
 
 int al_waiters_init(void)
 {
 	bool failed;
 
 	waiters = shm_mallocxz(sizeof(*waiters));
-	failed = !waiters || !lock_init(&waiters->lock)
-			 || register_fds(al_settings.setup_workers) < 0;
+	leads_bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	failed = !waiters || leads_bell < 0 || !lock_init(&waiters->lock)
+			 || register_fds(al_settings.setup_workers + 1) < 0;
 	for(int i = 0; i < al_settings.setup_workers && !failed; i++) {
 		bells[i] = eventfd(0, EFD_CLOEXEC);
 		failed = bells[i] < 0;
@@ -66,28 +71,62 @@ bool al_waiters_call_worker(void)
 	return waiting;
 }
 
-uint64_t al_waiters_take(int worker)
+/* If no call waits, `worker`, unless negative, is noted as asleep. */
+static uint64_t take(int worker)
 {
 	al_waiter_t *waiter;
-	eventfd_t rings;
 	uint64_t call;
 
 	lock_get(&waiters->lock);
 	waiter = waiters->first;
 	if(waiter)
 		waiters->first = waiter->next;
-	else
+	else if(worker >= 0)
 		waiters->sleepers[waiters->asleep++] = worker;
 	if(!waiters->first)
 		waiters->last = &waiters->first;
 	lock_release(&waiters->lock);
-	if(!waiter) {
-		/* It stays among the sleepers until it is rung. */
-		while(eventfd_read(bells[worker], &rings) < 0)
-			LM_DBG("a setup worker's sleep was interrupted\n");
+	if(!waiter)
 		return 0;
-	}
 	call = waiter->call;
 	shm_free(waiter);
 	return call;
+}
+
+uint64_t al_waiters_take(int worker)
+{
+	uint64_t call = take(worker);
+	eventfd_t rings;
+
+	/* It stays among the sleepers until it is rung. */
+	while(!call && eventfd_read(bells[worker], &rings) < 0)
+		LM_DBG("a setup worker's sleep was interrupted\n");
+	return call;
+}
+
+uint64_t al_waiters_take_as_lead(void)
+{
+	return waiters->first && !al_settings.cluster ? take(-1) : 0;
+}
+
+void al_waiters_rest_as_lead(int milliseconds)
+{
+	eventfd_t rings;
+
+	waiters->lead_until = al_now() + milliseconds + al_settings.commit_interval;
+	if(poll(&(struct pollfd){leads_bell, POLLIN, 0}, 1, milliseconds) > 0)
+		(void)eventfd_read(leads_bell, &rings);
+}
+
+bool al_waiters_have_lead(void)
+{
+	return al_now() < waiters->lead_until;
+}
+
+bool al_waiters_call_anyone(void)
+{
+	if(!waiters->first || al_settings.cluster || !al_waiters_have_lead())
+		return al_waiters_call_worker();
+	(void)eventfd_write(leads_bell, 1);
+	return true;
 }

@@ -24,4 +24,14 @@ bool al_waiters_call_worker(void);
 /* For a worker: blocks until a call waits. May return 0. */
 uint64_t al_waiters_take(int worker);
 
+/* The same for a leading SIP worker (gather.c), which has warm caches. In a
+ * cluster it gets no call, for the claim on the talker waits for the database.
+ */
+uint64_t al_waiters_take_as_lead(void);
+/* Returns early after a commit that calls waited for. */
+void al_waiters_rest_as_lead(int milliseconds);
+bool al_waiters_have_lead(void);
+/* For the writer: as al_waiters_call_worker(), but a lead comes first. */
+bool al_waiters_call_anyone(void);
+
 #endif

@@ -77,10 +77,20 @@ class Crowds(ExitStack):
         return crowds
 
     @cached_property
+    def first_idle(self) -> dict[str, Idle]:
+        """Dearer than later ones: two processes touch each call's pages for the first time."""
+        return self._idle_for_an_interval()
+
+    @cached_property
     def idle(self) -> dict[str, Idle]:
+        _ = self.first_idle
+        return self._idle_for_an_interval()
+
+    def _idle_for_an_interval(self) -> dict[str, Idle]:
         """Of all the servers at once, over one whole probe interval."""
         def read(server: Server) -> tuple[int, dict[str, float], float]:
-            return server.lab.rpc("tm.stats")["2xx"], server.clock.by_kind(), time.monotonic()
+            answers = server.lab.rpc("stats.fetch", "rcv_replies_2xx")["core.rcv_replies_2xx"]
+            return int(answers), server.clock.by_kind(), time.monotonic()
 
         before = {name: read(crowd.server) for name, crowd in self.by_name.items()}
         time.sleep(PROBE_SECONDS)

@@ -62,6 +62,23 @@ def test_a_called_listener_is_probed_and_any_answer_shows_life(network):
     assert record_of(network, call, ended=True)["cause"] == "listener"
 
 
+@PROBING
+def test_a_probe_needs_no_transaction_unless_it_is_lost(network):
+    call = network.establish()
+    dialog = call.listener.dialog
+    transactions = network.rpc("tm.stats")["created"]
+    answer_probe(call.listener)
+    lost = dialog.expect("OPTIONS")
+    assert network.rpc("tm.stats")["created"] == transactions
+    again = dialog.expect("OPTIONS")
+    assert network.rpc("tm.stats")["created"] == transactions + 1
+    assert again.cseq == lost.cseq + 1
+    assert (again.uri, again.from_tag, again.to_tag) == (lost.uri, lost.from_tag, lost.to_tag)
+    call.listener.agent.respond(again, 200)
+    answer_probe(call.listener)
+    assert_goes_on(network, call)
+
+
 @pytest.mark.config(mcptt_al={"relay_check_interval": 1})
 def test_only_the_call_that_the_relay_has_lost_is_ended(network, call_type):
     lost = network.establish(call_type)

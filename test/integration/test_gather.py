@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Under load one SIP worker serves its socket in batches, and the others stand by."""
+
+import re
+import signal
+import socket
+
+import pytest
+
+from harness.audit import record_of
+
+WHO_CONNECTS = """
+event_route[mcptt_al:established] {
+    xlog("L_NOTICE", "connected by $pp, left over: $avp(left)\\n");
+}
+reply_route {
+    $avp(left) = "something";
+}
+"""
+
+
+def always_busy(**parameters):
+    return {"mcptt_al": {"busy_rate": 0, **parameters}, "local_cfg": WHO_CONNECTS}
+
+
+def connectors(network):
+    """Makes calls; for each, the process that connected it and the AVP that it saw."""
+    for _ in range(12):
+        network.establish().hang_up()
+    listed = network.rpc("core.ps")
+    names = dict(zip(listed[::2], listed[1::2]))
+    return [(names[int(pid)], left) for pid, left
+            in re.findall(r"connected by (\d+), left over: (\S+)", network.new_log())]
+
+
+@pytest.mark.config(**always_busy())
+@pytest.mark.parametrize("kind", ["user", "session_user"])
+def test_a_call(network, call_type, kind):
+    call = network.establish(call_type, getattr(network, kind)())
+    call.assert_audio()
+    call.hang_up()
+    assert record_of(network, call, ended=True)["cause"] == "listener"
+
+
+@pytest.mark.config(**always_busy(commit_interval=20))
+def test_one_worker_carries_the_calls_on_with_a_clean_slate(network):
+    by_workers = {each for each in connectors(network) if each[0].startswith("udp receiver")}
+    assert [left for _, left in by_workers] == ["<null>"]
+
+
+@pytest.mark.parametrize("parameters", [{"gather": 0}, {"commit_interval": 0}, {"busy_rate": 200}])
+def test_otherwise_the_setup_workers_do(start_network, parameters):
+    network = start_network(**always_busy(**parameters))
+    assert {name for name, _ in connectors(network)} == {"mcptt_al setup"}
+
+
+def test_a_lead_that_waits_for_the_relay_holds_nobody_up(start_network):
+    network = start_network(mcptt_al={"busy_rate": 0}, local_cfg=(
+        'modparam("rtpengine", "rtpengine_tout_ms", 20000)\n'))
+    for _ in range(4):
+        network.barrier()
+    call = network.establish()
+    network.lab.rtpengine.send_signal(signal.SIGSTOP)
+    try:
+        bye = call.listener.release()
+        for _ in range(4):
+            network.barrier()
+        call.talker.user.assert_quiet()
+    finally:
+        network.lab.rtpengine.send_signal(signal.SIGCONT)
+    call.talker.expect_released()
+    call.listener.expect_release_answered(bye)
+
+
+@pytest.mark.config(**always_busy())
+@pytest.mark.parametrize("packet", [b"", b"\r\n\r\n"], ids=["empty", "keep-alive"])
+def test_a_packet_that_is_no_message_does_not_stop_the_lead(network, packet):
+    call = network.establish()
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sender:
+        for _ in range(8):
+            sender.sendto(packet, ("127.0.0.1", network.lab.sip_port))
+            network.barrier()
+    call.hang_up()
+    assert record_of(network, call, ended=True)["cause"] == "listener"
