@@ -72,4 +72,7 @@ int al_cluster_list_nodes(al_row_f *take_row, void *context);
 bool al_cluster_is_orphan(al_str_t call_id);
 void al_cluster_run_takeover(void);
 
+/* reload.c */
+void al_cluster_run_reload(void);
+
 #endif

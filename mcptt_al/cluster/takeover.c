@@ -8,8 +8,6 @@
 
 #include "../engine/snapshot.h"
 #include "../sip/call_id.h"
-#include "../store/profile_load.h"
-#include "../xcap/xcap.h"
 #include "node.h"
 
 #define PRUNE_INTERVAL_MS 60000
@@ -32,20 +30,6 @@ bool al_cluster_is_orphan(al_str_t call_id)
 		found = al_call_id_has_seal(call_id, al_node->lost_secrets[i]);
 	lock_release(&al_node->lock);
 	return found;
-}
-
-int al_node_reload(void)
-{
-	al_err_t err;
-
-	if(!al_settings.profile_dir || al_xcap_is_used())
-		return 0;
-	if(al_profiles_load(al_settings.profile_dir, NULL, NULL, &err) < 0) {
-		LM_ERR("the profiles cannot be reloaded: %s\n", err.text);
-		return -1;
-	}
-	al_calls_recheck_rights(AL_STR_NONE);
-	return 0;
 }
 
 static void note_lost_node(void *context, const al_str_t *row)
@@ -97,16 +81,6 @@ static int look_for_lost_nodes(survey_t *survey)
 	return 0;
 }
 
-static void reload_if_due(void)
-{
-	if(!al_node->reload_due)
-		return;
-	al_node->reload_due = false;
-	/* With the old rights in force, this node's calls must not go on. */
-	if(al_node_reload() < 0)
-		al_node->reload_failed = true;
-}
-
 void al_cluster_run_takeover(void)
 {
 	int64_t survey_due = 1;
@@ -118,7 +92,6 @@ void al_cluster_run_takeover(void)
 
 		al_pause(AL_TICK_MS);
 		cfg_update();
-		reload_if_due();
 		if(al_cluster_shortage() || !al_deadline_passed(&survey_due, al_now()))
 			continue;
 		survey_due = al_now() + al_renewal_interval();

@@ -139,6 +139,7 @@ static const struct
 		{"mcptt_al lease", al_cluster_run_lease, one_in_a_cluster},
 		{"mcptt_al mail", al_mail_run, one_in_a_cluster},
 		{"mcptt_al takeover", al_cluster_run_takeover, one_in_a_cluster},
+		{"mcptt_al reload", al_cluster_run_reload, one_in_a_cluster},
 };
 
 int al_processes_register(void)

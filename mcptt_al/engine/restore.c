@@ -143,7 +143,7 @@ static bool revive_side(al_call_t *call, int side)
 		al_actor_visit(call->carrier[side].session, take_up_session, &wish);
 	if(al_call_is_carried(call, side))
 		leg->state = wish.found ? AL_LEG_ANSWERED : AL_LEG_CLOSED;
-	else if(side == AL_CALLER && !call->answered)
+	else if(!has_dialog(leg) || (side == AL_CALLER && !call->answered))
 		leg->state = AL_LEG_CLOSED;
 	else
 		/* Before its answer the callee has no tag, and gets a BYE without one.
@@ -163,6 +163,23 @@ static bool is_sound(const al_call_t *call)
 				   || has_dialog(&call->leg[AL_CALLER]));
 }
 
+/* What is left of a lost node's damaged row still closes its record and its
+ * relay session, and sends a BYE in each dialog that is whole. */
+static bool salvage(al_call_t *call)
+{
+	if(!inheriting || !call->actor.id)
+		return false;
+	LM_ERR(AL_LOG_ID "the lost node's row is damaged, so a party may get no "
+					 "BYE\n",
+			call->actor.id);
+	if(call->type != AL_TYPE_LOCAL_INIT)
+		call->type = AL_TYPE_REMOTE_INIT;
+	call->entry = AL_ROLE_ORIGINATING;
+	call->exit = AL_ROLE_TERMINATING;
+	call->relayed = true;
+	return true;
+}
+
 static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 {
 	al_call_t *call;
@@ -176,7 +193,7 @@ static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 	if(!call || al_call_fields(call, fields) < 0)
 		return discard(call ? &call->actor : NULL, id, false, fields);
 	call->actor.id = al_id_from_hex(id);
-	if(fields->failed || !is_sound(call))
+	if((fields->failed || !is_sound(call)) && !salvage(call))
 		return discard(&call->actor, id, true, fields);
 	al_call_cast_legs(call);
 	adopt(&call->actor);

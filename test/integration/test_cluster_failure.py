@@ -136,6 +136,25 @@ def test_a_survivor_ends_a_killed_nodes_calls_talker_first(network, victim, take
     network.establish(callee=calls[0].talker.user).hang_up()
 
 
+@pytest.mark.parametrize("damage, talker_is_told", [
+    ("replace(data, 'caller.call_id=', 'lost=')", True),
+    ("replace(data, '&type=', '&type=x')", True), ("'nothing'", False)])
+def test_a_damaged_row_still_ends_the_call(network, cluster, victim, takeover_time, damage,
+                                           talker_is_told):
+    call = network.establish()
+    kill(network, victim)
+    cluster.database.sql(f"UPDATE mcptt_al_state SET data = {damage} WHERE kind = 'call'")
+    if talker_is_told:
+        answer_bye(call.talker, takeover_time)
+    if "type" in damage:
+        answer_bye(call.listener)
+    until(lambda: record_of(network, call)["ended"], "the record to be closed", takeover_time)
+    assert record_of(network, call)["cause"] == "node-lost"
+    call.assert_audio(SILENCE)
+    cluster.only_through()
+    network.establish(callee=call.talker.user).hang_up()
+
+
 def test_a_talker_who_answers_just_after_the_kill_gets_a_bye(network, victim, takeover_time):
     call = network.invite(REMOTE_INIT)
     talker = call.callee

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Reloads the profiles when another node has. That can take many seconds. */
+
+#include "core/cfg/cfg_struct.h"
+#include "core/dprint.h"
+
+#include "../engine/call.h"
+#include "../store/profile_load.h"
+#include "../xcap/xcap.h"
+#include "node.h"
+
+int al_node_reload(void)
+{
+	al_err_t err;
+
+	if(!al_settings.profile_dir || al_xcap_is_used())
+		return 0;
+	if(al_profiles_load(al_settings.profile_dir, NULL, NULL, &err) < 0) {
+		LM_ERR("the profiles cannot be reloaded: %s\n", err.text);
+		return -1;
+	}
+	al_calls_recheck_rights(AL_STR_NONE);
+	return 0;
+}
+
+void al_cluster_run_reload(void)
+{
+	for(;;) {
+		al_pause(AL_TICK_MS);
+		cfg_update();
+		if(!al_node->reload_due)
+			continue;
+		al_node->reload_due = false;
+		/* With the old rights in force, this node's calls must not go on. */
+		if(al_node_reload() < 0)
+			al_node->reload_failed = true;
+	}
+}
