@@ -45,6 +45,11 @@
 				profiles.</para></listitem>
 			</varlistentry>
 			<varlistentry>
+				<term><varname>libsqlite3</varname></term>
+				<listitem><para>Writes to SQLite, with statements that are compiled
+				once.</para></listitem>
+			</varlistentry>
+			<varlistentry>
 				<term><varname>libjwt, jansson, GnuTLS</varname></term>
 				<listitem><para>They verify access tokens. libjwt must be the GnuTLS
 				build.</para></listitem>

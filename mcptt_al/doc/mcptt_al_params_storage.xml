@@ -48,16 +48,46 @@ modparam("mcptt_al", "record_timeout", 5000)
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.p.busy_rate">
+		<title><varname>busy_rate</varname> (int)</title>
+		<para>From this many calls a second the server counts as busy, and
+		<literal>commit_interval</literal> and <literal>gather</literal> apply. Any four
+		writes to the database count as a call. With 0 it is always busy.</para>
+		<para><emphasis>Default: 200. Range: 0 to 100000.</emphasis></para>
+		<example>
+			<title>Set <varname>busy_rate</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "busy_rate", 500)
+</programlisting>
+		</example>
+	</section>
 	<section id="mcptt_al.p.commit_interval">
 		<title><varname>commit_interval</varname> (int)</title>
-		<para>The least time between commits, in milliseconds, once more than
-		about 350 calls begin in a second. More calls then share each commit, and a call
-		takes up to twice this much longer to set up. 0 never waits.</para>
+		<para>The time between commits while the server is busy, in milliseconds.
+		More calls then share each commit, and a call takes up to twice this much
+		longer to set up. 0 never waits.</para>
 		<para><emphasis>Default: 6. Range: 0 to 50.</emphasis></para>
 		<example>
 			<title>Set <varname>commit_interval</varname></title>
 			<programlisting format="linespecific">
 modparam("mcptt_al", "commit_interval", 0)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.gather">
+		<title><varname>gather</varname> (int)</title>
+		<para>With 1, a busy server reads each UDP socket in batches, by one worker,
+		once in a <literal>commit_interval</literal>. The others stand by until it falls
+		behind. That saves much of the CPU that waking them takes. The answers to a
+		burst of probes are read in the same way.</para>
+		<para>It delays every UDP message of this Kamailio, not only the module's: by up
+		to <literal>commit_interval</literal>, or by 50 ms more if that worker blocks.
+		The lab's configuration sets it.</para>
+		<para><emphasis>Default: 0. Range: 0 to 1.</emphasis></para>
+		<example>
+			<title>Set <varname>gather</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "gather", 1)
 </programlisting>
 		</example>
 	</section>

@@ -162,6 +162,9 @@ static bool take_work(
 		actor->first = actor->first->next;
 		if(--actor->queued == 0)
 			actor->last = &actor->first;
+	} else if(actor->detached) {
+		*signal = (al_event_t){.kind = AL_EV_DETACHED};
+		actor->detached = false;
 	} else if(actor->timer_fired) {
 		*signal = (al_event_t){.kind = AL_EV_TIMER};
 		actor->timer_fired = false;
@@ -356,7 +359,7 @@ void al_actors_end_class(const al_actor_class_t *class, al_cause_t cause)
 	al_actors_visit(class, plan_end, &cause);
 }
 
-void al_actor_recheck(uint64_t id)
+static void raise_flag(uint64_t id, al_event_kind_t kind)
 {
 	al_actor_t *owned = NULL;
 	const al_alias_t *alias;
@@ -364,12 +367,23 @@ void al_actor_recheck(uint64_t id)
 	lock_get(&registry->lock);
 	alias = find(id);
 	if(alias) {
-		alias->actor->recheck = true;
+		alias->actor->recheck |= kind == AL_EV_RECHECK;
+		alias->actor->detached |= kind == AL_EV_DETACHED;
 		owned = claim(alias->actor);
 	}
 	lock_release(&registry->lock);
 	if(owned)
 		run(owned, NULL);
+}
+
+void al_actor_detach(uint64_t id)
+{
+	raise_flag(id, AL_EV_DETACHED);
+}
+
+void al_actor_recheck(uint64_t id)
+{
+	raise_flag(id, AL_EV_RECHECK);
 }
 
 static void plan_recheck(const al_alias_t *alias, void *context)

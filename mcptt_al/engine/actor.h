@@ -93,6 +93,7 @@ struct al_actor
 	al_cause_t end_cause;
 	bool timer_fired;
 	bool recheck;
+	bool detached;
 	bool busy;
 	bool dead;
 	bool held; /* restored, and not yet woken */
@@ -119,6 +120,9 @@ bool al_actor_end(uint64_t key, al_cause_t cause);
 /* Both leave the handling to the timer process. */
 void al_actor_end_later(uint64_t key, al_cause_t cause);
 void al_actors_end_class(const al_actor_class_t *class, al_cause_t cause);
+
+/* Posts AL_EV_DETACHED, after what is queued. It cannot be lost. */
+void al_actor_detach(uint64_t id);
 
 /* AL_EV_RECHECK needs no memory either. The first runs it now; the others leave
  * it to the timer process, for all that have the key or the class. */

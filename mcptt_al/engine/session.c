@@ -29,10 +29,10 @@ bool al_session_is_free(const al_session_t *session)
 		   && al_leg_is_up(&session->leg) && !al_session_is_leaving(session);
 }
 
-static void tell_call(const al_session_t *session, al_event_kind_t kind)
+static void tell_connected(const al_session_t *session)
 {
-	al_actor_post(session->call,
-			&(al_event_t){.kind = kind, .from = session->leg.floor.remote});
+	al_actor_post(session->call, &(al_event_t){.kind = AL_EV_CONNECTED,
+										 .from = session->leg.floor.remote});
 }
 
 static void close_session(al_session_t *session, al_cause_t cause)
@@ -74,7 +74,7 @@ static int perform(al_session_t *session, unsigned actions,
 	if(actions & AL_PES_DO_CONNECT)
 		al_session_connect(session, notice);
 	if(actions & AL_PES_DO_TELL_CONNECTED)
-		tell_call(session, AL_EV_CONNECTED);
+		tell_connected(session);
 	if(actions & AL_PES_DO_INFORM)
 		al_session_inform(session, notice);
 	if(actions & AL_PES_DO_DISCONNECT)
@@ -86,7 +86,7 @@ static int perform(al_session_t *session, unsigned actions,
 	if(actions & AL_PES_DO_END_DIALOG)
 		end_dialog(session);
 	if(actions & AL_PES_DO_TELL_FREE)
-		tell_call(session, AL_EV_DETACHED);
+		al_actor_detach(session->call);
 	return result;
 }
 
@@ -129,7 +129,7 @@ static void on_notice(al_session_t *session, const al_event_t *event)
 	memcpy(&notice, event->data.s, sizeof(notice));
 	if(notice.call != session->call) {
 		if(event->kind == AL_EV_DETACH)
-			al_actor_post(notice.call, &(al_event_t){.kind = AL_EV_DETACHED});
+			al_actor_detach(notice.call);
 		return;
 	}
 	if(event->kind == AL_EV_DETACH && notice.quiet)

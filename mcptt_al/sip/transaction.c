@@ -6,6 +6,8 @@
 #include "core/data_lump_rpl.h"
 #include "core/dprint.h"
 #include "core/forward.h"
+#include "core/kemi.h"
+#include "core/route.h"
 #include "core/sr_module.h"
 #include "modules/sl/sl.h"
 #include "modules/tm/tm_load.h"
@@ -43,10 +45,14 @@ typedef struct borrowed
 static struct tm_binds tm;
 static sl_api_t sl;
 static al_txn_handlers_t handlers;
+/* It may then expect to see each of our requests, and to reroute it. */
+static bool script_sees_requests;
 
 int al_txn_init(const al_txn_handlers_t *wanted)
 {
 	handlers = *wanted;
+	script_sees_requests = sr_kemi_eng_get()
+						   || route_lookup(&event_rt, "tm:local-request") >= 0;
 	if(load_tm_api(&tm) < 0 || sl_load_api(&sl) < 0) {
 		LM_ERR("load the modules tm and sl before mcptt_al\n");
 		return -1;
@@ -366,7 +372,8 @@ int al_txn_send_once(const al_outgoing_t *request)
 	AL_BUF(routes, AL_UDP_LIMIT);
 	AL_BUF(text, AL_UDP_LIMIT);
 
-	if(!request->socket || al_socket_is_stream(request->socket))
+	if(script_sees_requests || !request->socket
+			|| al_socket_is_stream(request->socket))
 		return -1;
 	route(request, &dialog, &routes);
 	al_buf_printf(&text, "%s %.*s SIP/2.0\r\nVia: SIP/2.0/UDP ",

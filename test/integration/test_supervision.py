@@ -79,6 +79,16 @@ def test_a_probe_needs_no_transaction_unless_it_is_lost(network):
     assert_goes_on(network, call)
 
 
+@pytest.mark.config(**PROBING.kwargs, local_cfg=(
+    'event_route[tm:local-request] { append_hf("X-Seen: yes\\r\\n"); }\n'))
+def test_a_script_that_looks_at_our_requests_sees_each_probe(network):
+    call = network.establish()
+    probe = call.listener.dialog.expect("OPTIONS")
+    assert probe.header("X-Seen") == "yes"
+    call.listener.agent.respond(probe, 200)
+    call.hang_up()
+
+
 @pytest.mark.config(mcptt_al={"relay_check_interval": 1})
 def test_only_the_call_that_the_relay_has_lost_is_ended(network, call_type):
     lost = network.establish(call_type)

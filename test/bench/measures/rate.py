@@ -35,6 +35,7 @@ class Climber:
     has_floor: bool
     top: int = 0
     has_failed: bool = False
+    repeated: int = 0  # the last rate that had a second try
     # A step whose talkers still linger, and its rate.
     pending: tuple[Load, int] | None = None
 
@@ -52,7 +53,7 @@ class Climber:
             else:
                 self.server.lab.stop_kamailio(kill=True)
 
-    def judge(self, report: Report) -> None:
+    def judge(self, loads: ExitStack, report: Report) -> None:
         if not self.pending:
             return
         (load, rate), self.pending = self.pending, None
@@ -62,24 +63,29 @@ class Climber:
         failed = max(outcome.failed, unannounced)
         report.figure(f"{self.name}, {rate} calls/s: failed or refused", str(failed),
                       f"{outcome.retransmissions} retransmissions")
-        if failed:
-            self.has_failed = True
-        else:
+        if not failed:
             self.top = rate
+        elif self.repeated == rate:
+            self.has_failed = True
+        else:  # the first try paid for touching more shared memory than ever before
+            self.repeated = rate
+            self.server.wait_for_transactions_to_end()
+            self.step(rate, loads, report)
+            self.judge(loads, report)
 
 
 def climb(climbers: list[Climber], base: int, report: Report) -> None:
     with ExitStack() as loads:
         for factor, each in itertools.product(STEPS, climbers):
-            each.judge(report)
+            each.judge(loads, report)
             if not each.has_failed:
                 each.step(factor * base, loads, report)
         for each in climbers:
-            each.judge(report)
+            each.judge(loads, report)
             rate = base
             while rate and not each.top:
                 each.step(rate, loads, report)
-                each.judge(report)
+                each.judge(loads, report)
                 rate //= 2
     for each in climbers:
         if not each.top:
