@@ -25,8 +25,6 @@
  * commit_interval it empties the socket, has the writes committed, and carries
  * those calls on. The others stand by for as long as it keeps up. */
 
-/* A lead that has not rested for this many intervals is behind, or blocked. */
-#define PATIENCE_INTERVALS 2
 /* How often those who stand by look for a blocked one. */
 #define STAND_BY_MS 50
 #define PROBES_PER_SECOND 1000
@@ -125,7 +123,7 @@ static bool is_readable(int fd, int wait_ms)
 static bool lead_keeps_up(const duty_t *duty)
 {
 	return al_now() - duty->rested
-		   < PATIENCE_INTERVALS * al_settings.commit_interval;
+		   < al_settings.commit_interval + AL_LEAD_GRACE_MS;
 }
 
 static void call_the_others(duty_t *duty)

@@ -9,6 +9,7 @@
 #include "../stats.h"
 #include "audit.h"
 #include "journal.h"
+#include "sqlite.h"
 #include "table.h"
 
 #define DAY_MS 86400000
@@ -178,7 +179,10 @@ static bool prune(const char *selection)
 	al_buf_printf(&sql,
 			"DELETE FROM mcptt_al_audit WHERE seq IN (%s LIMIT %d);\n",
 			selection, PRUNE_LIMIT);
-	return al_db_transact(al_buf_str(&sql)) == 0;
+	if(al_db_transact(al_buf_str(&sql)) < 0)
+		return false;
+	al_sqlite_checkpoint(true);
+	return true;
 }
 
 static bool prune_old(void)

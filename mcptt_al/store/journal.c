@@ -13,6 +13,7 @@
 #include "../settings.h"
 #include "db.h"
 #include "journal.h"
+#include "sqlite.h"
 #include "waiters.h"
 
 #define BATCH_SIZE (512 * 1024)
@@ -245,7 +246,10 @@ void al_journal_work(int milliseconds)
 		return;
 	}
 	retire(written);
-	calls_wait = al_waiters_call_anyone();
+	calls_wait = al_waiters_call_worker();
+	/* A lone call that was just carried on will want its next commit at once.
+	 */
+	al_sqlite_checkpoint(!calls_wait || al_journal_is_busy());
 	if(al_journal_is_busy())
 		await_wake(began + al_settings.commit_interval - al_now()
 				   + (al_waiters_have_lead() ? LEAD_PATIENCE_MS : 0));

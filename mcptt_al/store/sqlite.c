@@ -16,9 +16,13 @@
 
 #define COMPILED_MAX 24
 #define LOCK_WAIT_MS 500
+/* Few enough to be copied between two commits of a busy server. */
+#define CHECKPOINT_PAGES 400
+#define LOG_PAGES_MOST 1000
 
 static const char *file;
 static sqlite3 *connection;
+static int log_pages;
 static struct
 {
 	sqlite3_stmt *statement;
@@ -91,15 +95,29 @@ static bool run(al_str_t sql)
 	return sqlite3_reset(statement) == SQLITE_OK;
 }
 
+/* In place of SQLite's own hook, which would checkpoint before COMMIT returns.
+ */
+static int note_log_size(
+		void *context, sqlite3 *db, const char *name, int pages)
+{
+	(void)context;
+	(void)db;
+	(void)name;
+	log_pages = pages;
+	return SQLITE_OK;
+}
+
 static bool connect_once(void)
 {
-	return connection
-		   || (sqlite3_open_v2(file, &connection,
-					   SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL)
-						   == SQLITE_OK
-				   && sqlite3_busy_timeout(connection, LOCK_WAIT_MS)
-							  == SQLITE_OK
-				   && run(AL_STR("PRAGMA synchronous=FULL")));
+	if(connection)
+		return true;
+	if(sqlite3_open_v2(file, &connection,
+			   SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL)
+			!= SQLITE_OK)
+		return false;
+	sqlite3_busy_timeout(connection, LOCK_WAIT_MS);
+	sqlite3_wal_hook(connection, note_log_size, NULL);
+	return run(AL_STR("PRAGMA synchronous=FULL"));
 }
 
 static int transact(al_str_t statements, al_str_t ending)
@@ -124,6 +142,16 @@ static int transact(al_str_t statements, al_str_t ending)
 int al_sqlite_transact(al_str_t statements)
 {
 	return transact(statements, AL_STR("COMMIT"));
+}
+
+void al_sqlite_checkpoint(bool good_moment)
+{
+	if(!connection
+			|| log_pages < (good_moment ? CHECKPOINT_PAGES : LOG_PAGES_MOST))
+		return;
+	/* If it fails, the log keeps all, and the next commit tries again. */
+	(void)sqlite3_wal_checkpoint(connection, NULL);
+	log_pages = 0;
 }
 
 /* A commit that lengthens the write-ahead log must also sync the file's

@@ -56,7 +56,7 @@ void al_waiters_add(al_waiter_t *waiter)
 	lock_release(&waiters->lock);
 }
 
-bool al_waiters_call_worker(void)
+static bool call_worker(void)
 {
 	int worker = -1;
 	bool waiting;
@@ -113,7 +113,7 @@ void al_waiters_rest_as_lead(int milliseconds)
 {
 	eventfd_t rings;
 
-	waiters->lead_until = al_now() + milliseconds + al_settings.commit_interval;
+	waiters->lead_until = al_now() + milliseconds + AL_LEAD_GRACE_MS;
 	if(poll(&(struct pollfd){leads_bell, POLLIN, 0}, 1, milliseconds) > 0)
 		(void)eventfd_read(leads_bell, &rings);
 }
@@ -123,10 +123,10 @@ bool al_waiters_have_lead(void)
 	return al_now() < waiters->lead_until;
 }
 
-bool al_waiters_call_anyone(void)
+bool al_waiters_call_worker(void)
 {
 	if(!waiters->first || al_settings.cluster || !al_waiters_have_lead())
-		return al_waiters_call_worker();
+		return call_worker();
 	(void)eventfd_write(leads_bell, 1);
 	return true;
 }

@@ -8,6 +8,9 @@
 #include <stdint.h>
 
 #define AL_SETUP_WORKERS_MAX 64
+/* A lead that is this late is behind, or blocked. Others start cold, so they do
+ * not help with a shorter delay. */
+#define AL_LEAD_GRACE_MS 30
 
 /* Starts a block of shared memory, which is freed once the call is taken. */
 typedef struct al_waiter
@@ -19,7 +22,7 @@ typedef struct al_waiter
 int al_waiters_init(void);
 /* For the writer. */
 void al_waiters_add(al_waiter_t *waiter);
-/* Wakes one more worker if calls wait, and says whether any do. */
+/* Wakes the lead or one more worker if calls wait, and says whether any do. */
 bool al_waiters_call_worker(void);
 /* For a worker: blocks until a call waits. May return 0. */
 uint64_t al_waiters_take(int worker);
@@ -31,7 +34,5 @@ uint64_t al_waiters_take_as_lead(void);
 /* Returns early after a commit that calls waited for. */
 void al_waiters_rest_as_lead(int milliseconds);
 bool al_waiters_have_lead(void);
-/* For the writer: as al_waiters_call_worker(), but a lead comes first. */
-bool al_waiters_call_anyone(void);
 
 #endif

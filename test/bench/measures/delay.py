@@ -15,7 +15,8 @@ from ..report import Report
 from ..settings import Settings
 
 TARGET_MS = 10
-CALLS = 100
+CALLS = 250
+KEYED_CALLS = 50
 FRAMES = 500
 FRAME_SECONDS = 0.02
 # Reading a trace takes CPU time, so the bench keeps still while a call is set up.
@@ -72,14 +73,14 @@ def show(report: Report, name: str, seconds: list[float], binding: bool = True) 
 
 
 def measure(settings: Settings, report: Report) -> None:
-    report.heading(f"delay: two lab clients, {CALLS} calls of each kind and {FRAMES} frames; "
-                   "UDP, digest, rtpengine")
+    report.heading(f"delay: two lab clients, {CALLS} calls of each kind, {KEYED_CALLS} with keys, "
+                   f"and {FRAMES} frames; UDP, digest, rtpengine")
     folder = settings.folder
     with Lab(folder / "mcptt_al", workers=settings.workers) as lab:
-        for keys in False, True:
+        for keys, calls in (False, CALLS), (True, KEYED_CALLS):
             for method in "INVITE", "REFER":
                 with clients(lab, folder, keys, session=method == "REFER") as pair:
                     show(report, f"set-up, {method}{' + keys' if keys else ''}",
-                         [call(*pair, STILL_SECONDS) for _ in range(CALLS)], binding=not keys)
+                         [call(*pair, STILL_SECONDS) for _ in range(calls)], binding=not keys)
         with clients(lab, folder, keys=True, session=False) as pair:
             show(report, "mouth to ear, SRTP", mouth_to_ear(*pair))
