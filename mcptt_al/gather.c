@@ -28,7 +28,7 @@
 /* How often those who stand by look for a blocked one. */
 #define STAND_BY_MS 50
 #define PROBES_PER_SECOND 1000
-#define PROBES_BURST 20
+#define PROBES_BURST 3
 #define ANSWERS_MS 20
 
 typedef struct duty
@@ -134,18 +134,22 @@ static void call_the_others(duty_t *duty)
 	duty->rung = true;
 }
 
-static void rest(duty_t *duty)
+static void take_charge(duty_t *duty)
 {
-	static int64_t due;
-	int interval = al_settings.commit_interval;
-	int64_t now = al_now();
 	eventfd_t rings;
 
-	if(duty->rung) {
-		duty->rung = false;
+	duty->rested = al_now();
+	if(duty->rung)
 		(void)eventfd_read(duty->bell, &rings);
-	}
-	duty->rested = now;
+	duty->rung = false;
+}
+
+static void rest(void)
+{
+	static int64_t due;
+	int interval = al_journal_interval();
+	int64_t now = al_now();
+
 	if(now >= due) {
 		due = now - now % interval + interval;
 		al_journal_hurry();
@@ -155,14 +159,23 @@ static void rest(duty_t *duty)
 
 static void lead(duty_t *duty)
 {
+	static bool was_busy;
+
 	while(is_busy()) {
+		if(!was_busy)
+			take_charge(duty);
+		was_busy = true;
 		carry_calls_on();
-		if(is_readable(bind_address->socket, 0))
-			break;
-		rest(duty);
+		if(is_readable(bind_address->socket, 0)) {
+			if(!lead_keeps_up(duty))
+				call_the_others(duty);
+			return;
+		}
+		take_charge(duty);
+		rest();
 	}
-	if(!is_busy() || !lead_keeps_up(duty))
-		call_the_others(duty);
+	was_busy = false;
+	call_the_others(duty);
 }
 
 static void stand_by(const duty_t *duty)

@@ -65,7 +65,8 @@ modparam("mcptt_al", "busy_rate", 500)
 		<title><varname>commit_interval</varname> (int)</title>
 		<para>The time between commits while the server is busy, in milliseconds.
 		More calls then share each commit, and a call takes up to twice this much
-		longer to set up. 0 never waits.</para>
+		longer to set up. From three times <literal>busy_rate</literal> it is a third
+		shorter. 0 never waits.</para>
 		<para><emphasis>Default: 6. Range: 0 to 50.</emphasis></para>
 		<example>
 			<title>Set <varname>commit_interval</varname></title>
@@ -81,7 +82,8 @@ modparam("mcptt_al", "commit_interval", 0)
 		behind. That saves much of the CPU that waking them takes. The answers to a
 		burst of probes are read in the same way.</para>
 		<para>It delays every UDP message of this Kamailio, not only the module's: by up
-		to <literal>commit_interval</literal>, or by 50 ms more if that worker blocks.
+		to <literal>commit_interval</literal>, or by up to 90 ms if that worker blocks.
+		It does not suit a relay that is more than a millisecond away.
 		The lab's configuration sets it.</para>
 		<para><emphasis>Default: 0. Range: 0 to 1.</emphasis></para>
 		<example>

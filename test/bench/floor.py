@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The clients' side of floor control, which sipp cannot play (TS 24.380 8.2)."""
 
+import os
 import selectors
 import socket
 import struct
@@ -55,6 +56,8 @@ class FloorClients:
             client.close()
 
     def _serve(self) -> None:
+        # The kernel stamps each packet, so this thread can yield to what is being timed.
+        os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 19)
         while not self._closing.is_set():
             for key, _ in self._selector.select(0.1):
                 packet, stamps, _, server = key.data.recvmsg(2048, socket.CMSG_SPACE(TIMEVAL.size))

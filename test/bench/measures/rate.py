@@ -12,6 +12,7 @@ from lab_process import wait_until
 
 from ..load import Load
 from ..report import Report
+from ..rounds import spread
 from ..servers import SETTLE_TIMEOUT, Server, module_server, proxy_server, raise_file_limit
 from ..settings import Settings
 from ..users import Users
@@ -94,22 +95,30 @@ def climb(climbers: list[Climber], base: int, report: Report) -> None:
                       "" if each.has_failed else "the last step; raise BENCH_RATE")
 
 
-def time_to_granted(server: Server, users: Users, rate: int, report: Report) -> None:
+def timed_calls(server: Server, users: Users, rate: int, calls: int) -> tuple[list[float], bool]:
+    """The milliseconds in order, and whether all calls went well and kept the rate."""
     wait_until(lambda: server.statistic("calls_current") == 0
                and server.statistic("audit_backlog") == 0, SETTLE_TIMEOUT, interval=0.1)
-    calls = min(rate * TIMED_SECONDS, TIMED_CALLS_MOST, raise_file_limit() // 2, len(users.pairs))
     with Load(server, users.pairs, calls, rate, timed=True) as load:
         outcome = load.finish()
         times = sorted(load.milliseconds_to_granted())
-    failed = max(outcome.failed, calls - len(times))
-    report.target(f"{calls} calls at {rate} a second: failed",
-                  f"{failed}{', late' if outcome.late else ''}", "0", not (failed or outcome.late))
-    if times:
-        high = times[math.ceil(0.99 * len(times)) - 1]
-        report.figure("INVITE to Floor Granted: median", f"{statistics.median(times):.1f} ms",
-                      f"{times[0]:.1f} to {times[-1]:.1f}")
-        report.target("INVITE to Floor Granted: 99th percentile", f"{high:.1f} ms",
-                      f"at most {LIMIT_MS} ms", high <= LIMIT_MS and not (failed or outcome.late))
+    if not times:
+        raise LabError(f"no talker got Floor Granted; see {server.lab.state_dir}")
+    return times, len(times) == calls and not (outcome.failed or outcome.late)
+
+
+def time_to_granted(server: Server, users: Users, rate: int, rounds: int, report: Report) -> None:
+    calls = min(rate * TIMED_SECONDS, TIMED_CALLS_MOST, raise_file_limit() // 2, len(users.pairs))
+    results = [timed_calls(server, users, rate, calls) for _ in range(rounds)]
+    bad = sum(not is_sound for _, is_sound in results)
+    report.target(f"{rounds} rounds of {calls} calls at {rate} a second: failed or late",
+                  str(bad), "0", bad == 0)
+    report.figure("INVITE to Floor Granted: median",
+                  *spread((statistics.median(times) for times, _ in results), "ms", 1))
+    highs = [times[math.ceil(0.99 * len(times)) - 1] for times, _ in results]
+    median, extent = spread(highs, "ms", 1)
+    report.target("INVITE to Floor Granted: 99th percentile", median, f"at most {LIMIT_MS} ms",
+                  statistics.median(highs) <= LIMIT_MS and bad == 0, extent)
 
 
 def measure(settings: Settings, report: Report) -> None:
@@ -127,4 +136,4 @@ def measure(settings: Settings, report: Report) -> None:
             with proxy_server(settings) as proxy:
                 climb([ours, Climber("proxy", proxy, users, has_floor=False)], settings.rate,
                       report)
-        time_to_granted(server, users, max(ours.top // 2, 1), report)
+        time_to_granted(server, users, max(ours.top // 2, 1), settings.rounds, report)
