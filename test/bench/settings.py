@@ -9,7 +9,7 @@ from pathlib import Path
 from lab import ROOT
 from lab_settings import number, wrong
 
-COMPARISONS = ("direct", "rtpengine", "postgres")
+COMPARISONS = ("direct", "ungathered", "rtpengine", "postgres")
 
 
 def some_of(name: str, known: Sequence[str]) -> list[str]:

@@ -36,9 +36,13 @@ def start(settings: Settings, servers: ExitStack) -> dict[str, Contender]:
     if "direct" in settings.comparisons:
         server = servers.enter_context(module_server(settings.inside("direct"), users))
         started.append(Contender("direct", server, users.pairs))
-    if {"direct", "postgres"} & settings.comparisons:
+    if {"direct", "ungathered", "postgres"} & settings.comparisons:
         server = servers.enter_context(proxy_server(settings.inside("direct")))
         started.append(Contender("proxy", server, users.pairs, has_floor=False))
+    if "ungathered" in settings.comparisons:
+        server = servers.enter_context(module_server(
+            settings.inside("ungathered"), users, local_cfg='modparam("mcptt_al", "gather", 0)\n'))
+        started.append(Contender("ungathered", server, users.pairs))
     if "postgres" in settings.comparisons:
         own = settings.inside("postgres")
         database = servers.enter_context(Postgres(own.folder))
@@ -74,6 +78,7 @@ def measure(settings: Settings, report: Report) -> None:
             proxy = contenders[yardstick]
             report_ratio(f"{name} against {yardstick}", ratios(ours.costs(), proxy.costs()),
                          RATIO_LIMIT, ours.is_sound() and proxy.is_sound(), report)
-    if ours := contenders.get("postgres"):
-        report.figure("postgres against proxy",
-                      *spread(ratios(ours.costs(), contenders["proxy"].costs()), "x", 2))
+    for name in "ungathered", "postgres":
+        if ours := contenders.get(name):
+            report.figure(f"{name} against proxy",
+                          *spread(ratios(ours.costs(), contenders["proxy"].costs()), "x", 2))
