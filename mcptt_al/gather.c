@@ -5,6 +5,7 @@
 
 #include "core/action.h"
 #include "core/atomic_ops.h"
+#include "core/cfg/cfg_struct.h"
 #include "core/dprint.h"
 #include "core/globals.h"
 #include "core/mem/shm.h"
@@ -111,6 +112,7 @@ static void carry_calls_on(void)
 		/* An event route must not see what the last message left. */
 		ksr_msg_env_reset();
 		log_prefix_set(NULL);
+		cfg_update();
 		al_actor_post(call, &(al_event_t){.kind = AL_EV_SAVED});
 	}
 }
@@ -147,7 +149,7 @@ static void take_charge(duty_t *duty)
 static void rest(void)
 {
 	static int64_t due;
-	int interval = al_journal_interval();
+	int interval = al_settings.commit_interval;
 	int64_t now = al_now();
 
 	if(now >= due) {
@@ -174,6 +176,8 @@ static void lead(duty_t *duty)
 		take_charge(duty);
 		rest();
 	}
+	if(was_busy)
+		al_waiters_resign_as_lead();
 	was_busy = false;
 	call_the_others(duty);
 }

@@ -51,9 +51,9 @@ modparam("mcptt_al", "record_timeout", 5000)
 	<section id="mcptt_al.p.busy_rate">
 		<title><varname>busy_rate</varname> (int)</title>
 		<para>From this many calls a second the server counts as busy, and
-		<literal>commit_interval</literal> and <literal>gather</literal> apply. Any four
-		writes to the database count as a call. With 0 it is always busy.</para>
-		<para><emphasis>Default: 200. Range: 0 to 100000.</emphasis></para>
+		<literal>commit_interval</literal> and <literal>gather</literal> apply. It stays so
+		down to about half that rate. With 0 it is always busy.</para>
+		<para><emphasis>Default: 350. Range: 0 to 100000.</emphasis></para>
 		<example>
 			<title>Set <varname>busy_rate</varname></title>
 			<programlisting format="linespecific">
@@ -65,9 +65,8 @@ modparam("mcptt_al", "busy_rate", 500)
 		<title><varname>commit_interval</varname> (int)</title>
 		<para>The time between commits while the server is busy, in milliseconds.
 		More calls then share each commit, and a call takes up to twice this much
-		longer to set up. From three times <literal>busy_rate</literal> it is a third
-		shorter. 0 never waits.</para>
-		<para><emphasis>Default: 6. Range: 0 to 50.</emphasis></para>
+		longer to set up. 0 never waits.</para>
+		<para><emphasis>Default: 4. Range: 0 to 50.</emphasis></para>
 		<example>
 			<title>Set <varname>commit_interval</varname></title>
 			<programlisting format="linespecific">
@@ -82,9 +81,9 @@ modparam("mcptt_al", "commit_interval", 0)
 		behind. That saves much of the CPU that waking them takes. The answers to a
 		burst of probes are read in the same way.</para>
 		<para>It delays every UDP message of this Kamailio, not only the module's: by up
-		to <literal>commit_interval</literal>, or by up to 90 ms if that worker blocks.
-		It does not suit a relay that is more than a millisecond away.
-		The lab's configuration sets it.</para>
+		to <literal>commit_interval</literal>, 30 ms more if that worker falls behind, and
+		80 ms more if it blocks. So it does not suit a distant relay. It does nothing in
+		Kamailio 6.0's UDP thread mode. The lab's configuration sets it.</para>
 		<para><emphasis>Default: 0. Range: 0 to 1.</emphasis></para>
 		<example>
 			<title>Set <varname>gather</varname></title>

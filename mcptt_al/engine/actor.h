@@ -50,6 +50,7 @@ typedef struct al_event
 	const al_message_t *message;
 	int status;			  /* AL_EV_RESULT */
 	uint32_t cseq;		  /* AL_EV_RESULT */
+	uint64_t nonce;		  /* AL_EV_PROBED */
 	al_cause_t cause;	  /* AL_EV_END */
 	al_refusal_t refusal; /* AL_EV_SAVED: of the claim on the talker */
 	al_str_t data;		  /* AL_EV_PACKET */

@@ -56,17 +56,19 @@ int al_inbox_init(void)
 /* False if it is no such answer. */
 static bool take_answer_to_probe(sip_msg_t *raw)
 {
+	uint64_t nonce = al_txn_once_nonce(raw);
 	al_message_t message;
 	uint64_t key;
 
-	if(!al_txn_was_sent_once(raw) || al_message_view(raw, &message) < 0
-			|| message.proxied || !al_message_is(&message, "OPTIONS"))
+	if(!nonce || al_message_view(raw, &message) < 0 || message.proxied
+			|| !al_message_is(&message, "OPTIONS"))
 		return false;
 	key = al_dialog_find(&message);
 	if(key && message.status >= 200)
 		al_actor_post(key, &(al_event_t){.kind = AL_EV_PROBED,
 								   .status = message.status,
-								   .cseq = message.cseq});
+								   .cseq = message.cseq,
+								   .nonce = nonce});
 	return true;
 }
 

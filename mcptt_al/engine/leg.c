@@ -156,18 +156,19 @@ void al_leg_end(al_leg_t *leg, const al_reply_t *refusal)
 	step(leg, AL_LEG_EV_END, NULL, refusal);
 }
 
-static void send_probe(al_leg_t *leg, int timeout)
+static void send_probe(al_leg_t *leg)
 {
-	leg->probe_is_light = false;
+	leg->probe_nonce = 0;
 	leg->probe_cseq = al_leg_send(leg, "OPTIONS", AL_STR_NONE, AL_STR_NONE);
-	if(leg->probe_cseq)
-		leg->due[AL_TIMER_PROBE] = al_now() + timeout;
 }
 
 void al_leg_probe(al_leg_t *leg)
 {
-	if(!leg->probe_cseq && al_leg_is_up(leg))
-		send_probe(leg, al_settings.probe_timeout);
+	if(leg->probe_cseq || !al_leg_is_up(leg))
+		return;
+	send_probe(leg);
+	if(leg->probe_cseq)
+		leg->due[AL_TIMER_PROBE] = al_now() + al_settings.probe_timeout;
 }
 
 void al_leg_probe_lightly(al_leg_t *leg)
@@ -177,20 +178,22 @@ void al_leg_probe_lightly(al_leg_t *leg)
 	if(leg->probe_cseq || !al_leg_is_up(leg))
 		return;
 	request = al_leg_request(leg, "OPTIONS");
-	if(al_settings.probe_timeout < 2 * LIGHT_PROBE_MS
-			|| al_txn_send_once(&request) < 0) {
+	leg->probe_nonce = al_settings.probe_timeout < 2 * LIGHT_PROBE_MS
+							   ? 0
+							   : al_txn_send_once(&request);
+	if(!leg->probe_nonce) {
 		leg->local_cseq--;
-		send_probe(leg, al_settings.probe_timeout);
+		al_leg_probe(leg);
 		return;
 	}
-	leg->probe_is_light = true;
 	leg->probe_cseq = request.cseq;
 	leg->due[AL_TIMER_PROBE] = al_now() + LIGHT_PROBE_MS;
 }
 
 static unsigned on_probe_result(al_leg_t *leg, const al_event_t *event)
 {
-	if(!leg->probe_cseq || event->cseq != leg->probe_cseq)
+	if(!leg->probe_cseq || event->cseq != leg->probe_cseq
+			|| event->nonce != leg->probe_nonce)
 		return 0;
 	leg->probe_cseq = 0;
 	leg->due[AL_TIMER_PROBE] = 0;
@@ -388,9 +391,12 @@ static unsigned on_timer(al_leg_t *leg)
 	if(al_deadline_passed(&leg->due[AL_TIMER_BYE], now))
 		send_bye(leg);
 	if(al_deadline_passed(&leg->due[AL_TIMER_PROBE], now)) {
-		if(!leg->probe_is_light)
+		if(!leg->probe_nonce)
 			return al_leg_leave(leg, AL_CAUSE_PARTY_GONE);
-		send_probe(leg, al_settings.probe_timeout - LIGHT_PROBE_MS);
+		/* The time runs on, even if this cannot be sent. */
+		send_probe(leg);
+		leg->due[AL_TIMER_PROBE] =
+				now + al_settings.probe_timeout - LIGHT_PROBE_MS;
 	}
 	if(al_deadline_passed(&leg->due[AL_TIMER_SESSION], now))
 		return al_leg_leave(leg, AL_CAUSE_SESSION_EXPIRED);

@@ -76,7 +76,6 @@ struct al_leg
 	bool awaits_answer; /* in the ACK */
 	bool changed;		/* since the last snapshot */
 	bool bye_failed;
-	bool probe_is_light;
 	uint32_t withheld_ack; /* the CSeq of a 200 that is not yet acknowledged */
 	int64_t bye_until;
 	uint32_t local_cseq;
@@ -85,6 +84,7 @@ struct al_leg
 	uint32_t invite_cseq;
 	uint32_t offer_cseq;
 	uint32_t probe_cseq;
+	uint64_t probe_nonce; /* 0 if the probe has a transaction */
 	uint32_t bye_cseq;
 	uint32_t ack_cseq;
 	uint64_t branch_key; /* of the INVITE that began it */

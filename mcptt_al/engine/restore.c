@@ -152,13 +152,29 @@ static bool revive_side(al_call_t *call, int side)
 	return wish.found || !call->carrier[side].session;
 }
 
+static bool has_type(const al_call_t *call)
+{
+	return call->type == AL_TYPE_REMOTE_INIT
+		   || call->type == AL_TYPE_LOCAL_INIT;
+}
+
+static void cast_legs(al_call_t *call)
+{
+	bool known = has_type(call);
+
+	if(!known)
+		call->type = AL_TYPE_REMOTE_INIT;
+	al_call_cast_legs(call);
+	/* Either may then be the talker: it is told no reason, and BYE is retried.
+	 */
+	for(int side = 0; side < AL_SIDES && !known; side++)
+		call->leg[side].talks = true;
+}
+
 static bool is_sound(const al_call_t *call)
 {
-	return call->actor.id
-		   && (call->type == AL_TYPE_REMOTE_INIT
-				   || call->type == AL_TYPE_LOCAL_INIT)
-		   && call->entry <= call->exit && call->exit < AL_ROLES
-		   && has_dialog(&call->leg[AL_CALLEE])
+	return call->actor.id && has_type(call) && call->entry <= call->exit
+		   && call->exit < AL_ROLES && has_dialog(&call->leg[AL_CALLEE])
 		   && (al_call_is_carried(call, AL_CALLER)
 				   || has_dialog(&call->leg[AL_CALLER]));
 }
@@ -172,10 +188,11 @@ static bool salvage(al_call_t *call)
 	LM_ERR(AL_LOG_ID "the lost node's row is damaged, so a party may get no "
 					 "BYE\n",
 			call->actor.id);
-	if(call->type != AL_TYPE_LOCAL_INIT)
-		call->type = AL_TYPE_REMOTE_INIT;
-	call->entry = AL_ROLE_ORIGINATING;
-	call->exit = AL_ROLE_TERMINATING;
+	if(call->entry > call->exit || call->exit >= AL_ROLES) {
+		call->entry = AL_ROLE_ORIGINATING;
+		call->exit = AL_ROLE_TERMINATING;
+	}
+	call->answered = true;
 	call->relayed = true;
 	return true;
 }
@@ -195,7 +212,7 @@ static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 	call->actor.id = al_id_from_hex(id);
 	if((fields->failed || !is_sound(call)) && !salvage(call))
 		return discard(&call->actor, id, true, fields);
-	al_call_cast_legs(call);
+	cast_legs(call);
 	adopt(&call->actor);
 	call->stored = true;
 	call->cause = al_cause_read(cause);

@@ -366,21 +366,23 @@ static void write_party(
 	al_buf_put(out, "\r\n");
 }
 
-int al_txn_send_once(const al_outgoing_t *request)
+uint64_t al_txn_send_once(const al_outgoing_t *request)
 {
+	uint64_t nonce = al_random();
 	dlg_t dialog = {0};
+	str next_hop;
 	AL_BUF(routes, AL_UDP_LIMIT);
 	AL_BUF(text, AL_UDP_LIMIT);
 
 	if(script_sees_requests || !request->socket
 			|| al_socket_is_stream(request->socket))
-		return -1;
+		return 0;
 	route(request, &dialog, &routes);
 	al_buf_printf(&text, "%s %.*s SIP/2.0\r\nVia: SIP/2.0/UDP ",
 			request->method, AL_FMT(dialog.rem_target));
 	al_socket_write(&text, request->socket);
 	al_buf_put(&text, ";branch=" ONCE_BRANCH);
-	al_buf_number(&text, al_random());
+	al_buf_number(&text, nonce);
 	al_buf_put(&text, "\r\nMax-Forwards: 70\r\n");
 	al_buf_add(&text, al_buf_str(&routes));
 	write_party(&text, "From", request->local_uri, request->local_tag);
@@ -388,19 +390,26 @@ int al_txn_send_once(const al_outgoing_t *request)
 	al_header_write(&text, "Call-ID", request->call_id);
 	al_buf_printf(&text, "CSeq: %" PRIu32 " %s\r\nContent-Length: 0\r\n\r\n",
 			request->cseq, request->method);
-	if(routes.full || text.full)
-		return -1;
-	return al_hop_send_datagram(
-			al_plain_str(dialog.dst_uri.len > 0 ? dialog.dst_uri
-												: dialog.rem_target),
-			request->socket, al_buf_str(&text));
+	next_hop = dialog.dst_uri.len > 0 ? dialog.dst_uri : dialog.rem_target;
+	if(routes.full || text.full
+			|| al_hop_send_datagram(al_plain_str(next_hop), request->socket,
+					   al_buf_str(&text))
+					   < 0)
+		return 0;
+	return nonce;
 }
 
-bool al_txn_was_sent_once(const sip_msg_t *response)
+uint64_t al_txn_once_nonce(const sip_msg_t *response)
 {
-	return response->via1 && response->via1->branch
-		   && al_str_starts(
-				   al_plain_str(response->via1->branch->value), ONCE_BRANCH);
+	al_str_t branch = response->via1 && response->via1->branch
+							  ? al_plain_str(response->via1->branch->value)
+							  : AL_STR_NONE;
+	uint64_t nonce = 0;
+
+	if(al_str_starts(branch, ONCE_BRANCH))
+		(void)al_str_number(
+				al_str_skip(branch, AL_STR(ONCE_BRANCH).len), &nonce);
+	return nonce;
 }
 
 void al_txn_cancel(const al_txn_t *txn, bool proceeding)

@@ -80,10 +80,10 @@ void al_repeat_free(al_repeat_t **repeat);
 /* `txn` may be NULL. A 2xx to an INVITE is left to us to acknowledge. */
 int al_txn_send(const al_outgoing_t *request, al_txn_t *txn);
 /* Sends a request that has no headers or body of its own by UDP, once, and
- * keeps no transaction. Fails if tm is needed. The second function knows its
- * responses. */
-int al_txn_send_once(const al_outgoing_t *request);
-bool al_txn_was_sent_once(const sip_msg_t *response);
+ * keeps no transaction. Returns the random number in its branch, or 0 if tm is
+ * needed. The second function reads that number in a response, or gives 0. */
+uint64_t al_txn_send_once(const al_outgoing_t *request);
+uint64_t al_txn_once_nonce(const sip_msg_t *response);
 /* Until a provisional response the CANCEL is held back (RFC 3261 9.1). If that
  * has come, say so by `proceeding`. Calling this again sends no second CANCEL.
  */

@@ -19,11 +19,9 @@
 #define BATCH_SIZE (512 * 1024)
 #define RETRY_MS 200
 #define CROWDED_BYTES (4 * 1024 * 1024)
-#define WRITES_PER_CALL 4
+#define AWAITED_PER_CALL 2
 #define BUSY_BURST 60
 #define BUSY_LINGER_MS 200
-/* From this many times busy_rate, batches fill sooner. */
-#define RUSH_FACTOR 3
 /* How long calls wait behind a setup worker before another is woken. */
 #define WORKER_PATIENCE_MS 2
 /* How long a commit waits beyond its time for a lead to finish its batch. */
@@ -54,7 +52,6 @@ static struct
 	bool asleep; /* the writer is, and must be woken */
 	int64_t writing_since;
 	volatile int64_t busy_until;
-	volatile int64_t rush_until;
 } * journal;
 
 static int wake_writer = -1;
@@ -129,13 +126,6 @@ bool al_journal_is_busy(void)
 	return al_settings.busy_rate == 0 || al_now() < journal->busy_until;
 }
 
-int al_journal_interval(void)
-{
-	int interval = al_settings.commit_interval;
-
-	return al_now() < journal->rush_until ? interval - interval / 3 : interval;
-}
-
 void al_journal_hurry(void)
 {
 	if(journal->due.first)
@@ -184,16 +174,15 @@ static int write_batch(long count)
 	return al_db_transact(al_buf_str(&batch)) < 0 ? -1 : taken;
 }
 
-static void count_write(void)
+/* Only new calls make the server busy. Any write then keeps it so. */
+static void count_write(bool awaited)
 {
-	static al_bucket_t busy;
-	static al_bucket_t rush;
-	int rate = al_settings.busy_rate * WRITES_PER_CALL;
+	static al_bucket_t allowance;
 
-	if(!al_bucket_take(&busy, rate, BUSY_BURST))
-		journal->busy_until = busy.last + BUSY_LINGER_MS;
-	if(!al_bucket_take(&rush, rate * RUSH_FACTOR, BUSY_BURST * RUSH_FACTOR))
-		journal->rush_until = rush.last + BUSY_LINGER_MS;
+	if((awaited || al_journal_is_busy())
+			&& !al_bucket_take(&allowance,
+					al_settings.busy_rate * AWAITED_PER_CALL, BUSY_BURST))
+		journal->busy_until = allowance.last + BUSY_LINGER_MS;
 }
 
 static void retire(int count)
@@ -206,11 +195,11 @@ static void retire(int count)
 		journal->written++;
 		journal->bytes -= job->len;
 		lock_release(&journal->lock);
+		count_write(job->waiter.call != 0);
 		if(job->waiter.call)
 			al_waiters_add(&job->waiter);
 		else
 			shm_free(job);
-		count_write();
 	}
 }
 
@@ -267,9 +256,11 @@ void al_journal_work(int milliseconds)
 	calls_wait = al_waiters_call_worker();
 	/* A lone call that was just carried on will want its next commit at once.
 	 */
+	journal->writing_since = al_now();
 	al_sqlite_checkpoint(!calls_wait || al_journal_is_busy());
+	journal->writing_since = 0;
 	if(al_journal_is_busy())
-		await_wake(began + al_journal_interval() - al_now()
+		await_wake(began + al_settings.commit_interval - al_now()
 				   + (al_waiters_have_lead() ? LEAD_PATIENCE_MS : 0));
 }
 

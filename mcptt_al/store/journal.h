@@ -18,7 +18,6 @@ bool al_journal_is_failing(void);
 bool al_journal_is_stalled(void);
 /* Whether calls come faster than busy_rate, so that commits are spaced. */
 bool al_journal_is_busy(void);
-int al_journal_interval(void);
 /* Ends the wait for the next of those commits. */
 void al_journal_hurry(void);
 /* Whether so much is queued that what can be spared should be. */

@@ -118,6 +118,12 @@ void al_waiters_rest_as_lead(int milliseconds)
 		(void)eventfd_read(leads_bell, &rings);
 }
 
+void al_waiters_resign_as_lead(void)
+{
+	waiters->lead_until = 0;
+	(void)call_worker();
+}
+
 bool al_waiters_have_lead(void)
 {
 	return al_now() < waiters->lead_until;

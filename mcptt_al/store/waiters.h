@@ -33,6 +33,8 @@ uint64_t al_waiters_take(int worker);
 uint64_t al_waiters_take_as_lead(void);
 /* Returns early after a commit that calls waited for. */
 void al_waiters_rest_as_lead(int milliseconds);
+/* Leaves the calls to the setup workers again. */
+void al_waiters_resign_as_lead(void);
 bool al_waiters_have_lead(void);
 
 #endif

@@ -136,18 +136,19 @@ def test_a_survivor_ends_a_killed_nodes_calls_talker_first(network, victim, take
     network.establish(callee=calls[0].talker.user).hang_up()
 
 
-@pytest.mark.parametrize("damage, talker_is_told", [
-    ("replace(data, 'caller.call_id=', 'lost=')", True),
-    ("replace(data, '&type=', '&type=x')", True), ("'nothing'", False)])
-def test_a_damaged_row_still_ends_the_call(network, cluster, victim, takeover_time, damage,
-                                           talker_is_told):
-    call = network.establish()
+@pytest.mark.parametrize("kind, damage, told", [
+    (REMOTE_INIT, "replace(data, 'caller.call_id=', 'lost=')", ["talker"]),
+    (LOCAL_INIT, "replace(data, '&answered=', '&answered=x')", ["talker", "listener"]),
+    (LOCAL_INIT, "replace(data, '&type=', '&type=x')", ["listener", "talker"]),
+    (REMOTE_INIT, "'nothing'", [])], ids=["dialog", "answered", "type", "all"])
+def test_a_damaged_row_still_ends_the_call(network, cluster, victim, takeover_time, kind, damage,
+                                           told):
+    call = network.establish(kind)
     kill(network, victim)
     cluster.database.sql(f"UPDATE mcptt_al_state SET data = {damage} WHERE kind = 'call'")
-    if talker_is_told:
-        answer_bye(call.talker, takeover_time)
-    if "type" in damage:
-        answer_bye(call.listener)
+    for party in told:
+        bye = answer_bye(getattr(call, party), takeover_time)
+        assert party == "listener" or not bye.body
     until(lambda: record_of(network, call)["ended"], "the record to be closed", takeover_time)
     assert record_of(network, call)["cause"] == "node-lost"
     call.assert_audio(SILENCE)

@@ -52,7 +52,7 @@ def test_one_worker_carries_the_calls_on_with_a_clean_slate(network):
     assert name.startswith("udp receiver") and left == "<null>"
 
 
-@pytest.mark.parametrize("parameters", [{"gather": 0}, {"commit_interval": 0}, {"busy_rate": 200}])
+@pytest.mark.parametrize("parameters", [{"gather": 0}, {"commit_interval": 0}, {"busy_rate": 350}])
 def test_otherwise_the_setup_workers_do(start_network, parameters):
     network = start_network(**always_busy(**parameters))
     assert usual_connector(network)[0] == "mcptt_al setup"

@@ -8,6 +8,7 @@ from harness.audit import answer_probe, record_of, restart
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
 from harness.call import SILENCE
 from harness.profiles import profile
+from harness.sip import Message
 from harness.wait import until
 from xcap_support import XcapServer
 
@@ -70,6 +71,10 @@ def test_a_probe_needs_no_transaction_unless_it_is_lost(network):
     answer_probe(call.listener)
     lost = dialog.expect("OPTIONS")
     assert network.rpc("tm.stats")["created"] == transactions
+    # Whoever has not seen the probe cannot answer it.
+    guessed = Message.parse(bytes(lost).replace(lost.branch.encode(), b"z9hG4bK-once-1"))
+    guessed.flow = lost.flow
+    call.listener.agent.respond(guessed, 481)
     again = dialog.expect("OPTIONS")
     assert network.rpc("tm.stats")["created"] == transactions + 1
     assert again.cseq == lost.cseq + 1
