@@ -48,7 +48,8 @@ const char *al_call_state_name(al_call_state_t state)
 			[AL_CALL_RECORDING] = "inviting",
 			[AL_CALL_INVITING] = "inviting",
 			[AL_CALL_ANSWERING] = "inviting",
-			[AL_CALL_CONNECTING] = "inviting",
+			/* The caller may have its 200 already. */
+			[AL_CALL_CONNECTING] = "active",
 			[AL_CALL_ACTIVE] = "active",
 			[AL_CALL_RELEASING] = "releasing",
 			[AL_CALL_CLOSING] = "releasing",

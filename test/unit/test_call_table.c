@@ -140,7 +140,7 @@ static void states_have_the_operators_names(void **unused)
 	static const char *const names[AL_CALL_STATES] = {
 			[AL_CALL_NEW] = "inviting",
 			[AL_CALL_RECORDING] = "inviting",
-			[AL_CALL_CONNECTING] = "inviting",
+			[AL_CALL_CONNECTING] = "active",
 			[AL_CALL_INVITING] = "inviting",
 			[AL_CALL_ANSWERING] = "inviting",
 			[AL_CALL_ACTIVE] = "active",

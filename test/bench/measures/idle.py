@@ -12,8 +12,8 @@ PROBED_SHARE = 0.97
 
 def measure(settings: Settings, report: Report, crowds: Crowds) -> None:
     calls = settings.standing_calls
-    report.heading(f"idle: {calls} standing calls for {PROBE_SECONDS} s, their second probe interval; "
-                   "media direct; share of one core")
+    report.heading(f"idle: {calls} standing calls for {PROBE_SECONDS} s, their second probe "
+                   "interval; media direct; share of one core")
     shipped = crowds.idle["large"]
     report.target("OPTIONS answered by the listeners", str(shipped.probes), "about one per call",
                   shipped.probes >= int(PROBED_SHARE * calls))
@@ -21,5 +21,5 @@ def measure(settings: Settings, report: Report, crowds: Crowds) -> None:
                   shipped.cores * 100 <= PERCENT_LIMIT)
     for kind, cores in sorted(shipped.by_kind.items(), key=lambda item: -item[1]):
         report.figure(f"    {kind}", f"{cores:.2%}")
-    report.figure("CPU in the interval before, the first", f"{crowds.first_idle['large'].cores:.2%}")
+    report.figure("CPU in the first interval", f"{crowds.first_idle['large'].cores:.2%}")
     report.figure("CPU, probe_interval 0", f"{crowds.idle['unprobed'].cores:.2%}")
