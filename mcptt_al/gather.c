@@ -26,8 +26,9 @@
  * commit_interval it empties the socket, has the writes committed, and carries
  * those calls on. The others stand by for as long as it keeps up. */
 
-/* How often those who stand by look for a blocked one. */
+/* How often those who stand by look for a blocked lead. */
 #define STAND_BY_MS 50
+/* Probes beyond this are a burst, whose answers gather for ANSWERS_MS. */
 #define PROBES_PER_SECOND 1000
 #define PROBES_BURST 3
 #define ANSWERS_MS 20

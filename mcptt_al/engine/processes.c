@@ -23,7 +23,7 @@
 #define WRITER_WAIT_MS 1000
 #define SWEEP_INTERVAL_MS 1000
 /* Beyond this, packets are left to gather: to wake costs more than to read. */
-#define FLOOR_WAKES_PER_SECOND 50
+#define FLOOR_WAKES_PER_SECOND 100
 #define FLOOR_WAKES_BURST 200
 
 /* Of this process, among those of its kind. */

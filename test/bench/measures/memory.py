@@ -29,7 +29,7 @@ def measure(settings: Settings, report: Report, crowds: Crowds) -> None:
     report.target("shared memory per call, with overhead", f"{crowd.bytes_per_call:.0f} bytes",
                   f"at most {BYTES_PER_CALL_LIMIT}", crowd.bytes_per_call <= BYTES_PER_CALL_LIMIT)
     if probed := crowds.by_name.get("large"):
-        report.figure("with the probes' transactions in tm", f"{probed.bytes_per_call:.0f} bytes")
+        report.figure("with the probes on", f"{probed.bytes_per_call:.0f} bytes")
         # The two servers differ in nothing else that takes memory.
         grown = probed.empty["real_used"] - crowd.empty["real_used"]
         report.figure("per user, for a profile and a binding",
