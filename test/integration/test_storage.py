@@ -45,6 +45,7 @@ def test_the_first_start_adds_its_tables_to_kamailios(database, start):
 def test_an_unknown_version_stops_start_up_and_changes_nothing(database, start):
     network = start()
     network.establish().hang_up()
+    until(lambda: network.stats()["calls_current"] == 0, "the call to be forgotten")
     network.lab.stop_kamailio()
     # With the first table missing, a careless start would create it.
     database.script("DROP TABLE mcptt_al_audit;"
