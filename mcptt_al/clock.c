@@ -4,22 +4,27 @@
 
 #include "clock.h"
 
-static int64_t read_clock(clockid_t clock)
+static int64_t microseconds_of(clockid_t clock)
 {
 	struct timespec now;
 
 	clock_gettime(clock, &now);
-	return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+	return (int64_t)now.tv_sec * 1000000 + now.tv_nsec / 1000;
 }
 
 int64_t al_now(void)
 {
-	return read_clock(CLOCK_MONOTONIC);
+	return microseconds_of(CLOCK_MONOTONIC) / 1000;
+}
+
+int64_t al_now_in_microseconds(void)
+{
+	return microseconds_of(CLOCK_MONOTONIC);
 }
 
 int64_t al_wall_clock(void)
 {
-	return read_clock(CLOCK_REALTIME);
+	return microseconds_of(CLOCK_REALTIME) / 1000;
 }
 
 int64_t al_earlier(int64_t a, int64_t b)

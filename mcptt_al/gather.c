@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-#include <poll.h>
-#include <sys/eventfd.h>
+#include <limits.h>
 
 #include "core/action.h"
 #include "core/atomic_ops.h"
@@ -15,7 +14,9 @@
 #include "core/socket_info.h"
 #include "core/sr_module.h"
 
+#include "bell.h"
 #include "engine/actor.h"
+#include "engine/floor_channel.h"
 #include "gather.h"
 #include "settings.h"
 #include "store/journal.h"
@@ -26,12 +27,10 @@
  * commit_interval it empties the socket, has the writes committed, and carries
  * those calls on. The others stand by for as long as it keeps up. */
 
+#define BATCH_MESSAGES 20
+#define SHORTEST_INTERVAL_MS 2
 /* How often those who stand by look for a blocked lead. */
 #define STAND_BY_MS 50
-/* Probes beyond this are a burst, whose answers gather for ANSWERS_MS. */
-#define PROBES_PER_SECOND 1000
-#define PROBES_BURST 3
-#define ANSWERS_MS 20
 
 typedef struct duty
 {
@@ -43,8 +42,10 @@ typedef struct duty
 } duty_t;
 
 static duty_t *duties; /* one for each UDP socket; NULL without `gather` */
-static volatile int64_t *answers_until;
 static bool is_sip_receiver;
+static bool is_leading;
+static int64_t next_beat;
+static int served; /* since the last beat */
 
 int al_gather_init(void)
 {
@@ -55,14 +56,13 @@ int al_gather_init(void)
 	if(!al_settings.gather || al_settings.commit_interval == 0 || count == 0)
 		return 0;
 	duties = shm_mallocxz(count * sizeof(*duties));
-	answers_until = shm_mallocxz(sizeof(*answers_until));
-	if(!duties || !answers_until) {
+	if(!duties) {
 		SHM_MEM_ERROR;
 		return -1;
 	}
 	for(size_t i = 0; i < count; i++) {
-		duties[i].bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-		if(duties[i].bell < 0 || register_fds(1) < 0) {
+		duties[i].bell = al_bell_new();
+		if(duties[i].bell < 0) {
 			LM_ERR("parameter gather: too many open files\n");
 			return -1;
 		}
@@ -70,32 +70,23 @@ int al_gather_init(void)
 	return 0;
 }
 
+bool al_gather_is_leading(void)
+{
+	return is_leading;
+}
+
 void al_gather_init_child(int rank)
 {
 	is_sip_receiver = rank >= PROC_SIPINIT;
 }
 
-void al_gather_expect_answer(void)
-{
-	static al_bucket_t allowance;
-
-	if(duties && !al_bucket_take(&allowance, PROBES_PER_SECOND, PROBES_BURST))
-		*answers_until = allowance.last + ANSWERS_MS;
-}
-
-static bool is_busy(void)
-{
-	return al_journal_is_busy() || al_now() < *answers_until;
-}
-
 /* NULL unless this process has just read the message from its own UDP socket.
- * A clone is one that tm has resumed, and tm then holds a lock. */
-static duty_t *duty_for(const sip_msg_t *msg)
+ */
+static duty_t *duty_for(const receive_info_t *received)
 {
 	duty_t *duty = duties;
 
-	if(!duties || !is_sip_receiver || (msg->msg_flags & FL_SHM_CLONE)
-			|| msg->rcv.bind_address != bind_address)
+	if(!duties || !is_sip_receiver || received->bind_address != bind_address)
 		return NULL;
 	for(const struct socket_info *info = udp_listen; info; info = info->next) {
 		if(info == bind_address)
@@ -105,22 +96,30 @@ static duty_t *duty_for(const sip_msg_t *msg)
 	return NULL;
 }
 
+/* An event route must not see what the last message left, nor leave anything.
+ */
+static void clean_slate(void)
+{
+	ksr_msg_env_reset();
+	log_prefix_set(NULL);
+	cfg_update();
+}
+
+static void deliver_floor_packet(
+		int port, const al_endpoint_t *from, al_str_t packet)
+{
+	clean_slate();
+	al_floor_deliver(port, from, packet);
+}
+
 static void carry_calls_on(void)
 {
 	uint64_t call;
 
 	while((call = al_waiters_take_as_lead()) != 0) {
-		/* An event route must not see what the last message left. */
-		ksr_msg_env_reset();
-		log_prefix_set(NULL);
-		cfg_update();
+		clean_slate();
 		al_actor_post(call, &(al_event_t){.kind = AL_EV_SAVED});
 	}
-}
-
-static bool is_readable(int fd, int wait_ms)
-{
-	return poll(&(struct pollfd){fd, POLLIN, 0}, 1, wait_ms) != 0;
 }
 
 static bool lead_keeps_up(const duty_t *duty)
@@ -133,43 +132,67 @@ static void call_the_others(duty_t *duty)
 {
 	if(duty->rung)
 		return;
-	(void)eventfd_write(duty->bell, 1);
+	al_bell_ring(duty->bell);
 	duty->rung = true;
 }
 
 static void take_charge(duty_t *duty)
 {
-	eventfd_t rings;
-
 	duty->rested = al_now();
 	if(duty->rung)
-		(void)eventfd_read(duty->bell, &rings);
+		al_bell_wait(duty->bell, 0);
 	duty->rung = false;
+}
+
+/* The faster messages come, the sooner a batch is worth its commit. */
+static int next_interval(int64_t elapsed)
+{
+	int64_t enough = served ? BATCH_MESSAGES * elapsed / served : INT_MAX;
+
+	served = 0;
+	if(enough < SHORTEST_INTERVAL_MS)
+		enough = SHORTEST_INTERVAL_MS;
+	return enough < al_settings.commit_interval ? (int)enough
+												: al_settings.commit_interval;
+}
+
+/* Returns whether it was due. */
+static bool commit_if_due(int lateness)
+{
+	static int64_t last_beat;
+	int64_t now = al_now();
+
+	if(now < next_beat + lateness)
+		return false;
+	next_beat = next_beat > now - AL_LEAD_PATIENCE_MS ? next_beat : now;
+	next_beat += next_interval(now - last_beat);
+	last_beat = now;
+	al_journal_hurry();
+	return true;
 }
 
 static void rest(void)
 {
-	static int64_t due;
-	int interval = al_settings.commit_interval;
-	int64_t now = al_now();
+	int64_t left;
 
-	if(now >= due) {
-		due = now - now % interval + interval;
-		al_journal_hurry();
+	if(commit_if_due(0)) {
+		carry_calls_on();
+		al_floor_ports_stand_in(deliver_floor_packet, AL_LEAD_GRACE_MS);
 	}
-	al_waiters_rest_as_lead((int)(due - now));
+	left = next_beat - al_now();
+	al_waiters_rest_as_lead(left > 0 ? (int)left : 0);
 }
 
 static void lead(duty_t *duty)
 {
-	static bool was_busy;
-
-	while(is_busy()) {
-		if(!was_busy)
+	served = is_leading ? served + 1 : 0;
+	while(al_journal_is_busy()) {
+		if(!is_leading)
 			take_charge(duty);
-		was_busy = true;
+		is_leading = true;
+		commit_if_due(AL_LEAD_PATIENCE_MS);
 		carry_calls_on();
-		if(is_readable(bind_address->socket, 0)) {
+		if(al_is_readable(bind_address->socket, 0)) {
 			if(!lead_keeps_up(duty))
 				call_the_others(duty);
 			return;
@@ -177,33 +200,44 @@ static void lead(duty_t *duty)
 		take_charge(duty);
 		rest();
 	}
-	if(was_busy)
+	if(is_leading) {
 		al_waiters_resign_as_lead();
-	was_busy = false;
+		al_journal_hurry();
+	}
+	is_leading = false;
 	call_the_others(duty);
 }
 
 static void stand_by(const duty_t *duty)
 {
-	while(is_busy() && lead_keeps_up(duty))
-		if(is_readable(duty->bell, STAND_BY_MS))
+	while(al_journal_is_busy() && lead_keeps_up(duty))
+		if(al_is_readable(duty->bell, STAND_BY_MS))
 			return;
 }
 
-static int after_message(sip_msg_t *msg, unsigned flags, void *unused)
+bool al_gather_after_message(const struct receive_info *received)
 {
-	duty_t *duty = duty_for(msg);
+	duty_t *duty = duty_for(received);
+	bool busy = al_journal_is_busy();
 
-	(void)flags;
-	(void)unused;
 	if(!duty)
-		return 1;
+		return false;
 	if(!duty->lead)
 		(void)atomic_cmpxchg_int(&duty->lead, 0, process_no);
 	if(duty->lead == process_no)
 		lead(duty);
 	else
 		stand_by(duty);
+	return busy;
+}
+
+static int after_message(sip_msg_t *msg, unsigned flags, void *unused)
+{
+	(void)flags;
+	(void)unused;
+	/* A clone is one that tm has resumed, and tm then holds a lock. */
+	if(!(msg->msg_flags & FL_SHM_CLONE))
+		al_gather_after_message(&msg->rcv);
 	return 1;
 }
 

@@ -11,6 +11,7 @@
 #include "cluster/cluster.h"
 #include "engine/call.h"
 #include "engine/inbox.h"
+#include "engine/probe_answers.h"
 #include "engine/processes.h"
 #include "engine/session.h"
 #include "gather.h"
@@ -25,6 +26,7 @@
 #include "script/functions.h"
 #include "script/variable.h"
 #include "settings.h"
+#include "sip/probes.h"
 #include "stats.h"
 #include "storage.h"
 #include "store/bindings.h"
@@ -238,6 +240,7 @@ static param_export_t params[] = {
 		NUMBER(busy_rate),
 		NUMBER(commit_interval),
 		NUMBER(gather),
+		NUMBER(spool_time),
 		NUMBER(setup_workers),
 		NUMBER(audit_retention),
 		NUMBER(audit_refusal_rate),
@@ -285,6 +288,7 @@ static int mod_init(void)
 					   (size_t)al_settings.max_calls * ALIASES_PER_CALL
 					   + (size_t)al_settings.max_sessions * ALIASES_PER_SESSION)
 					   < 0
+			|| al_probes_init((size_t)al_settings.max_calls / 2) < 0
 			|| al_sessions_init() < 0 || al_parties_init() < 0
 			|| al_bindings_init() < 0 || al_profiles_init() < 0
 			|| al_stats_init() < 0 || al_xml_keys_init() < 0
@@ -292,7 +296,8 @@ static int mod_init(void)
 			|| load_profiles() < 0 || al_floor_ports_open() < 0
 			|| al_load_init() < 0 || al_cluster_init() < 0
 			|| al_storage_open() < 0 || al_metrics_init() < 0
-			|| al_gather_init() < 0 || faked_msg_init() < 0)
+			|| al_gather_init() < 0 || al_probe_answers_init() < 0
+			|| faked_msg_init() < 0)
 		return -1;
 	al_report_init();
 	return al_processes_register();
@@ -301,6 +306,7 @@ static int mod_init(void)
 static int child_init(int rank)
 {
 	al_gather_init_child(rank);
+	al_probe_answers_init_child(rank);
 	return rank == PROC_MAIN ? al_processes_fork() : 0;
 }
 

@@ -40,7 +40,7 @@ al_settings_t al_settings = {
 		.bye_retry_time = 120,
 		.record_timeout = 2000,
 		.busy_rate = 350,
-		.commit_interval = 4,
+		.commit_interval = 8,
 		.setup_workers = 4,
 		.audit_retention = 0,
 		.audit_refusal_rate = 10,
@@ -113,6 +113,7 @@ static void check_numbers(void)
 	CHECK_RANGE(record_timeout, 100, 10000);
 	CHECK_RANGE(busy_rate, 0, 100000);
 	CHECK_RANGE(commit_interval, 0, 50);
+	CHECK_RANGE(spool_time, 0, 10000);
 	CHECK_RANGE(gather, 0, 1);
 	CHECK_RANGE(setup_workers, 1, AL_SETUP_WORKERS_MAX);
 	CHECK_RANGE(audit_retention, 0, 36500);

@@ -62,6 +62,7 @@ typedef struct al_settings
 	int busy_rate;
 	int commit_interval;
 	int gather;
+	int spool_time;
 	int setup_workers;
 	int audit_retention;
 	int audit_refusal_rate;

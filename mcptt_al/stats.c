@@ -24,6 +24,8 @@ static const struct
 		[AL_STAT_REFUSED] = {"calls_refused", "Requests refused", 0},
 		[AL_STAT_BYES_UNANSWERED] = {"byes_unanswered",
 				"BYEs and Disconnects that a talker never answered", 0},
+		[AL_STAT_PROBES_ANSWERED] = {"probes_answered",
+				"Probes that showed a party to be there", 0},
 		[AL_STAT_FLOOR_DROPPED] = {"floor_dropped",
 				"Floor packets that were malformed or from a wrong address", 0},
 		[AL_STAT_SESSIONS_CURRENT] = {"sessions_current",
@@ -59,6 +61,13 @@ static counter_val_t read_backlog(counter_handle_t handle, void *param)
 	(void)handle;
 	(void)param;
 	return al_journal_backlog();
+}
+
+static counter_val_t read_spooled(counter_handle_t handle, void *param)
+{
+	(void)handle;
+	(void)param;
+	return al_journal_spooled();
 }
 
 static counter_val_t read_long(counter_handle_t handle, void *param)
@@ -124,7 +133,9 @@ int al_stats_init(void)
 	result |= add_gauge(
 			"profiles_loaded", read_profiles_loaded, NULL, "Profiles in use");
 	result |= add_gauge("audit_backlog", read_backlog, NULL,
-			"Writes that wait for the database");
+			"Writes that are not yet on disk");
+	result |= add_gauge("audit_spooled", read_spooled, NULL,
+			"Writes that are on disk, but not yet in the database");
 	result |= add_gauge("profiles_refused", read_long, profiles_refused,
 			"Files refused by the last load");
 	if(result)

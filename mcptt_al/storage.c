@@ -9,6 +9,7 @@
 #include "store/audit.h"
 #include "store/journal.h"
 #include "store/schema.h"
+#include "store/spool.h"
 #include "users.h"
 
 #define SECRET_KIND "secret"
@@ -57,8 +58,8 @@ int al_storage_open(void)
 	bool was_lost = false;
 	bool failed = al_db_bind() < 0 || al_journal_init() < 0
 				  || al_audit_init() < 0 || al_schema_prepare() < 0
-				  || keep_secret() < 0 || al_cluster_join(&was_lost) < 0
-				  || al_users_restore() < 0
+				  || al_spool_init() < 0 || keep_secret() < 0
+				  || al_cluster_join(&was_lost) < 0 || al_users_restore() < 0
 				  || al_snapshots_restore(was_lost) < 0;
 
 	/* A connection must not cross a fork. */

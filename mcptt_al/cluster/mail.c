@@ -1,13 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What one node tells the others, through mcptt_al_mail. */
 
-#include <poll.h>
-#include <sys/eventfd.h>
-
 #include "core/cfg/cfg_struct.h"
 #include "core/dprint.h"
-#include "core/pt.h"
 
+#include "../bell.h"
 #include "../engine/leg.h"
 #include "../store/journal.h"
 #include "../users.h"
@@ -36,8 +33,8 @@ static int wake = -1;
 
 int al_mail_init(void)
 {
-	wake = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	if(wake < 0 || register_fds(1) < 0) {
+	wake = al_bell_new();
+	if(wake < 0) {
 		LM_ERR("cannot make the cluster's mailbox\n");
 		return -1;
 	}
@@ -98,7 +95,7 @@ void al_mail_catch_up(void)
 	if(!al_node || al_cluster_shortage() || al_journal_is_failing())
 		return;
 	wanted = al_node->rounds_begun + 1;
-	(void)eventfd_write(wake, 1);
+	al_bell_ring(wake);
 	while(al_node->rounds_done < wanted && al_now() < give_up)
 		al_pause(1);
 }
@@ -169,7 +166,6 @@ void al_mail_run(void)
 	al_bindings_watch(NULL);
 	for(;;) {
 		uint64_t round = ++al_node->rounds_begun;
-		eventfd_t wakes;
 		int letters;
 
 		cfg_update();
@@ -183,7 +179,6 @@ void al_mail_run(void)
 		if(letters == LETTERS_PER_ROUND)
 			continue;
 		al_node->rounds_done = round;
-		(void)poll(&(struct pollfd){wake, POLLIN, 0}, 1, ROUND_MS);
-		(void)eventfd_read(wake, &wakes);
+		al_bell_wait(wake, ROUND_MS);
 	}
 }

@@ -169,7 +169,17 @@
 		</varlistentry>
 		<varlistentry>
 			<term><varname>audit_backlog</varname></term>
-			<listitem><para>Writes that wait for the database.</para></listitem>
+			<listitem><para>Writes that are not yet on disk.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>audit_spooled</varname></term>
+			<listitem><para>Writes that are on disk, but not yet in the tables; see
+			<literal>spool_time</literal>.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>probes_answered</varname></term>
+			<listitem><para>Probes whose answer showed that the party is still
+			there.</para></listitem>
 		</varlistentry>
 		<varlistentry>
 			<term><varname>audit_left_out</varname></term>

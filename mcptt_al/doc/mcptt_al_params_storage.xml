@@ -51,8 +51,8 @@ modparam("mcptt_al", "record_timeout", 5000)
 	<section id="mcptt_al.p.busy_rate">
 		<title><varname>busy_rate</varname> (int)</title>
 		<para>From this many calls a second the server counts as busy, and
-		<literal>commit_interval</literal> and <literal>gather</literal> apply. It stays so
-		down to about half that rate. With 0 it is always busy.</para>
+		<literal>commit_interval</literal>, <literal>gather</literal> and
+		<literal>spool_time</literal> apply. It stays so down to about half that rate. With 0 it is always busy.</para>
 		<para><emphasis>Default: 350. Range: 0 to 100000.</emphasis></para>
 		<example>
 			<title>Set <varname>busy_rate</varname></title>
@@ -65,8 +65,9 @@ modparam("mcptt_al", "busy_rate", 500)
 		<title><varname>commit_interval</varname> (int)</title>
 		<para>The time between commits while the server is busy, in milliseconds.
 		More calls then share each commit, and a call takes up to twice this much
-		longer to set up. 0 never waits.</para>
-		<para><emphasis>Default: 4. Range: 0 to 50.</emphasis></para>
+		longer to set up. 0 never waits. With <literal>gather</literal> it is the longest
+		time: the faster messages come, the sooner they are committed, down to 2 ms.</para>
+		<para><emphasis>Default: 8. Range: 0 to 50.</emphasis></para>
 		<example>
 			<title>Set <varname>commit_interval</varname></title>
 			<programlisting format="linespecific">
@@ -78,8 +79,11 @@ modparam("mcptt_al", "commit_interval", 0)
 		<title><varname>gather</varname> (int)</title>
 		<para>With 1, a busy server reads each UDP socket in batches, by one worker,
 		once in a <literal>commit_interval</literal>. The others stand by until it falls
-		behind. That saves much of the CPU that waking them takes. The answers to a
-		burst of probes are read in the same way.</para>
+		behind. That saves much of the CPU that waking them takes. That worker also reads the
+		floor ports, and sends a 100 Trying only if the answer takes over 100 ms.</para>
+		<para>The 200s to a burst of probes are read every 10 ms by one worker, busy or
+		not. They skip Kamailio's parser and its counters of replies, unless a
+		<literal>reply_route</literal>, KEMI or a module such as siptrace would see them.</para>
 		<para>It delays every UDP message of this Kamailio, not only the module's: by up
 		to <literal>commit_interval</literal>, 30 ms more if that worker falls behind, and
 		80 ms more if it blocks. So it does not suit a distant relay. It does nothing in
@@ -89,6 +93,23 @@ modparam("mcptt_al", "commit_interval", 0)
 			<title>Set <varname>gather</varname></title>
 			<programlisting format="linespecific">
 modparam("mcptt_al", "gather", 1)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.spool_time">
+		<title><varname>spool_time</varname> (int)</title>
+		<para>Unless it is 0, a busy server on SQLite commits to a file of 8 MB beside
+		the database, by one synced write. It moves the writes to the tables in large
+		batches, within this many milliseconds. A record is on disk as early as
+		without it, and <function>mcptt_al.audit</function> shows it at once. A program that
+		reads the tables itself sees it later, and a failure of the database is noticed
+		later. See <filename>doc/security.md</filename>. The lab's configuration sets
+		1000.</para>
+		<para><emphasis>Default: 0. Range: 0 to 10000.</emphasis></para>
+		<example>
+			<title>Set <varname>spool_time</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "spool_time", 1000)
 </programlisting>
 		</example>
 	</section>

@@ -24,7 +24,7 @@ typedef enum al_event_kind
 	AL_EV_CANCEL,
 	AL_EV_RESPONSE, /* a 1xx or 2xx to an INVITE, repeats included */
 	AL_EV_RESULT,	/* any other end of a request of ours */
-	AL_EV_PROBED,	/* the answer to a probe that had no transaction */
+	AL_EV_PROBED, /* a probe with no transaction has failed, or got no answer */
 	AL_EV_PACKET,
 	AL_EV_TIMER,
 	AL_EV_END,
@@ -48,9 +48,8 @@ typedef struct al_event
 	al_txn_t txn;
 	sip_msg_t *raw; /* set whenever `message` is */
 	const al_message_t *message;
-	int status;			  /* AL_EV_RESULT */
+	int status;			  /* AL_EV_RESULT; AL_EV_PROBED, with 0 for silence */
 	uint32_t cseq;		  /* AL_EV_RESULT */
-	uint64_t nonce;		  /* AL_EV_PROBED */
 	al_cause_t cause;	  /* AL_EV_END */
 	al_refusal_t refusal; /* AL_EV_SAVED: of the claim on the talker */
 	al_str_t data;		  /* AL_EV_PACKET */
@@ -64,6 +63,7 @@ typedef struct al_actor_class
 {
 	const char *name; /* starts the user part of its URI */
 	const char *kind; /* of its row in mcptt_al_state */
+	size_t size;	  /* of the structure that begins with the actor */
 	/* Returns false once the actor has nothing left to do. */
 	bool (*handle)(al_actor_t *actor, const al_event_t *event);
 	/* The earliest deadline, or 0. */
@@ -153,5 +153,7 @@ void al_alias_drop(al_alias_t *alias);
 #define AL_TICK_MS 50
 /* For the timer process: runs every actor whose deadline has come. */
 void al_actors_tick(void);
+/* It then rests until the next one comes, or until `latest`. */
+void al_actors_rest(int64_t latest);
 
 #endif

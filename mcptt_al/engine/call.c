@@ -355,4 +355,4 @@ static void destroy(al_actor_t *actor)
 }
 
 const al_actor_class_t al_call_class = {
-		"al", "call", handle, next_due, destroy};
+		"al", "call", sizeof(al_call_t), handle, next_due, destroy};

@@ -7,14 +7,13 @@
 
 #include "../report.h"
 #include "../settings.h"
+#include "../sip/probes.h"
 #include "../stats.h"
 #include "leg.h"
 
 /* RFC 3261 T2: the longest gap between repeats of a 2xx. */
 #define REPEAT_INTERVAL_MS 4000
 #define BYE_PAUSE_MS 2000
-/* RFC 3261 T1 */
-#define LIGHT_PROBE_MS 500
 
 void al_leg_init(al_leg_t *leg, al_actor_t *actor, int side, al_move_f *move)
 {
@@ -156,47 +155,58 @@ void al_leg_end(al_leg_t *leg, const al_reply_t *refusal)
 	step(leg, AL_LEG_EV_END, NULL, refusal);
 }
 
-static void send_probe(al_leg_t *leg)
+static bool may_probe(const al_leg_t *leg)
 {
-	leg->probe_nonce = 0;
-	leg->probe_cseq = al_leg_send(leg, "OPTIONS", AL_STR_NONE, AL_STR_NONE);
+	return !leg->probe_cseq && al_leg_is_up(leg);
+}
+
+static void set_probe_deadline(al_leg_t *leg, int milliseconds)
+{
+	leg->due[AL_TIMER_PROBE] =
+			al_earlier(leg->due[AL_TIMER_PROBE], al_now() + milliseconds);
 }
 
 void al_leg_probe(al_leg_t *leg)
 {
-	if(leg->probe_cseq || !al_leg_is_up(leg))
+	if(!may_probe(leg))
 		return;
-	send_probe(leg);
+	leg->probe_cseq = al_leg_send(leg, "OPTIONS", AL_STR_NONE, AL_STR_NONE);
 	if(leg->probe_cseq)
-		leg->due[AL_TIMER_PROBE] = al_now() + al_settings.probe_timeout;
+		set_probe_deadline(leg, al_settings.probe_timeout);
 }
 
 void al_leg_probe_lightly(al_leg_t *leg)
 {
-	al_outgoing_t request;
-
-	if(leg->probe_cseq || !al_leg_is_up(leg))
+	if(!may_probe(leg))
 		return;
-	request = al_leg_request(leg, "OPTIONS");
-	leg->probe_nonce = al_settings.probe_timeout < 2 * LIGHT_PROBE_MS
-							   ? 0
-							   : al_txn_send_once(&request);
-	if(!leg->probe_nonce) {
-		leg->local_cseq--;
+	al_probes_pace();
+	/* Only the answer to a transaction lifts a deadline. */
+	if(leg->due[AL_TIMER_PROBE]
+			|| al_settings.probe_timeout < 2 * AL_PROBE_WAIT_MS
+			|| al_leg_send_light_probe(leg) < 0)
 		al_leg_probe(leg);
-		return;
-	}
-	leg->probe_cseq = request.cseq;
-	leg->due[AL_TIMER_PROBE] = al_now() + LIGHT_PROBE_MS;
+}
+
+static unsigned on_light_probe_failure(al_leg_t *leg, int status)
+{
+	if(status)
+		return al_leg_leave(leg, AL_CAUSE_PARTY_GONE);
+	if(!may_probe(leg))
+		return 0;
+	al_leg_probe(leg);
+	/* The time runs on, even if that could not be sent. */
+	set_probe_deadline(leg, al_settings.probe_timeout - AL_PROBE_WAIT_MS);
+	return 0;
 }
 
 static unsigned on_probe_result(al_leg_t *leg, const al_event_t *event)
 {
-	if(!leg->probe_cseq || event->cseq != leg->probe_cseq
-			|| event->nonce != leg->probe_nonce)
+	if(!leg->probe_cseq || event->cseq != leg->probe_cseq)
 		return 0;
 	leg->probe_cseq = 0;
 	leg->due[AL_TIMER_PROBE] = 0;
+	if(!al_status_ends_dialog(event->status))
+		al_stats_add(AL_STAT_PROBES_ANSWERED, 1);
 	return al_status_ends_dialog(event->status)
 				   ? al_leg_leave(leg, AL_CAUSE_PARTY_GONE)
 				   : 0;
@@ -376,6 +386,8 @@ static unsigned on_timer(al_leg_t *leg)
 {
 	int64_t now = al_now();
 
+	if(al_deadline_passed(&leg->due[AL_TIMER_TRYING], now))
+		al_txn_send_trying(&leg->invite);
 	if(al_deadline_passed(&leg->due[AL_TIMER_REPEAT], now)) {
 		if(leg->repeat)
 			al_repeat_send(leg->repeat);
@@ -390,14 +402,8 @@ static unsigned on_timer(al_leg_t *leg)
 	}
 	if(al_deadline_passed(&leg->due[AL_TIMER_BYE], now))
 		send_bye(leg);
-	if(al_deadline_passed(&leg->due[AL_TIMER_PROBE], now)) {
-		if(!leg->probe_nonce)
-			return al_leg_leave(leg, AL_CAUSE_PARTY_GONE);
-		/* The time runs on, even if this cannot be sent. */
-		send_probe(leg);
-		leg->due[AL_TIMER_PROBE] =
-				now + al_settings.probe_timeout - LIGHT_PROBE_MS;
-	}
+	if(al_deadline_passed(&leg->due[AL_TIMER_PROBE], now))
+		return al_leg_leave(leg, AL_CAUSE_PARTY_GONE);
 	if(al_deadline_passed(&leg->due[AL_TIMER_SESSION], now))
 		return al_leg_leave(leg, AL_CAUSE_SESSION_EXPIRED);
 	if(al_deadline_passed(&leg->due[AL_TIMER_OFFER], now))
@@ -422,7 +428,7 @@ unsigned al_leg_handle(al_leg_t *leg, const al_event_t *event)
 		case AL_EV_RESULT:
 			return on_result(leg, event);
 		case AL_EV_PROBED:
-			return on_probe_result(leg, event);
+			return on_light_probe_failure(leg, event->status);
 		case AL_EV_TIMER:
 			return on_timer(leg);
 		default:

@@ -31,6 +31,7 @@ typedef enum al_leg_text
 
 typedef enum al_leg_timer
 {
+	AL_TIMER_TRYING,
 	AL_TIMER_ACK,
 	AL_TIMER_REPEAT,
 	AL_TIMER_OFFER, /* send a refresh, or an offer that had to wait */
@@ -84,7 +85,6 @@ struct al_leg
 	uint32_t invite_cseq;
 	uint32_t offer_cseq;
 	uint32_t probe_cseq;
-	uint64_t probe_nonce; /* 0 if the probe has a transaction */
 	uint32_t bye_cseq;
 	uint32_t ack_cseq;
 	uint64_t branch_key; /* of the INVITE that began it */
@@ -161,6 +161,8 @@ al_outgoing_t al_leg_request(al_leg_t *leg, const char *method);
 uint32_t al_leg_send(
 		al_leg_t *leg, const char *method, al_str_t headers, al_str_t body);
 void al_leg_release_ack(al_leg_t *leg);
+/* An OPTIONS with no transaction. Fails if one is needed. */
+int al_leg_send_light_probe(al_leg_t *leg);
 void al_leg_send_ack(const al_leg_t *leg, uint32_t cseq);
 /* ACK and BYE for a 2xx that nobody wants. */
 void al_dialog_dismiss(const al_message_t *response);

@@ -10,6 +10,7 @@
 #include "../cluster/cluster.h"
 #include "../media/relay_backlog.h"
 #include "../settings.h"
+#include "../sip/probes.h"
 #include "../store/audit.h"
 #include "../store/bindings.h"
 #include "../store/journal.h"
@@ -17,10 +18,11 @@
 #include "../store/waiters.h"
 #include "../xcap/xcap.h"
 #include "call.h"
+#include "inbox.h"
 #include "processes.h"
 
 #define RELAY_RETRY_MS 250
-#define WRITER_WAIT_MS 1000
+#define NO_RELAY_MS 60000
 #define SWEEP_INTERVAL_MS 1000
 /* Beyond this, packets are left to gather: to wake costs more than to read. */
 #define FLOOR_WAKES_PER_SECOND 100
@@ -33,8 +35,6 @@ static void run_floor(void)
 {
 	al_bucket_t wakes = {0};
 
-	if(al_floor_ports_listen() < 0)
-		return;
 	for(;;) {
 		bool more = al_floor_ports_wait(al_floor_deliver);
 
@@ -52,11 +52,15 @@ static void run_timer(void)
 
 	for(;;) {
 		int64_t now = al_now();
+		/* So it also learns in time of a probe that another process sends. */
+		int64_t most = al_settings.cluster ? 1 : AL_PROBE_WAIT_MS;
 
-		al_pause(AL_TICK_MS - now % AL_TICK_MS);
+		al_actors_rest(
+				al_earlier(now - now % AL_TICK_MS + most, al_probes_due()));
 		cfg_update();
 		al_cluster_watch_lease();
 		al_actors_tick();
+		al_inbox_notice_silence();
 		if(al_deadline_passed(&sweep_due, now)) {
 			al_bindings_sweep();
 			sweep_due = now + SWEEP_INTERVAL_MS;
@@ -71,7 +75,7 @@ static void run_relay(void)
 			interval && al_settings.relayed ? al_now() + interval : 0;
 
 	for(;;) {
-		al_pause(RELAY_RETRY_MS);
+		al_pause(al_settings.relayed ? RELAY_RETRY_MS : NO_RELAY_MS);
 		cfg_update();
 		al_relay_backlog_work();
 		if(al_deadline_passed(&check_due, al_now())) {
@@ -85,9 +89,8 @@ static void run_writer(void)
 {
 	al_sqlite_grow_log();
 	for(;;) {
-		al_journal_work(WRITER_WAIT_MS);
+		al_journal_work(al_audit_tidy());
 		cfg_update();
-		al_audit_tidy();
 	}
 }
 

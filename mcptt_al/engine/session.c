@@ -237,4 +237,4 @@ static void destroy(al_actor_t *actor)
 }
 
 const al_actor_class_t al_session_class = {
-		"pes", "session", handle, next_due, destroy};
+		"pes", "session", sizeof(al_session_t), handle, next_due, destroy};

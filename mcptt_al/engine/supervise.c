@@ -4,17 +4,18 @@
 #include <stdlib.h>
 
 #include "../facts.h"
-#include "../gather.h"
 #include "../media/relay.h"
 #include "../settings.h"
 #include "../store/bindings.h"
+#include "../store/parties.h"
 #include "call.h"
 #include "directory.h"
 
 /* Time-outs in a row, with no success in any process, that mean no relay is up.
  */
 #define SILENCES_MAX 3
-#define PROBE_BATCHES 30
+#define PROBE_BATCHES_LEAST 15
+#define PROBES_PER_BATCH 700
 
 uint64_t al_call_user_key(al_str_t impu, bool talks)
 {
@@ -71,10 +72,14 @@ static void probe(al_call_t *call, int side, void (*send)(al_leg_t *leg))
 void al_call_plan_probe(al_call_t *call)
 {
 	int64_t interval = al_settings.probe_interval * 1000LL;
+	int64_t period = interval / PROBE_BATCHES_LEAST;
 	int64_t due = al_now() + interval;
 
 	/* Probes that go out together share the cost of waking. */
-	call->probe_due = interval ? due - due % (interval / PROBE_BATCHES) : 0;
+	while(period > AL_TICK_MS
+			&& al_parties_calls() * period > PROBES_PER_BATCH * interval)
+		period /= 2;
+	call->probe_due = interval ? due - due % period : 0;
 }
 
 /* Either party may have hung up while nobody was here to hear it. */
@@ -112,7 +117,6 @@ void al_call_supervise(al_turn_t *turn)
 	if(al_deadline_passed(&call->binding_due, now))
 		al_call_check_users(turn);
 	if(al_deadline_passed(&call->probe_due, now) && !turn->pending) {
-		al_gather_expect_answer();
 		probe(call, !al_call_talker_side(call), al_leg_probe_lightly);
 		al_call_plan_probe(call);
 	}

@@ -11,6 +11,7 @@
 #include "core/mem/shm.h"
 #include "core/pt.h"
 
+#include "../clock.h"
 #include "../settings.h"
 #include "../sip/message.h"
 #include "../sip/transport.h"
@@ -25,7 +26,11 @@
 static const int families[FAMILIES] = {4, 6};
 static al_endpoint_t advertised[FAMILIES];
 static int sockets[FAMILIES * PORTS_MAX];
-static int *turn;
+static struct
+{
+	int turn;
+	volatile int64_t stood_in_until;
+} * shared;
 static int poller = -1;
 
 static socklen_t to_sockaddr(
@@ -99,12 +104,29 @@ static int open_family(int index, al_endpoint_t address)
 	return register_fds(al_settings.floor_port_count) < 0 ? -1 : 0;
 }
 
+static int watch_ports(void)
+{
+	poller = register_fds(1) < 0 ? -1 : epoll_create1(EPOLL_CLOEXEC);
+	for(int port = 0; poller >= 0 && port < AL_COUNT(sockets); port++) {
+		struct epoll_event watch = {.events = EPOLLIN, .data.u32 = port};
+
+		if(!advertised[port / PORTS_MAX].family
+				|| port % PORTS_MAX >= al_settings.floor_port_count)
+			continue;
+		if(epoll_ctl(poller, EPOLL_CTL_ADD, sockets[port], &watch) < 0)
+			poller = -1;
+	}
+	if(poller < 0)
+		LM_ERR("cannot watch the floor ports: %s\n", strerror(errno));
+	return poller < 0 ? -1 : 0;
+}
+
 int al_floor_ports_open(void)
 {
 	al_endpoint_t bound[FAMILIES] = {{0}};
 
-	turn = shm_mallocxz(sizeof(*turn));
-	if(!turn
+	shared = shm_mallocxz(sizeof(*shared));
+	if(!shared
 			|| read_addresses(
 					   "floor_address", &al_settings.floor_address, bound)
 					   < 0
@@ -120,7 +142,7 @@ int al_floor_ports_open(void)
 		else if(open_family(i, bound[i]) < 0)
 			return -1;
 	}
-	return 0;
+	return watch_ports();
 }
 
 int al_floor_port_next(int family)
@@ -130,7 +152,7 @@ int al_floor_port_next(int family)
 	if(!advertised[index].family)
 		return AL_NO_PORT;
 	return index * PORTS_MAX
-		   + (int)((unsigned)atomic_add_int(turn, 1)
+		   + (int)((unsigned)atomic_add_int(&shared->turn, 1)
 				   % (unsigned)al_settings.floor_port_count);
 }
 
@@ -167,23 +189,6 @@ int al_floor_port_send(int port, const al_endpoint_t *to, al_str_t packet)
 	return 0;
 }
 
-int al_floor_ports_listen(void)
-{
-	poller = epoll_create1(EPOLL_CLOEXEC);
-	for(int port = 0; poller >= 0 && port < AL_COUNT(sockets); port++) {
-		struct epoll_event watch = {.events = EPOLLIN, .data.u32 = port};
-
-		if(!advertised[port / PORTS_MAX].family
-				|| port % PORTS_MAX >= al_settings.floor_port_count)
-			continue;
-		if(epoll_ctl(poller, EPOLL_CTL_ADD, sockets[port], &watch) < 0)
-			poller = -1;
-	}
-	if(poller < 0)
-		LM_ERR("cannot watch the floor ports: %s\n", strerror(errno));
-	return poller < 0 ? -1 : 0;
-}
-
 /* Returns whether the port may have more. */
 static bool read_packets(int port, al_floor_packet_f *deliver)
 {
@@ -212,13 +217,28 @@ static bool read_packets(int port, al_floor_packet_f *deliver)
 	return count == BURST;
 }
 
-bool al_floor_ports_wait(al_floor_packet_f *deliver)
+static bool read_ports(al_floor_packet_f *deliver, int wait_ms)
 {
 	struct epoll_event ready[64];
-	int count = epoll_wait(poller, ready, AL_COUNT(ready), -1);
+	int count = epoll_wait(poller, ready, AL_COUNT(ready), wait_ms);
 	bool more = count == AL_COUNT(ready);
 
 	for(int i = 0; i < count; i++)
 		more |= read_packets((int)ready[i].data.u32, deliver);
 	return more;
+}
+
+bool al_floor_ports_wait(al_floor_packet_f *deliver)
+{
+	int64_t rest;
+
+	while((rest = shared->stood_in_until - al_now()) > 0)
+		al_pause(rest);
+	return read_ports(deliver, -1);
+}
+
+void al_floor_ports_stand_in(al_floor_packet_f *deliver, int milliseconds)
+{
+	if(!read_ports(deliver, 0))
+		shared->stood_in_until = al_now() + milliseconds;
 }

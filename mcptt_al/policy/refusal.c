@@ -83,10 +83,10 @@ const char *al_status_phrase(int status)
 	{
 		int status;
 		const char *phrase;
-	} phrases[] = {{180, "Ringing"}, {183, "Session Progress"}, {200, "OK"},
-			{400, "Bad Request"}, {403, "Forbidden"}, {404, "Not Found"},
-			{405, "Method Not Allowed"}, {408, "Request Timeout"},
-			{412, "Conditional Request Failed"},
+	} phrases[] = {{100, "Trying"}, {180, "Ringing"}, {183, "Session Progress"},
+			{200, "OK"}, {400, "Bad Request"}, {403, "Forbidden"},
+			{404, "Not Found"}, {405, "Method Not Allowed"},
+			{408, "Request Timeout"}, {412, "Conditional Request Failed"},
 			{413, "Request Entity Too Large"}, {420, "Bad Extension"},
 			{422, "Session Interval Too Small"}, {469, "Bad Info Package"},
 			{480, "Temporarily Unavailable"},

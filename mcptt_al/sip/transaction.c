@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-#include <inttypes.h>
 #include <string.h>
 
 #include "core/data_lump_rpl.h"
@@ -13,13 +12,12 @@
 #include "modules/tm/tm_load.h"
 
 #include "../policy/refusal.h"
-#include "../store/table.h"
+#include "../wire/once.h"
 #include "../wire/uri.h"
 #include "transaction.h"
 #include "transport.h"
 
 #define HEADERS_SIZE 16384
-#define ONCE_BRANCH "z9hG4bK-once-"
 
 typedef struct receipt
 {
@@ -130,6 +128,15 @@ int al_txn_hold(sip_msg_t *request, unsigned milliseconds, al_txn_t *txn)
 	return txn->set ? 0 : -1;
 }
 
+bool al_txn_withhold_trying(void)
+{
+	struct cell *cell = tm.t_gett();
+	bool owed = cell->flags & T_AUTO_INV_100;
+
+	cell->flags &= ~T_AUTO_INV_100;
+	return owed;
+}
+
 bool al_txn_is_cancelled(const al_txn_t *txn)
 {
 	borrowed_t borrowed;
@@ -188,6 +195,17 @@ int al_txn_reply(const al_txn_t *txn, const al_reply_t *reply)
 	result = reply_to(borrowed.cell, reply);
 	give_back(&borrowed);
 	return result;
+}
+
+void al_txn_send_trying(const al_txn_t *txn)
+{
+	borrowed_t borrowed;
+
+	if(!borrow(txn, &borrowed))
+		return;
+	if(borrowed.cell->uas.status < 100)
+		(void)reply_to(borrowed.cell, &(al_reply_t){.status = 100});
+	give_back(&borrowed);
 }
 
 void al_txn_reply_lightly(sip_msg_t *request, const al_reply_t *reply)
@@ -366,9 +384,8 @@ static void write_party(
 	al_buf_put(out, "\r\n");
 }
 
-uint64_t al_txn_send_once(const al_outgoing_t *request)
+int al_txn_send_once(const al_outgoing_t *request, uint64_t nonce)
 {
-	uint64_t nonce = al_random();
 	dlg_t dialog = {0};
 	str next_hop;
 	AL_BUF(routes, AL_UDP_LIMIT);
@@ -376,40 +393,30 @@ uint64_t al_txn_send_once(const al_outgoing_t *request)
 
 	if(script_sees_requests || !request->socket
 			|| al_socket_is_stream(request->socket))
-		return 0;
+		return -1;
 	route(request, &dialog, &routes);
-	al_buf_printf(&text, "%s %.*s SIP/2.0\r\nVia: SIP/2.0/UDP ",
-			request->method, AL_FMT(dialog.rem_target));
+	al_buf_put(&text, request->method);
+	al_buf_char(&text, ' ');
+	al_buf_add(&text, al_plain_str(dialog.rem_target));
+	al_buf_put(&text, " SIP/2.0\r\nVia: SIP/2.0/UDP ");
 	al_socket_write(&text, request->socket);
-	al_buf_put(&text, ";branch=" ONCE_BRANCH);
-	al_buf_number(&text, nonce);
+	al_buf_put(&text, ";branch=");
+	al_once_write_branch(&text, nonce);
 	al_buf_put(&text, "\r\nMax-Forwards: 70\r\n");
 	al_buf_add(&text, al_buf_str(&routes));
 	write_party(&text, "From", request->local_uri, request->local_tag);
 	write_party(&text, "To", request->remote_uri, request->remote_tag);
 	al_header_write(&text, "Call-ID", request->call_id);
-	al_buf_printf(&text, "CSeq: %" PRIu32 " %s\r\nContent-Length: 0\r\n\r\n",
-			request->cseq, request->method);
+	al_buf_put(&text, "CSeq: ");
+	al_buf_number(&text, request->cseq);
+	al_buf_char(&text, ' ');
+	al_buf_put(&text, request->method);
+	al_buf_put(&text, "\r\nContent-Length: 0\r\n\r\n");
 	next_hop = dialog.dst_uri.len > 0 ? dialog.dst_uri : dialog.rem_target;
-	if(routes.full || text.full
-			|| al_hop_send_datagram(al_plain_str(next_hop), request->socket,
-					   al_buf_str(&text))
-					   < 0)
-		return 0;
-	return nonce;
-}
-
-uint64_t al_txn_once_nonce(const sip_msg_t *response)
-{
-	al_str_t branch = response->via1 && response->via1->branch
-							  ? al_plain_str(response->via1->branch->value)
-							  : AL_STR_NONE;
-	uint64_t nonce = 0;
-
-	if(al_str_starts(branch, ONCE_BRANCH))
-		(void)al_str_number(
-				al_str_skip(branch, AL_STR(ONCE_BRANCH).len), &nonce);
-	return nonce;
+	if(routes.full || text.full)
+		return -1;
+	return al_hop_send_datagram(
+			al_plain_str(next_hop), request->socket, al_buf_str(&text));
 }
 
 void al_txn_cancel(const al_txn_t *txn, bool proceeding)

@@ -9,7 +9,6 @@
 #include "../stats.h"
 #include "audit.h"
 #include "journal.h"
-#include "sqlite.h"
 #include "table.h"
 
 #define DAY_MS 86400000
@@ -20,6 +19,7 @@
 #define TALLY_INTERVAL_MS 10000
 /* Rows removed at a time, so that calls never wait long behind it. */
 #define PRUNE_LIMIT 2000
+#define PRUNE_PAUSE_MS 1000
 
 const char *const al_audit_columns[AL_AUDIT_COLUMNS] = {"seq", "id", "node",
 		"kind", "type", "listening", "listened_to", "origin", "began",
@@ -179,10 +179,7 @@ static bool prune(const char *selection)
 	al_buf_printf(&sql,
 			"DELETE FROM mcptt_al_audit WHERE seq IN (%s LIMIT %d);\n",
 			selection, PRUNE_LIMIT);
-	if(al_db_transact(al_buf_str(&sql)) < 0)
-		return false;
-	al_sqlite_checkpoint(true);
-	return true;
+	return al_db_transact(al_buf_str(&sql)) == 0;
 }
 
 static bool prune_old(void)
@@ -217,14 +214,14 @@ static bool prune_refusals(void)
 	return false;
 }
 
-void al_audit_tidy(void)
+int al_audit_tidy(void)
 {
 	static int64_t tally_due = 1;
 	static int64_t prune_due = 1;
 	int64_t now = al_now();
 
 	if(al_journal_is_failing())
-		return;
+		return PRUNE_PAUSE_MS;
 	if(al_deadline_passed(&tally_due, now)) {
 		record_tally();
 		tally_due = now + TALLY_INTERVAL_MS;
@@ -232,6 +229,8 @@ void al_audit_tidy(void)
 	if(al_deadline_passed(&prune_due, now))
 		prune_due =
 				prune_old() || prune_refusals() ? now : now + TIDY_INTERVAL_MS;
+	return prune_due == now ? PRUNE_PAUSE_MS
+							: (int)(al_earlier(tally_due, prune_due) - now);
 }
 
 /* One index serves each of these, however large the table. */

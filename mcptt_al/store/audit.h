@@ -48,8 +48,9 @@ void al_audit_write_ended(const al_summary_t *call, al_buf_t *sql);
 
 /* Past audit_refusal_rate, refusals are only counted, in one record. */
 void al_audit_refusal(const al_summary_t *refused);
-/* For the writer, about once a second: that record, and the retention. */
-void al_audit_tidy(void);
+/* For the writer: that record, and the retention. Returns the milliseconds
+ * after which it wants to be called again. */
+int al_audit_tidy(void);
 
 /* In the order in which they began. */
 int al_audit_find(

@@ -30,7 +30,11 @@ static struct
 	gen_lock_t lock;
 	al_table_t by_impu;
 	al_table_t by_id;
-	size_t swept;
+	size_t swept; /* slots, in this lap */
+	/* No binding expires before the first, which a lap replaces by the second.
+	 */
+	int64_t soonest;
+	int64_t soonest_in_lap;
 } * bindings;
 
 static bool (*watcher)(const al_binding_t *binding);
@@ -113,6 +117,9 @@ int al_bindings_put(const al_binding_t *given)
 
 	lock_get(&bindings->lock);
 	old = find(impu);
+	bindings->soonest = al_earlier(bindings->soonest, given->expires);
+	bindings->soonest_in_lap =
+			al_earlier(bindings->soonest_in_lap, given->expires);
 	told.stored = old && old->stored;
 	if(old)
 		drop(old);
@@ -227,22 +234,34 @@ void al_bindings_each(al_binding_f *visit, void *context)
 	lock_release(&bindings->lock);
 }
 
+static void sweep_slot(al_link_t *link, int64_t now)
+{
+	while(link) {
+		binding_t *binding = AL_OWNER(link, binding_t, by_impu);
+
+		link = link->next;
+		if(binding->expires <= now)
+			end(binding, binding->expires);
+		else
+			bindings->soonest_in_lap =
+					al_earlier(bindings->soonest_in_lap, binding->expires);
+	}
+}
+
 void al_bindings_sweep(void)
 {
 	const al_table_t *table = &bindings->by_impu;
 	int64_t now = al_wall_clock();
 
 	lock_get(&bindings->lock);
-	for(size_t n = 0; n < table->size / SWEEP_SLICES; n++) {
-		al_link_t *link = table->slots[bindings->swept++ % table->size];
-
-		while(link) {
-			binding_t *binding = AL_OWNER(link, binding_t, by_impu);
-
-			link = link->next;
-			if(binding->expires <= now)
-				end(binding, binding->expires);
-		}
+	if(bindings->soonest && bindings->soonest <= now)
+		for(size_t n = table->size / SWEEP_SLICES;
+				n > 0 && bindings->swept < table->size; n--)
+			sweep_slot(table->slots[bindings->swept++], now);
+	if(bindings->swept == table->size) {
+		bindings->swept = 0;
+		bindings->soonest = bindings->soonest_in_lap;
+		bindings->soonest_in_lap = 0;
 	}
 	lock_release(&bindings->lock);
 }

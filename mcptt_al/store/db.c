@@ -96,13 +96,15 @@ static int run(al_str_t sql, al_row_f *take_row, void *context)
 static int connect_once(void)
 {
 	str url = al_kamailio_str(al_str(al_settings.db_url));
+	AL_BUF(sql, 64);
 
 	if(connection)
 		return 0;
 	connection = driver.init(&url);
 	if(!connection)
 		return -1;
-	return is_sqlite ? run(AL_STR("PRAGMA busy_timeout=500"), NULL, NULL) : 0;
+	al_buf_printf(&sql, "PRAGMA busy_timeout=%d", AL_SQLITE_WAIT_MS);
+	return is_sqlite ? run(al_buf_str(&sql), NULL, NULL) : 0;
 }
 
 void al_db_close(void)

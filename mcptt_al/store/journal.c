@@ -1,18 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-#include <poll.h>
-#include <string.h>
-#include <sys/eventfd.h>
-
 #include "core/dprint.h"
 #include "core/locking.h"
 #include "core/mem/shm.h"
-#include "core/pt.h"
 
+#include "../bell.h"
 #include "../clock.h"
 #include "../settings.h"
 #include "db.h"
 #include "journal.h"
+#include "queue.h"
+#include "spool.h"
 #include "sqlite.h"
 #include "waiters.h"
 
@@ -20,98 +18,70 @@
 #define RETRY_MS 200
 #define CROWDED_BYTES (4 * 1024 * 1024)
 #define AWAITED_PER_CALL 2
-#define BUSY_BURST 60
+#define BUSY_BURST 20
 #define BUSY_LINGER_MS 200
 /* How long calls wait behind a setup worker before another is woken. */
 #define WORKER_PATIENCE_MS 2
-/* How long a commit waits beyond its time for a lead to finish its batch. */
-#define LEAD_PATIENCE_MS 3
-
-typedef struct job
-{
-	al_waiter_t waiter;
-	struct job *next;
-	int len;
-	char sql[];
-} job_t;
-
-typedef struct queue
-{
-	job_t *first;
-	job_t **last;
-} queue_t;
 
 static struct
 {
 	gen_lock_t lock;
-	queue_t due; /* a job stays here until it has been committed */
-	uint64_t added;
-	uint64_t written;
-	long bytes;
-	bool failed;
+	al_bucket_t calm_allowance;
 	bool asleep; /* the writer is, and must be woken */
-	int64_t writing_since;
+	/* Not 0 while one process, the writer or a lead, has the turn to commit. */
+	volatile int64_t committing_since;
 	volatile int64_t busy_until;
+	volatile uint64_t wanted; /* in the database at once */
+	/* The rest is the writer's to change. */
+	volatile int64_t writing_since;
+	volatile uint64_t written;
+	volatile bool failed;
 } * journal;
 
-static int wake_writer = -1;
-
-static void push(queue_t *queue, job_t *job)
-{
-	job->next = NULL;
-	*queue->last = job;
-	queue->last = &job->next;
-}
-
-static job_t *pop(queue_t *queue)
-{
-	job_t *job = queue->first;
-
-	if(job)
-		queue->first = job->next;
-	if(!queue->first)
-		queue->last = &queue->first;
-	return job;
-}
+static int writers_bell = -1;
 
 int al_journal_init(void)
 {
 	journal = shm_mallocxz(sizeof(*journal));
-	wake_writer = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	if(!journal || !lock_init(&journal->lock) || wake_writer < 0
-			|| register_fds(1) < 0) {
+	writers_bell = al_bell_new();
+	if(!journal || !lock_init(&journal->lock) || writers_bell < 0
+			|| al_queue_init() < 0) {
 		LM_ERR("cannot make the queue of writes\n");
+		journal = NULL;
 		return -1;
 	}
-	journal->due.last = &journal->due.first;
 	return al_waiters_init();
+}
+
+/* Only new calls make the server busy. Any write then keeps it so. */
+static void count_write(bool awaited)
+{
+	if((awaited || al_journal_is_busy())
+			&& !al_bucket_take(&journal->calm_allowance,
+					al_settings.busy_rate * AWAITED_PER_CALL, BUSY_BURST))
+		journal->busy_until = journal->calm_allowance.last + BUSY_LINGER_MS;
 }
 
 int al_journal_add(const al_buf_t *sql, uint64_t waiter)
 {
-	job_t *job = sql->full ? NULL : shm_malloc(sizeof(*job) + (size_t)sql->len);
 	bool asleep;
 
-	if(!job)
+	if(sql->full || al_queue_add(al_buf_str(sql), waiter) < 0)
 		return -1;
-	job->waiter.call = waiter;
-	job->len = sql->len;
-	memcpy(job->sql, sql->s, (size_t)sql->len);
 	lock_get(&journal->lock);
+	count_write(waiter != 0);
 	asleep = journal->asleep;
 	journal->asleep = false;
-	push(&journal->due, job);
-	journal->added++;
-	journal->bytes += sql->len;
 	lock_release(&journal->lock);
 	if(asleep)
-		(void)eventfd_write(wake_writer, 1);
+		al_bell_ring(writers_bell);
 	return 0;
 }
 
 bool al_journal_is_stalled(void)
 {
-	int64_t since = journal->writing_since;
+	int64_t since =
+			al_earlier(journal->committing_since, journal->writing_since);
 
 	return since && al_now() - since > al_settings.record_timeout;
 }
@@ -126,81 +96,145 @@ bool al_journal_is_busy(void)
 	return al_settings.busy_rate == 0 || al_now() < journal->busy_until;
 }
 
-void al_journal_hurry(void)
-{
-	if(journal->due.first)
-		(void)eventfd_write(wake_writer, 1);
-}
-
 bool al_journal_is_crowded(void)
 {
-	return journal->bytes > CROWDED_BYTES;
+	return al_queue_bytes() > CROWDED_BYTES;
 }
 
 long al_journal_backlog(void)
 {
-	long backlog;
+	return al_queue_length();
+}
 
-	lock_get(&journal->lock);
-	backlog = (long)(journal->added - journal->written);
-	lock_release(&journal->lock);
-	return backlog;
+long al_journal_spooled(void)
+{
+	uint64_t written = journal->written;
+	uint64_t retired = al_queue_retired();
+
+	return retired > written ? (long)(retired - written) : 0;
 }
 
 bool al_journal_catch_up(int milliseconds)
 {
 	int64_t give_up = al_now() + milliseconds;
-	uint64_t wanted = journal->added;
+	uint64_t wanted;
 
+	lock_get(&journal->lock);
+	wanted = al_queue_added();
+	journal->wanted = wanted;
+	lock_release(&journal->lock);
+	if(journal->written < wanted)
+		al_bell_ring(writers_bell);
 	while(journal->written < wanted && !journal->failed && al_now() < give_up)
 		al_pause(1);
 	return journal->written >= wanted;
 }
 
-/* Only the writer takes jobs off, so it can read `count` of them unlocked. */
-static int write_batch(long count)
+static bool take_turn(void)
+{
+	bool taken;
+
+	lock_get(&journal->lock);
+	taken = !journal->committing_since;
+	if(taken)
+		journal->committing_since = al_now();
+	lock_release(&journal->lock);
+	return taken;
+}
+
+static void end_turn(void)
+{
+	lock_get(&journal->lock);
+	journal->committing_since = 0;
+	lock_release(&journal->lock);
+}
+
+static bool may_spool(void)
+{
+	return !journal->failed && al_journal_is_busy() && al_spool_has_room();
+}
+
+static int commit_to_spool(void)
+{
+	al_buf_t batch = al_spool_batch();
+	int count = al_queue_read(&batch);
+
+	if(count > 0 && al_spool_append(&batch, count) < 0)
+		return -1;
+	al_queue_retire(count);
+	return 0;
+}
+
+/* Returns how many writes it took. */
+static int commit_to_database(void)
 {
 	static char space[BATCH_SIZE];
 	al_buf_t batch = al_buf(space, sizeof(space));
-	const job_t *job = journal->due.first;
-	int taken = 0;
+	int count = al_queue_read(&batch);
 
-	while(batch.len + job->len < batch.size) {
-		al_buf_add(&batch, (al_str_t){job->sql, job->len});
-		if(++taken == count)
-			break;
-		job = job->next;
-	}
-	return al_db_transact(al_buf_str(&batch)) < 0 ? -1 : taken;
+	if(count > 0 && al_db_transact(al_buf_str(&batch)) < 0)
+		return -1;
+	journal->written = al_queue_retired() + (uint64_t)count;
+	al_queue_retire(count);
+	return count;
 }
 
-/* Only new calls make the server busy. Any write then keeps it so. */
-static void count_write(bool awaited)
+void al_journal_hurry(void)
 {
-	static al_bucket_t allowance;
+	bool done = false;
 
-	if((awaited || al_journal_is_busy())
-			&& !al_bucket_take(&allowance,
-					al_settings.busy_rate * AWAITED_PER_CALL, BUSY_BURST))
-		journal->busy_until = allowance.last + BUSY_LINGER_MS;
+	if(al_queue_length() == 0)
+		return;
+	if(may_spool() && take_turn()) {
+		done = may_spool() && commit_to_spool() == 0;
+		end_turn();
+	}
+	/* The writer also finds workers for the calls of a lead that is late. */
+	if(!done || !al_waiters_have_lead())
+		al_bell_ring(writers_bell);
 }
 
-static void retire(int count)
+static bool is_wanted(void)
 {
-	for(int i = 0; i < count; i++) {
-		job_t *job;
+	return journal->written < journal->wanted;
+}
 
-		lock_get(&journal->lock);
-		job = pop(&journal->due);
-		journal->written++;
-		journal->bytes -= job->len;
-		lock_release(&journal->lock);
-		count_write(job->waiter.call != 0);
-		if(job->waiter.call)
-			al_waiters_add(&job->waiter);
-		else
-			shm_free(job);
-	}
+static int move_spool(int (*move)(uint64_t *moved))
+{
+	uint64_t moved = 0;
+	int result;
+
+	journal->writing_since = al_now();
+	result = move(&moved);
+	journal->written += moved;
+	journal->writing_since = 0;
+	return result;
+}
+
+/* Ends the turn. What was spooled goes to the database before what came after.
+ */
+static int commit(void)
+{
+	int result = 0;
+
+	if(!may_spool() || commit_to_spool() < 0)
+		result = move_spool(al_spool_empty) < 0 ? -1 : commit_to_database();
+	end_turn();
+	return result;
+}
+
+static bool is_time_to_move(void)
+{
+	int64_t due = al_spool_due();
+
+	return due
+		   && (due <= al_now() || is_wanted() || journal->failed
+				   || !al_journal_is_busy());
+}
+
+static bool lead_commits(void)
+{
+	return may_spool() && al_waiters_have_lead() && !is_wanted();
 }
 
 static void note_health(bool failed)
@@ -212,74 +246,88 @@ static void note_health(bool failed)
 	journal->failed = failed;
 }
 
-static void await_wake(int64_t milliseconds)
+static void rest_until(int64_t time)
 {
-	struct pollfd bell = {wake_writer, POLLIN, 0};
-	eventfd_t wakes;
+	int64_t milliseconds = time - al_now();
 
-	if(milliseconds > 0 && poll(&bell, 1, (int)milliseconds) > 0)
-		(void)eventfd_read(wake_writer, &wakes);
+	if(milliseconds > 0)
+		al_bell_wait(writers_bell, (int)milliseconds);
 }
 
-static void sleep_if_idle(int milliseconds)
+static void await_work(int milliseconds)
 {
+	bool led = lead_commits();
+	int64_t time;
 	bool idle;
 
 	lock_get(&journal->lock);
-	idle = !journal->due.first;
-	journal->asleep = idle;
+	idle = al_queue_length() == 0;
+	journal->asleep = idle && !led;
 	lock_release(&journal->lock);
-	if(idle)
-		await_wake(milliseconds);
+	if(is_time_to_move())
+		return;
+	if(!led && al_waiters_are_waiting())
+		milliseconds = WORKER_PATIENCE_MS;
+	time = al_earlier(al_now() + milliseconds, al_spool_due());
+	if(led)
+		rest_until(al_earlier(time, al_waiters_lead_until()));
+	else if(idle)
+		rest_until(time);
+	else if(journal->committing_since)
+		al_pause(1);
+}
+
+/* After a failure it pauses, so that the next try is not made at once. */
+static bool succeeds(int result)
+{
+	note_health(result < 0);
+	if(result < 0)
+		al_pause(RETRY_MS);
+	return result >= 0;
+}
+
+static void keep_house(bool good_moment)
+{
+	journal->writing_since = al_now();
+	al_sqlite_checkpoint(good_moment);
+	if(al_journal_is_busy())
+		al_spool_prepare();
+	journal->writing_since = 0;
 }
 
 void al_journal_work(int milliseconds)
 {
 	static bool calls_wait;
+	bool commits;
 	int64_t began;
-	int written;
 
-	sleep_if_idle(calls_wait ? WORKER_PATIENCE_MS : milliseconds);
-	calls_wait = calls_wait && al_waiters_call_worker();
-	if(!journal->due.first)
-		return;
+	await_work(calls_wait ? WORKER_PATIENCE_MS : milliseconds);
+	if(calls_wait || !al_waiters_have_lead())
+		calls_wait = al_waiters_call_worker();
 	began = al_now();
-	journal->writing_since = began;
-	written = write_batch(al_journal_backlog());
-	note_health(written < 0);
-	journal->writing_since = 0;
-	if(written < 0) {
-		al_pause(RETRY_MS);
+	commits = al_queue_length() > 0 && !lead_commits() && take_turn();
+	if(commits && !succeeds(commit()))
 		return;
-	}
-	retire(written);
-	calls_wait = al_waiters_call_worker();
+	if(commits)
+		calls_wait = al_waiters_call_worker();
+	if(is_time_to_move() && !succeeds(move_spool(al_spool_move)))
+		return;
 	/* A lone call that was just carried on will want its next commit at once.
 	 */
-	journal->writing_since = al_now();
-	al_sqlite_checkpoint(!calls_wait || al_journal_is_busy());
-	journal->writing_since = 0;
-	if(al_journal_is_busy())
-		await_wake(began + al_settings.commit_interval - al_now()
-				   + (al_waiters_have_lead() ? LEAD_PATIENCE_MS : 0));
+	keep_house(!calls_wait || al_journal_is_busy());
+	if(commits && al_journal_is_busy() && !is_wanted())
+		rest_until(began + al_settings.commit_interval
+				   + (al_waiters_have_lead() ? AL_LEAD_PATIENCE_MS : 0));
 }
 
-/* Takes no lock: a process may have been ended while it held one. */
 void al_journal_finish(void)
 {
-	while(journal && journal->due.first) {
-		long count = 0;
-		int written;
+	int result = journal ? al_spool_finish() : 0;
 
-		for(const job_t *job = journal->due.first; job; job = job->next)
-			count++;
-		written = write_batch(count);
-		if(written < 0) {
-			LM_ERR("%ld writes did not reach the database\n", count);
-			break;
-		}
-		while(written-- > 0)
-			pop(&journal->due);
-	}
+	al_queue_stop_locking();
+	while(journal && result >= 0 && (result = commit_to_database()) > 0)
+		continue;
+	if(result < 0)
+		LM_ERR("%ld writes did not reach the database\n", al_queue_length());
 	al_db_close();
 }

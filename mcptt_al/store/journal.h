@@ -18,12 +18,16 @@ bool al_journal_is_failing(void);
 bool al_journal_is_stalled(void);
 /* Whether calls come faster than busy_rate, so that commits are spaced. */
 bool al_journal_is_busy(void);
-/* Ends the wait for the next of those commits. */
+/* For a lead: makes the next of those commits if it can go to the spool, or
+ * else has the writer make it now. */
 void al_journal_hurry(void);
 /* Whether so much is queued that what can be spared should be. */
 bool al_journal_is_crowded(void);
+/* The writes that are not yet on disk, and those that are only in the spool. */
 long al_journal_backlog(void);
-/* Waits until all that is queued now has been written. False if it has not. */
+long al_journal_spooled(void);
+/* Waits until all that is queued now is in the database. False if it is not.
+ */
 bool al_journal_catch_up(int milliseconds);
 
 /* For the writer: writes one batch, or waits that long for one. */

@@ -15,7 +15,6 @@
 #include "state.h"
 
 #define COMPILED_MAX 24
-#define LOCK_WAIT_MS 500
 /* Few enough to be copied between two commits of a busy server. */
 #define CHECKPOINT_PAGES 400
 #define LOG_PAGES_MOST 1000
@@ -47,6 +46,11 @@ int al_sqlite_init(const char *path)
 		return -1;
 	}
 	return close(fd);
+}
+
+const char *al_sqlite_path(void)
+{
+	return file;
 }
 
 /* It also rolls back a transaction that is open. */
@@ -115,7 +119,7 @@ static bool connect_once(void)
 			   SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL)
 			!= SQLITE_OK)
 		return false;
-	sqlite3_busy_timeout(connection, LOCK_WAIT_MS);
+	sqlite3_busy_timeout(connection, AL_SQLITE_WAIT_MS);
 	sqlite3_wal_hook(connection, note_log_size, NULL);
 	return run(AL_STR("PRAGMA synchronous=FULL"));
 }

@@ -6,8 +6,12 @@
 
 #include "../wire/text.h"
 
+/* For a lock that another program holds. */
+#define AL_SQLITE_WAIT_MS 500
+
 /* Creates the file if there is none. `path` must last. */
 int al_sqlite_init(const char *path);
+const char *al_sqlite_path(void);
 /* Runs statements, each on a line of its own, as one transaction. */
 int al_sqlite_transact(al_str_t statements);
 /* For the writer: copies the log into the database, if it has grown enough. */

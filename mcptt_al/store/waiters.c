@@ -1,13 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-#include <poll.h>
-#include <sys/eventfd.h>
-
 #include "core/dprint.h"
 #include "core/locking.h"
 #include "core/mem/shm.h"
-#include "core/pt.h"
 
+#include "../bell.h"
 #include "../clock.h"
 #include "../settings.h"
 #include "waiters.h"
@@ -32,11 +29,10 @@ int al_waiters_init(void)
 	bool failed;
 
 	waiters = shm_mallocxz(sizeof(*waiters));
-	leads_bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	failed = !waiters || leads_bell < 0 || !lock_init(&waiters->lock)
-			 || register_fds(al_settings.setup_workers + 1) < 0;
+	leads_bell = al_bell_new();
+	failed = !waiters || leads_bell < 0 || !lock_init(&waiters->lock);
 	for(int i = 0; i < al_settings.setup_workers && !failed; i++) {
-		bells[i] = eventfd(0, EFD_CLOEXEC);
+		bells[i] = al_bell_new();
 		failed = bells[i] < 0;
 	}
 	if(failed) {
@@ -56,6 +52,11 @@ void al_waiters_add(al_waiter_t *waiter)
 	lock_release(&waiters->lock);
 }
 
+bool al_waiters_are_waiting(void)
+{
+	return waiters->first != NULL;
+}
+
 static bool call_worker(void)
 {
 	int worker = -1;
@@ -67,7 +68,7 @@ static bool call_worker(void)
 		worker = waiters->sleepers[--waiters->asleep];
 	lock_release(&waiters->lock);
 	if(worker >= 0)
-		(void)eventfd_write(bells[worker], 1);
+		al_bell_ring(bells[worker]);
 	return waiting;
 }
 
@@ -96,10 +97,9 @@ static uint64_t take(int worker)
 uint64_t al_waiters_take(int worker)
 {
 	uint64_t call = take(worker);
-	eventfd_t rings;
 
 	/* It stays among the sleepers until it is rung. */
-	while(!call && eventfd_read(bells[worker], &rings) < 0)
+	while(!call && !al_bell_wait(bells[worker], -1))
 		LM_DBG("a setup worker's sleep was interrupted\n");
 	return call;
 }
@@ -111,11 +111,8 @@ uint64_t al_waiters_take_as_lead(void)
 
 void al_waiters_rest_as_lead(int milliseconds)
 {
-	eventfd_t rings;
-
 	waiters->lead_until = al_now() + milliseconds + AL_LEAD_GRACE_MS;
-	if(poll(&(struct pollfd){leads_bell, POLLIN, 0}, 1, milliseconds) > 0)
-		(void)eventfd_read(leads_bell, &rings);
+	al_bell_wait(leads_bell, milliseconds);
 }
 
 void al_waiters_resign_as_lead(void)
@@ -129,10 +126,15 @@ bool al_waiters_have_lead(void)
 	return al_now() < waiters->lead_until;
 }
 
+int64_t al_waiters_lead_until(void)
+{
+	return waiters->lead_until;
+}
+
 bool al_waiters_call_worker(void)
 {
 	if(!waiters->first || al_settings.cluster || !al_waiters_have_lead())
 		return call_worker();
-	(void)eventfd_write(leads_bell, 1);
+	al_bell_ring(leads_bell);
 	return true;
 }

@@ -11,6 +11,8 @@
 /* A lead that is this late is behind, or blocked. Others start cold, so they do
  * not help with a shorter delay. */
 #define AL_LEAD_GRACE_MS 30
+/* How long a commit waits beyond its time for a lead to finish its batch. */
+#define AL_LEAD_PATIENCE_MS 3
 
 /* Starts a block of shared memory, which is freed once the call is taken. */
 typedef struct al_waiter
@@ -20,8 +22,8 @@ typedef struct al_waiter
 } al_waiter_t;
 
 int al_waiters_init(void);
-/* For the writer. */
 void al_waiters_add(al_waiter_t *waiter);
+bool al_waiters_are_waiting(void);
 /* Wakes the lead or one more worker if calls wait, and says whether any do. */
 bool al_waiters_call_worker(void);
 /* For a worker: blocks until a call waits. May return 0. */
@@ -36,5 +38,7 @@ void al_waiters_rest_as_lead(int milliseconds);
 /* Leaves the calls to the setup workers again. */
 void al_waiters_resign_as_lead(void);
 bool al_waiters_have_lead(void);
+/* When that ends, unless the lead has rested again. */
+int64_t al_waiters_lead_until(void);
 
 #endif

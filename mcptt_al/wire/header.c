@@ -43,9 +43,15 @@ bool al_header_named(al_str_t written, const char *name)
 /* The index of the next such header, or the count. */
 static int find_header(const al_headers_t *headers, const char *name, int from)
 {
-	while(from < headers->count
-			&& !al_header_named(headers->item[from].name, name))
-		from++;
+	int len = al_str(name).len;
+
+	for(; from < headers->count; from++) {
+		al_str_t written = headers->item[from].name;
+
+		if((written.len == len || written.len == 1)
+				&& al_header_named(written, name))
+			break;
+	}
 	return from;
 }
 
@@ -62,8 +68,9 @@ int al_header_count(const al_headers_t *headers, const char *name)
 {
 	int count = 0;
 
-	for(int i = 0; i < headers->count; i++)
-		count += al_header_named(headers->item[i].name, name);
+	for(int at = find_header(headers, name, 0); at < headers->count;
+			at = find_header(headers, name, at + 1))
+		count++;
 	return count;
 }
 
@@ -85,6 +92,8 @@ static int find_bare(al_str_t text, char byte)
 {
 	int at = 0;
 
+	if(al_str_find(text, byte) < 0)
+		return text.len;
 	while(at < text.len && text.s[at] != byte) {
 		int step = 1;
 

@@ -6,36 +6,19 @@
 #include <stdio.h>
 #include <string.h>
 
-al_str_t al_str(const char *c_string)
-{
-	return c_string ? (al_str_t){c_string, (int)strlen(c_string)} : AL_STR_NONE;
-}
-
 bool al_str_eq(al_str_t a, al_str_t b)
 {
 	return a.len == b.len && (a.len == 0 || memcmp(a.s, b.s, a.len) == 0);
 }
 
-/* The length of the word if the text begins with it, else -1. */
-static int prefix_length(al_str_t text, const char *word)
+bool al_str_starts_with(al_str_t text, al_str_t word)
 {
-	int i = 0;
-
-	for(; word[i]; i++) {
-		if(i == text.len || al_lower(text.s[i]) != al_lower(word[i]))
-			return -1;
-	}
-	return i;
-}
-
-bool al_str_is(al_str_t text, const char *word)
-{
-	return prefix_length(text, word) == text.len;
-}
-
-bool al_str_starts(al_str_t text, const char *word)
-{
-	return prefix_length(text, word) >= 0;
+	if(text.len < word.len)
+		return false;
+	for(int i = 0; i < word.len; i++)
+		if(text.s[i] != word.s[i] && al_lower(text.s[i]) != al_lower(word.s[i]))
+			return false;
+	return true;
 }
 
 int al_str_find(al_str_t text, char byte)
@@ -169,14 +152,13 @@ void al_buf_add(al_buf_t *buf, al_str_t text)
 	buf->s[buf->len] = '\0';
 }
 
-void al_buf_put(al_buf_t *buf, const char *c_string)
-{
-	al_buf_add(buf, al_str(c_string));
-}
-
 void al_buf_char(al_buf_t *buf, char byte)
 {
-	al_buf_add(buf, (al_str_t){&byte, 1});
+	buf->full = buf->full || buf->size - buf->len <= 1;
+	if(buf->full)
+		return;
+	buf->s[buf->len++] = byte;
+	buf->s[buf->len] = '\0';
 }
 
 void al_buf_number(al_buf_t *buf, uint64_t value)

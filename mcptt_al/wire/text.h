@@ -7,6 +7,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 /* Borrowed text, not NUL-terminated. Empty when len is 0; s may then be NULL.
  */
@@ -60,12 +61,27 @@ static inline al_str_t al_str_skip(al_str_t text, int count)
 	return count ? (al_str_t){text.s + count, text.len - count} : text;
 }
 
-al_str_t al_str(const char *c_string);
+/* Those that take a C string are inline, so that a literal's length is known.
+ */
+static inline al_str_t al_str(const char *c_string)
+{
+	return c_string ? (al_str_t){c_string, (int)strlen(c_string)} : AL_STR_NONE;
+}
+
 bool al_str_eq(al_str_t a, al_str_t b);
-/* Equal, ignoring ASCII case. */
-bool al_str_is(al_str_t text, const char *word);
-/* Begins with the word, ignoring ASCII case. */
-bool al_str_starts(al_str_t text, const char *word);
+/* Ignoring ASCII case, as the next two do. */
+bool al_str_starts_with(al_str_t text, al_str_t word);
+
+static inline bool al_str_starts(al_str_t text, const char *word)
+{
+	return al_str_starts_with(text, al_str(word));
+}
+
+static inline bool al_str_is(al_str_t text, const char *word)
+{
+	return text.len == al_str(word).len && al_str_starts(text, word);
+}
+
 /* The offset of the first such byte, or -1. */
 int al_str_find(al_str_t text, char byte);
 bool al_str_contains(al_str_t text, const char *needle);
@@ -104,7 +120,12 @@ typedef struct al_buf
 al_buf_t al_buf(char *space, int size);
 al_str_t al_buf_str(const al_buf_t *buf);
 void al_buf_add(al_buf_t *buf, al_str_t text);
-void al_buf_put(al_buf_t *buf, const char *c_string);
+
+static inline void al_buf_put(al_buf_t *buf, const char *c_string)
+{
+	al_buf_add(buf, al_str(c_string));
+}
+
 void al_buf_char(al_buf_t *buf, char byte);
 void al_buf_number(al_buf_t *buf, uint64_t value);
 void al_buf_printf(al_buf_t *buf, const char *format, ...)

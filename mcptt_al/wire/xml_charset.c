@@ -136,6 +136,16 @@ static int convert(al_str_t xml, const char *charset, char **end, al_err_t *err)
 	return 0;
 }
 
+/* Most documents are, and to open a converter costs as much as to parse one. */
+static bool is_ascii(al_str_t xml)
+{
+	unsigned char bits = 0;
+
+	for(int i = 0; i < xml.len; i++)
+		bits |= (unsigned char)xml.s[i];
+	return bits < 0x80;
+}
+
 int al_xml_line_at(const char *text, const char *position)
 {
 	int line = 1;
@@ -151,7 +161,7 @@ char *al_xml_to_utf8(al_str_t xml, al_err_t *err)
 	const size_t mark = sizeof(UTF8_MARK) - 1;
 	char *text;
 	char *end;
-	int result;
+	int result = 0;
 
 	if(find_charset(xml, &charset, err) < 0) {
 		err->line = 1;
@@ -163,7 +173,10 @@ char *al_xml_to_utf8(al_str_t xml, al_err_t *err)
 		return NULL;
 	}
 	end = text;
-	result = convert(xml, charset.s, &end, err);
+	if(strcmp(charset.s, "UTF-8") == 0 && is_ascii(xml))
+		end = (char *)memcpy(text, xml.s, (size_t)xml.len) + xml.len;
+	else
+		result = convert(xml, charset.s, &end, err);
 	/* A sender may count its string's terminator. Anywhere else a NUL would
 	 * hide the rest of the document from us. */
 	while(end > text && end[-1] == '\0')

@@ -64,6 +64,9 @@ class Server:
     def statistic(self, name: str) -> int:
         return int(self.lab.rpc("stats.fetch", name)[f"mcptt_al.{name}"])
 
+    def has_stored_all(self) -> bool:
+        return self.statistic("audit_backlog") == self.statistic("audit_spooled") == 0
+
     def wait_for_wait_timer(self, last_call_ended: float) -> None:
         """By the clock: with standing calls, tm is never without a transaction."""
         time.sleep(max(last_call_ended + WAIT_TIMER_SECONDS - time.monotonic(), 0))
@@ -106,7 +109,7 @@ def module_server(settings: Settings, users: Users, rtp_ports: int = 0,
     with running(settings.folder / "mcptt_al", settings, profile_dir=profiles,
                  rtp_ports=rtp_ports, local_cfg=local_cfg, db_url=db_url) as server:
         users.bind(server.lab)
-        if not wait_until(lambda: server.statistic("audit_backlog") == 0, SETTLE_TIMEOUT):
+        if not wait_until(server.has_stored_all, SETTLE_TIMEOUT):
             raise LabError(f"the bindings were not stored in {SETTLE_TIMEOUT} s")
         yield server
     shutil.rmtree(profiles)

@@ -47,7 +47,7 @@ class Crowd:
 class Idle:
     cores: float  # seconds of CPU per second
     by_kind: dict[str, float]
-    probes: int  # answered with 200
+    probes: int  # answered
 
 
 class Crowds(ExitStack):
@@ -89,8 +89,7 @@ class Crowds(ExitStack):
     def _idle_for_an_interval(self) -> dict[str, Idle]:
         """Of all the servers at once, over one whole probe interval."""
         def read(server: Server) -> tuple[int, dict[str, float], float]:
-            answers = server.lab.rpc("stats.fetch", "rcv_replies_2xx")["core.rcv_replies_2xx"]
-            return int(answers), server.clock.by_kind(), time.monotonic()
+            return server.statistic("probes_answered"), server.clock.by_kind(), time.monotonic()
 
         before = {name: read(crowd.server) for name, crowd in self.by_name.items()}
         time.sleep(PROBE_SECONDS)

@@ -6,6 +6,7 @@
 #include "wire/fields.h"
 #include "wire/protect.h"
 #include "wire/protect_key.h"
+#include "wire/sql_rows.h"
 #include "wire/token_keys.h"
 
 #define SPACE (4 * AL_BODY_MAX)
@@ -91,8 +92,18 @@ static void check_key_set(al_str_t text)
 	assert(again.item[0].algorithm == keys.item[0].algorithm);
 }
 
+static void check_statements(al_str_t text)
+{
+	al_str_t copy = al_fuzz_copy(text);
+	int kept =
+			copy.len > 0 ? al_sql_skip_outdated((char *)copy.s, copy.len) : 0;
+
+	assert(kept >= 0 && kept <= text.len);
+}
+
 void al_fuzz(al_str_t input)
 {
+	check_statements(input);
 	check_fields(input);
 	check_key_line(input);
 	check_key_set(input);

@@ -8,7 +8,9 @@ import statistics
 
 import pytest
 
+from harness import floor
 from harness.audit import record_of
+from harness.wait import until
 
 WHO_CONNECTS = """
 event_route[mcptt_al:established] {
@@ -86,3 +88,43 @@ def test_a_packet_that_is_no_message_does_not_stop_the_lead(network, packet):
             network.barrier()
     call.hang_up()
     assert record_of(network, call, ended=True)["cause"] == "listener"
+
+
+ONE_WORKER = pytest.mark.config(mcptt_al={"busy_rate": 0}, workers=1)
+
+
+def statuses(leg):
+    return [message.status for message in leg.agent.history
+            if message.status and message.call_id == leg.invite.call_id]
+
+
+@ONE_WORKER
+def test_a_quick_answer_needs_no_100_trying(network):
+    def is_spared():
+        call = network.establish()
+        seen = statuses(call.caller)
+        call.hang_up()
+        return 100 not in seen
+
+    # On a busy machine the answer may well take longer.
+    until(is_spared, "a call without 100 Trying", 20)
+
+
+@ONE_WORKER
+def test_a_slow_one_gets_it(network):
+    network.barrier()
+    call = network.invite()
+    assert bytes(call.caller.agent.expect_response(call.caller.invite, 100)).startswith(
+        b"SIP/2.0 100 Trying")
+    call.callee.answer()
+    call.caller.expect_established()
+    call.hang_up()
+
+
+@ONE_WORKER
+def test_the_lead_serves_the_floor(network):
+    call = network.establish()
+    for _ in range(3):
+        call.listener.floor.send(floor.REQUEST)
+        call.listener.floor.expect(floor.DENY)
+    call.hang_up()

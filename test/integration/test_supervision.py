@@ -94,6 +94,45 @@ def test_a_script_that_looks_at_our_requests_sees_each_probe(network):
     call.hang_up()
 
 
+@pytest.mark.parametrize("options, parsed", [
+    ({}, 0), ({"local_cfg": "reply_route { return; }\n"}, 1), ({"mcptt_al": {"gather": 0}}, 1)],
+    ids=["shipped", "reply_route", "no-gather"])
+def test_a_probes_200_skips_the_parser_unless_the_script_reads_it(start_network, options, parsed):
+    def parsed_so_far():
+        return int(network.rpc("stats.fetch", "rcv_replies")["core.rcv_replies"])
+
+    network = start_network(local_cfg=options.get("local_cfg", ""),
+                            mcptt_al={"probe_interval": 1, **options.get("mcptt_al", {})})
+    call = network.establish()
+    probe = call.listener.dialog.expect("OPTIONS")
+    before = parsed_so_far()
+    call.listener.agent.respond(probe, 200)
+    until(lambda: network.stats()["probes_answered"] == 1, "the answer to be counted")
+    assert parsed_so_far() - before == parsed
+    call.hang_up()
+
+
+@pytest.mark.config(mcptt_al={"probe_interval": 1, "probe_timeout": 3000}, media="direct")
+def test_among_many_listeners_only_the_silent_one_is_released(network):
+    def answer_all_but_one():
+        for call in calls:
+            agent = call.listener.agent
+            for message in agent.unread():
+                if message.method == "OPTIONS":
+                    agent.inbox.remove(message)
+                    agent.respond(message, 200)
+        return network.stats()["released_party_gone"] > gone
+
+    gone = network.stats()["released_party_gone"]
+    silent, *calls = [network.establish() for _ in range(8)]
+    until(answer_all_but_one, "the silent listener to be missed", 10)
+    silent.talker.expect_released()
+    silent.listener.agent.respond(silent.listener.dialog.expect("BYE"), 481)
+    assert network.stats()["released_party_gone"] == gone + 1
+    for call in calls:
+        call.hang_up()
+
+
 @pytest.mark.config(mcptt_al={"relay_check_interval": 1})
 def test_only_the_call_that_the_relay_has_lost_is_ended(network, call_type):
     lost = network.establish(call_type)

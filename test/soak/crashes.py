@@ -22,7 +22,6 @@ from .transactions import GIVE_UP
 # Mostly the listener hangs up, so that the talker depends on the server.
 MIX = Mix(rate=80, at_once=250, loss=0, longest_hold=1.5, left_to_expire=0.1, both_hang_up=0.05)
 MAX_DURATION = 4
-PARAMETERS = {"mcptt_al": {"relay_check_interval": 1}}
 LONGEST_LIFE = 1.0
 KILLS_PER_OTHER_KILL = 10
 
@@ -95,12 +94,15 @@ def settle(traffic: Traffic, timeout: float) -> None:
 
 def run(folder: Path, kills: int, seed: int, postgres: bool,
         while_down: Callable[[Lab], None] = lambda _: None,
-        settle_time: float = GIVE_UP + 15) -> Report:
-    report = Report(f"crashes on {'PostgreSQL' if postgres else 'SQLite'}, seed {seed}")
+        settle_time: float = GIVE_UP + 15, busy: bool = False) -> Report:
+    """A `busy` server gathers its messages, and on SQLite commits to the spool."""
+    report = Report(f"crashes on {'PostgreSQL' if postgres else 'SQLite'}"
+                    f"{', always busy' if busy else ''}, seed {seed}")
+    parameters = {"mcptt_al": {"relay_check_interval": 1, **({"busy_rate": 0} if busy else {})}}
     began = time.monotonic()
     with ExitStack() as held:
         database = held.enter_context(Postgres(folder)) if postgres else None
-        traffic = held.enter_context(running(folder / "lab", MIX, seed, MAX_DURATION, PARAMETERS,
+        traffic = held.enter_context(running(folder / "lab", MIX, seed, MAX_DURATION, parameters,
                                              database.url if database else None))
         killer = Killer(traffic.lab, database, seed, while_down)
         load_while_killing(traffic, killer, kills)

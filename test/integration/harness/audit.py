@@ -27,7 +27,11 @@ def record_of(network, call, ended=False):
 
 
 def settle(network, timeout=20):
-    until(lambda: network.stats()["audit_backlog"] == 0, "all to be written", timeout)
+    def is_written():
+        stats = network.stats()
+        return stats["audit_backlog"] == stats["audit_spooled"] == 0
+
+    until(is_written, "all to be written", timeout)
 
 
 def restart(network, kill=True, relay_too=False):
