@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-#include <limits.h>
-
 #include "core/action.h"
 #include "core/atomic_ops.h"
 #include "core/cfg/cfg_struct.h"
@@ -27,8 +25,9 @@
  * commit_interval it empties the socket, has the writes committed, and carries
  * those calls on. The others stand by for as long as it keeps up. */
 
-#define BATCH_MESSAGES 20
+#define BATCH_MESSAGES 15
 #define SHORTEST_INTERVAL_MS 2
+#define REMEMBERED_BEATS 16
 /* How often those who stand by look for a blocked lead. */
 #define STAND_BY_MS 50
 
@@ -147,9 +146,18 @@ static void take_charge(duty_t *duty)
 /* The faster messages come, the sooner a batch is worth its commit. */
 static int next_interval(int64_t elapsed)
 {
-	int64_t enough = served ? BATCH_MESSAGES * elapsed / served : INT_MAX;
+	/* Of the last beats, in sixteenths; the older a beat, the less it counts.
+	 */
+	static int64_t messages;
+	static int64_t milliseconds;
+	int64_t enough;
 
+	if(elapsed > AL_LEAD_GRACE_MS)
+		elapsed = 0;
+	messages += served * 16LL - messages / REMEMBERED_BEATS;
+	milliseconds += elapsed * 16 - milliseconds / REMEMBERED_BEATS;
 	served = 0;
+	enough = (BATCH_MESSAGES * milliseconds + messages / 2) / (messages + 1);
 	if(enough < SHORTEST_INTERVAL_MS)
 		enough = SHORTEST_INTERVAL_MS;
 	return enough < al_settings.commit_interval ? (int)enough

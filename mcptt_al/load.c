@@ -15,6 +15,8 @@
 
 /* The rest of the socket's buffer is for answers and releases. */
 #define QUEUE_PERCENT 25
+/* About ten requests. */
+#define RUSH_BYTES 24000
 /* A queue that drains within this time was a burst or a stall, not overload. */
 #define BURST_MS 250
 #define CALM_MS 1000
@@ -47,10 +49,15 @@ static bool is_short_of_memory(void)
 
 static bool is_falling_behind(const void *socket)
 {
+	al_socket_queue_t queue = al_socket_queue(socket);
 	int64_t now;
 	bool lasting;
 
-	if(al_socket_queue_percent(socket) <= QUEUE_PERCENT)
+	/* A cold server is too slow to reach busy_rate by the calls that it serves.
+	 */
+	if(queue.used > RUSH_BYTES)
+		al_journal_expect_rush();
+	if(queue.used * 100 <= queue.size * QUEUE_PERCENT)
 		return false;
 	now = al_now();
 	lock_get(&calls->lock);

@@ -57,7 +57,7 @@ $(KAMAILIO_SOURCES:%.c=build/obj/%.o): $(KAMAILIO_DEFINES)
 build/obj/%.o: %.c build/flags etc/scripts/build.mk
 	@echo "CC    $<"
 	@mkdir -p $(@D)
-	@$(CC) $(call flags_for,$<) $(WARNINGS) $(CFLAGS) -fPIC \
+	@$(CC) $(call flags_for,$<) $(WARNINGS) $(CFLAGS) -fPIC -fno-plt \
 		-fno-semantic-interposition -fno-strict-overflow \
 		-fstack-protector-strong -MMD -MP -c $< -o $@
 

@@ -52,7 +52,8 @@ modparam("mcptt_al", "record_timeout", 5000)
 		<title><varname>busy_rate</varname> (int)</title>
 		<para>From this many calls a second the server counts as busy, and
 		<literal>commit_interval</literal>, <literal>gather</literal> and
-		<literal>spool_time</literal> apply. It stays so down to about half that rate. With 0 it is always busy.</para>
+		<literal>spool_time</literal> apply. It stays so down to about half that rate. It is also busy for 200 ms whenever about ten
+		requests wait in a UDP socket. With 0 it is always busy.</para>
 		<para><emphasis>Default: 350. Range: 0 to 100000.</emphasis></para>
 		<example>
 			<title>Set <varname>busy_rate</varname></title>
@@ -67,7 +68,7 @@ modparam("mcptt_al", "busy_rate", 500)
 		More calls then share each commit, and a call takes up to twice this much
 		longer to set up. 0 never waits. With <literal>gather</literal> it is the longest
 		time: the faster messages come, the sooner they are committed, down to 2 ms.</para>
-		<para><emphasis>Default: 8. Range: 0 to 50.</emphasis></para>
+		<para><emphasis>Default: 6. Range: 0 to 50.</emphasis></para>
 		<example>
 			<title>Set <varname>commit_interval</varname></title>
 			<programlisting format="linespecific">

@@ -99,19 +99,16 @@ const void *al_socket_named(al_str_t name)
 	return likest;
 }
 
-int al_socket_queue_percent(const void *socket)
+al_socket_queue_t al_socket_queue(const void *socket)
 {
 	const struct socket_info *info = socket;
 	uint32_t memory[SK_MEMINFO_VARS] = {0};
 	socklen_t size = sizeof(memory);
 
-	if(info->proto != PROTO_UDP
-			|| getsockopt(info->socket, SOL_SOCKET, SO_MEMINFO, memory, &size)
-					   < 0
-			|| memory[SK_MEMINFO_RCVBUF] == 0)
-		return 0;
-	return (int)(memory[SK_MEMINFO_RMEM_ALLOC] * 100ULL
-				 / memory[SK_MEMINFO_RCVBUF]);
+	if(info->proto == PROTO_UDP)
+		(void)getsockopt(info->socket, SOL_SOCKET, SO_MEMINFO, memory, &size);
+	return (al_socket_queue_t){
+			memory[SK_MEMINFO_RMEM_ALLOC], memory[SK_MEMINFO_RCVBUF]};
 }
 
 bool al_socket_first_address(int family, al_endpoint_t *address)

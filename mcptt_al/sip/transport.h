@@ -20,8 +20,16 @@ void al_socket_write(al_buf_t *out, const void *socket);
 al_str_t al_socket_name(const void *socket);
 /* That socket or, if the configuration has changed, the likest one. */
 const void *al_socket_named(al_str_t name);
-/* How full its receive buffer is; 0 unless it is a UDP socket. */
-int al_socket_queue_percent(const void *socket);
+
+/* The receive buffer of a UDP socket, in bytes. Zero for any other. */
+typedef struct al_socket_queue
+{
+	int64_t used;
+	int64_t size;
+} al_socket_queue_t;
+
+al_socket_queue_t al_socket_queue(const void *socket);
+
 /* The address of the first listening socket of a family. */
 bool al_socket_first_address(int family, al_endpoint_t *address);
 

@@ -20,6 +20,11 @@
 #define AWAITED_PER_CALL 2
 #define BUSY_BURST 20
 #define BUSY_LINGER_MS 200
+/* Few enough to be copied between two commits of a busy server. */
+#define CHECKPOINT_PAGES 400
+#define CHECKPOINT_PAGES_MOST 1000
+/* No call waits for it then, and a page that changes often is copied seldom. */
+#define CHECKPOINT_PAGES_SPOOLING 4000
 /* How long calls wait behind a setup worker before another is woken. */
 #define WORKER_PATIENCE_MS 2
 
@@ -94,6 +99,11 @@ bool al_journal_is_failing(void)
 bool al_journal_is_busy(void)
 {
 	return al_settings.busy_rate == 0 || al_now() < journal->busy_until;
+}
+
+void al_journal_expect_rush(void)
+{
+	journal->busy_until = al_now() + BUSY_LINGER_MS;
 }
 
 bool al_journal_is_crowded(void)
@@ -288,8 +298,10 @@ static bool succeeds(int result)
 
 static void keep_house(bool good_moment)
 {
+	int pages = good_moment ? CHECKPOINT_PAGES : CHECKPOINT_PAGES_MOST;
+
 	journal->writing_since = al_now();
-	al_sqlite_checkpoint(good_moment);
+	al_sqlite_checkpoint(may_spool() ? CHECKPOINT_PAGES_SPOOLING : pages);
 	if(al_journal_is_busy())
 		al_spool_prepare();
 	journal->writing_since = 0;

@@ -18,6 +18,8 @@ bool al_journal_is_failing(void);
 bool al_journal_is_stalled(void);
 /* Whether calls come faster than busy_rate, so that commits are spaced. */
 bool al_journal_is_busy(void);
+/* Makes it so, for a moment. */
+void al_journal_expect_rush(void);
 /* For a lead: makes the next of those commits if it can go to the spool, or
  * else has the writer make it now. */
 void al_journal_hurry(void);

@@ -15,9 +15,6 @@
 #include "state.h"
 
 #define COMPILED_MAX 24
-/* Few enough to be copied between two commits of a busy server. */
-#define CHECKPOINT_PAGES 400
-#define LOG_PAGES_MOST 1000
 
 static const char *file;
 static sqlite3 *connection;
@@ -148,10 +145,9 @@ int al_sqlite_transact(al_str_t statements)
 	return transact(statements, AL_STR("COMMIT"));
 }
 
-void al_sqlite_checkpoint(bool good_moment)
+void al_sqlite_checkpoint(int pages)
 {
-	if(!connection
-			|| log_pages < (good_moment ? CHECKPOINT_PAGES : LOG_PAGES_MOST))
+	if(!connection || log_pages < pages)
 		return;
 	/* If it fails, the log keeps all, and the next commit tries again. */
 	(void)sqlite3_wal_checkpoint(connection, NULL);

@@ -14,8 +14,9 @@ int al_sqlite_init(const char *path);
 const char *al_sqlite_path(void);
 /* Runs statements, each on a line of its own, as one transaction. */
 int al_sqlite_transact(al_str_t statements);
-/* For the writer: copies the log into the database, if it has grown enough. */
-void al_sqlite_checkpoint(bool good_moment);
+/* For the writer: copies the log into the database, if it has that many pages.
+ */
+void al_sqlite_checkpoint(int pages);
 /* For the writer, as it starts. A failure only costs time later. */
 void al_sqlite_grow_log(void);
 void al_sqlite_close(void);

@@ -13,6 +13,7 @@
 #include "xml_charset.h"
 
 #define WHITE_SPACE " \t\r\n"
+#define PARSER_BYTES_MAX 32768
 #define PARSE_OPTIONS                                          \
 	(XML_PARSE_NONET | XML_PARSE_NOERROR | XML_PARSE_NOWARNING \
 			| XML_PARSE_IGNORE_ENC | XML_PARSE_BIG_LINES)
@@ -120,25 +121,44 @@ static int check_text(const char *text, al_err_t *err)
 	return 0;
 }
 
+/* To make one costs as much as to parse a short document. It keeps each name
+ * that it has read, so it serves only for a while, and not after an error. */
+static xmlParserCtxt *parser;
+static size_t parsed_bytes;
+
+static bool make_parser(void)
+{
+	parser = xmlNewParserCtxt();
+	parsed_bytes = 0;
+	if(!parser)
+		return false;
+	parser->sax->serror = on_error;
+	parser->sax->startElementNs = on_start;
+	parser->sax->endElementNs = on_end;
+	/* Whatever another module has told xmlKeepBlanksDefault(). */
+	parser->sax->ignorableWhitespace = parser->sax->characters;
+	return true;
+}
+
 static xmlDoc *parse_utf8(const char *text, al_err_t *err)
 {
 	parse_t parse = {.err = err};
-	xmlParserCtxt *context = xmlNewParserCtxt();
+	size_t len = strlen(text);
 	xmlDoc *doc;
 
-	if(!context) {
+	if(!parser && !make_parser()) {
 		al_fail(err, "out of memory");
 		return NULL;
 	}
-	context->_private = &parse;
-	context->sax->serror = on_error;
-	context->sax->startElementNs = on_start;
-	context->sax->endElementNs = on_end;
-	/* Whatever another module has told xmlKeepBlanksDefault(). */
-	context->sax->ignorableWhitespace = context->sax->characters;
-	doc = xmlCtxtReadMemory(
-			context, text, (int)strlen(text), NULL, NULL, PARSE_OPTIONS);
-	xmlFreeParserCtxt(context);
+	parser->_private = &parse;
+	doc = xmlCtxtReadMemory(parser, text, (int)len, NULL, NULL, PARSE_OPTIONS);
+	parser->_private = NULL;
+	parsed_bytes += len;
+	if(!doc || parser->errNo != XML_ERR_OK || parse.failed
+			|| parsed_bytes > PARSER_BYTES_MAX) {
+		xmlFreeParserCtxt(parser);
+		parser = NULL;
+	}
 	if(!parse.failed && xmlDocGetRootElement(doc))
 		return doc;
 	if(!parse.failed)

@@ -28,7 +28,8 @@ al_xml_writer_t al_xml_begin(al_buf_t *out, const al_xml_format_t *format)
 		out->full = true;
 		return xml;
 	}
-	check(&xml, xmlTextWriterStartDocument(xml.writer, NULL, "UTF-8", NULL));
+	/* Told the encoding, the writer would convert from UTF-8 to UTF-8. */
+	al_buf_put(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
 	al_xml_open(&xml, format->root);
 	al_xml_set(&xml, "xmlns", format->ns);
 	return xml;
