@@ -152,7 +152,7 @@ static int next_interval(int64_t elapsed)
 	static int64_t milliseconds;
 	int64_t enough;
 
-	if(elapsed > AL_LEAD_GRACE_MS)
+	if(elapsed > al_settings.commit_interval + AL_LEAD_GRACE_MS)
 		elapsed = 0;
 	messages += served * 16LL - messages / REMEMBERED_BEATS;
 	milliseconds += elapsed * 16 - milliseconds / REMEMBERED_BEATS;
@@ -193,7 +193,6 @@ static void rest(void)
 
 static void lead(duty_t *duty)
 {
-	served = is_leading ? served + 1 : 0;
 	while(al_journal_is_busy()) {
 		if(!is_leading)
 			take_charge(duty);
@@ -244,8 +243,10 @@ static int after_message(sip_msg_t *msg, unsigned flags, void *unused)
 	(void)flags;
 	(void)unused;
 	/* A clone is one that tm has resumed, and tm then holds a lock. */
-	if(!(msg->msg_flags & FL_SHM_CLONE))
-		al_gather_after_message(&msg->rcv);
+	if(msg->msg_flags & FL_SHM_CLONE)
+		return 1;
+	served = is_leading ? served + 1 : 0;
+	al_gather_after_message(&msg->rcv);
 	return 1;
 }
 

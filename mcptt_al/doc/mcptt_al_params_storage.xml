@@ -104,7 +104,8 @@ modparam("mcptt_al", "gather", 1)
 		batches, within this many milliseconds. A record is on disk as early as
 		without it, and <function>mcptt_al.audit</function> shows it at once. A program that
 		reads the tables itself sees it later, and a failure of the database is noticed
-		later. See <filename>doc/security.md</filename>. The lab's configuration sets
+		later. With <literal>gather</literal> the leading worker makes the write, so a slow
+		disk delays UDP. See <filename>doc/security.md</filename>. The lab's configuration sets
 		1000.</para>
 		<para><emphasis>Default: 0. Range: 0 to 10000.</emphasis></para>
 		<example>
