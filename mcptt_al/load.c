@@ -15,8 +15,8 @@
 
 /* The rest of the socket's buffer is for answers and releases. */
 #define QUEUE_PERCENT 25
-/* About ten requests. */
-#define RUSH_BYTES 24000
+/* About five requests. */
+#define RUSH_BYTES 12000
 /* A queue that drains within this time was a burst or a stall, not overload. */
 #define BURST_MS 250
 #define CALM_MS 1000

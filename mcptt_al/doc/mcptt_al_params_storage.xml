@@ -52,7 +52,7 @@ modparam("mcptt_al", "record_timeout", 5000)
 		<title><varname>busy_rate</varname> (int)</title>
 		<para>From this many calls a second the server counts as busy, and
 		<literal>commit_interval</literal>, <literal>gather</literal> and
-		<literal>spool_time</literal> apply. It stays so down to about half that rate. It is also busy for 200 ms whenever about ten
+		<literal>spool_time</literal> apply. It stays so down to about half that rate. It is also busy for 200 ms whenever about five
 		requests wait in a UDP socket. With 0 it is always busy.</para>
 		<para><emphasis>Default: 350. Range: 0 to 100000.</emphasis></para>
 		<example>
