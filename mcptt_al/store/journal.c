@@ -334,12 +334,15 @@ void al_journal_work(int milliseconds)
 
 void al_journal_finish(void)
 {
-	int result = journal ? al_spool_finish() : 0;
+	if(journal) {
+		int result = al_spool_finish() < 0 ? -1 : 1;
 
-	al_queue_stop_locking();
-	while(journal && result >= 0 && (result = commit_to_database()) > 0)
-		continue;
-	if(result < 0)
-		LM_ERR("%ld writes did not reach the database\n", al_queue_length());
+		al_queue_stop_locking();
+		while(result > 0)
+			result = commit_to_database();
+		if(result < 0)
+			LM_ERR("%ld writes did not reach the database\n",
+					al_queue_length());
+	}
 	al_db_close();
 }

@@ -53,7 +53,7 @@ static void mark_outdated(char *statements, int len, put_t *latest)
 
 		if(row.len == 0)
 			continue;
-		if(al_str_eq(earlier->row, row))
+		if(earlier->line && al_str_eq(earlier->row, row))
 			*earlier->line = '\0';
 		*earlier = is_put ? (put_t){row, line} : (put_t){0};
 	}

@@ -181,3 +181,18 @@ def test_sqlites_log_has_its_full_size_before_the_first_call(database, start_net
     settle(network)
     assert database.path.with_name(database.path.name + "-wal").stat().st_size > 1000 * 4096
     assert database.path.stat().st_size < 100 * 4096
+
+
+def test_a_lapsed_binding_is_swept_from_among_longer_ones(database, start_network):
+    def stored():
+        return {impu for (impu,) in database.sql(
+            "SELECT id FROM mcptt_al_state WHERE kind = 'binding'")}
+
+    network = start_network(db_url=database.url)
+    lasting = network.user()
+    # A sweep takes a sixty-fourth of the table each second, so some of these go soon.
+    for number in range(400):
+        network.rpc("mcptt_al.bind", f"sip:u{number}@mcptt.test", f"sip:u{number}@users.test", 2)
+    settle(network)
+    until(lambda: len(stored()) < 390, "lapsed bindings to be removed", 20)
+    assert lasting.impu in stored()

@@ -7,34 +7,34 @@
 #define SPOOL 0x1122334455667788ULL
 #define POSITION (5ULL << 32)
 
-static char space[3 * AL_BLOCK_UNIT];
+static char bytes[3 * AL_BLOCK_UNIT];
 
 static int write_block(int len)
 {
-	for(int i = 0; i < AL_COUNT(space); i++)
-		space[i] = (char)('a' + i % 23);
-	return al_block_write(space,
-			&(al_block_t){SPOOL, POSITION, 7, {space + AL_BLOCK_HEAD, len}});
+	for(int i = 0; i < AL_COUNT(bytes); i++)
+		bytes[i] = (char)('a' + i % 23);
+	return al_block_write(bytes,
+			&(al_block_t){SPOOL, POSITION, 7, {bytes + AL_BLOCK_HEAD, len}});
 }
 
 static int read_block(int available, uint64_t spool, uint64_t position)
 {
-	return al_block_read((al_str_t){space, available},
+	return al_block_read((al_str_t){bytes, available},
 			&(al_block_t){.spool = spool, .position = position});
 }
 
 static void it_reads_back_and_fills_whole_units(void **state)
 {
 	(void)state;
-	for(int len = 0; len <= AL_COUNT(space) - AL_BLOCK_HEAD; len++) {
+	for(int len = 0; len <= AL_COUNT(bytes) - AL_BLOCK_HEAD; len++) {
 		al_block_t block = {.spool = SPOOL, .position = POSITION};
 		int size = write_block(len);
 
 		assert_int_equal(size % AL_BLOCK_UNIT, 0);
 		assert_in_range(size - AL_BLOCK_HEAD - len, 0, AL_BLOCK_UNIT - 1);
-		assert_int_equal(al_block_read((al_str_t){space, size}, &block), size);
+		assert_int_equal(al_block_read((al_str_t){bytes, size}, &block), size);
 		assert_int_equal(block.writes, 7);
-		assert_ptr_equal(block.statements.s, space + AL_BLOCK_HEAD);
+		assert_ptr_equal(block.statements.s, bytes + AL_BLOCK_HEAD);
 		assert_int_equal(block.statements.len, len);
 	}
 }
@@ -45,9 +45,9 @@ static void any_flipped_bit_is_noticed(void **state)
 
 	(void)state;
 	for(int bit = 0; bit < (AL_BLOCK_HEAD + 301) * 8; bit++) {
-		space[bit / 8] = (char)(space[bit / 8] ^ 1 << bit % 8);
+		bytes[bit / 8] = (char)(bytes[bit / 8] ^ 1 << bit % 8);
 		assert_int_equal(read_block(size, SPOOL, POSITION), 0);
-		space[bit / 8] = (char)(space[bit / 8] ^ 1 << bit % 8);
+		bytes[bit / 8] = (char)(bytes[bit / 8] ^ 1 << bit % 8);
 	}
 	assert_int_equal(read_block(size, SPOOL, POSITION), size);
 }
@@ -73,7 +73,7 @@ static void the_format_stays(void **state)
 
 	(void)state;
 	write_block(11);
-	assert_memory_equal(space, head, AL_BLOCK_HEAD);
+	assert_memory_equal(bytes, head, AL_BLOCK_HEAD);
 }
 
 int main(void)
