@@ -205,11 +205,10 @@ static unsigned on_probe_result(al_leg_t *leg, const al_event_t *event)
 		return 0;
 	leg->probe_cseq = 0;
 	leg->due[AL_TIMER_PROBE] = 0;
-	if(!al_status_ends_dialog(event->status))
-		al_stats_add(AL_STAT_PROBES_ANSWERED, 1);
-	return al_status_ends_dialog(event->status)
-				   ? al_leg_leave(leg, AL_CAUSE_PARTY_GONE)
-				   : 0;
+	if(al_status_ends_dialog(event->status))
+		return al_leg_leave(leg, AL_CAUSE_PARTY_GONE);
+	al_stats_add(AL_STAT_PROBES_ANSWERED, 1);
+	return 0;
 }
 
 static bool is_in_dialog(const al_leg_t *leg, const al_message_t *message)

@@ -4,7 +4,6 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <limits.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -84,10 +83,9 @@ static void give_up(void)
 
 static void write_row(uint64_t moved, al_buf_t *sql)
 {
-	al_fields_t fields;
 	AL_BUF(data, 128);
+	al_fields_t fields = {.out = &data};
 
-	fields = (al_fields_t){.out = &data};
 	al_field_number(&fields, "id", spool->id);
 	al_field_number(&fields, "moved", moved);
 	al_state_write_put(AL_OF_THIS_NODE, ROW_KIND, AL_STR("file"), &data, sql);

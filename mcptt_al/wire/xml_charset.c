@@ -42,13 +42,6 @@ static bool starts_with(al_str_t text, al_str_t start)
 		   && memcmp(text.s, start.s, (size_t)start.len) == 0;
 }
 
-static bool in_family(al_str_t name, const char *family)
-{
-	int len = (int)strlen(family);
-
-	return name.len >= len && al_str_is((al_str_t){name.s, len}, family);
-}
-
 static al_str_t declared_charset(al_str_t xml)
 {
 	al_str_t rest = al_str_trim(xml);
@@ -93,7 +86,7 @@ static int find_charset(al_str_t xml, al_buf_t *charset, al_err_t *err)
 	al_buf_add(charset, name);
 	for(int i = 0; i < AL_COUNT(ascii_supersets); i++) {
 		/* After a '/' iconv takes options, such as dropping bad bytes. */
-		if(in_family(name, ascii_supersets[i]) && !charset->full
+		if(al_str_starts(name, ascii_supersets[i]) && !charset->full
 				&& !al_str_contains(name, "/"))
 			return 0;
 	}
@@ -127,7 +120,7 @@ static int convert(al_str_t xml, const char *charset, char **end, al_err_t *err)
 			 || iconv(converter, NULL, NULL, end, &room) == (size_t)-1;
 	iconv_close(converter);
 	/* In a double-byte code a stray first byte can swallow a ']'. */
-	if(!failed && !in_family(al_str(charset), "UTF-"))
+	if(!failed && !al_str_starts(al_str(charset), "UTF-"))
 		failed = count_cdata_ends(xml.s, in) != count_cdata_ends(start, *end);
 	if(failed)
 		return al_fail(err,
