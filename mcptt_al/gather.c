@@ -25,7 +25,8 @@
  * commit_interval it empties the socket, has the writes committed, and carries
  * those calls on. The others stand by for as long as it keeps up. */
 
-#define BATCH_MESSAGES 15
+/* Of four new calls. */
+#define BATCH_WAITS 8
 #define SHORTEST_INTERVAL_MS 2
 #define REMEMBERED_BEATS 16
 /* How often those who stand by look for a blocked lead. */
@@ -44,7 +45,6 @@ static duty_t *duties; /* one for each UDP socket; NULL without `gather` */
 static bool is_sip_receiver;
 static bool is_leading;
 static int64_t next_beat;
-static int served; /* since the last beat */
 
 int al_gather_init(void)
 {
@@ -143,21 +143,25 @@ static void take_charge(duty_t *duty)
 	duty->rung = false;
 }
 
-/* The faster messages come, the sooner a batch is worth its commit. */
+/* The faster calls come, the sooner a batch is worth its commit. */
 static int next_interval(int64_t elapsed)
 {
 	/* Of the last beats, in sixteenths; the older a beat, the less it counts.
 	 */
-	static int64_t messages;
+	static int64_t waits;
 	static int64_t milliseconds;
+	static int64_t counted;
+	int64_t fresh = al_journal_awaited() - counted;
 	int64_t enough;
 
-	if(elapsed > al_settings.commit_interval + AL_LEAD_GRACE_MS)
-		elapsed = 0;
-	messages += served * 16LL - messages / REMEMBERED_BEATS;
-	milliseconds += elapsed * 16 - milliseconds / REMEMBERED_BEATS;
-	served = 0;
-	enough = (BATCH_MESSAGES * milliseconds + messages / 2) / (messages + 1);
+	counted += fresh;
+	if(elapsed <= al_settings.commit_interval + AL_LEAD_GRACE_MS) {
+		waits += fresh * 16 - waits / REMEMBERED_BEATS;
+		milliseconds += elapsed * 16 - milliseconds / REMEMBERED_BEATS;
+	} else {
+		waits = milliseconds = 0;
+	}
+	enough = (BATCH_WAITS * milliseconds + waits / 2) / (waits + 1);
 	if(enough < SHORTEST_INTERVAL_MS)
 		enough = SHORTEST_INTERVAL_MS;
 	return enough < al_settings.commit_interval ? (int)enough
@@ -245,7 +249,6 @@ static int after_message(sip_msg_t *msg, unsigned flags, void *unused)
 	/* A clone is one that tm has resumed, and tm then holds a lock. */
 	if(msg->msg_flags & FL_SHM_CLONE)
 		return 1;
-	served = is_leading ? served + 1 : 0;
 	al_gather_after_message(&msg->rcv);
 	return 1;
 }

@@ -36,6 +36,7 @@ static struct
 	/* Not 0 while one process, the writer or a lead, has the turn to commit. */
 	volatile int64_t committing_since;
 	volatile int64_t busy_until;
+	volatile int64_t awaited;
 	volatile uint64_t wanted; /* in the database at once */
 	/* The rest is the writer's to change. */
 	volatile int64_t writing_since;
@@ -61,6 +62,7 @@ int al_journal_init(void)
 /* Only new calls make the server busy. Any write then keeps it so. */
 static void count_write(bool awaited)
 {
+	journal->awaited += awaited;
 	if((awaited || al_journal_is_busy())
 			&& !al_bucket_take(&journal->calm_allowance,
 					al_settings.busy_rate * AWAITED_PER_CALL, BUSY_BURST))
@@ -114,6 +116,11 @@ bool al_journal_is_crowded(void)
 long al_journal_backlog(void)
 {
 	return al_queue_length();
+}
+
+int64_t al_journal_awaited(void)
+{
+	return journal->awaited;
 }
 
 long al_journal_spooled(void)

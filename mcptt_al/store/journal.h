@@ -27,6 +27,8 @@ void al_journal_hurry(void);
 bool al_journal_is_crowded(void);
 /* The writes that are not yet on disk, and those that are only in the spool. */
 long al_journal_backlog(void);
+/* How many writes a call has had to wait for, since start-up. */
+int64_t al_journal_awaited(void);
 long al_journal_spooled(void);
 /* Waits until all that is queued now is in the database. False if it is not.
  */
