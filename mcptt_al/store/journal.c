@@ -6,6 +6,7 @@
 
 #include "../bell.h"
 #include "../clock.h"
+#include "../priority.h"
 #include "../settings.h"
 #include "db.h"
 #include "journal.h"
@@ -314,6 +315,16 @@ static void keep_house(bool good_moment)
 	journal->writing_since = 0;
 }
 
+/* While the lead commits, no call waits for the writer. */
+static void give_way(bool wanted)
+{
+	static bool gives_way;
+
+	if(gives_way != wanted)
+		al_priority_give_way(wanted);
+	gives_way = wanted;
+}
+
 void al_journal_work(int milliseconds)
 {
 	static bool calls_wait;
@@ -329,6 +340,7 @@ void al_journal_work(int milliseconds)
 		return;
 	if(commits)
 		calls_wait = al_waiters_call_worker();
+	give_way(lead_commits());
 	if(is_time_to_move() && !succeeds(move_spool(al_spool_move)))
 		return;
 	/* A lone call that was just carried on will want its next commit at once.

@@ -15,6 +15,8 @@
 #include "state.h"
 
 #define COMPILED_MAX 24
+/* Each call reaches a page anywhere in the indexes of its two users. */
+#define CACHE_KIB "16384"
 
 static const char *file;
 static sqlite3 *connection;
@@ -118,10 +120,16 @@ static bool connect_once(void)
 		return false;
 	sqlite3_busy_timeout(connection, AL_SQLITE_WAIT_MS);
 	sqlite3_wal_hook(connection, note_log_size, NULL);
-	return run(AL_STR("PRAGMA synchronous=FULL"));
+	return run(AL_STR("PRAGMA synchronous=FULL"))
+		   && run(AL_STR("PRAGMA cache_size=-" CACHE_KIB));
 }
 
-static int transact(al_str_t statements, al_str_t ending)
+static bool commit(void)
+{
+	return run(AL_STR("COMMIT"));
+}
+
+static int transact(al_str_t statements, bool (*end)(void))
 {
 	/* A failed batch is tried again and again, so each cause is told once. */
 	static int told;
@@ -129,7 +137,7 @@ static int transact(al_str_t statements, al_str_t ending)
 
 	while(done && statements.len > 0)
 		done = run(al_str_cut(&statements, '\n'));
-	if(done && run(ending)) {
+	if(done && end()) {
 		told = SQLITE_OK;
 		return 0;
 	}
@@ -142,7 +150,7 @@ static int transact(al_str_t statements, al_str_t ending)
 
 int al_sqlite_transact(al_str_t statements)
 {
-	return transact(statements, AL_STR("COMMIT"));
+	return transact(statements, commit);
 }
 
 void al_sqlite_checkpoint(int pages)
@@ -154,13 +162,18 @@ void al_sqlite_checkpoint(int pages)
 	log_pages = 0;
 }
 
+static bool write_and_take_back(void)
+{
+	return sqlite3_db_cacheflush(connection) == SQLITE_OK
+		   && run(AL_STR("ROLLBACK"));
+}
+
 /* A commit that lengthens the write-ahead log must also sync the file's
- * metadata. So the log gets its full 1000 pages now, from a row that overflows
- * the cache of 2 MB and is then taken back. */
+ * metadata. So the log gets its full 1000 pages now. */
 void al_sqlite_grow_log(void)
 {
 	if(file)
 		(void)transact(AL_STR("INSERT INTO mcptt_al_state (node, kind, id, "
-							  "data) VALUES ('', '', '', zeroblob(6400000))"),
-				AL_STR("ROLLBACK"));
+							  "data) VALUES ('', '', '', zeroblob(4400000))"),
+				write_and_take_back);
 }
