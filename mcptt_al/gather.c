@@ -17,6 +17,7 @@
 #include "engine/floor_channel.h"
 #include "gather.h"
 #include "settings.h"
+#include "sip/transport.h"
 #include "store/journal.h"
 #include "store/waiters.h"
 
@@ -36,7 +37,8 @@ typedef struct duty
 {
 	/* For good: another would first have to map all the pages that it uses. */
 	volatile int lead;
-	volatile int64_t rested;
+	/* All that came before has been served. */
+	volatile int64_t served_until;
 	bool rung;
 	int bell; /* readable while the others are wanted */
 } duty_t;
@@ -123,7 +125,7 @@ static void carry_calls_on(void)
 
 static bool lead_keeps_up(const duty_t *duty)
 {
-	return al_now() - duty->rested
+	return al_now() - duty->served_until
 		   < al_settings.commit_interval + AL_LEAD_GRACE_MS;
 }
 
@@ -137,7 +139,7 @@ static void call_the_others(duty_t *duty)
 
 static void take_charge(duty_t *duty)
 {
-	duty->rested = al_now();
+	duty->served_until = al_now();
 	if(duty->rung)
 		al_bell_wait(duty->bell, 0);
 	duty->rung = false;
@@ -183,16 +185,34 @@ static bool commit_if_due(int lateness)
 	return true;
 }
 
+static void finish_beat(void)
+{
+	carry_calls_on();
+	al_floor_ports_stand_in(deliver_floor_packet, AL_LEAD_GRACE_MS);
+}
+
 static void rest(void)
 {
 	int64_t left;
 
-	if(commit_if_due(0)) {
-		carry_calls_on();
-		al_floor_ports_stand_in(deliver_floor_packet, AL_LEAD_GRACE_MS);
-	}
+	if(commit_if_due(0))
+		finish_beat();
 	left = next_beat - al_now();
 	al_waiters_rest_as_lead(left > 0 ? (int)left : 0);
+}
+
+/* A lead that waits much for the relay may never find the socket empty, and yet
+ * keep no message waiting for long. */
+static void go_on_without_rest(duty_t *duty)
+{
+	int64_t lag = duty->rung ? -1 : al_socket_lag(bind_address);
+
+	if(lag >= 0 && al_now() - lag > duty->served_until)
+		duty->served_until = al_now() - lag;
+	if(duty->rung || !lead_keeps_up(duty))
+		return;
+	al_waiters_stay_lead(al_settings.commit_interval);
+	finish_beat();
 }
 
 static void lead(duty_t *duty)
@@ -201,7 +221,8 @@ static void lead(duty_t *duty)
 		if(!is_leading)
 			take_charge(duty);
 		is_leading = true;
-		commit_if_due(AL_LEAD_PATIENCE_MS);
+		if(commit_if_due(AL_LEAD_PATIENCE_MS))
+			go_on_without_rest(duty);
 		carry_calls_on();
 		if(al_is_readable(bind_address->socket, 0)) {
 			if(!lead_keeps_up(duty))

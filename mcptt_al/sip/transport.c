@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
 #include <linux/sock_diag.h>
+#include <linux/sockios.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 
 #include "core/forward.h"
@@ -8,6 +10,7 @@
 #include "core/tcp_conn.h"
 #include "modules/tm/ut.h"
 
+#include "../clock.h"
 #include "../wire/uri.h"
 #include "message.h"
 #include "transport.h"
@@ -109,6 +112,16 @@ al_socket_queue_t al_socket_queue(const void *socket)
 		(void)getsockopt(info->socket, SOL_SOCKET, SO_MEMINFO, memory, &size);
 	return (al_socket_queue_t){
 			memory[SK_MEMINFO_RMEM_ALLOC], memory[SK_MEMINFO_RCVBUF]};
+}
+
+int64_t al_socket_lag(const void *socket)
+{
+	const struct socket_info *info = socket;
+	struct timeval arrived;
+
+	if(ioctl(info->socket, SIOCGSTAMP, &arrived) < 0)
+		return -1;
+	return al_wall_clock() - (arrived.tv_sec * 1000LL + arrived.tv_usec / 1000);
 }
 
 bool al_socket_first_address(int family, al_endpoint_t *address)

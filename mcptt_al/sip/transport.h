@@ -29,6 +29,9 @@ typedef struct al_socket_queue
 } al_socket_queue_t;
 
 al_socket_queue_t al_socket_queue(const void *socket);
+/* The milliseconds since the datagram that was last read from a UDP socket
+ * arrived. Negative if that is unknown, as it is the first time. */
+int64_t al_socket_lag(const void *socket);
 
 /* The address of the first listening socket of a family. */
 bool al_socket_first_address(int family, al_endpoint_t *address);

@@ -109,9 +109,14 @@ uint64_t al_waiters_take_as_lead(void)
 	return waiters->first && !al_settings.cluster ? take(-1) : 0;
 }
 
-void al_waiters_rest_as_lead(int milliseconds)
+void al_waiters_stay_lead(int milliseconds)
 {
 	waiters->lead_until = al_now() + milliseconds + AL_LEAD_GRACE_MS;
+}
+
+void al_waiters_rest_as_lead(int milliseconds)
+{
+	al_waiters_stay_lead(milliseconds);
 	al_bell_wait(leads_bell, milliseconds);
 }
 
