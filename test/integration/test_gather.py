@@ -78,6 +78,40 @@ def test_a_lead_that_waits_for_the_relay_holds_nobody_up(start_network):
     call.listener.expect_release_answered(bye)
 
 
+SLOW_ANSWERS = pytest.mark.config(mcptt_al={"busy_rate": 0}, local_cfg="""
+loadmodule "cfgutils.so"
+event_route[sl:local-response] {
+    usleep("2000");
+    xlog("L_NOTICE", "answered by $pp\\n");
+}
+""")
+
+
+def workers_that_answer(network, outstanding, count=100):
+    """Of the later half of `count` requests, sent so that the socket is never empty."""
+    agent, sent = network.agent(), []
+    logged = len(network.log())
+    for _ in range(count):
+        sent.append(agent.send(agent.request("OPTIONS", f"sip:{network.domain}", "sip:a@a.test")))
+        if len(sent) == outstanding:
+            agent.expect_response(sent.pop(0), 200)
+    for request in sent:
+        agent.expect_response(request, 200)
+    return re.findall(r"answered by (\d+)", network.log()[logged:])[count // 2:]
+
+
+@SLOW_ANSWERS
+def test_a_lead_without_rest_stays_alone_while_the_wait_is_short(network):
+    # On a busy machine it may well be held up.
+    until(lambda: len(set(workers_that_answer(network, 6))) == 1, "one worker to answer all", 30)
+
+
+@SLOW_ANSWERS
+def test_a_long_wait_brings_the_others(network):
+    network.barrier()
+    assert len(set(workers_that_answer(network, 50))) > 1
+
+
 @pytest.mark.config(**always_busy())
 @pytest.mark.parametrize("packet", [b"", b"\r\n\r\n"], ids=["empty", "keep-alive"])
 def test_a_packet_that_is_no_message_does_not_stop_the_lead(network, packet):
