@@ -171,8 +171,8 @@ void al_leg_probe(al_leg_t *leg)
 	if(!may_probe(leg))
 		return;
 	leg->probe_cseq = al_leg_send(leg, "OPTIONS", AL_STR_NONE, AL_STR_NONE);
-	if(leg->probe_cseq)
-		set_probe_deadline(leg, al_settings.probe_timeout);
+	/* Also if it could not be sent. */
+	set_probe_deadline(leg, al_settings.probe_timeout);
 }
 
 void al_leg_probe_lightly(al_leg_t *leg)
@@ -194,7 +194,6 @@ static unsigned on_light_probe_failure(al_leg_t *leg, int status)
 	if(!may_probe(leg))
 		return 0;
 	al_leg_probe(leg);
-	/* The time runs on, even if that could not be sent. */
 	set_probe_deadline(leg, al_settings.probe_timeout - AL_PROBE_WAIT_MS);
 	return 0;
 }

@@ -54,6 +54,12 @@ def test_a_vanished_listener(network, in_session, status):
     assert "OPTIONS" not in [message.method for message in call.talker.agent.history]
 
 
+@pytest.mark.config(**PROBING.kwargs, local_cfg=(
+    'event_route[tm:local-request] { if(is_method("OPTIONS")) drop; }\n'))
+def test_a_listener_to_whom_no_probe_can_be_sent(network):
+    assert_ended(network, network.establish(), "party-gone")
+
+
 @PROBING
 def test_a_called_listener_is_probed_and_any_answer_shows_life(network):
     call = network.establish(LOCAL_INIT)
