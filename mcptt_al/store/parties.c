@@ -10,6 +10,9 @@
 #include "parties.h"
 #include "table.h"
 
+/* Two parties, in a table that is half empty. */
+#define SLOTS_PER_CALL 4
+
 typedef struct party
 {
 	al_link_t link;
@@ -65,7 +68,8 @@ int al_parties_init(void)
 {
 	parties = shm_mallocxz(sizeof(*parties));
 	if(!parties || !lock_init(&parties->lock)
-			|| al_table_init(&parties->table, (size_t)al_settings.max_calls)
+			|| al_table_init(&parties->table,
+					   (size_t)al_settings.max_calls * SLOTS_PER_CALL)
 					   < 0) {
 		SHM_MEM_ERROR;
 		return -1;

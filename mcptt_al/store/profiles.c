@@ -111,7 +111,7 @@ al_profile_set_t *al_profile_set_new(size_t expected)
 {
 	al_profile_set_t *set = shm_malloc(sizeof(*set));
 
-	if(set && al_table_init(&set->table, expected) < 0) {
+	if(set && al_table_init(&set->table, expected * 2) < 0) {
 		shm_free(set);
 		return NULL;
 	}

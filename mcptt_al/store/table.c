@@ -38,7 +38,7 @@ void al_table_make_room(al_table_t *table)
 {
 	al_table_t larger;
 
-	if(table->count < table->size
+	if(table->count < table->size / 2
 			|| al_table_init(&larger, table->size * 2) < 0)
 		return;
 	for(size_t i = 0; i < table->size; i++) {

@@ -25,7 +25,8 @@ typedef struct al_table
 
 int al_table_init(al_table_t *table, size_t expected);
 void al_table_free(al_table_t *table);
-/* Doubles a table that is full. It still works if that fails. */
+/* Doubles a table that is half full, as each link on the way to another costs a
+ * cache miss. It still works if that fails. */
 void al_table_make_room(al_table_t *table);
 void al_table_add(al_table_t *table, al_link_t *link, uint64_t key);
 void al_table_remove(al_table_t *table, al_link_t *link);
