@@ -49,8 +49,8 @@ class Settings:
         return cls(
             folder=ROOT / "build/bench" / measure,
             rate=number("BENCH_RATE", 500, 1, 10000),
-            seconds=number("BENCH_SECONDS", 20, 1, 600),
-            rounds=number("BENCH_ROUNDS", 5, 1, 100),
+            seconds=number("BENCH_SECONDS", 36, 1, 600),
+            rounds=number("BENCH_ROUNDS", 9, 1, 100),
             comparisons=frozenset(some_of("BENCH_CPU", COMPARISONS)),
             top_rate=number("BENCH_TOP_RATE", 0, 0, 10000),
             records=number("BENCH_RECORDS", 1000000, 100000, 10000000),
