@@ -28,7 +28,7 @@ typedef enum al_event_kind
 	AL_EV_PACKET,
 	AL_EV_TIMER,
 	AL_EV_END,
-	AL_EV_RECHECK, /* a binding or a right has changed */
+	AL_EV_RECHECK, /* a binding or a right has changed, or writes were lost */
 	AL_EV_SAVED,
 	AL_EV_PROBE, /* from a call to its session */
 	/* To a call: a REFER with method=BYE, by the user in `data`. */

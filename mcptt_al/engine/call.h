@@ -190,6 +190,8 @@ void al_call_end_leg(al_turn_t *turn, int side, const al_reply_t *refusal);
 void al_call_record_start(al_turn_t *turn);
 void al_call_record_answer(al_turn_t *turn);
 void al_call_record_end(al_call_t *call, const al_verdict_t *verdict);
+/* Writes the record and the snapshot again, if the spool has lost writes. */
+void al_call_mend_record(al_turn_t *turn);
 /* With each event. */
 void al_call_record_changes(al_call_t *call);
 

@@ -14,6 +14,7 @@
 #include "../store/audit.h"
 #include "../store/bindings.h"
 #include "../store/journal.h"
+#include "../store/spool.h"
 #include "../store/sqlite.h"
 #include "../store/waiters.h"
 #include "../xcap/xcap.h"
@@ -87,8 +88,14 @@ static void run_relay(void)
 
 static void run_writer(void)
 {
+	int losses = 0;
+
 	al_sqlite_grow_log();
 	for(;;) {
+		if(losses != al_spool_losses()) {
+			losses = al_spool_losses();
+			al_actors_recheck_class(&al_call_class);
+		}
 		al_journal_work(al_audit_tidy());
 		cfg_update();
 	}

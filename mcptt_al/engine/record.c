@@ -4,6 +4,7 @@
 #include "../settings.h"
 #include "../store/audit.h"
 #include "../store/journal.h"
+#include "../store/spool.h"
 #include "../xcap/xcap.h"
 #include "snapshot.h"
 
@@ -44,14 +45,37 @@ void al_call_record_answer(al_turn_t *turn)
 	save_and_wait(turn, &sql);
 }
 
+static bool write_again_if_lost(const al_call_t *call, al_buf_t *sql)
+{
+	al_summary_t summary;
+
+	if(!call->stored || al_spool_losses() == 0)
+		return false;
+	summary = al_call_summary(call);
+	al_audit_write_again(&summary, al_wall_clock() - (al_now() - call->started),
+			call->answered, sql);
+	return true;
+}
+
+void al_call_mend_record(al_turn_t *turn)
+{
+	al_call_t *call = turn->call;
+	AL_BUF(sql, AL_STATE_SIZE);
+
+	if(call->state <= AL_CALL_ACTIVE && write_again_if_lost(call, &sql)
+			&& al_call_save(call, &sql, false) < 0)
+		al_turn_end(turn, AL_CAUSE_FAILURE);
+}
+
 void al_call_record_end(al_call_t *call, const al_verdict_t *verdict)
 {
 	al_summary_t summary = al_call_summary(call);
-	AL_BUF(sql, 4096);
+	AL_BUF(sql, 8192);
 
 	call->save_due = 0;
 	if(!call->stored)
 		return;
+	(void)write_again_if_lost(call, &sql);
 	summary.verdict = verdict;
 	al_audit_write_ended(&summary, &sql);
 	call->end_unrecorded = al_journal_add(&sql, 0) < 0;

@@ -81,6 +81,17 @@ void al_audit_write_answered(uint64_t id, al_buf_t *sql)
 			al_wall_clock(), id);
 }
 
+void al_audit_write_again(
+		const al_summary_t *call, int64_t began, bool answered, al_buf_t *sql)
+{
+	write_insert("call", call, began, 0, sql);
+	if(answered)
+		al_buf_printf(sql,
+				"UPDATE mcptt_al_audit SET answered = began, status = 200 "
+				"WHERE id = '%016" PRIx64 "' AND answered = 0 AND ended = 0;\n",
+				call->id);
+}
+
 static al_str_t ended_by(const al_summary_t *call)
 {
 	switch(call->cause) {

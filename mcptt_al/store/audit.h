@@ -44,6 +44,11 @@ int al_audit_init(void);
 /* These write SQL for the journal. */
 void al_audit_write_begun(const al_summary_t *call, al_buf_t *sql);
 void al_audit_write_answered(uint64_t id, al_buf_t *sql);
+/* For a call whose first writes may be lost. It changes no record that has
+ * them. The time of the answer is not known any more, so it is given as
+ * `began`. */
+void al_audit_write_again(
+		const al_summary_t *call, int64_t began, bool answered, al_buf_t *sql);
 void al_audit_write_ended(const al_summary_t *call, al_buf_t *sql);
 
 /* Past audit_refusal_rate, refusals are only counted, in one record. */

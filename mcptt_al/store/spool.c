@@ -38,6 +38,7 @@ static struct
 	_Atomic uint64_t appended;
 	_Atomic uint64_t moved;
 	_Atomic int64_t move_due;
+	_Atomic int losses;
 	_Atomic bool has_row;
 	_Atomic bool ready;
 	_Atomic bool given_up;
@@ -134,6 +135,11 @@ bool al_spool_has_room(void)
 {
 	return spool && spool->ready && !spool->given_up
 		   && spool->appended - spool->moved <= LAP - BLOCK_MAX;
+}
+
+int al_spool_losses(void)
+{
+	return spool ? spool->losses : 0;
 }
 
 al_buf_t al_spool_batch(void)
@@ -254,6 +260,7 @@ static int move(reading_t *reading, bool all_whole)
 				path(), kept.s);
 		(void)link(path(), kept.s);
 		spool->given_up = true;
+		spool->losses++;
 		errno = cause;
 	}
 	return result;

@@ -12,6 +12,9 @@ int al_spool_init(void);
 /* At shutdown, when the other processes have gone. Removes the file. */
 int al_spool_finish(void);
 
+/* How often damage has cost it writes, since and at start-up. */
+int al_spool_losses(void);
+
 bool al_spool_has_room(void);
 /* For one process at a time, if there is room: it fills the buffer that the
  * first function gives, and hands it to the second. */

@@ -5,6 +5,7 @@ import stat
 
 import pytest
 
+from harness import relay
 from harness.audit import answer_probe, record_of, settle
 from harness.database import POSTGRES
 from harness.wait import until
@@ -29,6 +30,13 @@ def bound(network):
 
 def spools(database):
     return list(database.path.parent.glob(f"{database.path.name}-spool-*"))
+
+
+def damage_blocks_with(spool, text):
+    held = spool.read_bytes()
+    assert text.encode() in held
+    with spool.open("r+b") as file:
+        file.write(held.replace(text.encode(), b"x" * len(text)))
 
 
 @pytest.fixture
@@ -198,9 +206,7 @@ def test_without_its_file_it_commits_to_the_database(database, start):
 @pytest.mark.parametrize("found_by", ["the-writer", "a-restart"])
 def test_damage_is_reported_and_what_follows_it_is_kept(database, start, found_by):
     def damage():
-        with spool.open("r+b") as file:
-            file.seek(file.read().index(b"lost@users"))
-            file.write(b"x")
+        damage_blocks_with(spool, "lost@users")
 
     network = start()
     (spool,) = spools(database)
@@ -221,6 +227,43 @@ def test_damage_is_reported_and_what_follows_it_is_kept(database, start, found_b
     stored = {impu for (impu,) in database.sql("SELECT id FROM mcptt_al_state")}
     assert [f"sip:{name}@mcptt.test" in stored for name in ("before", "lost", "after")] == [
         True, False, True]
+
+
+@pytest.mark.parametrize("found_by", ["the-writer", "a-restart"])
+def test_a_call_whose_record_was_damaged_writes_it_again(database, start, found_by):
+    def damage():
+        damage_blocks_with(spools(database)[0], f"'{call.caller.user.impu} from")
+
+    network = start()
+    call = network.establish()
+    on_disk(network)
+    if found_by == "a-restart":
+        stop_and_start(network, meanwhile=damage)
+        for leg in (call.talker, call.listener):
+            answer_probe(leg)
+    else:
+        damage()
+        network.rpc("mcptt_al.audit")
+    until(lambda: database.count("ended = 0 AND answered = began") == 1, "the record")
+    assert "is damaged, and some writes are lost" in network.log()
+    call.assert_audio()
+    call.hang_up()
+    assert record_of(network, call, ended=True)["cause"] == "listener"
+
+
+def test_so_does_one_that_the_restart_ends(database, start):
+    def damage():
+        damage_blocks_with(spools(database)[0], f"'{call.caller.user.impu} from")
+        network.lab.media = "direct"
+
+    network = start()
+    call = network.establish()
+    stop_and_start(network, meanwhile=damage)
+    call.expect_server_release(None)
+    assert record_of(network, call, ended=True)["cause"] == "restart"
+    # With direct media the server no longer talks to the relay.
+    (session,) = relay.sessions(network.lab.rtpengine_port)
+    relay.command(network.lab.rtpengine_port, "delete", {"call-id": session})
 
 
 def test_a_missing_file_is_named_at_the_next_start(database, start):
