@@ -32,6 +32,8 @@
 #define REMEMBERED_BEATS 16
 /* How often those who stand by look for a blocked lead. */
 #define STAND_BY_MS 50
+/* Of the socket's buffer. Well below the share at which calls are refused. */
+#define LONE_QUEUE_PERCENT 10
 
 typedef struct duty
 {
@@ -205,7 +207,9 @@ static void rest(void)
  * keep no message waiting for long. */
 static void go_on_without_rest(duty_t *duty)
 {
-	int64_t lag = duty->rung ? -1 : al_socket_lag(bind_address);
+	al_socket_queue_t queue = al_socket_queue(bind_address);
+	bool has_room = queue.used * 100 <= queue.size * LONE_QUEUE_PERCENT;
+	int64_t lag = has_room && !duty->rung ? al_socket_lag(bind_address) : -1;
 
 	if(lag >= 0 && al_now() - lag > duty->served_until)
 		duty->served_until = al_now() - lag;

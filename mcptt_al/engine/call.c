@@ -302,7 +302,6 @@ static bool handle(al_actor_t *actor, const al_event_t *event)
 			on_saved(&turn);
 			break;
 		case AL_EV_RECHECK:
-			al_call_mend_record(&turn);
 			al_call_check_users(&turn);
 			break;
 		case AL_EV_RELEASE_REFER:

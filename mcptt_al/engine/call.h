@@ -62,6 +62,9 @@ typedef struct al_carriage
 	al_endpoint_t floor_declared;
 } al_carriage_t;
 
+/* Of a restored call: the last run may have lost writes as it stopped. */
+#define AL_LOSSES_UNKNOWN (-1)
+
 typedef struct al_call
 {
 	al_actor_t actor;
@@ -77,7 +80,9 @@ typedef struct al_call
 	al_cause_t cause;
 	int first_to_end;
 	bool claimed;
-	bool stored; /* it has a record and a snapshot, or they are queued */
+	bool stored;	   /* it has a record and a snapshot, or they are queued */
+	int losses_mended; /* al_spool_losses() when its record was last written
+						  whole */
 	bool answered;
 	bool end_unrecorded;
 	bool relayed;
@@ -190,8 +195,6 @@ void al_call_end_leg(al_turn_t *turn, int side, const al_reply_t *refusal);
 void al_call_record_start(al_turn_t *turn);
 void al_call_record_answer(al_turn_t *turn);
 void al_call_record_end(al_call_t *call, const al_verdict_t *verdict);
-/* Writes the record and the snapshot again, if the spool has lost writes. */
-void al_call_mend_record(al_turn_t *turn);
 /* With each event. */
 void al_call_record_changes(al_call_t *call);
 

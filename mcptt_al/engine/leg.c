@@ -171,7 +171,8 @@ void al_leg_probe(al_leg_t *leg)
 	if(!may_probe(leg))
 		return;
 	leg->probe_cseq = al_leg_send(leg, "OPTIONS", AL_STR_NONE, AL_STR_NONE);
-	/* Also if it could not be sent. */
+	leg->due[AL_TIMER_UNSENT_PROBE] =
+			leg->probe_cseq ? 0 : al_now() + AL_PROBE_WAIT_MS;
 	set_probe_deadline(leg, al_settings.probe_timeout);
 }
 
@@ -402,6 +403,8 @@ static unsigned on_timer(al_leg_t *leg)
 		send_bye(leg);
 	if(al_deadline_passed(&leg->due[AL_TIMER_PROBE], now))
 		return al_leg_leave(leg, AL_CAUSE_PARTY_GONE);
+	if(al_deadline_passed(&leg->due[AL_TIMER_UNSENT_PROBE], now))
+		al_leg_probe(leg);
 	if(al_deadline_passed(&leg->due[AL_TIMER_SESSION], now))
 		return al_leg_leave(leg, AL_CAUSE_SESSION_EXPIRED);
 	if(al_deadline_passed(&leg->due[AL_TIMER_OFFER], now))

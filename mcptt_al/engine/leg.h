@@ -37,6 +37,7 @@ typedef enum al_leg_timer
 	AL_TIMER_OFFER, /* send a refresh, or an offer that had to wait */
 	AL_TIMER_SESSION,
 	AL_TIMER_PROBE,
+	AL_TIMER_UNSENT_PROBE,
 	AL_TIMER_BYE,
 	AL_LEG_TIMERS
 } al_leg_timer_t;

@@ -88,7 +88,7 @@ static void run_relay(void)
 
 static void run_writer(void)
 {
-	int losses = 0;
+	int losses = al_spool_losses();
 
 	al_sqlite_grow_log();
 	for(;;) {

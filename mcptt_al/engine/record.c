@@ -9,6 +9,8 @@
 #include "snapshot.h"
 
 #define RETRY_MS 1000
+#define MENDING_MS 3000
+#define RECORD_SIZE 8192
 /* The controlling function's timer should fire first; ours is a backstop. */
 #define EXPIRY_GRACE_MS 5000
 
@@ -32,6 +34,7 @@ void al_call_record_start(al_turn_t *turn)
 
 	call->expires = al_now() + (int64_t)al_service().max_duration * 1000
 					+ (al_call_is_controlling(call) ? 0 : EXPIRY_GRACE_MS);
+	call->losses_mended = al_spool_losses();
 	al_audit_write_begun(&summary, &sql);
 	save_and_wait(turn, &sql);
 }
@@ -45,42 +48,57 @@ void al_call_record_answer(al_turn_t *turn)
 	save_and_wait(turn, &sql);
 }
 
-static bool write_again_if_lost(const al_call_t *call, al_buf_t *sql)
+static bool may_have_lost_writes(const al_call_t *call)
 {
-	al_summary_t summary;
-
-	if(!call->stored || al_spool_losses() == 0)
-		return false;
-	summary = al_call_summary(call);
-	al_audit_write_again(&summary, al_wall_clock() - (al_now() - call->started),
-			call->answered, sql);
-	return true;
+	return call->stored && call->losses_mended != al_spool_losses();
 }
 
-void al_call_mend_record(al_turn_t *turn)
+static void write_again(const al_call_t *call, al_buf_t *sql)
 {
-	al_call_t *call = turn->call;
-	AL_BUF(sql, AL_STATE_SIZE);
+	al_summary_t summary = al_call_summary(call);
 
-	if(call->state <= AL_CALL_ACTIVE && write_again_if_lost(call, &sql)
-			&& al_call_save(call, &sql, false) < 0)
-		al_turn_end(turn, AL_CAUSE_FAILURE);
+	al_audit_write_again(&summary, al_wall_clock() - (al_now() - call->started),
+			call->answered, sql);
 }
 
 void al_call_record_end(al_call_t *call, const al_verdict_t *verdict)
 {
 	al_summary_t summary = al_call_summary(call);
-	AL_BUF(sql, 8192);
+	int losses = al_spool_losses();
+	AL_BUF(sql, RECORD_SIZE);
 
 	call->save_due = 0;
 	if(!call->stored)
 		return;
-	(void)write_again_if_lost(call, &sql);
+	if(may_have_lost_writes(call))
+		write_again(call, &sql);
 	summary.verdict = verdict;
 	al_audit_write_ended(&summary, &sql);
 	call->end_unrecorded = al_journal_add(&sql, 0) < 0;
 	if(call->end_unrecorded)
 		call->save_due = al_now() + RETRY_MS;
+	else
+		call->losses_mended = losses;
+}
+
+static void mend(al_call_t *call)
+{
+	int losses = al_spool_losses();
+	AL_BUF(sql, RECORD_SIZE);
+
+	if(call->state > AL_CALL_ACTIVE) {
+		al_call_record_end(call, NULL);
+		return;
+	}
+	write_again(call, &sql);
+	if(al_journal_add(&sql, 0) < 0) {
+		call->save_due = al_now() + RETRY_MS;
+		return;
+	}
+	/* The snapshots of all calls at once would crowd out new calls. */
+	if(call->losses_mended != AL_LOSSES_UNKNOWN)
+		call->save_due = al_now() + (int64_t)(al_random() % MENDING_MS);
+	call->losses_mended = losses;
 }
 
 static bool take_change(al_leg_t *leg)
@@ -114,6 +132,8 @@ void al_call_record_changes(al_call_t *call)
 {
 	bool changed;
 
+	if(may_have_lost_writes(call) && !call->end_unrecorded)
+		mend(call);
 	if(call->end_unrecorded && al_deadline_passed(&call->save_due, al_now()))
 		al_call_record_end(call, NULL);
 	if(call->state > AL_CALL_ACTIVE || call->actor.inherited)

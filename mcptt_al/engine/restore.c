@@ -215,6 +215,7 @@ static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 	cast_legs(call);
 	adopt(&call->actor);
 	call->stored = true;
+	call->losses_mended = inheriting ? 0 : AL_LOSSES_UNKNOWN;
 	call->cause = al_cause_read(cause);
 	call->state = call->answered && call->cause < AL_CAUSE_CANCELLED
 						  ? AL_CALL_ACTIVE

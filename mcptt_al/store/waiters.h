@@ -35,12 +35,12 @@ uint64_t al_waiters_take(int worker);
 uint64_t al_waiters_take_as_lead(void);
 /* Returns early after a commit that calls waited for. */
 void al_waiters_rest_as_lead(int milliseconds);
-/* Leaves the calls to the setup workers again. */
 /* For a lead that will be back within that time. */
 void al_waiters_stay_lead(int milliseconds);
+/* Leaves the calls to the setup workers again. */
 void al_waiters_resign_as_lead(void);
 bool al_waiters_have_lead(void);
-/* When that ends, unless the lead has rested again. */
+/* When that ends, unless the lead has been back. */
 int64_t al_waiters_lead_until(void);
 
 #endif

@@ -229,26 +229,35 @@ def test_damage_is_reported_and_what_follows_it_is_kept(database, start, found_b
         True, False, True]
 
 
-@pytest.mark.parametrize("found_by", ["the-writer", "a-restart"])
+@pytest.mark.parametrize("found_by", ["the-writer", "a-stop", "a-restart"])
 def test_a_call_whose_record_was_damaged_writes_it_again(database, start, found_by):
-    def damage():
-        damage_blocks_with(spools(database)[0], f"'{call.caller.user.impu} from")
-
     network = start()
     call = network.establish()
     on_disk(network)
-    if found_by == "a-restart":
-        stop_and_start(network, meanwhile=damage)
+    damage_blocks_with(spools(database)[0], f"'{call.caller.user.impu} from")
+    if found_by == "the-writer":
+        network.rpc("mcptt_al.audit")
+    else:
+        stop_and_start(network, kill=found_by == "a-restart")
         for leg in (call.talker, call.listener):
             answer_probe(leg)
-    else:
-        damage()
-        network.rpc("mcptt_al.audit")
     until(lambda: database.count("ended = 0 AND answered = began") == 1, "the record")
-    assert "is damaged, and some writes are lost" in network.log()
+    assert list(database.path.parent.glob("*.damaged"))
     call.assert_audio()
     call.hang_up()
     assert record_of(network, call, ended=True)["cause"] == "listener"
+
+
+def test_so_does_one_that_is_being_released(database, start):
+    network = start()
+    call = network.establish()
+    bye = call.listener.release()
+    ours = call.talker.dialog.expect("BYE")
+    on_disk(network)
+    damage_blocks_with(spools(database)[0], f"'{call.caller.user.impu} from")
+    assert record_of(network, call, ended=True)["cause"] == "listener"
+    call.talker.agent.respond(ours, 200)
+    call.listener.expect_release_answered(bye)
 
 
 def test_so_does_one_that_the_restart_ends(database, start):
@@ -264,6 +273,17 @@ def test_so_does_one_that_the_restart_ends(database, start):
     # With direct media the server no longer talks to the relay.
     (session,) = relay.sessions(network.lab.rtpengine_port)
     relay.command(network.lab.rtpengine_port, "delete", {"call-id": session})
+
+
+def test_a_damaged_snapshot_is_written_again(database, start):
+    network = start()
+    call = network.establish()
+    on_disk(network)
+    damage_blocks_with(spools(database)[0], "&answered=1&")
+    network.rpc("mcptt_al.audit")
+    until(lambda: database.sql("SELECT id FROM mcptt_al_state WHERE data LIKE '%&answered=1&%'"),
+          "the snapshot", 10)
+    call.hang_up()
 
 
 def test_a_missing_file_is_named_at_the_next_start(database, start):

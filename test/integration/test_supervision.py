@@ -60,6 +60,21 @@ def test_a_listener_to_whom_no_probe_can_be_sent(network):
     assert_ended(network, network.establish(), "party-gone")
 
 
+@pytest.mark.config(mcptt_al={"probe_interval": 3, "probe_timeout": 2000}, local_cfg="""
+event_route[tm:local-request] {
+    if(is_method("OPTIONS") && $shv(dropped) != 1) {
+        $shv(dropped) = 1;
+        drop;
+    }
+}
+""")
+def test_a_probe_that_could_not_be_sent_is_tried_again(network):
+    call = network.establish()
+    answer_probe(call.listener)
+    assert network.rpc("pv.shvGet", "dropped")["value"] == 1
+    assert_goes_on(network, call)
+
+
 @PROBING
 def test_a_called_listener_is_probed_and_any_answer_shows_life(network):
     call = network.establish(LOCAL_INIT)
