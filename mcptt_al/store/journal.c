@@ -19,7 +19,7 @@
 #define RETRY_MS 200
 #define CROWDED_BYTES (4 * 1024 * 1024)
 #define AWAITED_PER_CALL 2
-#define BUSY_BURST 20
+#define BUSY_BURST 10
 #define BUSY_LINGER_MS 200
 /* Few enough to be copied between two commits of a busy server. */
 #define CHECKPOINT_PAGES 400
