@@ -32,6 +32,7 @@
 #include "store/bindings.h"
 #include "store/journal.h"
 #include "store/parties.h"
+#include "store/pool.h"
 #include "store/profile_load.h"
 #include "store/profiles.h"
 #include "xcap/xcap.h"
@@ -281,7 +282,8 @@ static int load_profiles(void)
 
 static int mod_init(void)
 {
-	if(al_settings_check() < 0 || al_keys_init() < 0 || al_inbox_init() < 0
+	if(al_settings_check() < 0 || al_keys_init() < 0 || al_pool_init() < 0
+			|| al_inbox_init() < 0
 			|| (al_settings.relayed && al_relay_init() < 0)
 			|| al_relay_backlog_init() < 0
 			|| al_actors_init(

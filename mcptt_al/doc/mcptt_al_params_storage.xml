@@ -67,7 +67,8 @@ modparam("mcptt_al", "busy_rate", 500)
 		<para>The time between commits while the server is busy, in milliseconds.
 		More calls then share each commit, and a call takes up to twice this much
 		longer to set up. 0 never waits. With <literal>gather</literal> it is the longest
-		time: the faster messages come, the sooner they are committed, down to 2 ms.</para>
+		time: the faster calls come, the sooner they are committed, down to 2 ms. The lab's
+		configuration sets 8.</para>
 		<para><emphasis>Default: 6. Range: 0 to 50.</emphasis></para>
 		<example>
 			<title>Set <varname>commit_interval</varname></title>

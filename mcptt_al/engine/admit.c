@@ -13,6 +13,7 @@
 #include "../settings.h"
 #include "../sip/call_id.h"
 #include "../stats.h"
+#include "../store/pool.h"
 #include "call.h"
 
 /* tm's own 408 is only the last resort, after our invite_timeout. */
@@ -52,7 +53,7 @@ void al_call_cast_legs(al_call_t *call)
 
 al_call_t *al_call_new(void)
 {
-	al_call_t *call = shm_mallocxz(sizeof(*call));
+	al_call_t *call = al_pool_take(sizeof(*call));
 
 	if(!call) {
 		SHM_MEM_ERROR;

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
 #include "core/dprint.h"
-#include "core/mem/shm.h"
 
 #include "../metrics.h"
 #include "../settings.h"
 #include "../stats.h"
+#include "../store/pool.h"
 #include "snapshot.h"
 
 /* Longer than any transaction of tm. Only a lost callback lets it run out. */
@@ -350,7 +350,7 @@ static void destroy(al_actor_t *actor)
 	al_texts_free(&call->users);
 	if(call->stored)
 		al_snapshot_drop(actor);
-	shm_free(call);
+	al_pool_return(call);
 	al_stats_add(AL_STAT_CALLS_CURRENT, -1);
 }
 

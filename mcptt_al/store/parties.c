@@ -8,6 +8,7 @@
 
 #include "../settings.h"
 #include "parties.h"
+#include "pool.h"
 #include "table.h"
 
 /* Two parties, in a table that is half empty. */
@@ -47,7 +48,7 @@ static party_t *find_or_add(al_str_t id)
 
 	if(party)
 		return party;
-	party = shm_mallocxz(sizeof(*party) + (size_t)id.len);
+	party = al_pool_take(sizeof(*party) + (size_t)id.len);
 	if(!party)
 		return NULL;
 	party->len = id.len;
@@ -61,7 +62,7 @@ static void drop_if_idle(party_t *party)
 	if(!party || party->talking_in || party->hearing)
 		return;
 	al_table_remove(&parties->table, &party->link);
-	shm_free(party);
+	al_pool_return(party);
 }
 
 int al_parties_init(void)

@@ -5,6 +5,7 @@
 #include "core/dprint.h"
 #include "core/mem/shm.h"
 
+#include "pool.h"
 #include "texts.h"
 
 int al_texts_set(al_texts_t **texts, const al_str_t *values, int count)
@@ -16,7 +17,7 @@ int al_texts_set(al_texts_t **texts, const al_str_t *values, int count)
 
 	for(int i = 0; i < count; i++)
 		size += (size_t)values[i].len;
-	block = shm_malloc(size);
+	block = al_pool_take(size);
 	if(!block) {
 		SHM_MEM_ERROR;
 		return -1;
@@ -48,6 +49,6 @@ al_str_t al_texts_get(const al_texts_t *texts, int index)
 void al_texts_free(al_texts_t **texts)
 {
 	if(*texts)
-		shm_free(*texts);
+		al_pool_return(*texts);
 	*texts = NULL;
 }
