@@ -207,17 +207,21 @@ bool al_carrier_is_of(const al_carrier_t *carrier,
 	return false;
 }
 
+bool al_refuse_lost_session(al_case_t *c)
+{
+	al_refuse(&c->verdict, AL_REFUSE_NO_SESSION, NULL);
+	/* RFC 3261 12.2.2, RFC 4538 4 */
+	if(c->carrier.named_by_dialog)
+		c->verdict.status = 481;
+	return false;
+}
+
 static bool session_is_usable(al_case_t *c)
 {
 	const al_carrier_t *carrier = &c->carrier;
 
-	if(!carrier->id || carrier->replaced) {
-		al_refuse(&c->verdict, AL_REFUSE_NO_SESSION, NULL);
-		/* RFC 3261 12.2.2, RFC 4538 4 */
-		if(carrier->named_by_dialog)
-			c->verdict.status = 481;
-		return false;
-	}
+	if(!carrier->id || carrier->replaced)
+		return al_refuse_lost_session(c);
 	if(!al_carrier_is_of(carrier, c->identities, al_id_str(&c->caller)))
 		return al_refuse(&c->verdict, AL_REFUSE_NOT_ALLOWED,
 				"another user's pre-established session");

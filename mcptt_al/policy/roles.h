@@ -112,6 +112,8 @@ bool al_case_decide(al_case_t *c);
 /* A session is its own client's: not even another client of that user's. */
 bool al_carrier_is_of(const al_carrier_t *carrier,
 		const al_identities_t *identities, al_str_t user);
+/* For a REFER whose session is no more. Returns false. */
+bool al_refuse_lost_session(al_case_t *c);
 /* Whether a running call would still be allowed. A party that a peer serves is
  * that peer's to judge. */
 bool al_rights_still_hold(const al_facts_t *facts, al_type_t type,

@@ -136,6 +136,24 @@ static bool decide_case(al_case_t *c)
 	return al_case_decide(c);
 }
 
+/* A node that drains ends its idle sessions. Told to try later, a client would
+ * wait for one that is about to go, when another node could serve it now. */
+static bool has_shed_session(al_case_t *c)
+{
+	uint64_t session;
+
+	if(c->purpose != AL_CALL_BY_REFER || !al_settings.cluster
+			|| !al_load_is_draining())
+		return false;
+	session = al_session_find(c->request).id;
+	if(session) {
+		al_actor_recheck(session);
+		al_session_await(session);
+	}
+	c->carrier = al_session_find(c->request);
+	return !c->carrier.id;
+}
+
 static bool decide(al_in_hand_t *hand, const str *impu)
 {
 	al_case_t *c = &hand->decided;
@@ -161,6 +179,8 @@ static bool decide(al_in_hand_t *hand, const str *impu)
 	if(c->purpose == AL_CALL_BY_REFER
 			&& al_settings.hosted_psi[AL_ROLE_ORIGINATING].len == 0)
 		return al_refuse(&c->verdict, AL_REFUSE_UNKNOWN_PSI, NULL);
+	if(sender.authenticated && has_shed_session(c))
+		return al_refuse_lost_session(c);
 	overload = sender.authenticated ? al_load_admit(&hand->message) : NULL;
 	if(overload)
 		return al_refuse(&c->verdict, AL_REFUSE_CAPACITY, overload);

@@ -287,6 +287,20 @@ def test_a_draining_node_gets_its_own_requests_and_no_new_call(network):
         by_refer.caller.agent.respond(by_refer.caller.session.dialog.expect("BYE"), 200)
 
 
+def test_a_refer_that_crosses_the_drains_bye_learns_that_the_session_is_over(network):
+    drained = network.nodes[1]
+    network.through(drained)
+    caller, callee = network.session_user(), network.user()
+    network.through()
+    with draining(network, drained):
+        caller.call(callee).expect_refused(481)
+        caller.agent.respond(caller.session.dialog.expect("BYE"), 200)
+        caller.open_session()
+        call = network.establish(REMOTE_INIT, caller, callee)
+        assert network.node_of(call) is not drained
+        call.hang_up()
+
+
 def test_with_no_node_ready_the_caller_learns_why(network):
     caller, callee = network.user(), network.user()
     with draining(network, *network.nodes):
