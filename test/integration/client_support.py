@@ -64,7 +64,7 @@ class Clients:
             self.network.write_profile(f"{name}.xml", profile(mcptt_id, **rights)),
             issue_keys(self.folder / "kms", mcptt_id, self.folder / f"{name}.keys")
             if keys else None)
-        self.network.rpc("mcptt_al.reload")
+        self.network.reload_profiles()
         self.network.rpc("htable.sets", "passwords", name, account.password)
         return LabUser(name, account)
 

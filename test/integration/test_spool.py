@@ -39,6 +39,13 @@ def damage_blocks_with(spool, text):
         file.write(held.replace(text.encode(), b"x" * len(text)))
 
 
+def call_in_blocks_of_its_own(network):
+    """Damage to a block that also held a binding would end the call for that reason."""
+    caller, callee = network.user(), network.user()
+    on_disk(network)
+    return network.establish(caller=caller, callee=callee)
+
+
 @pytest.fixture
 def start(database, start_network):
     def start(**parameters):
@@ -232,7 +239,7 @@ def test_damage_is_reported_and_what_follows_it_is_kept(database, start, found_b
 @pytest.mark.parametrize("found_by", ["the-writer", "a-stop", "a-restart"])
 def test_a_call_whose_record_was_damaged_writes_it_again(database, start, found_by):
     network = start()
-    call = network.establish()
+    call = call_in_blocks_of_its_own(network)
     on_disk(network)
     damage_blocks_with(spools(database)[0], f"'{call.caller.user.impu} from")
     if found_by == "the-writer":
@@ -250,7 +257,7 @@ def test_a_call_whose_record_was_damaged_writes_it_again(database, start, found_
 
 def test_so_does_one_that_is_being_released(database, start):
     network = start()
-    call = network.establish()
+    call = call_in_blocks_of_its_own(network)
     bye = call.listener.release()
     ours = call.talker.dialog.expect("BYE")
     on_disk(network)
@@ -266,7 +273,7 @@ def test_so_does_one_that_the_restart_ends(database, start):
         network.lab.media = "direct"
 
     network = start()
-    call = network.establish()
+    call = call_in_blocks_of_its_own(network)
     stop_and_start(network, meanwhile=damage)
     call.expect_server_release(None)
     assert record_of(network, call, ended=True)["cause"] == "restart"
@@ -277,7 +284,7 @@ def test_so_does_one_that_the_restart_ends(database, start):
 
 def test_a_damaged_snapshot_is_written_again(database, start):
     network = start()
-    call = network.establish()
+    call = call_in_blocks_of_its_own(network)
     on_disk(network)
     damage_blocks_with(spools(database)[0], "&answered=1&")
     network.rpc("mcptt_al.audit")

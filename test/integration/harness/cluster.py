@@ -45,10 +45,9 @@ class Clustered(Network):
                    if (listed["listening"], listed["listened_to"], listed["type"]) == call.key]
         return node
 
-    def set_profile(self, user, **rights):
+    def reload_profiles(self):
         """Tells each node, as the others would follow only a moment later."""
-        super().set_profile(user, **rights)
-        for node in self.cluster.live_nodes()[1:]:
+        for node in self.cluster.live_nodes():
             node.rpc("mcptt_al.reload")
 
     def sessions(self):

@@ -111,6 +111,9 @@ class Network:
     def set_profile(self, user, **rights):
         self.write_profile(f"{user.name}.xml",
                            profile(user.mcptt_id, **rights))
+        self.reload_profiles()
+
+    def reload_profiles(self):
         self.rpc("mcptt_al.reload")
 
     def bind(self, user, seconds=600):
