@@ -26,6 +26,8 @@
 #define CHECKPOINT_PAGES_MOST 1000
 /* No call waits for it then, and a page that changes often is copied seldom. */
 #define CHECKPOINT_PAGES_SPOOLING 4000
+/* Of record_timeout: on a slow disk, pacing must not look like a stall. */
+#define PACED_SHARE 8
 /* How long calls wait behind a setup worker before another is woken. */
 #define WORKER_PATIENCE_MS 2
 
@@ -309,7 +311,11 @@ static void keep_house(bool good_moment)
 	int pages = good_moment ? CHECKPOINT_PAGES : CHECKPOINT_PAGES_MOST;
 
 	journal->writing_since = al_now();
-	al_sqlite_checkpoint(may_spool() ? CHECKPOINT_PAGES_SPOOLING : pages);
+	if(may_spool())
+		al_sqlite_checkpoint(CHECKPOINT_PAGES_SPOOLING,
+				al_settings.record_timeout / PACED_SHARE);
+	else
+		al_sqlite_checkpoint(pages, 0);
 	if(al_journal_is_busy())
 		al_spool_prepare();
 	journal->writing_since = 0;

@@ -10,8 +10,10 @@
 #include "core/dprint.h"
 #include "core/globals.h"
 
+#include "../clock.h"
 #include "../wire/sql_template.h"
 #include "sqlite.h"
+#include "sqlite_pace.h"
 #include "state.h"
 
 #define COMPILED_MAX 24
@@ -115,7 +117,8 @@ static bool connect_once(void)
 	if(connection)
 		return true;
 	if(sqlite3_open_v2(file, &connection,
-			   SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL)
+			   SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX,
+			   al_sqlite_paced_vfs())
 			!= SQLITE_OK)
 		return false;
 	sqlite3_busy_timeout(connection, AL_SQLITE_WAIT_MS);
@@ -153,10 +156,11 @@ int al_sqlite_transact(al_str_t statements)
 	return transact(statements, commit);
 }
 
-void al_sqlite_checkpoint(int pages)
+void al_sqlite_checkpoint(int pages, int paced_ms)
 {
 	if(!connection || log_pages < pages)
 		return;
+	al_sqlite_pace_until(al_now() + paced_ms);
 	/* If it fails, the log keeps all, and the next commit tries again. */
 	(void)sqlite3_wal_checkpoint(connection, NULL);
 	log_pages = 0;

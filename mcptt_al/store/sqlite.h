@@ -15,8 +15,8 @@ const char *al_sqlite_path(void);
 /* Runs statements, each on a line of its own, as one transaction. */
 int al_sqlite_transact(al_str_t statements);
 /* For the writer: copies the log into the database, if it has that many pages.
- */
-void al_sqlite_checkpoint(int pages);
+ * For the first `paced_ms` it leaves the disk free for others in between. */
+void al_sqlite_checkpoint(int pages, int paced_ms);
 /* For the writer, as it starts. A failure only costs time later. */
 void al_sqlite_grow_log(void);
 void al_sqlite_close(void);
