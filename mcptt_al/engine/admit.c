@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* From an authorised request to a call. */
 
-#include <inttypes.h>
 #include <string.h>
 
 #include "core/dprint.h"
@@ -160,7 +159,7 @@ static int begin_callee_dialog(al_call_t *call, const order_t *order)
 	AL_BUF(tag, 32);
 
 	al_call_id_write(&call_id);
-	al_buf_printf(&tag, "%016" PRIx64, al_random());
+	al_buf_hex(&tag, al_random());
 	texts[AL_TEXT_CALL_ID] = al_buf_str(&call_id);
 	texts[AL_TEXT_LOCAL_TAG] = al_buf_str(&tag);
 	call->forced_socket = order->next_hop->socket;

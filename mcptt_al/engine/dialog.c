@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What names a dialog, and how our requests reach its far end. */
 
-#include <inttypes.h>
-
 #include "../sip/probes.h"
 #include "../sip/transport.h"
 #include "leg.h"
@@ -52,15 +50,12 @@ uint64_t al_dialog_find(const al_message_t *message)
 
 /* A client's Contact may name a port that takes no connection, an address
  * behind its NAT, or a host that only it knows. */
-static bool needs_flow(const al_message_t *message, al_str_t contact)
+static bool needs_flow(const al_message_t *message, const al_uri_t *contact)
 {
 	al_endpoint_t host;
-	al_uri_t uri;
-	al_err_t err;
 
 	if(al_socket_is_stream(message->socket)
-			|| al_uri_read(contact, &uri, &err) < 0
-			|| !al_endpoint_read(uri.host, &host))
+			|| !al_endpoint_read(contact->host, &host))
 		return true;
 	return al_endpoint_private(&host)
 		   && !al_endpoint_same_ip(&host, &message->source);
@@ -76,7 +71,7 @@ static void locate(const al_message_t *message, bool direct,
 
 	if(al_message_contact(message, &contact, &err) == 0) {
 		texts[AL_TEXT_TARGET] = contact.uri;
-		if(direct && !routed && needs_flow(message, contact.uri))
+		if(direct && !routed && needs_flow(message, &contact.parts))
 			al_hop_write_source(flow, message);
 	} else if(!routed) {
 		al_hop_write_source(flow, message);
@@ -154,7 +149,11 @@ void al_leg_refresh_target(al_leg_t *leg, const al_message_t *message)
 void al_write_actor_uri(const al_actor_class_t *class, uint64_t id,
 		const void *socket, al_buf_t *out)
 {
-	al_buf_printf(out, "sip:%s-%016" PRIx64 "@", class->name, id);
+	al_buf_put(out, "sip:");
+	al_buf_put(out, class->name);
+	al_buf_char(out, '-');
+	al_buf_hex(out, id);
+	al_buf_char(out, '@');
 	al_socket_write(out, socket);
 }
 

@@ -135,7 +135,7 @@ static int put(
 {
 	AL_BUF(id, 32);
 
-	al_buf_printf(&id, "%016" PRIx64, actor->id);
+	al_buf_hex(&id, actor->id);
 	al_state_write_put(
 			AL_OF_THIS_NODE, actor->class->kind, al_buf_str(&id), data, sql);
 	return al_journal_add(sql, wait ? actor->id : 0);
@@ -164,7 +164,7 @@ void al_snapshot_drop(const al_actor_t *actor)
 	AL_BUF(id, 32);
 	AL_BUF(sql, 1024);
 
-	al_buf_printf(&id, "%016" PRIx64, actor->id);
+	al_buf_hex(&id, actor->id);
 	al_state_write_drop(actor->inherited ? AL_OF_ANY_NODE : AL_OF_THIS_NODE,
 			actor->class->kind, al_buf_str(&id), &sql);
 	if(al_journal_add(&sql, 0) < 0)

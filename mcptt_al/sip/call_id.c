@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-#include <inttypes.h>
 #include <string.h>
 
 #include "core/crypto/md5utils.h"
@@ -38,7 +37,7 @@ void al_call_id_write(al_buf_t *out)
 	char digest[MD5_LEN];
 	AL_BUF(nonce, NONCE_LEN + 1);
 
-	al_buf_printf(&nonce, "%016" PRIx64, al_random());
+	al_buf_hex(&nonce, al_random());
 	seal(nonce.s, secret, digest);
 	al_buf_add(out, al_buf_str(&nonce));
 	al_buf_add(out, (al_str_t){digest, SEAL_LEN});

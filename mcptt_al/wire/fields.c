@@ -63,20 +63,24 @@ uint64_t al_field_number(al_fields_t *fields, const char *name, uint64_t value)
 static void escape(al_str_t text, al_buf_t *out)
 {
 	static const char digits[] = "0123456789ABCDEF";
-	int start = 0;
+	static const bool bare[UINT8_MAX + 1] = {
+			[' ' ... '$'] = true, ['(' ... '['] = true, [']' ... '~'] = true};
 
-	for(int i = 0; i < text.len; i++) {
-		unsigned char c = (unsigned char)text.s[i];
+	for(;;) {
+		int len = 0;
+		unsigned char c;
 
-		if(c >= ' ' && c <= '~' && c != '%' && c != '&' && c != '\''
-				&& c != '\\')
-			continue;
-		al_buf_add(out, (al_str_t){text.s + start, i - start});
-		al_buf_add(out,
-				(al_str_t){(char[]){'%', digits[c >> 4], digits[c & 15]}, 3});
-		start = i + 1;
+		while(len < text.len && bare[(unsigned char)text.s[len]])
+			len++;
+		al_buf_add(out, al_str_head(text, len));
+		if(len == text.len)
+			return;
+		c = (unsigned char)text.s[len];
+		al_buf_char(out, '%');
+		al_buf_char(out, digits[c >> 4]);
+		al_buf_char(out, digits[c & 15]);
+		text = al_str_skip(text, len + 1);
 	}
-	al_buf_add(out, al_str_skip(text, start));
 }
 
 al_str_t al_field_text(al_fields_t *fields, const char *name, al_str_t value)

@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-#include "uri.h"
-
 /* RFC 3261 7.3.3, and the extensions in IANA's registry. */
 static const char *const compact_forms['z' - 'a' + 1] = {
 		['a' - 'a'] = "Accept-Contact",
@@ -267,7 +265,7 @@ int al_address_read(al_str_t value, al_address_t *address, al_err_t *err)
 	}
 	if(al_uri_read(uri, &parts, err) < 0 || check_params(params, err) < 0)
 		return -1;
-	*address = (al_address_t){uri, al_str_trim(params)};
+	*address = (al_address_t){uri, al_str_trim(params), parts};
 	return 0;
 }
 

@@ -5,7 +5,7 @@
 #define AL_WIRE_HEADER_H
 
 #include "bounds.h"
-#include "text.h"
+#include "uri.h"
 
 typedef struct al_header
 {
@@ -61,6 +61,7 @@ typedef struct al_address
 {
 	al_str_t uri;
 	al_str_t params; /* the header's, from the first ';' on */
+	al_uri_t parts;	 /* of the URI */
 } al_address_t;
 
 int al_address_read(al_str_t value, al_address_t *address, al_err_t *err);

@@ -38,16 +38,15 @@ int al_message_parts(
 static int read_sip_address(
 		const char *name, al_str_t value, al_address_t *address, al_err_t *err)
 {
+	const al_uri_t *uri = &address->parts;
 	al_err_t cause;
-	al_uri_t uri;
 
-	if(al_address_read(value, address, &cause) < 0
-			|| al_uri_read(address->uri, &uri, &cause) < 0)
+	if(al_address_read(value, address, &cause) < 0)
 		return al_fail(err, "%s: %s", name, cause.text);
-	if(uri.scheme == AL_SCHEME_TEL)
+	if(uri->scheme == AL_SCHEME_TEL)
 		return al_fail(err, "%s: not a SIP URI", name);
-	if(uri.headers.len > 0)
-		address->uri.len = (int)(uri.headers.s - 1 - address->uri.s);
+	if(uri->headers.len > 0)
+		address->uri.len = (int)(uri->headers.s - 1 - address->uri.s);
 	if(address->uri.len > AL_TARGET_MAX)
 		return al_fail(err, "%s: the URI is longer than the limit of %d bytes",
 				name, AL_TARGET_MAX);

@@ -85,13 +85,29 @@ static void write_line(al_buf_t *out, const al_sdp_line_t *line)
 	al_buf_put(out, "\r\n");
 }
 
-/* Copies the lines of these types, one type after another. */
-static void copy_lines(al_buf_t *out, al_str_t lines, const char *types,
-		const al_sdp_plan_t *plan)
+static uint32_t type_bit(char type)
+{
+	return type >= 'a' && type <= 'z' ? 1U << (type - 'a') : 0;
+}
+
+static uint32_t types_in(al_str_t lines)
+{
+	uint32_t types = 0;
+	al_sdp_line_t line;
+
+	while(al_sdp_line_next(&lines, &line))
+		types |= type_bit(line.type);
+	return types;
+}
+
+/* Copies the lines of these types, one type after another. `present` spares a
+ * pass for each type that `lines` lacks. */
+static void copy_lines(al_buf_t *out, al_str_t lines, uint32_t present,
+		const char *types, const al_sdp_plan_t *plan)
 {
 	for(; *types; types++) {
-		bool single = al_str_find(AL_STR("iuk"), *types) >= 0;
-		al_str_t rest = lines;
+		bool single = *types == 'i' || *types == 'u' || *types == 'k';
+		al_str_t rest = present & type_bit(*types) ? lines : AL_STR_NONE;
 		al_sdp_line_t line;
 
 		while(al_sdp_line_next(&rest, &line)) {
@@ -114,6 +130,7 @@ static void write_connection(al_buf_t *out, const al_endpoint_t *endpoint)
 static void write_session(al_buf_t *out, const al_sdp_plan_t *plan)
 {
 	al_str_t lines = plan->content->session_lines;
+	uint32_t present = types_in(lines);
 
 	/* RFC 3264 5 and 8: the numbers fit 63 bits, and only the version may ever
 	 * change. So the origin cannot be the audio address, which can move. */
@@ -123,11 +140,11 @@ static void write_session(al_buf_t *out, const al_sdp_plan_t *plan)
 	al_buf_number(out, plan->version & INT64_MAX);
 	al_buf_put(out, " IN IP4 127.0.0.1\r\ns=-\r\n");
 	if(!plan->discreet)
-		copy_lines(out, lines, "iuep", plan);
+		copy_lines(out, lines, present, "iuep", plan);
 	write_connection(out, &plan->audio);
-	copy_lines(out, lines, "b", plan);
+	copy_lines(out, lines, present, "b", plan);
 	al_buf_put(out, "t=0 0\r\n");
-	copy_lines(out, lines, "ka", plan);
+	copy_lines(out, lines, present, "ka", plan);
 }
 
 static void write_media_line(
@@ -160,7 +177,7 @@ static void write_audio(al_buf_t *out, const al_sdp_plan_t *plan)
 
 	write_media_line(out, media, plan->audio.port, kept_type(plan));
 	al_buf_put(out, "i=speech\r\n");
-	copy_lines(out, media->lines, "bka", plan);
+	copy_lines(out, media->lines, types_in(media->lines), "bka", plan);
 	al_buf_put(out, "a=");
 	al_buf_put(out, al_direction_name(plan->direction));
 	al_buf_put(out, "\r\n");

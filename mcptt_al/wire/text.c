@@ -173,6 +173,15 @@ void al_buf_number(al_buf_t *buf, uint64_t value)
 	al_buf_add(buf, (al_str_t){digits + first, AL_COUNT(digits) - first});
 }
 
+void al_buf_hex(al_buf_t *buf, uint64_t value)
+{
+	char digits[16];
+
+	for(int i = AL_COUNT(digits) - 1; i >= 0; i--, value >>= 4)
+		digits[i] = "0123456789abcdef"[value & 15];
+	al_buf_add(buf, (al_str_t){digits, AL_COUNT(digits)});
+}
+
 void al_buf_printf(al_buf_t *buf, const char *format, ...)
 {
 	int room = buf->size - buf->len;

@@ -128,6 +128,8 @@ static inline void al_buf_put(al_buf_t *buf, const char *c_string)
 
 void al_buf_char(al_buf_t *buf, char byte);
 void al_buf_number(al_buf_t *buf, uint64_t value);
+/* Always 16 digits, in lower case. */
+void al_buf_hex(al_buf_t *buf, uint64_t value);
 void al_buf_printf(al_buf_t *buf, const char *format, ...)
 		__attribute__((format(printf, 2, 3)));
 /* The inside of an RFC 3261 quoted-string: escapes '"' and '\', and writes '?'

@@ -60,7 +60,7 @@ static bool is_label(al_str_t label)
 	if(label.len == 0 || label.s[0] == '-' || label.s[label.len - 1] == '-')
 		return false;
 	for(int i = 0; i < label.len; i++) {
-		if(!al_is_alnum(label.s[i]) && !al_uri_char_in(label.s[i], "-_"))
+		if(!al_is_alnum(label.s[i]) && label.s[i] != '-' && label.s[i] != '_')
 			return false;
 	}
 	return true;
@@ -68,19 +68,23 @@ static bool is_label(al_str_t label)
 
 /* The last label of a name never starts with a digit, which keeps out the other
  * spellings that resolvers take for an address: 127.1, 0x7f.0.0.1. */
-static bool is_host(al_str_t host)
+static bool is_name(al_str_t host)
 {
-	al_endpoint_t address;
 	al_str_t label;
 
-	if(al_endpoint_read(host, &address))
-		return true;
 	do {
 		label = al_str_cut(&host, '.');
 		if(!is_label(label))
 			return false;
 	} while(host.len > 0);
 	return !al_is_digit(label.s[0]);
+}
+
+static bool is_host(al_str_t host)
+{
+	al_endpoint_t address;
+
+	return is_name(host) || al_endpoint_read(host, &address);
 }
 
 static int read_hostport(al_str_t text, al_uri_t *uri, al_err_t *err)

@@ -18,6 +18,10 @@ static void write_text(al_buf_t *out, al_str_t text, letter_case_t letters)
 {
 	bool fold = letters == FOLD_CASE;
 
+	if(!fold && al_str_find(text, '%') < 0) {
+		al_buf_add(out, text);
+		return;
+	}
 	for(int i = 0; i < text.len && !out->full; i++) {
 		int byte = al_uri_escape(text, i);
 		char c = (char)(byte < 0 ? text.s[i] : byte);

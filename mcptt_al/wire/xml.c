@@ -151,7 +151,8 @@ static xmlDoc *parse_utf8(const char *text, al_err_t *err)
 		return NULL;
 	}
 	parser->_private = &parse;
-	doc = xmlCtxtReadMemory(parser, text, (int)len, NULL, NULL, PARSE_OPTIONS);
+	/* xmlCtxtReadMemory() would try to read more at each token. */
+	doc = xmlCtxtReadDoc(parser, BAD_CAST text, NULL, NULL, PARSE_OPTIONS);
 	parser->_private = NULL;
 	parsed_bytes += len;
 	if(!doc || parser->errNo != XML_ERR_OK || parse.failed

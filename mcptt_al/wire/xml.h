@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What the XML formats share. Other modules reset libxml2 between messages, so
- * no object of it outlives a call and none of its global settings is used. */
+/* What the XML formats share. Other modules change libxml2's global settings
+ * between messages, so none of them is used. */
 
 #ifndef AL_WIRE_XML_H
 #define AL_WIRE_XML_H

@@ -187,6 +187,8 @@ static void check_value(al_str_t text)
 		if(al_address_read(value, &address, &err) < 0)
 			continue;
 		assert_ok(al_uri_read(address.uri, &uri, &err), err);
+		assert_int_equal(address.parts.scheme, uri.scheme);
+		assert_true(al_str_eq(address.parts.host, uri.host));
 		assert_int_equal(al_param_count(address.params, "tag"),
 				al_param_count(value, "tag"));
 	}

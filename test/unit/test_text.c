@@ -144,6 +144,16 @@ static void writes_numbers_and_quoted_text(void **state)
 	assert_str(al_buf_str(&out), "018446744073709551615 \\\"a\\\\?????~");
 }
 
+static void hex_has_sixteen_digits(void **state)
+{
+	AL_BUF(out, 64);
+
+	(void)state;
+	al_buf_hex(&out, 0xa);
+	al_buf_hex(&out, 0xfedcba9876543210);
+	assert_str(al_buf_str(&out), "000000000000000afedcba9876543210");
+}
+
 static void causes_are_printable_and_bounded(void **state)
 {
 	al_err_t err = {.line = 9};
@@ -169,6 +179,7 @@ int main(void)
 			cmocka_unit_test(buffer_drops_all_from_the_first_overflow),
 			cmocka_unit_test(printf_fits_whole_or_not_at_all),
 			cmocka_unit_test(writes_numbers_and_quoted_text),
+			cmocka_unit_test(hex_has_sixteen_digits),
 			cmocka_unit_test(causes_are_printable_and_bounded),
 	};
 
