@@ -69,7 +69,7 @@ static int leg_fields(al_leg_t *leg, const char *prefix, al_fields_t *fields)
 {
 	int result;
 
-	fields->prefix = prefix;
+	fields->prefix = al_str(prefix);
 	dialog_fields(leg, fields);
 	floor_fields(&leg->floor, fields);
 	AL_FIELD(fields, "behind_nat", leg->behind_nat);
@@ -79,7 +79,7 @@ static int leg_fields(al_leg_t *leg, const char *prefix, al_fields_t *fields)
 	al_field_endpoint(fields, "audio", &leg->audio);
 	al_field_endpoint(fields, "local_audio", &leg->local_audio);
 	result = texts_fields(&leg->texts, leg_text_names, AL_LEG_TEXTS, fields);
-	fields->prefix = NULL;
+	fields->prefix = AL_STR_NONE;
 	return result;
 }
 
@@ -108,12 +108,12 @@ int al_call_fields(al_call_t *call, al_fields_t *fields)
 	}
 	for(int side = 0; side < AL_SIDES; side++) {
 		result |= leg_fields(&call->leg[side], prefixes[side], fields);
-		fields->prefix = prefixes[side];
+		fields->prefix = al_str(prefixes[side]);
 		AL_FIELD(fields, "session", call->carrier[side].session);
 		al_field_endpoint(fields, "inner", &call->carrier[side].inner);
 		al_field_endpoint(fields, "relay_port", &call->relay_port[side]);
 	}
-	fields->prefix = NULL;
+	fields->prefix = AL_STR_NONE;
 	return result;
 }
 

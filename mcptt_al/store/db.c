@@ -149,16 +149,19 @@ int al_db_transact(al_str_t statements)
 
 void al_sql_text(al_buf_t *sql, al_str_t text)
 {
-	al_buf_char(sql, '\'');
-	for(int i = 0; i < text.len; i++) {
-		char c = text.s[i];
+	/* What a backslash means depends on the server's settings. */
+	static const al_byte_set_t bare = {
+			[' ' ... '&'] = true, ['(' ... '['] = true, [']' ... '~'] = true};
 
-		/* What a backslash means depends on the server's settings. */
-		if(c < ' ' || c > '~' || c == '\\')
-			c = '?';
-		if(c == '\'')
-			al_buf_char(sql, c);
-		al_buf_char(sql, c);
+	al_buf_char(sql, '\'');
+	for(;;) {
+		int len = al_str_span(text, bare);
+
+		al_buf_add(sql, al_str_head(text, len));
+		if(len == text.len)
+			break;
+		al_buf_put(sql, text.s[len] == '\'' ? "''" : "?");
+		text = al_str_skip(text, len + 1);
 	}
 	al_buf_char(sql, '\'');
 }

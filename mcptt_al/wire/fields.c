@@ -9,7 +9,7 @@
 static void write_name(
 		const al_fields_t *fields, const char *name, al_buf_t *to)
 {
-	al_buf_put(to, fields->prefix ? fields->prefix : "");
+	al_buf_add(to, fields->prefix);
 	al_buf_put(to, name);
 	al_buf_char(to, '=');
 }
@@ -63,22 +63,19 @@ uint64_t al_field_number(al_fields_t *fields, const char *name, uint64_t value)
 static void escape(al_str_t text, al_buf_t *out)
 {
 	static const char digits[] = "0123456789ABCDEF";
-	static const bool bare[UINT8_MAX + 1] = {
+	static const al_byte_set_t bare = {
 			[' ' ... '$'] = true, ['(' ... '['] = true, [']' ... '~'] = true};
 
 	for(;;) {
-		int len = 0;
+		int len = al_str_span(text, bare);
 		unsigned char c;
 
-		while(len < text.len && bare[(unsigned char)text.s[len]])
-			len++;
 		al_buf_add(out, al_str_head(text, len));
 		if(len == text.len)
 			return;
 		c = (unsigned char)text.s[len];
-		al_buf_char(out, '%');
-		al_buf_char(out, digits[c >> 4]);
-		al_buf_char(out, digits[c & 15]);
+		al_buf_add(out,
+				(al_str_t){(char[]){'%', digits[c >> 4], digits[c & 15]}, 3});
 		text = al_str_skip(text, len + 1);
 	}
 }
@@ -111,11 +108,14 @@ void al_field_endpoint(
 {
 	al_str_t text;
 	uint64_t port;
-	AL_BUF(written, 64);
 
-	if(fields->out && value->family)
-		al_endpoint_write(&written, value);
-	text = al_field_text(fields, name, al_buf_str(&written));
+	/* No address has a character that needs an escape. */
+	if(fields->out && value->family) {
+		begin_field(fields, name);
+		al_endpoint_write(fields->out, value);
+		return;
+	}
+	text = al_field_text(fields, name, AL_STR_NONE);
 	if(fields->out || text.len == 0)
 		return;
 	for(int colon = text.len - 1; colon > 0; colon--) {

@@ -14,7 +14,7 @@ typedef struct al_fields
 	al_buf_t *out; /* NULL when reading */
 	al_str_t text;
 	al_buf_t *space; /* for the texts that are read */
-	const char *prefix;
+	al_str_t prefix;
 	int at;
 	bool failed;
 	bool sparse; /* leaves out 0 and "", for a reader that starts from those */

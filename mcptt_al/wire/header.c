@@ -197,12 +197,11 @@ int al_param_count(al_str_t text, const char *name)
 
 bool al_is_token(al_str_t text)
 {
-	for(int i = 0; i < text.len; i++) {
-		if(!al_is_alnum(text.s[i])
-				&& al_str_find(AL_STR("-.!%*_+`'~"), text.s[i]) < 0)
-			return false;
-	}
-	return text.len > 0;
+	static const al_byte_set_t token = {AL_ALNUM, ['-'] = true, ['.'] = true,
+			['!'] = true, ['%'] = true, ['*'] = true, ['_'] = true,
+			['+'] = true, ['`'] = true, ['\''] = true, ['~'] = true};
+
+	return text.len > 0 && al_str_span(text, token) == text.len;
 }
 
 /* Either one quoted-string, or text without any of these marks. */

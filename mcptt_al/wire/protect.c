@@ -20,11 +20,17 @@ typedef struct pass
  * A character reference or UTF-16 could hide either from this search. */
 static bool may_hold_ciphertext(al_str_t xml)
 {
-	for(int i = 0; i + 1 < xml.len; i++) {
+	static const al_byte_set_t plain = {[1 ... '&' - 1] = true,
+			['&' + 1 ... 'X'] = true,
+			['Z' ... 'x'] = true,
+			['z' ... 0xff] = true};
+
+	for(int i = al_str_span(xml, plain); i + 1 < xml.len;
+			i += 1 + al_str_span(al_str_skip(xml, i + 1), plain)) {
 		char c = xml.s[i];
 
 		if(c == '\0' || (c == '&' && xml.s[i + 1] == '#')
-				|| (al_lower(c) == 'y' && i >= 4
+				|| (i >= 4
 						&& al_str_starts(al_str_skip(xml, i - 4), "encrypt")))
 			return true;
 	}

@@ -2,9 +2,20 @@
 
 #include "sql_template.h"
 
-static bool is_in_word(char c)
+static const al_byte_set_t in_word = {AL_ALNUM, ['_'] = true, ['.'] = true};
+
+/* Where the next token starts that has a digit or a quote, or the length. */
+static int skip_keywords(al_str_t text)
 {
-	return al_is_alnum(c) || c == '_' || c == '.';
+	static const al_byte_set_t in_no_literal = {[0 ... '\'' - 1] = true,
+			['\'' + 1 ... '0' - 1] = true,
+			['9' + 1 ... 0xff] = true};
+	int at = al_str_span(text, in_no_literal);
+
+	if(at < text.len && text.s[at] != '\'')
+		while(at > 0 && in_word[(unsigned char)text.s[at - 1]])
+			at--;
+	return at;
 }
 
 /* A name, a number, a quoted text, or else one character. */
@@ -18,8 +29,7 @@ static al_str_t next_token(al_str_t rest)
 		len = inside < 0 ? rest.len : len + inside + 2;
 	}
 	if(len == 0)
-		while(len < rest.len && is_in_word(rest.s[len]))
-			len++;
+		len = al_str_span(rest, in_word);
 	return al_str_head(rest, len ? len : 1);
 }
 
@@ -48,9 +58,13 @@ int al_sql_template(al_str_t statement, al_buf_t *out,
 	int count = 0;
 	int at = 0;
 
-	while(changes_rows && at < statement.len && count < AL_SQL_VALUES_MAX) {
-		al_str_t token = next_token(al_str_skip(statement, at));
+	while(changes_rows && count < AL_SQL_VALUES_MAX) {
+		al_str_t token;
 
+		at += skip_keywords(al_str_skip(statement, at));
+		if(at == statement.len)
+			break;
+		token = next_token(al_str_skip(statement, at));
 		if(!read_literal(token, &values[count])) {
 			at += token.len;
 			continue;

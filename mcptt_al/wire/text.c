@@ -21,6 +21,19 @@ bool al_str_starts_with(al_str_t text, al_str_t word)
 	return true;
 }
 
+int al_str_span(al_str_t text, const al_byte_set_t set)
+{
+	const unsigned char *s = (const unsigned char *)text.s;
+	ptrdiff_t len = 0;
+
+	while(len + 4 <= text.len && set[s[len]] && set[s[len + 1]]
+			&& set[s[len + 2]] && set[s[len + 3]])
+		len += 4;
+	while(len < text.len && set[s[len]])
+		len++;
+	return (int)len;
+}
+
 int al_str_find(al_str_t text, char byte)
 {
 	const char *found = text.len > 0 ? memchr(text.s, byte, text.len) : NULL;
@@ -47,14 +60,19 @@ bool al_str_contains(al_str_t text, const char *needle)
 
 int al_str_stray_control(al_str_t text)
 {
-	for(int i = 0; i < text.len; i++) {
-		char c = text.s[i];
+	static const al_byte_set_t harmless = {['\t' ... '\n'] = true,
+			[' ' ... '~'] = true,
+			[0x80 ... 0xff] = true};
 
-		if(al_is_control(c) && c != '\t' && c != '\n'
-				&& (c != '\r' || (i + 1 < text.len && text.s[i + 1] != '\n')))
-			return (unsigned char)c;
+	for(;;) {
+		int at = al_str_span(text, harmless);
+
+		if(at == text.len)
+			return -1;
+		if(text.s[at] != '\r' || (at + 1 < text.len && text.s[at + 1] != '\n'))
+			return (unsigned char)text.s[at];
+		text = al_str_skip(text, at + 1);
 	}
-	return -1;
 }
 
 al_str_t al_str_trim(al_str_t text)
@@ -108,7 +126,9 @@ bool al_str_number(al_str_t text, uint64_t *value)
 
 		if(!al_is_digit(text.s[i]))
 			return false;
-		sum = sum > (UINT64_MAX - digit) / 10 ? UINT64_MAX : sum * 10 + digit;
+		if(__builtin_mul_overflow(sum, 10, &sum)
+				|| __builtin_add_overflow(sum, digit, &sum))
+			sum = UINT64_MAX;
 	}
 	*value = sum;
 	return true;
@@ -166,6 +186,10 @@ void al_buf_number(al_buf_t *buf, uint64_t value)
 	char digits[20];
 	int first = AL_COUNT(digits);
 
+	if(value < 10) {
+		al_buf_char(buf, (char)('0' + value));
+		return;
+	}
 	do {
 		digits[--first] = (char)('0' + value % 10);
 		value /= 10;

@@ -42,7 +42,8 @@ static inline bool al_is_alnum(char c)
 /* SP, HTAB, CR or LF. */
 static inline bool al_is_space(char c)
 {
-	return c == ' ' || c == '\t' || c == '\r' || c == '\n';
+	return (unsigned char)c <= ' '
+		   && (c == ' ' || c == '\t' || c == '\r' || c == '\n');
 }
 
 static inline bool al_is_control(char c)
@@ -82,6 +83,13 @@ static inline bool al_str_is(al_str_t text, const char *word)
 	return text.len == al_str(word).len && al_str_starts(text, word);
 }
 
+/* True for each byte that is in the set. */
+typedef bool al_byte_set_t[UINT8_MAX + 1];
+#define AL_ALNUM \
+	['0' ... '9'] = true, ['A' ... 'Z'] = true, ['a' ... 'z'] = true
+
+/* How many bytes at the start are in the set. */
+int al_str_span(al_str_t text, const al_byte_set_t set);
 /* The offset of the first such byte, or -1. */
 int al_str_find(al_str_t text, char byte);
 bool al_str_contains(al_str_t text, const char *needle);
@@ -147,6 +155,6 @@ typedef struct al_err
 
 /* Sets the cause, with line 0, and returns -1. */
 int al_fail(al_err_t *err, const char *format, ...)
-		__attribute__((format(printf, 2, 3)));
+		__attribute__((format(printf, 2, 3), cold));
 
 #endif

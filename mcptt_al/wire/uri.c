@@ -17,7 +17,9 @@
 static int check_chars(
 		al_str_t text, const char *allowed, const char *part, al_err_t *err)
 {
-	for(int i = 0; i < text.len; i++) {
+	static const al_byte_set_t usual = {AL_ALNUM, ['-'] = true, ['.'] = true};
+
+	for(int i = al_str_span(text, usual); i < text.len; i++) {
 		char c = text.s[i];
 
 		if(al_uri_unreserved(c) || al_uri_char_in(c, allowed))

@@ -22,7 +22,7 @@ static void describe(al_fields_t *fields, record_t *record)
 {
 	AL_FIELD(fields, "id", record->id);
 	record->uri = al_field_text(fields, "uri", record->uri);
-	fields->prefix = "a.";
+	fields->prefix = AL_STR("a.");
 	al_field_endpoint(fields, "peer", &record->peer);
 }
 

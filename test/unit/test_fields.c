@@ -101,12 +101,14 @@ static void either_end_may_be_the_newer(void **state)
 
 static void a_prefix_keeps_two_records_apart(void **state)
 {
-	al_fields_t reading = {.prefix = "a."};
+	al_fields_t reading = {.prefix = AL_STR("a.")};
 	AL_BUF(out, 64);
 
 	(void)state;
-	al_field_number(&(al_fields_t){.out = &out, .prefix = "b."}, "n", 2);
-	al_field_number(&(al_fields_t){.out = &out, .prefix = "a."}, "n", 1);
+	al_field_number(
+			&(al_fields_t){.out = &out, .prefix = AL_STR("b.")}, "n", 2);
+	al_field_number(
+			&(al_fields_t){.out = &out, .prefix = AL_STR("a.")}, "n", 1);
 	assert_str(al_buf_str(&out), "b.n=2&a.n=1");
 	reading.text = al_buf_str(&out);
 	assert_int_equal(al_field_number(&reading, "n", 0), 1);

@@ -96,6 +96,20 @@ static void finds_parameters_outside_quotes_and_brackets(void **state)
 	assert_str(al_value_head(AL_STR("<sip:a;lr>;x")), "<sip:a;lr>");
 }
 
+static void a_token_has_the_characters_of_rfc_3261(void **state)
+{
+	AL_BUF(allowed, 257);
+
+	(void)state;
+	for(int byte = 0; byte <= UINT8_MAX; byte++)
+		if(al_is_token((al_str_t){(char[]){'a', (char)byte}, 2}))
+			al_buf_char(&allowed, (char)byte);
+	assert_str(al_buf_str(&allowed),
+			"!%'*+-.0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+			"_`abcdefghijklmnopqrstuvwxyz~");
+	assert_false(al_is_token(AL_STR_NONE));
+}
+
 static void reads_addresses(void **state)
 {
 	static const char *const rows[][3] = {
@@ -213,6 +227,7 @@ int main(void)
 			cmocka_unit_test(walks_values_on_one_line_or_several),
 			cmocka_unit_test(lists_match_whole_tokens),
 			cmocka_unit_test(finds_parameters_outside_quotes_and_brackets),
+			cmocka_unit_test(a_token_has_the_characters_of_rfc_3261),
 			cmocka_unit_test(reads_addresses),
 			cmocka_unit_test(refuses_broken_and_ambiguous_addresses),
 			cmocka_unit_test(a_value_cannot_start_another_header),

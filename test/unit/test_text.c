@@ -31,6 +31,41 @@ static void searches_within_the_slice(void **state)
 	assert_int_equal(al_str_find(AL_STR_NONE, ':'), -1);
 }
 
+static void check_span_of_all(al_str_t text)
+{
+	static const al_byte_set_t set = {AL_ALNUM, [0xff] = true};
+
+	assert_int_equal(al_str_span(text, set), text.len);
+}
+
+static void a_span_ends_at_the_first_other_byte_or_the_end(void **state)
+{
+	static const al_byte_set_t set = {AL_ALNUM};
+
+	(void)state;
+	for(int len = 0; len < 10; len++) {
+		char text[] = "09AZaz09AZ";
+
+		text[len] = '\xff';
+		assert_int_equal(al_str_span(al_str(text), set), len);
+		unit_exact((al_str_t){text, len + 1}, check_span_of_all);
+	}
+}
+
+static void finds_each_stray_control(void **state)
+{
+	(void)state;
+	for(int byte = 0; byte <= UINT8_MAX; byte++) {
+		char text[] = "a\r\nb?c";
+		bool stray = al_is_control((char)byte) && byte != '\t' && byte != '\n';
+
+		text[4] = (char)byte;
+		assert_int_equal(
+				al_str_stray_control((al_str_t){text, 6}), stray ? byte : -1);
+	}
+	assert_int_equal(al_str_stray_control(AL_STR("a\r")), -1);
+}
+
 static void splits_fields_lines_and_words(void **state)
 {
 	al_str_t rest = AL_STR("a;;b");
@@ -173,6 +208,8 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 			cmocka_unit_test(compares_by_length_and_ascii_case),
 			cmocka_unit_test(searches_within_the_slice),
+			cmocka_unit_test(a_span_ends_at_the_first_other_byte_or_the_end),
+			cmocka_unit_test(finds_each_stray_control),
 			cmocka_unit_test(splits_fields_lines_and_words),
 			cmocka_unit_test(numbers_are_digits_and_saturate),
 			cmocka_unit_test(hash_chains_and_fills_a_table_evenly),
