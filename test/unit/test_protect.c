@@ -112,6 +112,19 @@ static void opens_each_spelling(void **state)
 	}
 }
 
+static void finds_ciphertext_in_utf_16(void **state)
+{
+	AL_BUF(wide, 2 * sizeof(FULL) + 2);
+
+	(void)state;
+	al_buf_put(&wide, "\xff\xfe");
+	for(const char *c = FULL; *c; c++)
+		al_buf_add(&wide, (al_str_t){(char[]){*c, '\0'}, 2});
+	assert_ok(open_with(al_buf_str(&wide), (al_protection_t){.key = key}), err);
+	assert_true(found.encrypted && !found.failed);
+	assert_contains(part.data, OFFICER);
+}
+
 static void leaves_out_what_it_cannot_decrypt(void **state)
 {
 	static const char *const forms[] = {
@@ -305,6 +318,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 			cmocka_unit_test(opens_each_spelling),
+			cmocka_unit_test(finds_ciphertext_in_utf_16),
 			cmocka_unit_test(leaves_out_what_it_cannot_decrypt),
 			cmocka_unit_test(refuses_ciphertext_in_a_wrong_place_or_form),
 			cmocka_unit_test(the_plaintext_is_one_value_in_its_context),
