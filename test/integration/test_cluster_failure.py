@@ -284,6 +284,9 @@ def test_a_node_that_cannot_follow_a_reload_ends_its_calls(network, cluster, vic
         assert not is_ready(network, victim)
     finally:
         aside.rename(network.profile_dir)
+    # Another node may have been following a reload from the call's set-up, and failed too.
+    until(lambda: all(is_ready(network, node) for node in cluster.nodes),
+          "every node to be ready", 2 * TIMEOUT)
 
 
 def test_a_second_node_under_the_same_name_does_not_start(network, cluster, victim, tmp_path):
