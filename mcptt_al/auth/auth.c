@@ -147,7 +147,7 @@ static bool on_register(attempt_t *attempt, bool third_party)
 
 static void write_tag(al_buf_t *out, uint64_t tag)
 {
-	al_buf_printf(out, "%016" PRIx64, tag);
+	al_buf_hex(out, tag);
 }
 
 /* RFC 3903 6, step 3. */

@@ -68,7 +68,7 @@ static void add_own_call(listing_t *listing, const al_call_entry_t *entry)
 	AL_BUF(id, 32);
 	AL_BUF(seconds, 32);
 
-	al_buf_printf(&id, "%016" PRIx64, call->id);
+	al_buf_hex(&id, call->id);
 	al_buf_number(&seconds, entry->seconds > 0 ? (uint64_t)entry->seconds : 0);
 	add_call(listing,
 			(al_str_t[]){al_buf_str(&id), al_summary_listener(call),

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* RPC commands on pre-established sessions. */
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 #include "../engine/session.h"
@@ -17,9 +16,9 @@ static int add_session(rpc_t *rpc, void *ctx, uint64_t key)
 
 	if(!al_session_read(key, &session, &uri) || session.replaced)
 		return 0;
-	al_buf_printf(&id, "%016" PRIx64, session.id);
+	al_buf_hex(&id, session.id);
 	if(session.call)
-		al_buf_printf(&call, "%016" PRIx64, session.call);
+		al_buf_hex(&call, session.call);
 	if(rpc->add(ctx, "{", &item) < 0)
 		return -1;
 	return rpc->struct_add(item, "ssssss", "id", id.s, "uri", uri.s, "impu",

@@ -78,7 +78,7 @@ static void write_text(
 		const al_summary_t *call, variable_key_t key, al_buf_t *out)
 {
 	if(key == KEY_ID && call->id)
-		al_buf_printf(out, "%016" PRIx64, call->id);
+		al_buf_hex(out, call->id);
 	else if(key == KEY_TYPE)
 		al_buf_put(out, al_type_name(call->type));
 	else if(key == KEY_CALLER)

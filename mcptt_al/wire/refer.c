@@ -39,13 +39,11 @@ static int read_release(al_str_t value, al_refer_t *refer, al_err_t *err)
 	al_address_t address;
 	al_str_t method;
 	al_err_t cause;
-	al_uri_t uri;
 
-	if(al_address_read(value, &address, &cause) < 0
-			|| al_uri_read(address.uri, &uri, &cause) < 0)
+	if(al_address_read(value, &address, &cause) < 0)
 		return al_fail(err, "Refer-To: %s", cause.text);
 	/* Without brackets, the parameter reads as the header's. */
-	if((al_param_get(uri.params, "method", &method)
+	if((al_param_get(address.parts.params, "method", &method)
 			   || al_param_get(address.params, "method", &method))
 			&& al_str_is(method, "BYE"))
 		refer->released = address.uri;

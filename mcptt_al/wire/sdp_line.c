@@ -47,9 +47,6 @@ bool al_sdp_line_next(al_str_t *rest, al_sdp_line_t *line)
 
 bool al_sdp_line_direction(const al_sdp_line_t *line, al_direction_t *direction)
 {
-	/* All four are as long. */
-	if(line->name.len != AL_STR("sendrecv").len)
-		return false;
 	for(int i = 0; i < AL_COUNT(direction_names); i++) {
 		if(al_str_is(line->name, direction_names[i])) {
 			*direction = (al_direction_t)i;

@@ -106,7 +106,7 @@ static void copy_lines(al_buf_t *out, al_str_t lines, uint32_t present,
 		const char *types, const al_sdp_plan_t *plan)
 {
 	for(; *types; types++) {
-		bool single = *types == 'i' || *types == 'u' || *types == 'k';
+		bool single = al_str_find(AL_STR("iuk"), *types) >= 0;
 		al_str_t rest = present & type_bit(*types) ? lines : AL_STR_NONE;
 		al_sdp_line_t line;
 

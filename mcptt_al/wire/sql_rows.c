@@ -16,8 +16,7 @@ typedef struct put
 
 static bool take_prefix(al_str_t *text, al_str_t prefix)
 {
-	if(text->len < prefix.len
-			|| !al_str_eq(al_str_head(*text, prefix.len), prefix))
+	if(!al_str_starts_with(*text, prefix))
 		return false;
 	*text = al_str_skip(*text, prefix.len);
 	return true;

@@ -18,7 +18,7 @@ static int skip_keywords(al_str_t text)
 	return at;
 }
 
-/* A name, a number, a quoted text, or else one character. */
+/* A quoted text, a name or a number: `rest` starts with one. */
 static al_str_t next_token(al_str_t rest)
 {
 	int len = 0;
@@ -28,9 +28,7 @@ static al_str_t next_token(al_str_t rest)
 
 		len = inside < 0 ? rest.len : len + inside + 2;
 	}
-	if(len == 0)
-		len = al_str_span(rest, in_word);
-	return al_str_head(rest, len ? len : 1);
+	return al_str_head(rest, len ? len : al_str_span(rest, in_word));
 }
 
 static bool read_literal(al_str_t token, al_sql_value_t *value)

@@ -186,10 +186,6 @@ void al_buf_number(al_buf_t *buf, uint64_t value)
 	char digits[20];
 	int first = AL_COUNT(digits);
 
-	if(value < 10) {
-		al_buf_char(buf, (char)('0' + value));
-		return;
-	}
 	do {
 		digits[--first] = (char)('0' + value % 10);
 		value /= 10;

@@ -42,8 +42,7 @@ static inline bool al_is_alnum(char c)
 /* SP, HTAB, CR or LF. */
 static inline bool al_is_space(char c)
 {
-	return (unsigned char)c <= ' '
-		   && (c == ' ' || c == '\t' || c == '\r' || c == '\n');
+	return c == ' ' || c == '\t' || c == '\r' || c == '\n';
 }
 
 static inline bool al_is_control(char c)

@@ -15,8 +15,7 @@ static inline bool al_uri_char_in(char c, const char *set)
 
 static inline bool al_uri_unreserved(char c)
 {
-	return al_is_alnum(c) || c == '-' || c == '.'
-		   || al_uri_char_in(c, "_!~*'()");
+	return al_is_alnum(c) || al_uri_char_in(c, "-_.!~*'()");
 }
 
 /* RFC 3966 3 */
