@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-# `make help` lists the targets. The rules are in etc/scripts/*.mk.
+# `make help` lists the targets. The rules are in etc/make/*.mk.
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 ifeq ($(MAKELEVEL),0)
@@ -20,10 +20,10 @@ PYTHON := /usr/bin/python3
 
 PACKAGES_token := python3 python3-jwt python3-cryptography
 
-include etc/scripts/packages.mk etc/scripts/build.mk etc/scripts/client.mk etc/scripts/lint.mk
--include etc/scripts/fuzz.mk
+include etc/make/packages.mk etc/make/build.mk etc/make/client.mk etc/make/lint.mk
+-include etc/make/fuzz.mk
 -include test/fault/fault.mk
-include etc/scripts/install.mk
+include etc/make/install.mk
 
 all: $(MODULE)
 
@@ -41,10 +41,10 @@ demo: $(MODULE) client
 
 # The runner builds each suite, so that a failed build is counted too.
 unit: | packages
-	+@exec $(PYTHON) etc/scripts/run_tests.py unit
+	+@exec $(PYTHON) test/run_tests.py unit
 
 test: | packages
-	+@exec $(PYTHON) etc/scripts/run_tests.py unit integration
+	+@exec $(PYTHON) test/run_tests.py unit integration
 
 bench: $(MODULE) client
 	@PYTHONPATH=etc/lab:test exec $(PYTHON) -m bench

@@ -81,7 +81,7 @@ step_deb() {
 
 step_lintian() {
 	cd "$CHECKOUT"
-	etc/scripts/install-packages.sh lintian
+	etc/make/install-packages.sh lintian
 	lintian --fail-on error build/*.deb | tee "$KEPT/lintian"
 	echo "no error, $(grep -c ^W: "$KEPT/lintian") warnings"
 }
@@ -91,7 +91,7 @@ step_install() {
 	cd "$CHECKOUT"
 	script=$(commands doc/install.md 'Build and install')
 	eval "$script"
-	etc/scripts/install-packages.sh iproute2 python3-numpy
+	etc/make/install-packages.sh iproute2 python3-numpy
 	! sudo make uninstall || fail "make uninstall removed the package's files"
 	cp etc/lab/*.py test/fresh/heard.py "$KEPT"
 	cd

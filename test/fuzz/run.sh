@@ -45,7 +45,7 @@ write_coverage() {
 	local work=build/fuzz/$1
 	llvm-profdata merge "$work"/profile.* -o "$work/profdata"
 	llvm-cov report "build/fuzz/fuzz_$1" -instr-profile "$work/profdata" \
-		mcptt_al test/client >"$work/coverage"
+		mcptt_al etc/tools/client >"$work/coverage"
 }
 
 declare -A jobs

@@ -65,7 +65,7 @@ def test_the_conformance_table_names_what_exists(column, folder, definition):
     for row in rows:
         file, *functions = re.findall("`([^`]+)`", row[column])
         assert functions, row
-        source = (ROOT / file if file.startswith("test/") else folder / file).read_text()
+        source = (ROOT / file if file.startswith("etc/") else folder / file).read_text()
         for function in functions:
             assert re.search(definition.format(function), source, re.M), row
 

@@ -11,8 +11,8 @@ build/obj/client.a: $(CLIENT_SHARED) build/sources
 	@rm -f $@
 	@$(AR) qcs $@ $(CLIENT_SHARED)
 
-$(CLIENT): $(call client_objects,test/client/*.c)
-$(KMS): $(call client_objects,test/client/kms/*.c)
+$(CLIENT): $(call client_objects,etc/tools/client/*.c)
+$(KMS): $(call client_objects,etc/tools/kms/*.c)
 $(CLIENT) $(KMS): build/obj/client.a
 	@echo "LD    $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed $(filter %.o,$^) build/obj/client.a \

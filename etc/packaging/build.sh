@@ -24,16 +24,16 @@ version=${DEB_VERSION:-0.$stamp+kamailio${kamailio_version//[-:]/.}}
 write_changelog() {
 	printf '%s (%s) unstable; urgency=medium\n\n  * Built for Kamailio %s.\n\n -- %s  %s\n' \
 		$SERVER "$version" "$kamailio_version" \
-		"$(sed -n 's/^Maintainer: //p' etc/debian/control)" \
+		"$(sed -n 's/^Maintainer: //p' etc/packaging/control)" \
 		"$(date -u -R -d "@$SOURCE_DATE_EPOCH")"
 }
 
 # Usage: stage PACKAGE ACTION [TOOL...]
 stage() {
 	local tree=$work/debian/$1
-	DESTDIR=$tree PREFIX=/usr MODULE_DIR='' etc/scripts/install-files.sh "${@:2}" >/dev/null
+	DESTDIR=$tree PREFIX=/usr MODULE_DIR='' etc/packaging/install-files.sh "${@:2}" >/dev/null
 	mkdir "$tree/DEBIAN"
-	install -D -m 644 -t "$tree/usr/share/doc/$1" etc/debian/copyright
+	install -D -m 644 -t "$tree/usr/share/doc/$1" etc/packaging/copyright
 	gzip -9n <"$work/debian/changelog" >"$tree/usr/share/doc/$1/changelog.gz"
 }
 
@@ -50,14 +50,14 @@ pack() (
 )
 
 rm -rf "$work" build/kamailio-mcptt-al*.deb
-install -D -m 644 -t "$work/debian" etc/debian/control
+install -D -m 644 -t "$work/debian" etc/packaging/control
 write_changelog >"$work/debian/changelog"
 
 stage $SERVER server "$@"
 rm -r "${work:?}/debian/$SERVER/var"
 echo /etc/kamailio/mcptt_al/settings.cfg >"$work/debian/$SERVER/DEBIAN/conffiles"
 for script in postinst postrm; do
-	install "etc/debian/$script.sh" "$work/debian/$SERVER/DEBIAN/$script"
+	install "etc/packaging/$script.sh" "$work/debian/$SERVER/DEBIAN/$script"
 done
 pack $SERVER
 

@@ -10,7 +10,7 @@ KAMAILIO_SOURCES := $(filter-out $(PURE_SOURCES),$(SOURCES))
 OBJECTS := $(SOURCES:%.c=build/obj/%.o)
 
 # The parts of the lab client that have no SIP and no sockets.
-CLIENT_LIBRARY_SOURCES := $(wildcard test/client/speech/*.c test/client/keys/*.c)
+CLIENT_LIBRARY_SOURCES := $(wildcard etc/tools/client/speech/*.c etc/tools/client/keys/*.c)
 
 UNIT_SOURCES := $(wildcard test/unit/test_*.c)
 UNIT_PROGRAMS := $(UNIT_SOURCES:test/unit/%.c=build/unit/%)
@@ -38,12 +38,12 @@ CLIENT_FLAGS = -DHAVE_INET6 -DHAVE_INTTYPES_H -DHAVE_STDBOOL_H \
 KAMAILIO_DEFINES := build/kamailio/defines.h
 KAMAILIO_FLAGS := -isystem build/kamailio/src -include $(KAMAILIO_DEFINES) -pthread
 # The preprocessor flags of the source file $(1).
-flags_for = $(BASE_FLAGS) $(if $(filter test/%,$(1)),-I mcptt_al -I test/client) \
-	$(if $(filter test/client/% test/unit/%,$(1)),$(CLIENT_FLAGS)) \
+flags_for = $(BASE_FLAGS) $(if $(filter etc/% test/%,$(1)),-I mcptt_al -I etc/tools/client) \
+	$(if $(filter etc/tools/client/% etc/tools/kms/% test/unit/%,$(1)),$(CLIENT_FLAGS)) \
 	$(if $(filter $(KAMAILIO_SOURCES),$(1)),$(KAMAILIO_FLAGS))
 
 $(KAMAILIO_DEFINES): FORCE | packages
-	@etc/scripts/kamailio-headers.sh $(@D)
+	@etc/make/kamailio-headers.sh $(@D)
 
 # Changes when a source file comes or goes or a flag changes, which no time
 # stamp would show.
@@ -55,21 +55,21 @@ build/sources build/flags: FORCE | packages
 
 $(KAMAILIO_SOURCES:%.c=build/obj/%.o): $(KAMAILIO_DEFINES)
 
-build/obj/%.o: %.c build/flags etc/scripts/build.mk
+build/obj/%.o: %.c build/flags etc/make/build.mk
 	@echo "CC    $<"
 	@mkdir -p $(@D)
 	@$(CC) $(call flags_for,$<) $(WARNINGS) $(CFLAGS) -fPIC -fno-plt \
 		-fno-semantic-interposition -fno-strict-overflow \
 		-fstack-protector-strong -MMD -MP -c $< -o $@
 
-$(MODULE): $(OBJECTS) $(KAMAILIO_DEFINES) build/sources etc/scripts/exports.map
+$(MODULE): $(OBJECTS) $(KAMAILIO_DEFINES) build/sources etc/make/exports.map
 	@echo "LD    $@"
 	@$(CC) -shared -pthread $(CFLAGS) $(LDFLAGS) -Wl,-z,relro,-z,now \
-		-Wl,--version-script=etc/scripts/exports.map \
+		-Wl,--version-script=etc/make/exports.map \
 		$(OBJECTS) $(LIBRARY_LIBS) -o $@
-	@etc/scripts/check-symbols.sh $@
+	@etc/make/check-symbols.sh $@
 
-build/sanitized/%.o: %.c build/flags etc/scripts/build.mk
+build/sanitized/%.o: %.c build/flags etc/make/build.mk
 	@echo "CC    $< (sanitized)"
 	@mkdir -p $(@D)
 	@$(CC) $(call flags_for,$<) $(WARNINGS) $(SANITIZERS) -MMD -MP -c $< -o $@
@@ -90,7 +90,7 @@ unit-programs: $(UNIT_PROGRAMS)
 
 .PHONY: test-in-tree
 test-in-tree: $(KAMAILIO_DEFINES)
-	@etc/scripts/check-in-tree.sh build/kamailio/src/.. build/in-tree
+	@test/check-in-tree.sh build/kamailio/src/.. build/in-tree
 
 -include $(shell find build/obj build/sanitized -name '*.d' 2>/dev/null)
 

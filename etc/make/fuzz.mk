@@ -8,9 +8,9 @@ FUZZ_SECONDS ?= 600
 FUZZ_UNKNOWN = $(filter-out $(FUZZ_NAMES),$(FUZZ_TARGETS))
 FUZZ_FLAGS := $(SANITIZERS) -fprofile-instr-generate -fcoverage-mapping
 FUZZ_SHARED := $(patsubst %.c,build/fuzz/obj/%.o,$(PURE_SOURCES) \
-	test/client/keys/mikey.c)
+	etc/tools/client/keys/mikey.c)
 
-build/fuzz/obj/%.o: %.c build/flags etc/scripts/fuzz.mk
+build/fuzz/obj/%.o: %.c build/flags etc/make/fuzz.mk
 	@echo "CC    $< (fuzz)"
 	@mkdir -p $(@D)
 	@clang $(call flags_for,$<) -UNDEBUG $(FUZZ_FLAGS) \

@@ -24,7 +24,8 @@ lint-flake8:
 
 lint-mypy:
 	@$(PYTHON) -m mypy --strict --no-error-summary --cache-dir build/lint/mypy \
-		$(call find_files,etc test/bench test/soak,*.py) $(PYTHON_TOOLS)
+		$(call find_files,etc test/bench test/soak,*.py) \
+		$(wildcard test/*.py) $(PYTHON_TOOLS)
 
 lint-shell:
 	@shellcheck .ci/run $(call find_files,etc test,*.sh)
@@ -39,12 +40,12 @@ define lint_c_file
 @clang-tidy --quiet $< -- $(call flags_for,$<) -fno-caret-diagnostics
 @cppcheck --quiet --error-exitcode=1 --std=c11 --library=posix --inline-suppr \
 	--enable=warning,style,performance,portability --template=gcc \
-	--suppressions-list=.cppcheck-suppressions -I mcptt_al -I test/client \
+	--suppressions-list=.cppcheck-suppressions -I mcptt_al -I etc/tools/client \
 	-DMODULE_VERSION= $<
 @touch $@
 endef
 
-LINT_SETTINGS := .clang-tidy .cppcheck-suppressions etc/scripts/lint.mk
+LINT_SETTINGS := .clang-tidy .cppcheck-suppressions etc/make/lint.mk
 
 $(filter build/lint/mcptt_al/% build/lint/etc/%,$(C_STAMPS)): \
 		build/lint/%.c.ok: %.c build/obj/%.o $(LINT_SETTINGS)

@@ -23,7 +23,7 @@ logged() {
 
 # Usage: serve_calls BUILD_SYSTEM MODULE_FOLDER
 serve_calls() {
-	etc/scripts/check-symbols.sh "$2/mcptt_al.so"
+	etc/make/check-symbols.sh "$2/mcptt_al.so"
 	LAB_MODULE_DIR=$2 /usr/bin/python3 -m pytest -q -p no:cacheprovider \
 		test/integration/test_audio.py::test_one_way_during_the_call_and_nothing_after
 	echo "in-tree: the module built by $1 serves calls"

@@ -3,7 +3,7 @@
 
 PREFIX ?= /usr
 INSTALL_FILES = DESTDIR='$(DESTDIR)' PREFIX='$(PREFIX)' MODULE_DIR='$(MODULE_DIR)' \
-	etc/scripts/install-files.sh
+	etc/packaging/install-files.sh
 
 .PHONY: install install-client uninstall deb test-fresh
 
@@ -17,7 +17,7 @@ uninstall:
 	@$(INSTALL_FILES) remove
 
 deb: $(MODULE) $(PROFILE_TOOL) client
-	@etc/debian/build.sh $(PROFILE_TOOL)
+	@etc/packaging/build.sh $(PROFILE_TOOL)
 
 test-fresh: | packages
 	@test/fresh/run.sh

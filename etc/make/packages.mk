@@ -49,4 +49,4 @@ PACKAGES := $(sort $(foreach goal,$(or $(filter-out clean help,$(MAKECMDGOALS)),
 
 .PHONY: packages
 packages:
-	@etc/scripts/install-packages.sh $(PACKAGES)
+	@etc/make/install-packages.sh $(PACKAGES)
