@@ -8,7 +8,7 @@ import signal
 import subprocess
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from types import FrameType
 
@@ -61,6 +61,10 @@ class Daemon:
                 self._guard.communicate()
                 raise
 
+    @property
+    def group(self) -> int:
+        return self._guard.pid
+
     def log(self) -> str:
         """What the program has written since this start."""
         with self._log.open("rb") as log:
@@ -69,16 +73,7 @@ class Daemon:
 
     def pids(self) -> list[int]:
         """The program's living processes."""
-        found = []
-        for pid in map(int, filter(str.isdigit, os.listdir("/proc"))):
-            try:
-                if pid != self._guard.pid and os.getpgid(pid) == self._guard.pid:
-                    state = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b") ")[2]
-                    if not state.startswith(b"Z"):
-                        found.append(pid)
-            except OSError:
-                continue  # it has just ended
-        return found
+        return group_members([self])
 
     def stop(self, grace: float = 0) -> None:
         """Gives the program `grace` seconds to end on SIGTERM, then kills what is left."""
@@ -92,6 +87,21 @@ class Daemon:
         self.process.wait()
         wait_until(lambda: not self.pids(), 5)  # until then they hold their ports
         self._guard.communicate()
+
+
+def group_members(daemons: Iterable[Daemon]) -> list[int]:
+    """The living processes of these programs."""
+    groups = {daemon.group for daemon in daemons}
+    found = []
+    for pid in map(int, filter(str.isdigit, os.listdir("/proc"))):
+        try:
+            if pid not in groups and os.getpgid(pid) in groups:
+                state = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b") ")[2]
+                if not state.startswith(b"Z"):
+                    found.append(pid)
+        except OSError:
+            continue  # it has just ended
+    return found
 
 
 def make_is_ending(pid: int) -> bool:

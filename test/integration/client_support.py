@@ -11,6 +11,7 @@ from harness import sip
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
 from harness.middlebox import Middlebox
 from harness.profiles import profile
+from harness.sockets import unused_loopback_address
 from harness.wait import until
 
 COMMAND = {REMOTE_INIT: "listen", LOCAL_INIT: "talk"}
@@ -52,6 +53,7 @@ class Pair:
 class Clients:
     def __init__(self, network, folder):
         self.network, self.folder = network, folder
+        self.host = unused_loopback_address()
         self.started = []
 
     def user(self, keys=False, **rights):
@@ -70,6 +72,7 @@ class Clients:
 
     def launch(self, user, *command, **options):
         """A client that may never get ready."""
+        options.setdefault("local", self.host)
         self.started.append(Client(user.account, self.folder, *command, **options))
         return self.started[-1]
 
@@ -87,7 +90,7 @@ class Clients:
 
     def middlebox(self, **rewrites):
         """Its address can be a client's `server`."""
-        return self.network.own(Middlebox(self.network.entry(), **rewrites))
+        return self.network.own(Middlebox(self.network.entry(), self.host, **rewrites))
 
     def call_harness_user(self, call_type, answer=None, **options):
         """A client in its shell, and the leg of the harness's user who has answered it."""

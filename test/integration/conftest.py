@@ -32,8 +32,6 @@ ON_BOTH_LAYOUTS = {f"test_{name}" for name in """
     server_release preemption no_way_round sip_cancel sip_dialog sip_renegotiation
     sip_session_timer session_refer session_pairs session_release session_callee
     session_control""".split()}
-# Kamailio servers, in each worker. More would use up the labs' ports.
-KEPT_RUNNING = 8
 FAILED = pytest.StashKey()
 
 
@@ -63,13 +61,24 @@ def options_of(item, layout):
             for option, value in marker.kwargs.items()}
 
 
-def pytest_collection_modifyitems(items):
-    """A split network is slow to start, so the tests that share one run in a row."""
-    def split_options(item):
-        layout = item.callspec.params.get("layout") if hasattr(item, "callspec") else None
-        return repr(sorted(options_of(item, layout).items())) if layout == "split" else ""
+def network_key(item, layout):
+    """Equal for the tests that can share a network."""
+    return layout, repr(sorted(options_of(item, layout).items()))
 
-    items.sort(key=split_options)
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The tests that share a network run in a row, so a worker needs only one at a time.
+
+    The plain network comes last. There xdist hands out a few tests at a time, so every
+    worker starts each network, and that one is quick to start and has many tests.
+    """
+    def place(item):
+        parameters = item.callspec.params if hasattr(item, "callspec") else {}
+        key = network_key(item, parameters.get("layout", "combined"))
+        return key == ("combined", "[]"), key
+
+    items.sort(key=place)
 
 
 @pytest.hookimpl(hookwrapper=True)
@@ -99,30 +108,31 @@ def call_type(request):
 
 
 @pytest.fixture(scope="session")
-def idle_networks():
-    """By layout and options, the least recently used first."""
-    networks = {}
-    yield networks
-    for network in networks.values():
+def idle_network():
+    """The one that the last test has left, if any, under its network_key."""
+    kept = {}
+    yield kept
+    for network in kept.values():
         network.stop()
 
 
 @pytest.fixture
-def network(request, layout, idle_networks, tmp_path_factory):
-    options = options_of(request.node, layout)
-    key = repr((layout, sorted(options.items())))
-    network = idle_networks.pop(key, None)
+def network(request, layout, idle_network, tmp_path_factory):
+    key = network_key(request.node, layout)
+    network = idle_network.pop(key, None)
     if network is None:
-        network = LAYOUTS[layout](tmp_path_factory.mktemp("net"), **options)
-        while sum(len(n.labs) for n in (network, *idle_networks.values())) > KEPT_RUNNING:
-            idle_networks.pop(next(iter(idle_networks))).stop()
+        if idle_network:
+            idle_network.popitem()[1].stop()
+        network = LAYOUTS[layout](tmp_path_factory.mktemp("net"),
+                                  **options_of(request.node, layout))
         network.start()
     yield network
     try:
         if finish(network, request):
-            idle_networks[key] = network
+            network.unbind_all()
+            idle_network[key] = network
     finally:
-        if key not in idle_networks:
+        if key not in idle_network:
             network.stop()
 
 

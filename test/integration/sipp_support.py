@@ -33,7 +33,8 @@ def wait_until_talking(talker):
 @contextmanager
 def media_ports():
     """Sockets for audio and floor control, and the settings that put them in a scenario's SDP."""
-    with Rtp("127.0.0.1").sock as audio, Floor("127.0.0.1").sock as floor:
+    with closing(Rtp("127.0.0.1")) as rtp, Floor("127.0.0.1").sock as floor:
+        audio = rtp.sock
         audio.settimeout(TIMEOUT)
         floor.settimeout(TIMEOUT)
         yield audio, floor, {"audio_port": audio.getsockname()[1],

@@ -228,7 +228,7 @@ def test_it_speaks_only_while_it_holds_the_floor(network, clients, ending):
         return lambda data: re.sub(rb"m=application \d{5}",
                                    b"m=application %d" % port.address[1], data)
 
-    arbiter, sink = (network.own(floor.Floor(host)) for host in ("127.0.0.1", "127.0.0.2"))
+    arbiter, sink = (network.own(floor.Floor(host)) for host in ("127.0.0.1", clients.host))
     box = clients.middlebox(to_client=point_at(arbiter), to_server=point_at(sink))
     user = clients.user()
     client = clients.start(user, "answer", server=box.address)

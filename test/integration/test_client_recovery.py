@@ -25,7 +25,7 @@ class Detour:
                                        b"m=application %d" % port.address[1], data)
 
         self.front, self.back = (
-            network.own(floor.Floor(host)) for host in ("127.0.0.1", "127.0.0.2"))
+            network.own(floor.Floor(host)) for host in ("127.0.0.1", clients.host))
         box = clients.middlebox(to_client=point_at(self.front), to_server=point_at(self.back))
         self.client = clients.start(clients.user(), "shell", session=True, server=box.address,
                                     **options)
@@ -199,5 +199,5 @@ def test_a_talker_is_not_told_that_its_refer_went_unanswered(clients):
 
 def test_tcp_comes_from_the_local_address(clients):
     """From 127.0.0.1, which the lab trusts, it would meet no challenge."""
-    client = clients.start(clients.user(), "answer", transport="tcp")
+    client = clients.start(clients.user(), "answer", transport="tcp", local=None)
     assert received(client, "REGISTER", 401) or received(client, "REGISTER", 407)

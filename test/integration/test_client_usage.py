@@ -13,8 +13,8 @@ from client import (CLIENT, DONE, FAILED, NOT_REGISTERED, TIMEOUT, UNREACHABLE, 
                     Client)
 from client_support import sent
 from harness import bodies
-from harness.agent import bound_socket
 from harness.bodies import REMOTE_INIT
+from harness.sockets import bound_socket
 from lab import ROOT
 
 USER = "sip:dispatcher@mcptt.test"

@@ -9,10 +9,10 @@ import pytest
 from lab import LabError, RpcError
 from postgres import postgres_program
 
-from harness.agent import bound_socket
 from harness.audit import answer_probe, record_of, settle
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
 from harness.call import SILENCE
+from harness.sockets import bound_socket
 from harness.user import User
 from harness.wait import TIMEOUT, until
 

@@ -288,6 +288,7 @@ def retrying(seconds):
 
 @retrying(60)
 def test_a_bye_is_tried_until_the_talker_answers(network):
+    unanswered = network.stats()["byes_unanswered"]
     call = network.establish()
     network.release(call)
     first = call.talker.expect_released(answer=False).request
@@ -295,25 +296,27 @@ def test_a_bye_is_tried_until_the_talker_answers(network):
     call.assert_audio(SILENCE)
     assert call.talker.expect_released(timeout=15).request.cseq > first.cseq
     network.wait_until_no_calls()
-    assert network.stats()["byes_unanswered"] == 1
+    assert network.stats()["byes_unanswered"] == unanswered + 1
     assert "did not answer our BYE" in network.new_log()
     assert "gave up" not in network.new_log()
 
 
 @retrying(3)
 def test_a_bye_is_given_up_and_reported(network):
+    unanswered = network.stats()["byes_unanswered"]
     call = network.establish()
     network.release(call)
     call.listener.expect_released()
     until(lambda: "gave up: the talker" in network.new_log(), "the report", 15)
     network.wait_until_no_calls()
     assert len([message for message in call.talker.agent.unread() if message.method == "BYE"]) > 1
-    assert network.stats()["byes_unanswered"] == 1
+    assert network.stats()["byes_unanswered"] == unanswered + 1
     assert record_of(network, call)["cause"] == "administrator-action"
 
 
-@retrying(59)
+@retrying(60)
 def test_the_bye_of_a_talkers_session_is_tried_again(network):
+    unanswered = network.stats()["byes_unanswered"]
     user = network.session_user()
     call = network.establish(LOCAL_INIT, user)
     network.rpc("mcptt_al.end_sessions", user.impu)
@@ -321,4 +324,4 @@ def test_the_bye_of_a_talkers_session_is_tried_again(network):
     call.listener.expect_released()
     again = user.agent.take(lambda m: m.method == "BYE" and m.cseq > first.cseq, "another BYE", 15)
     user.agent.respond(again, 200)
-    assert network.stats()["byes_unanswered"] == 1
+    assert network.stats()["byes_unanswered"] == unanswered + 1

@@ -20,10 +20,13 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
+from harness.sockets import unused_loopback_address
 from harness.wait import until
 from lab_ports import Ports
 from lab_process import Daemon, find_program
 
+# Another worker's Kamailio may still be fetching from the port that this one now gets.
+ADDRESS = unused_loopback_address()
 SERVICE_CONFIG = "org.3gpp.mcptt.service-config/global/service-config.xml"
 CONFIG = """
 daemon off;
@@ -38,7 +41,7 @@ http {
     client_body_temp_path temp; proxy_temp_path temp; fastcgi_temp_path temp;
     uwsgi_temp_path temp; scgi_temp_path temp;
     server {
-        listen 127.0.0.1:%(port)d %(ssl)s;
+        listen %(address)s:%(port)d %(ssl)s;
         root documents;
         default_type application/xml;
         %(directives)s
@@ -52,11 +55,11 @@ def profile_path(mcptt_id):
 
 
 def write_certificate(stem):
-    """The paths of a new self-signed certificate for 127.0.0.1, and of its key."""
+    """The paths of a new self-signed certificate for ADDRESS, and of its key."""
     key = ec.generate_private_key(ec.SECP256R1())
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, stem.name)])
     now, day = datetime.now(timezone.utc).replace(tzinfo=None), timedelta(days=1)
-    address = x509.IPAddress(ipaddress.ip_address("127.0.0.1"))
+    address = x509.IPAddress(ipaddress.ip_address(ADDRESS))
     certificate = (
         x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
         .add_extension(x509.SubjectAlternativeName([address]), critical=False)
@@ -77,9 +80,9 @@ class XcapServer:
         self.folder = Path(folder)
         self.folder.mkdir(parents=True, exist_ok=True)
         # A block of its own, since Kamailio must know the port before it starts.
-        self._ports = Ports(["127.0.0.1"], self.folder / "ports.json", None, 0)
+        self._ports = Ports([ADDRESS], self.folder / "ports.json", None, 0)
         self.port = self._ports.spare[0]
-        self.root = f"{'https' if key else 'http'}://127.0.0.1:{self.port}/xcap-root"
+        self.root = f"{'https' if key else 'http'}://{ADDRESS}:{self.port}/xcap-root"
         self._tls = f'ssl_certificate "{certificate}"; ssl_certificate_key "{key}";' if key else ""
         self._versions = itertools.count(1_000_000_000)
         self._daemon = None
@@ -96,7 +99,7 @@ class XcapServer:
         """Starts or restarts it, with more directives for the server block."""
         self.stop()
         (self.folder / "nginx.conf").write_text(CONFIG % {
-            "port": self.port, "ssl": "ssl" if self._tls else "",
+            "address": ADDRESS, "port": self.port, "ssl": "ssl" if self._tls else "",
             "directives": self._tls + directives})
         self._daemon = Daemon([find_program("nginx"), "-p", str(self.folder), "-c", "nginx.conf",
                                "-e", "stderr"], self.folder, "nginx.log")
@@ -105,7 +108,7 @@ class XcapServer:
     def _listens(self):
         assert self._daemon.process.poll() is None, self._daemon.log()
         with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+            return probe.connect_ex((ADDRESS, self.port)) == 0
 
     def stop(self):
         if self._daemon:

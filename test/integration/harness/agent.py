@@ -4,36 +4,14 @@
 There is no thread: messages wait in the sockets until the test asks for one.
 """
 
-import errno
 import re
 import select
 import socket
 import time
 
 from . import sip
+from .sockets import bound_socket, sip_sockets
 from .wait import TIMEOUT, countdown
-
-
-def bound_socket(host, kind=socket.SOCK_DGRAM, port=0):
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    sock = socket.socket(family, kind)
-    try:
-        sock.bind((host, port))
-    except OSError:
-        sock.close()
-        raise
-    return sock
-
-
-def _udp_and_tcp(host):
-    while True:
-        tcp = bound_socket(host, socket.SOCK_STREAM)
-        try:
-            return bound_socket(host, port=tcp.getsockname()[1]), tcp
-        except OSError as error:
-            tcp.close()
-            if error.errno != errno.EADDRINUSE:
-                raise
 
 
 class Flow:
@@ -76,7 +54,7 @@ class Agent:
         self.server = server
         self.host = host
         self.transport = transport
-        self.udp, self.tcp = _udp_and_tcp(host)
+        self.udp, self.tcp = sip_sockets(host)
         self.port = self.udp.getsockname()[1]
         self.address = sip.hostport(host, self.port)
         self.inbox, self.repeats, self.history = [], [], []

@@ -54,11 +54,10 @@ class Clustered(Network):
         return [session for node in self.cluster.live_nodes()
                 for session in node.rpc("mcptt_al.sessions") or []]
 
-    def stats(self):
-        each = [self.stats_of(node) for node in self.cluster.live_nodes()]
-        return {name: sum(stats[name] for stats in each) for name in each[0]}
+    def live_nodes(self):
+        return self.cluster.live_nodes()
 
-    def barrier(self):
+    def pass_through_servers(self):
         """Through the front to each node, and back."""
         self._prober = self._prober or self.agent()
         for node in self.cluster.live_nodes():

@@ -6,7 +6,7 @@ import select
 import struct
 from dataclasses import dataclass, field
 
-from .agent import bound_socket
+from .sockets import client_socket
 from .wait import GRACE, TIMEOUT, countdown
 
 REQUEST, GRANTED, TAKEN, DENY, RELEASE, IDLE, REVOKE = range(7)
@@ -74,7 +74,7 @@ class Floor:
     """inbox holds floor messages, and control those of call control."""
 
     def __init__(self, host):
-        self.sock = bound_socket(host)
+        self.sock = client_socket(host)
         self.address = self.sock.getsockname()[:2]
         self.peer = self.last_source = None
         self.ssrc = secrets.randbits(32)

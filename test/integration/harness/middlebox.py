@@ -4,7 +4,7 @@
 import select
 import threading
 
-from .agent import bound_socket
+from .sockets import client_socket
 
 
 def unchanged(data):
@@ -21,14 +21,14 @@ def _with_rport(data):
 class Middlebox:
     """Forwards like a NAT. to_client and to_server may rewrite a datagram.
 
-    It has the server's IP address for the client, because dialogs go round it, and an
-    untrusted one for the server.
+    It has the server's IP address for the client, because dialogs go round it, and the
+    client's own, `host`, for the server.
     """
 
-    def __init__(self, server, to_client=unchanged, to_server=unchanged):
+    def __init__(self, server, host, to_client=unchanged, to_server=unchanged):
         self.server, self.client = server, None
         self.to_client, self.to_server = to_client, to_server
-        self._front, self._back = bound_socket(server[0]), bound_socket("127.0.0.2")
+        self._front, self._back = client_socket(server[0]), client_socket(host)
         self.address = "%s:%d" % self._front.getsockname()
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)

@@ -2,14 +2,17 @@
 """The system under test, as its users and its operator see it."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
-from lab import Lab
+from lab import Lab, RpcError
+from lab_process import group_members
 
 from . import relay, sip
 from .agent import Agent
 from .bodies import REMOTE_INIT
 from .call import Call
+from .processes import wait_until_asleep
 from .profiles import profile
 from .session import SessionUser
 from .user import User
@@ -152,7 +155,13 @@ class Network:
         self.rpc("mcptt_al.release", *call.key)
 
     def stats(self):
-        return self.stats_of(self)
+        """A server counts an event after it has sent the message that tells of it."""
+        self.let_servers_finish()
+        each = [self.stats_of(node) for node in self.live_nodes()]
+        return {name: sum(stats[name] for stats in each) for name in each[0]}
+
+    def live_nodes(self):
+        return self.nodes
 
     @staticmethod
     def stats_of(node):
@@ -160,8 +169,16 @@ class Network:
         pairs = (line.removeprefix("mcptt_al:").split(" = ") for line in lines)
         return {name: int(value) for name, value in pairs}
 
+    def let_servers_finish(self):
+        wait_until_asleep(group_members(
+            daemon for lab in self.labs for daemon in lab.running_daemons()))
+
     def barrier(self):
-        """A round trip: the server has read all that came before by UDP."""
+        """The servers have read all that came before by UDP, and have acted on it."""
+        self.pass_through_servers()
+        self.let_servers_finish()
+
+    def pass_through_servers(self):
         self.round_trip(f"sip:{self.domain}", hops=0)
 
     def round_trip(self, uri, hops):
@@ -171,10 +188,12 @@ class Network:
             headers={"Max-Forwards": hops}))
 
     def log(self):
+        self.let_servers_finish()
         return "".join(lab.log() for lab in self.labs)
 
     def new_log(self):
         """What was logged during this test."""
+        self.let_servers_finish()
         return "".join(lab.log()[self._log_starts.get(lab, 0):] for lab in self.labs)
 
     def wait_until_no_calls(self):
@@ -199,6 +218,13 @@ class Network:
         self.wait_until_idle()
         assert not [line for line in self.new_log().splitlines()
                     if ALARMS.search(line)]
+
+    def unbind_all(self):
+        """Else the bindings of all tests pile up, until their list outgrows an RPC reply."""
+        for node in self.live_nodes():
+            for binding in node.rpc("mcptt_al.bindings") or []:
+                with suppress(RpcError):  # it has expired, or another node has removed it
+                    node.rpc("mcptt_al.unbind", binding["impu"])
 
     def end_test(self):
         self._log_starts = {lab: len(lab.log()) for lab in self.labs}

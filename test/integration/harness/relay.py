@@ -6,7 +6,7 @@ import select
 import threading
 
 from . import sip
-from .agent import bound_socket
+from .sockets import bound_socket, client_socket
 from .wait import TIMEOUT
 
 
@@ -50,7 +50,7 @@ class Tap:
 
     def __init__(self, relay_port):
         self.relay_port = relay_port  # a function: the relay starts later
-        self.sock = bound_socket("127.0.0.1")
+        self.sock = client_socket("127.0.0.1")
         self.port = self.sock.getsockname()[1]
         self.reset()
         self._closing = threading.Event()

@@ -6,8 +6,8 @@ import select
 import struct
 from collections import Counter
 
-from .agent import bound_socket
 from .sdp import AMR_WB
+from .sockets import rtp_sockets
 from .wait import GRACE, TIMEOUT, countdown
 
 BURST = 20
@@ -17,16 +17,9 @@ FRAME = b"\xf0\x40" + bytes(16)
 SAMPLES_PER_FRAME = 320
 
 
-def _even_port(host):
-    """The relay reads an odd port as RTCP."""
-    while (sock := bound_socket(host)).getsockname()[1] % 2:
-        sock.close()
-    return sock
-
-
 class Rtp:
     def __init__(self, host):
-        self.sock = _even_port(host)
+        self.sock, self._rtcp = rtp_sockets(host)
         self.address = self.sock.getsockname()[:2]
         self.peer = None
         self.payload_type = AMR_WB
@@ -36,6 +29,7 @@ class Rtp:
 
     def close(self):
         self.sock.close()
+        self._rtcp.close()
 
     def send(self, count=BURST, to=None):
         for _ in range(count):

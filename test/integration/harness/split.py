@@ -96,6 +96,7 @@ class Split(Network):
 
     def stats(self):
         """Sums, except that a call which several nodes hold is one call."""
+        self.let_servers_finish()
         each = [self.stats_of(lab) for lab in self._nodes_of(CONTROLLING, *ROLES)]
 
         def total(name, values):
@@ -108,7 +109,7 @@ class Split(Network):
     def keep_sessions_at_callee_side(self, user):
         self.core.rpc("htable.sets", "session_nodes", user.name, self.uri_of(TERMINATING))
 
-    def barrier(self):
+    def pass_through_servers(self):
         """Along the path of a call, and back."""
         for role in (*ROLES, CONTROLLING, ORIGINATING):
             self.round_trip(self.uri_of(role), hops=1)

@@ -11,10 +11,11 @@ GRACE = 0.05
 
 def until(condition, what, timeout=TIMEOUT):
     """Polls for state that no message announces; returns the true value."""
-    deadline = time.monotonic() + timeout
+    deadline, pause = time.monotonic() + timeout, 0.001
     while not (value := condition()):
         assert time.monotonic() < deadline, f"timed out waiting for {what}"
-        time.sleep(0.01)
+        time.sleep(pause)
+        pause = min(2 * pause, 0.01)
     return value
 
 
