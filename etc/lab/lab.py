@@ -145,9 +145,6 @@ class Lab:
     def pids(self, program: str = "kamailio") -> list[int]:
         return self._daemons[program].pids()
 
-    def running_daemons(self) -> list[Daemon]:
-        return [daemon for daemon in self._daemons.values() if daemon.process.poll() is None]
-
     def start_rtpengine(self) -> None:
         """Starts the relay, or replaces it with one that knows no call."""
         self._start_daemon("rtpengine", lambda: rtpengine_answers(self.ports.rtpengine), [

@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from types import FrameType
+from typing import ClassVar
 
 from lab_errors import LabError
 
@@ -43,6 +44,8 @@ class Daemon:
     to a stranger while we may still signal it.
     """
 
+    started: ClassVar[set["Daemon"]] = set()  # by this process, and not yet stopped
+
     def __init__(self, command: Sequence[str], folder: Path, log_name: str,
                  account: pwd.struct_passwd | None = None, cwd: Path | None = None) -> None:
         self._log = folder / log_name
@@ -60,6 +63,7 @@ class Daemon:
             except BaseException:
                 self._guard.communicate()
                 raise
+        Daemon.started.add(self)
 
     @property
     def group(self) -> int:
@@ -86,6 +90,7 @@ class Daemon:
         os.killpg(self._guard.pid, signal.SIGKILL)
         self.process.wait()
         wait_until(lambda: not self.pids(), 5)  # until then they hold their ports
+        Daemon.started.discard(self)
         self._guard.communicate()
 
 

@@ -48,7 +48,7 @@ def play_call(network, users, call_type):
             continue
         if caller.joined and callee.joined and not listener.left:
             listener.hang_up()
-        elif network.stats()["calls_current"] == 0:
+        elif network.read_stats()["calls_current"] == 0:
             serve(caller, callee)
             if all(party.left or not party.joined for party in (caller, callee)):
                 return caller.joined and callee.joined

@@ -41,7 +41,7 @@ def settle(network, *users):
     def is_over():
         for user in users:
             cooperate(user)
-        return network.stats()["calls_current"] == 0
+        return network.read_stats()["calls_current"] == 0
 
     until(is_over, "the call to end")
 

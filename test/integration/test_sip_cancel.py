@@ -130,7 +130,7 @@ def test_cancel_racing_the_invite(network, seed):
             elif message.method == "CANCEL":
                 callee.agent.respond(message, 200)
                 invites.pop(message.call_id).respond(487)
-        return not invites and network.stats()["calls_current"] == 0
+        return not invites and network.read_stats()["calls_current"] == 0
 
     invites = {}
     for _ in range(12):

@@ -34,8 +34,9 @@ class Call:
         """Both parties send a burst of RTP, and both count what they get."""
         self.listener.rtp.send()
         self.talker.rtp.send()
+        # The listener's wait for more packets is the talker's too.
         heard = Audio(self.listener.rtp.count(expected.to_listener),
-                      self.talker.rtp.count(expected.to_talker))
+                      self.talker.rtp.count(expected.to_talker, grace=0))
         assert heard == expected
 
     def hang_up(self, by=None):

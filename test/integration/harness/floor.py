@@ -6,6 +6,7 @@ import select
 import struct
 from dataclasses import dataclass, field
 
+from .processes import let_servers_finish
 from .sockets import client_socket
 from .wait import GRACE, TIMEOUT, countdown
 
@@ -126,7 +127,9 @@ class Floor:
         return packet
 
     def drain(self, wait=GRACE):
-        """Takes all that has come after `wait` seconds."""
+        """Takes all that has come after `wait` seconds. With 0 it only looks."""
+        if wait:
+            let_servers_finish()
         for left in countdown(wait):
             self._read(left)
         packets, self.inbox, self.control = self.inbox + self.control, [], []

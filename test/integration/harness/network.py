@@ -6,13 +6,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from lab import Lab, RpcError
-from lab_process import group_members
 
 from . import relay, sip
 from .agent import Agent
 from .bodies import REMOTE_INIT
 from .call import Call
-from .processes import wait_until_asleep
+from .processes import let_servers_finish
 from .profiles import profile
 from .session import SessionUser
 from .user import User
@@ -156,7 +155,11 @@ class Network:
 
     def stats(self):
         """A server counts an event after it has sent the message that tells of it."""
-        self.let_servers_finish()
+        let_servers_finish()
+        return self.read_stats()
+
+    def read_stats(self):
+        """For a caller that polls."""
         each = [self.stats_of(node) for node in self.live_nodes()]
         return {name: sum(stats[name] for stats in each) for name in each[0]}
 
@@ -169,14 +172,10 @@ class Network:
         pairs = (line.removeprefix("mcptt_al:").split(" = ") for line in lines)
         return {name: int(value) for name, value in pairs}
 
-    def let_servers_finish(self):
-        wait_until_asleep(group_members(
-            daemon for lab in self.labs for daemon in lab.running_daemons()))
-
     def barrier(self):
         """The servers have read all that came before by UDP, and have acted on it."""
         self.pass_through_servers()
-        self.let_servers_finish()
+        let_servers_finish()
 
     def pass_through_servers(self):
         self.round_trip(f"sip:{self.domain}", hops=0)
@@ -188,22 +187,22 @@ class Network:
             headers={"Max-Forwards": hops}))
 
     def log(self):
-        self.let_servers_finish()
+        let_servers_finish()
         return "".join(lab.log() for lab in self.labs)
 
     def new_log(self):
         """What was logged during this test."""
-        self.let_servers_finish()
+        let_servers_finish()
         return "".join(lab.log()[self._log_starts.get(lab, 0):] for lab in self.labs)
 
     def wait_until_no_calls(self):
         until(lambda: not self.calls(), "the list of calls to empty")
-        until(lambda: self.stats()["calls_current"] == 0,
+        until(lambda: self.read_stats()["calls_current"] == 0,
               "the call records to be freed")
 
     def wait_until_idle(self):
         self.wait_until_no_calls()
-        until(lambda: self.stats()["sessions_current"] == 0,
+        until(lambda: self.read_stats()["sessions_current"] == 0,
               "the session records to be freed")
         until(lambda: not self.relay_sessions(), "the relay to close")
 

@@ -2,8 +2,14 @@
 """Whether a server has work in progress, as the kernel sees it."""
 
 import os
+from functools import lru_cache
+
+from lab_process import Daemon, group_members
 
 from .wait import until
+
+# Listing all processes is slow, and a server forks only while it starts.
+_processes_of = lru_cache(maxsize=1)(group_members)
 
 
 def _is_working(pid):
@@ -18,6 +24,22 @@ def _is_working(pid):
     return False
 
 
-def wait_until_asleep(pids):
-    """An answer from one process says nothing of another, which may be waiting for a core."""
-    until(lambda: not any(map(_is_working, pids)), "the server's processes to finish their work")
+def let_servers_finish():
+    """Returns once each process of our servers has done the work that it has now.
+
+    Neither an answer nor a pause shows that. A process may have sent the answer and have
+    more to do, and another may have taken a packet and be waiting for a core.
+    """
+    pids = _processes_of(frozenset(Daemon.started))
+    # The second round is for a process that slept only to wait for another.
+    for _ in range(2):
+        working = set(filter(_is_working, pids))
+        if not working:
+            return
+        until(lambda: _all_have_slept(working), "the servers' processes to finish their work")
+
+
+def _all_have_slept(working):
+    """Timers keep waking, so on a loaded machine all may never sleep at the same moment."""
+    working.intersection_update([pid for pid in working if _is_working(pid)])
+    return not working

@@ -6,6 +6,7 @@ import select
 import struct
 from collections import Counter
 
+from .processes import let_servers_finish
 from .sdp import AMR_WB
 from .sockets import rtp_sockets
 from .wait import GRACE, TIMEOUT, countdown
@@ -38,17 +39,18 @@ class Rtp:
                                  self.sequence * SAMPLES_PER_FRAME, self.ssrc)
             self.sock.sendto(header + FRAME, to or self.peer)
 
-    def count(self, expected=0):
+    def count(self, expected=0, grace=GRACE):
         """The RTP packets that came since the last count.
 
-        Waits for the expected number, then a moment for any more.
+        Waits for the expected number, then for the relay to finish, then a moment more.
         """
         total = 0
         for left in countdown(TIMEOUT):
             if total >= expected:
                 break
             total += self._read(left)
-        for left in countdown(GRACE):
+        let_servers_finish()
+        for left in countdown(grace):
             total += self._read(left)
         return total
 

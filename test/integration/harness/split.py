@@ -94,9 +94,8 @@ class Split(Network):
                     listed[key] = call
         return list(listed.values())
 
-    def stats(self):
+    def read_stats(self):
         """Sums, except that a call which several nodes hold is one call."""
-        self.let_servers_finish()
         each = [self.stats_of(lab) for lab in self._nodes_of(CONTROLLING, *ROLES)]
 
         def total(name, values):
