@@ -23,7 +23,7 @@ PACKAGES_token := python3 python3-jwt python3-cryptography
 include etc/make/packages.mk etc/make/build.mk etc/make/client.mk etc/make/lint.mk
 -include etc/make/fuzz.mk
 -include test/fault/fault.mk
-include etc/make/install.mk
+include etc/make/install.mk etc/make/docs.mk
 
 all: $(MODULE)
 
@@ -89,6 +89,7 @@ make fuzz     run libFuzzer on each parser, under ASan and UBSan
                 FUZZ_TARGETS, FUZZ_SECONDS
 make lint     check the C, Python and shell sources
 make format   lay out the C sources
+make readme   render the reference, mcptt_al/doc/*.xml, to mcptt_al/README
 make clean    delete build/
 
 Each target installs the Debian packages that it lacks, through sudo if needed.

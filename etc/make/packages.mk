@@ -31,7 +31,8 @@ PACKAGES_soak := $(PACKAGES_run) $(POSTGRES_PACKAGES)
 PACKAGES_fuzz := $(COMPILER_PACKAGES) clang libclang-rt-dev llvm
 PACKAGES_unit := $(CLIENT_PACKAGES) python3 libcmocka-dev
 PACKAGES_unit-programs := $(PACKAGES_unit)
-PACKAGES_test := $(PACKAGES_demo) $(PACKAGES_unit) $(POSTGRES_PACKAGES) \
+PACKAGES_readme := xsltproc docbook-xml docbook-xsl lynx
+PACKAGES_test := $(PACKAGES_demo) $(PACKAGES_unit) $(PACKAGES_readme) $(POSTGRES_PACKAGES) \
 	kamailio-lua-modules kamailio-python3-modules \
 	sip-tester tshark python3-pytest python3-pytest-xdist xmlsec1 nginx-light prometheus
 PACKAGES_test-in-tree := $(PACKAGES_run) python3-pytest python3-numpy cmake g++ bison flex

@@ -43,7 +43,7 @@ install_server() {
 	for path in kamailio.cfg mcptt_al.cfg cluster kemi monitoring profiles schema split; do
 		[[ ! -e etc/$path ]] || copy etc "$dest$share" "$path"
 	done
-	copy . "$manual" README doc mcptt_al/doc/*.xml
+	copy . "$manual" README doc mcptt_al/README mcptt_al/doc/*.xml test/sipp/README
 	mkdir -p "$settings/profiles"
 	if [[ -e $settings/settings.cfg || -L $settings/settings.cfg ]]; then
 		echo "Kept $settings/settings.cfg"

@@ -10,6 +10,9 @@
 		<authorgroup>
 			<corpauthor>The mcptt_al project</corpauthor>
 		</authorgroup>
+		<legalnotice>
+			<para>SPDX-License-Identifier: GPL-2.0-or-later</para>
+		</legalnotice>
 	</bookinfo>
 	<toc></toc>
 	<xi:include href="mcptt_al_admin.xml"/>

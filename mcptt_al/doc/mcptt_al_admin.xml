@@ -20,6 +20,9 @@
 		starts the processes floor, timer, relay and writer, and
 		<literal>setup_workers</literal> more. With <literal>xcap_root</literal>,
 		another fetches profiles.</para>
+		<para>At debug level (<literal>debug=3</literal>), each change of a call's state is
+		logged with the call's id. <filename>doc/glossary.md</filename> explains the
+		terms.</para>
 	</section>
 	<section id="mcptt_al.dependencies">
 		<title>Dependencies</title>
@@ -46,8 +49,7 @@
 			</varlistentry>
 			<varlistentry>
 				<term><varname>libsqlite3</varname></term>
-				<listitem><para>Writes to SQLite, with statements that are compiled
-				once.</para></listitem>
+				<listitem><para>The library through which the module writes to SQLite.</para></listitem>
 			</varlistentry>
 			<varlistentry>
 				<term><varname>libjwt, jansson, GnuTLS</varname></term>

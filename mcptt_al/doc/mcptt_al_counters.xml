@@ -173,8 +173,7 @@
 		</varlistentry>
 		<varlistentry>
 			<term><varname>audit_spooled</varname></term>
-			<listitem><para>Writes that are on disk, but not yet in the tables; see
-			<literal>spool_time</literal>.</para></listitem>
+			<listitem><para>Always 0. It remains for programs that read it.</para></listitem>
 		</varlistentry>
 		<varlistentry>
 			<term><varname>probes_answered</varname></term>

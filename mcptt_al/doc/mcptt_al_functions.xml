@@ -119,7 +119,8 @@ mcptt_al_release("sip:dispatcher@mcptt.test",
 		<para>For a new INVITE that is not an ambient call: releases each ambient call
 		whose talker is its caller or its target. The target is read from the
 		Request-URI, the resource list and mcptt-request-uri. True if a call was
-		released on this node; another node's is released a moment later. A sender who is neither authenticated nor trusted releases nothing.
+		released on this node; another node's is released a moment later. A sender who
+		is neither authenticated nor trusted releases nothing.
 		The INVITE stays with the script.</para>
 		<para>It can be used from REQUEST_ROUTE. KEMI:
 		<literal>KSR.mcptt_al.preempt()</literal>,

@@ -79,7 +79,7 @@ modparam("mcptt_al", "floor_advertise", "198.51.100.5")
 		<example>
 			<title>Set <varname>floor_port</varname></title>
 			<programlisting format="linespecific">
-modparam("mcptt_al", "floor_port", 30000)
+modparam("mcptt_al", "floor_port", 29000)
 </programlisting>
 		</example>
 	</section>

@@ -6,7 +6,7 @@
 <section id="mcptt_al.params_storage">
 	<title>Parameters: Storage and Audit</title>
 	<para>See <filename>doc/audit.md</filename> for the records, and
-	<filename>doc/security.md</filename> for the schema and backup.</para>
+	<filename>doc/database.md</filename> for the schema and backup.</para>
 	<section id="mcptt_al.p.db_url">
 		<title><varname>db_url</varname> (string)</title>
 		<para>The database for the audit and for what outlives a restart. The module
@@ -51,9 +51,8 @@ modparam("mcptt_al", "record_timeout", 5000)
 	<section id="mcptt_al.p.busy_rate">
 		<title><varname>busy_rate</varname> (int)</title>
 		<para>From this many calls a second the server counts as busy, and
-		<literal>commit_interval</literal>, <literal>gather</literal> and
-		<literal>spool_time</literal> apply. It stays so down to about half that rate. It is also busy for 200 ms whenever about five
-		requests wait in a UDP socket. With 0 it is always busy.</para>
+		<literal>commit_interval</literal> applies. It stays busy down to about half that
+		rate. With 0 it is always busy.</para>
 		<para><emphasis>Default: 350. Range: 0 to 100000.</emphasis></para>
 		<example>
 			<title>Set <varname>busy_rate</varname></title>
@@ -66,9 +65,7 @@ modparam("mcptt_al", "busy_rate", 500)
 		<title><varname>commit_interval</varname> (int)</title>
 		<para>The time between commits while the server is busy, in milliseconds.
 		More calls then share each commit, and a call takes up to twice this much
-		longer to set up. 0 never waits. With <literal>gather</literal> it is the longest
-		time: the faster calls come, the sooner they are committed, down to 2 ms. The lab's
-		configuration sets 8.</para>
+		longer to set up. 0 never waits.</para>
 		<para><emphasis>Default: 6. Range: 0 to 50.</emphasis></para>
 		<example>
 			<title>Set <varname>commit_interval</varname></title>
@@ -79,42 +76,16 @@ modparam("mcptt_al", "commit_interval", 0)
 	</section>
 	<section id="mcptt_al.p.gather">
 		<title><varname>gather</varname> (int)</title>
-		<para>With 1, a busy server reads each UDP socket in batches, by one worker,
-		once in a <literal>commit_interval</literal>. The others stand by until it falls
-		behind. That saves much of the CPU that waking them takes. That worker also reads the
-		floor ports, and sends a 100 Trying only if the answer takes over 100 ms.</para>
-		<para>The 200s to a burst of probes are read every 10 ms by one worker, busy or
-		not. They skip Kamailio's parser and its counters of replies, unless a
-		<literal>reply_route</literal>, KEMI or a module such as siptrace would see them.</para>
-		<para>It delays every UDP message of this Kamailio, not only the module's: by up
-		to <literal>commit_interval</literal>, 30 ms more if that worker falls behind, and
-		80 ms more if it blocks. So it does not suit a distant relay. It does nothing in
-		Kamailio 6.0's UDP thread mode. The lab's configuration sets it.</para>
+		<para>It has no effect. It is accepted so that an older configuration still
+		starts, and a notice in the log says so. Remove it.</para>
 		<para><emphasis>Default: 0. Range: 0 to 1.</emphasis></para>
-		<example>
-			<title>Set <varname>gather</varname></title>
-			<programlisting format="linespecific">
-modparam("mcptt_al", "gather", 1)
-</programlisting>
-		</example>
 	</section>
 	<section id="mcptt_al.p.spool_time">
 		<title><varname>spool_time</varname> (int)</title>
-		<para>Unless it is 0, a busy server on SQLite commits to a file of 8 MB beside
-		the database, by one synced write. It moves the writes to the tables in large
-		batches, within this many milliseconds. A record is on disk as early as
-		without it, and <function>mcptt_al.audit</function> shows it at once. A program that
-		reads the tables itself sees it later, and a failure of the database is noticed
-		later. With <literal>gather</literal> the leading worker makes the write, so a slow
-		disk delays UDP. See <filename>doc/security.md</filename>. The lab's configuration sets
-		1000.</para>
+		<para>Like <literal>gather</literal>, it is accepted and has no effect. A spool
+		file that an older release left is read at start-up, whatever this value is; see
+		<filename>doc/install.md</filename>.</para>
 		<para><emphasis>Default: 0. Range: 0 to 10000.</emphasis></para>
-		<example>
-			<title>Set <varname>spool_time</varname></title>
-			<programlisting format="linespecific">
-modparam("mcptt_al", "spool_time", 1000)
-</programlisting>
-		</example>
 	</section>
 	<section id="mcptt_al.p.setup_workers">
 		<title><varname>setup_workers</varname> (int)</title>

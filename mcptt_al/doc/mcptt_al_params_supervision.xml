@@ -12,10 +12,6 @@
 		<para>Seconds between two OPTIONS in the listener's dialog. If it no longer
 		knows the dialog, or is silent for <literal>probe_timeout</literal>, the call
 		ends with the cause <literal>party-gone</literal>. 0 sends none.</para>
-		<para>Calls are probed in batches, so an OPTIONS may come up to a fifteenth of this
-		time early. By UDP, the first try is a single packet with no transaction. After 500 ms
-		of silence a second OPTIONS goes through tm. All go through tm with KEMI, or with
-		<literal>event_route[tm:local-request]</literal>.</para>
 		<para><emphasis>Default: 30. Range: 0 to 86400.</emphasis></para>
 		<example>
 			<title>Set <varname>probe_interval</varname></title>

@@ -7,8 +7,9 @@
 	<title>Parameters: Timers</title>
 	<section id="mcptt_al.p.max_duration">
 		<title><varname>max_duration</varname> (int)</title>
-		<para>The private call timer, in seconds from our INVITE. The call is then
-		released with <literal>private-call-expiry</literal>. A node that does not
+		<para>The private call timer: the longest that a call may last, in seconds from
+		when its request was accepted. By default every call thus ends after five minutes,
+		with the reason <literal>private-call-expiry</literal>. A node that does not
 		control the call waits 5 seconds longer.</para>
 		<para><emphasis>Default: 300. Range: 1 to 604800.</emphasis></para>
 		<example>

@@ -250,7 +250,7 @@ kamcmd mcptt_al.reload_keys
 		<title><function>mcptt_al.nodes</function></title>
 		<para>Lists the nodes of the cluster, each with <literal>node</literal>,
 		<literal>state</literal> (up or lost), <literal>silent_ms</literal> since it
-		renewed its lease, and the <literal>heir</literal> that has ended a lost node's
+		renewed its lease, and <literal>heir</literal>, the node that took over a lost node's
 		calls. It fails while this node is cut off or catching up.</para>
 		<example>
 			<title>Use <function>mcptt_al.nodes</function></title>

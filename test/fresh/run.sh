@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
 # Usage: [DEBIAN="12 13"] run.sh
-# Tries the last commit on a clean root of each release. See doc/install.md.
+# Tries the last commit on a clean root of each release. See doc/testing.md.
 set -euo pipefail
 
 declare -A SUITES=([12]=bookworm [13]=trixie)

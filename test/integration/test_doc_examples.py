@@ -75,7 +75,7 @@ def test_the_examples_of_a_page(tmp_path, page):
 
 
 def test_examples_are_found_in_each_markup():
-    assert {"README", "sessions.md", "install.md", "mcptt_al_functions.xml"} <= {
+    assert {"adoption.md", "sessions.md", "install.md", "mcptt_al_functions.xml"} <= {
         page.name for page in PAGES}
 
 

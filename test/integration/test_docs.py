@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The manual names only what exists, and the reference all that the module has."""
 
+import os
 import re
+import subprocess
 from xml.etree import ElementInclude, ElementTree
 
 import pytest
@@ -9,6 +11,7 @@ from lab import ROOT, Lab
 
 MODULE = ROOT / "mcptt_al"
 TESTS = ROOT / "test/integration"
+PAGES = sorted((ROOT / "doc").glob("*.md"))
 
 
 def in_source(path, pattern):
@@ -70,8 +73,8 @@ def test_the_conformance_table_names_what_exists(column, folder, definition):
             assert re.search(definition.format(function), source, re.M), row
 
 
-def test_the_security_page_names_tests_that_exist():
-    lines = (ROOT / "doc/security.md").read_text().splitlines()
+def test_the_testing_page_names_tests_that_exist():
+    lines = (ROOT / "doc/testing.md").read_text().splitlines()
     rows = [names for line in lines if (names := re.findall(r"`(test_[^`]+)`", line))]
     assert rows
     for names in rows:
@@ -83,9 +86,9 @@ def test_the_security_page_names_tests_that_exist():
                 assert f"\ndef {name}(" in source, name
 
 
-def test_the_security_page_has_the_schemas_version():
+def test_the_database_page_has_the_schemas_version():
     [version] = in_source("store/schema.c", r"#define SCHEMA_VERSION (\d+)")
-    assert f"version **{version}**" in (ROOT / "doc/security.md").read_text()
+    assert f"version **{version}**" in (ROOT / "doc/database.md").read_text()
 
 
 def test_the_audit_page_has_every_field_and_cause():
@@ -99,7 +102,54 @@ def test_the_audit_page_has_every_field_and_cause():
 
 def test_the_readme_lists_every_page():
     listed = set(re.findall(r"\bdoc/[\w-]+\.md", (ROOT / "README").read_text()))
-    assert listed == {f"doc/{page.name}" for page in (ROOT / "doc").glob("*.md")}
+    assert listed == {f"doc/{page.name}" for page in PAGES}
+
+
+def prose(page):
+    return re.sub(r"(?ms)^```.*?^```", "", page.read_text())
+
+
+def anchors(page):
+    """The names that Markdown viewers give to a page's headings."""
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+            for heading in re.findall(r"(?m)^#+ (.*)", prose(page))}
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)]+)\)", prose(page))
+             if "://" not in link]
+    assert links
+    broken = []
+    for page, link in links:
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(f"{page.name}: {link}")
+    assert not broken
+
+
+def test_the_reference_and_the_configurations_name_pages_that_exist():
+    files = [*MODULE.glob("doc/*.xml"), *ROOT.glob("etc/**/*.cfg"), *ROOT.glob("etc/**/*.yml")]
+    named = {name for file in files for name in re.findall(r"doc/([\w-]+\.md)", file.read_text())}
+    assert named and named <= {page.name for page in PAGES}
+
+
+def test_the_operating_page_has_the_default_duration_and_floor_ports():
+    defaults = {name: int(value) for name, value in in_source("**/settings.c", r"\.(\w+) = (\d+),")}
+    page = (ROOT / "doc/operating.md").read_text()
+    first = defaults["floor_port"]
+    assert f"{first} to {first + defaults['floor_port_count'] - 1}" in page
+    assert defaults["max_duration"] == 5 * 60 and "five minutes" in page
+
+
+def test_the_modules_readme_is_current(tmp_path):
+    """White space is left out, as the versions of lynx need not break lines alike."""
+    rendered = tmp_path / "README"
+    subprocess.run(["make", "-s", "-o", "packages", "readme", f"MODULE_README={rendered}"],
+                   cwd=ROOT, env={**os.environ, "MAKEFLAGS": ""}, check=True)
+    fresh, committed = ("".join(file.read_text().split()) for file in (rendered, MODULE / "README"))
+    is_current = fresh == committed
+    assert is_current, "mcptt_al/README is out of date: run make readme"
 
 
 def test_parameters(book):

@@ -47,7 +47,9 @@ def test_install_and_uninstall_keep_what_is_the_operators(tmp_path):
     module = Path(system_modules(os.environ.get("KAMAILIO", "kamailio")), "mcptt_al.so")
     assert installed[str(module.relative_to("/"))] == (ROOT / "build/mcptt_al.so").read_bytes()
     assert re.search(r'include_file "/(opt/al/.*)"', installed[SETTINGS].decode())[1] in installed
-    assert "opt/al/share/doc/kamailio-mcptt-al/doc/install.md" in installed
+    pages = re.findall(r"(?m)^ {4}(\S+(?:\.md|README)) ", (ROOT / "README").read_text())
+    assert {"doc/install.md", "mcptt_al/README"} <= set(pages)
+    assert {f"opt/al/share/doc/kamailio-mcptt-al/{page}" for page in pages} <= set(installed)
     for tool in ("audit", "profile"):
         assert os.access(root / f"opt/al/bin/mcptt-al-{tool}", os.X_OK)
     assert "opt/al/share/kamailio-mcptt-al/monitoring/metrics.cfg" in installed
