@@ -214,8 +214,10 @@ def test_without_libcurl_the_server_stops_and_says_why(tmp_path, monkeypatch, se
     for name in ("libcurl-gnutls.so.4", "libcurl.so.4"):
         (tmp_path / name).touch()
     monkeypatch.setenv("LD_LIBRARY_PATH", str(tmp_path))
+    # A process that has only just been forked can miss the SIGTERM. Kamailio kills it after
+    # exit_timeout, which is a minute by default.
     lab = Lab(tmp_path / "state", media="direct", workers=1, shm_mb=32, sample_users=False,
-              local_cfg=modparams("mcptt_al", {"xcap_root": server.root}))
+              local_cfg="exit_timeout=1\n" + modparams("mcptt_al", {"xcap_root": server.root}))
     with suppress(LabError), lab:  # it may answer RPC just before it stops
         until(lambda: lab.kamailio.poll() is not None, "Kamailio to stop")
     assert "xcap_root: it needs libcurl-gnutls.so.4 or libcurl.so.4" in lab.log()
