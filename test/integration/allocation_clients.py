@@ -49,6 +49,12 @@ class Party:
         self.left = True
         self.await_answer(self.leg.release())
 
+    def close(self):
+        """A test has hundreds of calls, and select() takes only a thousand descriptors."""
+        if self.leg and not isinstance(self.leg, ReferLeg):
+            self.leg.rtp.close()
+            self.leg.floor.close()
+
     def _take_request(self, request):
         if request.method == "ACK":
             return

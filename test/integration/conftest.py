@@ -129,7 +129,7 @@ def network(request, layout, idle_network, tmp_path_factory):
     yield network
     try:
         if finish(network, request):
-            network.unbind_all()
+            network.prepare_for_reuse()
             idle_network[key] = network
     finally:
         if key not in idle_network:

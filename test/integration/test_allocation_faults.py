@@ -51,6 +51,8 @@ def play_call(network, users, call_type):
         elif network.read_stats()["calls_current"] == 0:
             serve(caller, callee)
             if all(party.left or not party.joined for party in (caller, callee)):
+                caller.close()
+                callee.close()
                 return caller.joined and callee.joined
     raise AssertionError(
         f"after a fault in {network.rpc('alloc_fault.disarm')}: the calls are {network.calls()}; "

@@ -8,6 +8,7 @@ from contextlib import closing
 
 import pytest
 
+import token_issuer
 from client_support import Clients, sent
 from harness import sip, sockets
 from harness.agent import Agent
@@ -15,6 +16,7 @@ from harness.floor import Floor
 from harness.middlebox import Middlebox
 from harness.rtp import Rtp
 from lab_ports import bind_failure
+from tokens import info, jwks, load_keys, register, signer
 
 LOCAL = "127.0.0.1"
 # The worker answers, and then is busy for some 100 ms before it notes the request.
@@ -61,8 +63,8 @@ def test_the_lab_clients_of_two_tests_have_different_addresses(network, tmp_path
     hosts = set()
     for _ in range(2):
         with closing(Clients(network, tmp_path)) as clients:
-            register = sent(clients.start(clients.user(), "answer"), "REGISTER")[-1]
-        hosts.add(sip.uri_of(register.header("Contact")).partition("@")[2].partition(":")[0])
+            request = sent(clients.start(clients.user(), "answer"), "REGISTER")[-1]
+        hosts.add(sip.uri_of(request.header("Contact")).partition("@")[2].partition(":")[0])
     assert len(hosts) == 2
 
 
@@ -88,7 +90,10 @@ def test_the_log_has_what_follows_an_answer(network, log):
 
 
 @pytest.mark.parametrize("turn", range(5))
-def test_no_binding_is_left_by_an_earlier_test(network, turn):
+def test_no_binding_or_token_key_is_left_by_an_earlier_test(network, turn):
     """There are more turns than workers, so some turn follows another."""
     assert not network.rpc("mcptt_al.bindings")
-    network.user()
+    user = network.user(bound=False)
+    token = token_issuer.issue(network.lab.state_dir, user.mcptt_id)
+    assert register(user, info(token)).status == 200
+    load_keys(network, jwks(signer()))

@@ -11,7 +11,7 @@ from cryptography.hazmat.primitives.asymmetric import ec, rsa
 
 from harness import bodies, sip
 from harness.bodies import Body
-from token_issuer import AUDIENCE, ISSUER, PUBLIC_KEYS, SCOPE, coordinate
+from token_issuer import AUDIENCE, ISSUER, PUBLIC_KEYS, SCOPE, coordinate, publish_keys
 
 BAD_TOKEN = (403, "101 service authorisation failed")
 SETTINGS = Body("application/poc-settings+xml",
@@ -59,6 +59,12 @@ def jwks(*signers):
 
 
 def load_keys(network, content):
+    """Replaces the lab's token keys until the test ends."""
+    def restore():
+        publish_keys(network.lab.state_dir)
+        network.rpc("mcptt_al.reload_token_keys")
+
+    network.before_reuse(restore)
     (network.lab.state_dir / PUBLIC_KEYS).write_bytes(content)
     return network.rpc("mcptt_al.reload_token_keys")
 

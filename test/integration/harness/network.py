@@ -56,6 +56,7 @@ class Network:
         self.profile_dir.mkdir()
         self.opened_sessions = []
         self._owned = []
+        self._undo_steps = []
         self._log_starts = {}
         self._prober = None
 
@@ -63,6 +64,10 @@ class Network:
         """Closes the resource when the test ends."""
         self._owned.append(resource)
         return resource
+
+    def before_reuse(self, step):
+        """Undoes a change to the server's state, if another test is to get this network."""
+        self._undo_steps.append(step)
 
     def agent(self, host=trusted_host, transport="udp", **options):
         return self.own(Agent(self.entry(host), host, transport, **options))
@@ -218,8 +223,10 @@ class Network:
         assert not [line for line in self.new_log().splitlines()
                     if ALARMS.search(line)]
 
-    def unbind_all(self):
-        """Else the bindings of all tests pile up, until their list outgrows an RPC reply."""
+    def prepare_for_reuse(self):
+        while self._undo_steps:
+            self._undo_steps.pop()()
+        # Else the bindings of all tests pile up, until their list outgrows an RPC reply.
         for node in self.live_nodes():
             for binding in node.rpc("mcptt_al.bindings") or []:
                 with suppress(RpcError):  # it has expired, or another node has removed it
