@@ -4,27 +4,22 @@
 
 #include "clock.h"
 
-static int64_t microseconds_of(clockid_t clock)
+static int64_t milliseconds_of(clockid_t clock)
 {
 	struct timespec now;
 
 	clock_gettime(clock, &now);
-	return (int64_t)now.tv_sec * 1000000 + now.tv_nsec / 1000;
+	return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
 }
 
 int64_t al_now(void)
 {
-	return microseconds_of(CLOCK_MONOTONIC) / 1000;
-}
-
-int64_t al_now_in_microseconds(void)
-{
-	return microseconds_of(CLOCK_MONOTONIC);
+	return milliseconds_of(CLOCK_MONOTONIC);
 }
 
 int64_t al_wall_clock(void)
 {
-	return microseconds_of(CLOCK_REALTIME) / 1000;
+	return milliseconds_of(CLOCK_REALTIME);
 }
 
 int64_t al_earlier(int64_t a, int64_t b)
@@ -45,7 +40,8 @@ void al_pause(int64_t milliseconds)
 	struct timespec pause = {
 			milliseconds / 1000, milliseconds % 1000 * 1000000};
 
-	nanosleep(&pause, NULL);
+	if(milliseconds > 0)
+		nanosleep(&pause, NULL);
 }
 
 bool al_bucket_take(al_bucket_t *bucket, int per_second, int burst)

@@ -9,7 +9,6 @@
 
 /* The monotonic clock, for deadlines. A deadline of 0 is never. */
 int64_t al_now(void);
-int64_t al_now_in_microseconds(void);
 int64_t al_wall_clock(void);
 int64_t al_earlier(int64_t a, int64_t b);
 /* True, once, when the deadline has come. */

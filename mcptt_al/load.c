@@ -10,13 +10,11 @@
 #include "load.h"
 #include "settings.h"
 #include "sip/transport.h"
-#include "store/journal.h"
+#include "store/writer.h"
 #include "store/parties.h"
 
 /* The rest of the socket's buffer is for answers and releases. */
 #define QUEUE_PERCENT 25
-/* About five requests. */
-#define RUSH_BYTES 12000
 /* A queue that drains within this time was a burst or a stall, not overload. */
 #define BURST_MS 250
 #define CALM_MS 1000
@@ -53,10 +51,6 @@ static bool is_falling_behind(const void *socket)
 	int64_t now;
 	bool lasting;
 
-	/* A cold server is too slow to reach busy_rate by the calls that it serves.
-	 */
-	if(queue.used > RUSH_BYTES)
-		al_journal_expect_rush();
 	if(queue.used * 100 <= queue.size * QUEUE_PERCENT)
 		return false;
 	now = al_now();
@@ -87,10 +81,10 @@ const char *al_load_shortage(void)
 		return DRAINING;
 	if(al_parties_calls() >= al_settings.max_calls)
 		return "the limit of calls is reached";
-	if(al_journal_is_failing())
+	if(al_writer_is_failing())
 		return "the call cannot be recorded";
-	return al_journal_is_crowded() ? "the database is behind"
-								   : al_cluster_shortage();
+	return al_writer_is_behind() ? "the database is behind"
+								 : al_cluster_shortage();
 }
 
 const char *al_load_admit(const al_message_t *request)

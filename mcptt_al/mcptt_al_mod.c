@@ -8,13 +8,12 @@
 #include "core/sr_module.h"
 
 #include "auth/auth.h"
+#include "auth/verifier.h"
 #include "cluster/cluster.h"
 #include "engine/call.h"
 #include "engine/inbox.h"
-#include "engine/probe_answers.h"
 #include "engine/processes.h"
 #include "engine/session.h"
-#include "gather.h"
 #include "keys/keys.h"
 #include "load.h"
 #include "media/floor_ports.h"
@@ -26,13 +25,11 @@
 #include "script/functions.h"
 #include "script/variable.h"
 #include "settings.h"
-#include "sip/probes.h"
 #include "stats.h"
 #include "storage.h"
 #include "store/bindings.h"
-#include "store/journal.h"
+#include "store/writer.h"
 #include "store/parties.h"
-#include "store/pool.h"
 #include "store/profile_load.h"
 #include "store/profiles.h"
 #include "xcap/xcap.h"
@@ -186,6 +183,15 @@ ADDER(terminating_route, routes[AL_ROLE_TERMINATING])
 ADDER(floor_address, floor_address)
 ADDER(floor_advertise, floor_advertise)
 
+/* Released configurations set parameters that no longer mean anything. */
+static int ignore(modparam_t type, void *value)
+{
+	(void)type;
+	(void)value;
+	al_settings.has_obsolete = true;
+	return 0;
+}
+
 /* clang-format off */
 #define NUMBER(name) {#name, PARAM_INT, &al_settings.name}
 #define TEXT(name) {#name, PARAM_STRING, &al_settings.name}
@@ -240,8 +246,8 @@ static param_export_t params[] = {
 		NUMBER(record_timeout),
 		NUMBER(busy_rate),
 		NUMBER(commit_interval),
-		NUMBER(gather),
-		NUMBER(spool_time),
+		{"gather", PARAM_INT | PARAM_USE_FUNC, (void *)ignore},
+		{"spool_time", PARAM_INT | PARAM_USE_FUNC, (void *)ignore},
 		NUMBER(setup_workers),
 		NUMBER(audit_retention),
 		NUMBER(audit_refusal_rate),
@@ -250,9 +256,22 @@ static param_export_t params[] = {
 		NUMBER(memory_reserve),
 		TEXT(warning_host),
 		TEXT(event_callback),
-		AL_AUTH_PARAMS,
-		AL_KEYS_PARAMS,
-		AL_XCAP_PARAMS,
+		TEXT(token_keys),
+		TEXT(token_issuer),
+		TEXT(token_audience),
+		TEXT(token_scope),
+		NUMBER(token_bounds_binding),
+		TEXT(xml_keys),
+		NUMBER(xml_protection_required),
+		TEXT(xcap_root),
+		TEXT(xcap_profile_name),
+		TEXT(xcap_authorization),
+		TEXT(xcap_ca_file),
+		NUMBER(xcap_refresh),
+		NUMBER(xcap_max_age),
+		NUMBER(xcap_timeout),
+		NUMBER(xcap_max_users),
+		TEXT(service_config),
 		{0},
 };
 
@@ -267,38 +286,23 @@ static pv_export_t variables[] = {
 		{.getf = NULL},
 };
 
-static int load_profiles(void)
-{
-	al_err_t err;
-
-	if(al_settings.profile_dir && !al_xcap_is_used()
-			&& al_profiles_load(al_settings.profile_dir, NULL, NULL, &err)
-					   < 0) {
-		LM_ERR("parameter profile_dir: %s\n", err.text);
-		return -1;
-	}
-	return 0;
-}
-
 static int mod_init(void)
 {
-	if(al_settings_check() < 0 || al_keys_init() < 0 || al_pool_init() < 0
-			|| al_inbox_init() < 0
+	if(al_settings_check() < 0 || al_keys_init() < 0 || al_inbox_init() < 0
 			|| (al_settings.relayed && al_relay_init() < 0)
 			|| al_relay_backlog_init() < 0
 			|| al_actors_init(
 					   (size_t)al_settings.max_calls * ALIASES_PER_CALL
 					   + (size_t)al_settings.max_sessions * ALIASES_PER_SESSION)
 					   < 0
-			|| al_probes_init((size_t)al_settings.max_calls / 2) < 0
 			|| al_sessions_init() < 0 || al_parties_init() < 0
 			|| al_bindings_init() < 0 || al_profiles_init() < 0
 			|| al_stats_init() < 0 || al_xml_keys_init() < 0
-			|| al_auth_init() < 0 || al_xcap_init(al_calls_recheck_rights) < 0
-			|| load_profiles() < 0 || al_floor_ports_open() < 0
+			|| al_verifier_init() < 0
+			|| al_xcap_init(al_calls_recheck_rights) < 0
+			|| al_profiles_load_first() < 0 || al_floor_ports_open() < 0
 			|| al_load_init() < 0 || al_cluster_init() < 0
 			|| al_storage_open() < 0 || al_metrics_init() < 0
-			|| al_gather_init() < 0 || al_probe_answers_init() < 0
 			|| faked_msg_init() < 0)
 		return -1;
 	al_report_init();
@@ -307,8 +311,6 @@ static int mod_init(void)
 
 static int child_init(int rank)
 {
-	al_gather_init_child(rank);
-	al_probe_answers_init_child(rank);
 	return rank == PROC_MAIN ? al_processes_fork() : 0;
 }
 
@@ -318,7 +320,7 @@ int mod_register(char *path, int *dlflags, void *p1, void *p2)
 	(void)dlflags;
 	(void)p1;
 	(void)p2;
-	return al_gather_register() < 0 ? -1 : sr_kemi_modules_add(kemi_exports);
+	return sr_kemi_modules_add(kemi_exports);
 }
 
 struct module_exports exports = {
@@ -331,5 +333,5 @@ struct module_exports exports = {
 		.response_f = al_inbox_response,
 		.init_mod_f = mod_init,
 		.init_child_f = child_init,
-		.destroy_mod_f = al_journal_finish,
+		.destroy_mod_f = al_writer_finish,
 };

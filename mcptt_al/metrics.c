@@ -6,7 +6,7 @@
 #include "load.h"
 #include "metrics.h"
 #include "sip/message.h"
-#include "store/journal.h"
+#include "store/writer.h"
 
 #define SETUP "mcptt_al_setup_seconds"
 
@@ -104,7 +104,7 @@ int al_metrics_get(sip_msg_t *msg, pv_param_t *param, pv_value_t *value)
 	al_buf_printf(&page, "mcptt_al_draining %d\n", al_load_is_draining());
 	describe(&page, "database_failing", "gauge", "1 while writes fail");
 	al_buf_printf(
-			&page, "mcptt_al_database_failing %d\n", al_journal_is_failing());
+			&page, "mcptt_al_database_failing %d\n", al_writer_is_failing());
 	text = al_kamailio_str(al_buf_str(&page));
 	return page.full ? pv_get_null(msg, param, value)
 					 : pv_get_strval(msg, param, value, &text);

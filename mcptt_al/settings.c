@@ -5,10 +5,9 @@
 #include "core/dprint.h"
 
 #include "settings.h"
-#include "store/waiters.h"
-#include "xcap/xcap.h"
 
 #define DAY 86400
+#define SETUP_WORKERS_MAX 64
 #define RELAY_FLAGS_MAX 512
 
 al_settings_t al_settings = {
@@ -47,6 +46,12 @@ al_settings_t al_settings = {
 		.audit_max_refusals = 1000000,
 		.max_call_rate = 0,
 		.memory_reserve = 15,
+		.token_scope = "3gpp:mc:ptt_service",
+		.xcap_profile_name = "mcptt-user-profile-1.xml",
+		.xcap_refresh = 60,
+		.xcap_max_age = 3600,
+		.xcap_timeout = 5000,
+		.xcap_max_users = 100000,
 };
 
 int al_parameter_faults;
@@ -64,7 +69,7 @@ static al_id_t default_psi[AL_ROLES];
 static char warning_host[AL_ID_MAX + 1];
 
 #define CHECK_RANGE(name, least, most) \
-	al_check_range(#name, al_settings.name, least, most)
+	check_range(#name, al_settings.name, least, most)
 
 int al_setting_add(al_setting_list_t *list, const char *name, const char *value)
 {
@@ -77,7 +82,7 @@ int al_setting_add(al_setting_list_t *list, const char *name, const char *value)
 	return 0;
 }
 
-void al_check_range(const char *name, int value, int least, int most)
+static void check_range(const char *name, int value, int least, int most)
 {
 	if(value < least || value > most)
 		AL_FAULT("%s: %d is not between %d and %d", name, value, least, most);
@@ -113,14 +118,18 @@ static void check_numbers(void)
 	CHECK_RANGE(record_timeout, 100, 10000);
 	CHECK_RANGE(busy_rate, 0, 100000);
 	CHECK_RANGE(commit_interval, 0, 50);
-	CHECK_RANGE(spool_time, 0, 10000);
-	CHECK_RANGE(gather, 0, 1);
-	CHECK_RANGE(setup_workers, 1, AL_SETUP_WORKERS_MAX);
+	CHECK_RANGE(setup_workers, 1, SETUP_WORKERS_MAX);
 	CHECK_RANGE(audit_retention, 0, 36500);
 	CHECK_RANGE(audit_refusal_rate, 1, 100000);
 	CHECK_RANGE(audit_max_refusals, 1, 1000000000);
 	CHECK_RANGE(max_call_rate, 0, 1000000);
 	CHECK_RANGE(memory_reserve, 1, 90);
+	CHECK_RANGE(token_bounds_binding, 0, 1);
+	CHECK_RANGE(xml_protection_required, 0, 1);
+	CHECK_RANGE(xcap_refresh, 1, DAY);
+	CHECK_RANGE(xcap_max_age, 2, 30 * DAY);
+	CHECK_RANGE(xcap_timeout, 100, 120000);
+	CHECK_RANGE(xcap_max_users, 1, 10000000);
 }
 
 static bool read_psi(
@@ -226,7 +235,7 @@ static void check_texts(void)
 	if(!al_settings.relayed && strcmp(al_settings.media, "direct") != 0)
 		AL_FAULT("media: \"%s\" is neither \"rtpengine\" nor \"direct\"",
 				al_settings.media);
-	if(!al_settings.profile_dir && !al_xcap_is_used()
+	if(!al_settings.profile_dir && !al_settings.xcap_root
 			&& (hosted[AL_ROLE_ORIGINATING] || hosted[AL_ROLE_TERMINATING]))
 		AL_FAULT("%s: it is not set, and nor is xcap_root", "profile_dir");
 	if(al_settings.session_psi && !hosted[AL_ROLE_ORIGINATING]
@@ -259,6 +268,8 @@ int al_settings_check(void)
 	check_peers();
 	check_relay_flags();
 	check_texts();
+	if(al_settings.has_obsolete)
+		LM_NOTICE("the parameters gather and spool_time have no effect\n");
 	return al_parameter_faults ? -1 : 0;
 }
 

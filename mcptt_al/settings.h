@@ -61,8 +61,6 @@ typedef struct al_settings
 	int record_timeout;
 	int busy_rate;
 	int commit_interval;
-	int gather;
-	int spool_time;
 	int setup_workers;
 	int audit_retention;
 	int audit_refusal_rate;
@@ -71,6 +69,23 @@ typedef struct al_settings
 	int memory_reserve;
 	char *warning_host;
 	char *event_callback;
+	char *token_keys;
+	char *token_issuer;
+	char *token_audience;
+	char *token_scope;
+	int token_bounds_binding;
+	char *xml_keys;
+	int xml_protection_required;
+	char *xcap_root;
+	char *xcap_profile_name;
+	char *xcap_authorization;
+	char *xcap_ca_file;
+	int xcap_refresh;
+	int xcap_max_age;
+	int xcap_timeout;
+	int xcap_max_users;
+	char *service_config;
+	bool has_obsolete;
 
 	/* Derived by al_settings_check. */
 	bool relayed;
@@ -88,7 +103,6 @@ extern int al_parameter_faults;
 		al_parameter_faults++;                         \
 	} while(0)
 
-void al_check_range(const char *name, int value, int least, int most);
 int al_setting_add(
 		al_setting_list_t *list, const char *name, const char *value);
 /* Logs each wrong parameter by name. */

@@ -7,8 +7,6 @@
 #include "core/mem/shm.h"
 
 #include "stats.h"
-#include "store/journal.h"
-#include "store/profiles.h"
 
 #define GROUP "mcptt_al"
 
@@ -32,6 +30,8 @@ static const struct
 				"Pre-established sessions held in memory", CNT_F_NO_RESET},
 		[AL_STAT_AUDIT_LEFT_OUT] = {"audit_left_out",
 				"Refusals that were counted but not recorded one by one", 0},
+		[AL_STAT_AUDIT_SPOOLED] = {"audit_spooled",
+				"Always 0; kept for existing monitoring", 0},
 		[AL_STAT_RELAY_PENDING] = {"relay_closes_pending",
 				"Relay sessions that wait to be closed", CNT_F_NO_RESET},
 		[AL_STAT_RELAY_GIVEN_UP] = {"relay_closes_given_up",
@@ -47,48 +47,29 @@ static const int warnings[] = {
 static counter_handle_t plain_counter[AL_STATS];
 static counter_handle_t refused_counter[AL_COUNT(warnings)];
 static counter_handle_t released_counter[AL_CAUSES];
-static long *profiles_refused;
 
-static counter_val_t read_profiles_loaded(counter_handle_t handle, void *param)
+static counter_val_t read_gauge(counter_handle_t handle, void *read)
 {
 	(void)handle;
-	(void)param;
-	return al_profiles_count();
+	return ((al_gauge_f *)read)();
 }
 
-static counter_val_t read_backlog(counter_handle_t handle, void *param)
+int al_stats_gauge(const char *name, al_gauge_f *read, const char *meaning)
 {
-	(void)handle;
-	(void)param;
-	return al_journal_backlog();
-}
+	counter_handle_t handle;
 
-static counter_val_t read_spooled(counter_handle_t handle, void *param)
-{
-	(void)handle;
-	(void)param;
-	return al_journal_spooled();
-}
-
-static counter_val_t read_long(counter_handle_t handle, void *param)
-{
-	(void)handle;
-	return *(const long *)param;
+	if(counter_register(&handle, GROUP, name, CNT_F_NO_RESET, read_gauge,
+			   (void *)read, meaning, 0)
+			== 0)
+		return 0;
+	LM_ERR("cannot register the counter %s\n", name);
+	return -1;
 }
 
 static int add_counter(counter_handle_t *handle, const char *name, int flags,
 		const char *meaning)
 {
 	return counter_register(handle, GROUP, name, flags, NULL, NULL, meaning, 0);
-}
-
-static int add_gauge(
-		const char *name, counter_cbk_f read, void *param, const char *meaning)
-{
-	counter_handle_t handle;
-
-	return counter_register(
-			&handle, GROUP, name, CNT_F_NO_RESET, read, param, meaning, 0);
 }
 
 static int add_refusal_counter(int index)
@@ -118,11 +99,6 @@ int al_stats_init(void)
 {
 	int result = 0;
 
-	profiles_refused = shm_mallocxz(sizeof(*profiles_refused));
-	if(!profiles_refused) {
-		SHM_MEM_ERROR;
-		return -1;
-	}
 	for(int i = 0; i < AL_STATS; i++)
 		result |= add_counter(&plain_counter[i], plain[i].name, plain[i].flags,
 				plain[i].meaning);
@@ -130,14 +106,6 @@ int al_stats_init(void)
 		result |= add_refusal_counter(i);
 	for(int cause = AL_CAUSE_NONE + 1; cause < AL_CAUSE_CANCELLED; cause++)
 		result |= add_release_counter(cause);
-	result |= add_gauge(
-			"profiles_loaded", read_profiles_loaded, NULL, "Profiles in use");
-	result |= add_gauge("audit_backlog", read_backlog, NULL,
-			"Writes that are not yet on disk");
-	result |= add_gauge("audit_spooled", read_spooled, NULL,
-			"Writes that are on disk, but not yet in the database");
-	result |= add_gauge("profiles_refused", read_long, profiles_refused,
-			"Files refused by the last load");
 	if(result)
 		LM_ERR("cannot register the counters\n");
 	return result ? -1 : 0;
@@ -166,9 +134,4 @@ void al_stats_refused(int warning)
 void al_stats_released(al_cause_t cause)
 {
 	counter_inc(released_counter[cause]);
-}
-
-void al_stats_set_profiles_refused(long count)
-{
-	*profiles_refused = count;
 }

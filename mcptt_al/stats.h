@@ -15,6 +15,7 @@ typedef enum al_stat
 	AL_STAT_PROBES_ANSWERED,
 	AL_STAT_FLOOR_DROPPED,
 	AL_STAT_AUDIT_LEFT_OUT,
+	AL_STAT_AUDIT_SPOOLED,
 	AL_STAT_CALLS_CURRENT,
 	AL_STAT_SESSIONS_CURRENT,
 	AL_STAT_RELAY_PENDING,
@@ -22,11 +23,14 @@ typedef enum al_stat
 	AL_STATS
 } al_stat_t;
 
+typedef long al_gauge_f(void);
+
 int al_stats_init(void);
+/* Registers a counter whose value `read` gives, before the fork. */
+int al_stats_gauge(const char *name, al_gauge_f *read, const char *meaning);
 void al_stats_add(al_stat_t stat, int amount);
 long al_stats_get(al_stat_t stat);
 void al_stats_refused(int warning);
 void al_stats_released(al_cause_t cause);
-void al_stats_set_profiles_refused(long count);
 
 #endif

@@ -7,7 +7,7 @@
 #include "sip/call_id.h"
 #include "storage.h"
 #include "store/audit.h"
-#include "store/journal.h"
+#include "store/writer.h"
 #include "store/schema.h"
 #include "store/spool.h"
 #include "users.h"
@@ -46,7 +46,7 @@ static int keep_secret(void)
 	secret_fields(&(al_fields_t){.out = &data});
 	al_state_write_put(
 			AL_OF_THIS_NODE, SECRET_KIND, AL_STR("call-id"), &data, &sql);
-	if(al_db_transact(al_buf_str(&sql)) < 0) {
+	if(al_db_transact(sql.s) < 0) {
 		LM_ERR("parameter db_url: the database cannot be written\n");
 		return -1;
 	}
@@ -56,9 +56,9 @@ static int keep_secret(void)
 int al_storage_open(void)
 {
 	bool was_lost = false;
-	bool failed = al_db_bind() < 0 || al_journal_init() < 0
-				  || al_audit_init() < 0 || al_schema_prepare() < 0
-				  || al_spool_init() < 0 || keep_secret() < 0
+	bool failed = al_db_bind() < 0 || al_writer_init() < 0
+				  || al_audit_init() < 0 || al_spool_recover() < 0
+				  || al_schema_prepare() < 0 || keep_secret() < 0
 				  || al_cluster_join(&was_lost) < 0 || al_users_restore() < 0
 				  || al_snapshots_restore(was_lost) < 0;
 

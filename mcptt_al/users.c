@@ -6,7 +6,7 @@
 #include "cluster/cluster.h"
 #include "engine/call.h"
 #include "engine/session.h"
-#include "store/journal.h"
+#include "store/writer.h"
 #include "store/state.h"
 #include "users.h"
 #include "xcap/xcap.h"
@@ -38,8 +38,8 @@ static bool store_binding(const al_binding_t *binding)
 {
 	/* A binding without a row is only lost with a restart. An outdated row
 	 * would bring back rights that have been taken away. */
-	bool keep = binding->expires
-				&& (al_settings.cluster || !al_journal_is_crowded());
+	bool keep =
+			binding->expires && (al_settings.cluster || !al_writer_is_behind());
 	al_binding_t copy = *binding;
 	AL_BUF(data, 1024);
 	AL_BUF(sql, 4096);
@@ -60,7 +60,7 @@ static bool store_binding(const al_binding_t *binding)
 		al_state_write_drop(owner(), BINDING_KIND, binding->impu, &sql);
 	if(!binding->lapsed)
 		al_mail_write_binding(binding->impu, &sql);
-	if(al_journal_add(&sql, 0) == 0)
+	if(al_writer_add(&sql, 0) == 0)
 		return keep;
 	LM_ERR("a change to a binding cannot be stored\n");
 	return binding->stored;
@@ -114,8 +114,8 @@ static void binding_changed(al_str_t impu)
 	al_calls_recheck_binding(impu);
 	al_sessions_recheck(impu);
 	/* The user's next request may go to another node. */
-	if(al_settings.cluster && !al_journal_is_failing())
-		(void)al_journal_catch_up((int)(al_cluster_patience() - al_now()));
+	if(al_settings.cluster && !al_writer_is_failing())
+		(void)al_writer_catch_up((int)(al_cluster_patience() - al_now()));
 }
 
 int al_user_bind(
@@ -125,8 +125,8 @@ int al_user_bind(
 
 	/* In a cluster, a binding that is not stored is none. */
 	if(al_settings.cluster
-			&& (al_cluster_shortage() || al_journal_is_failing()
-					|| al_journal_is_crowded()))
+			&& (al_cluster_shortage() || al_writer_is_failing()
+					|| al_writer_is_behind()))
 		return -1;
 	if(al_bindings_put(&(al_binding_t){.impu = impu,
 			   .id = id,
@@ -148,7 +148,7 @@ bool al_user_unbind(al_str_t impu)
 	al_mail_catch_up();
 	found = al_bindings_remove(impu);
 	/* This node may not have heard of it yet. */
-	if(!found && al_settings.cluster && !al_journal_is_crowded())
+	if(!found && al_settings.cluster && !al_writer_is_behind())
 		store_binding(&(al_binding_t){.impu = impu, .stored = true});
 	binding_changed(impu);
 	return found;

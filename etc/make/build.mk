@@ -4,8 +4,7 @@
 MODULE := build/mcptt_al.so
 SOURCES := $(sort $(shell find mcptt_al -name '*.c'))
 # These make no Kamailio call, and are compiled without its headers.
-PURE_SOURCES := $(filter $(addprefix mcptt_al/,wire/% policy/% call/% clock.c \
-	store/sqlite_pace.c),$(SOURCES))
+PURE_SOURCES := $(filter $(addprefix mcptt_al/,wire/% policy/% call/% clock.c),$(SOURCES))
 KAMAILIO_SOURCES := $(filter-out $(PURE_SOURCES),$(SOURCES))
 OBJECTS := $(SOURCES:%.c=build/obj/%.o)
 

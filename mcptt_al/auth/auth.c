@@ -17,7 +17,6 @@
 
 #define TAG_SIZE 24
 
-al_auth_settings_t al_auth_settings = {.token_scope = "3gpp:mc:ptt_service"};
 
 /* One request on its way to a binding. */
 typedef struct attempt
@@ -31,15 +30,6 @@ typedef struct attempt
 	bool changed;
 	al_buf_t headers; /* of the 200 */
 } attempt_t;
-
-int al_auth_init(void)
-{
-	if(al_auth_settings.token_bounds_binding & ~1) {
-		LM_ERR("token_bounds_binding must be 0 or 1\n");
-		return -1;
-	}
-	return al_verifier_init();
-}
 
 static bool refuse(attempt_t *attempt, al_refusal_t refusal, const char *detail)
 {
@@ -81,7 +71,7 @@ static bool read_token(attempt_t *attempt, bool third_party)
 	al_err_t err;
 
 	auth.protection.key = al_xml_key_of_client(al_id_str(&attempt->impu));
-	auth.protection.required = al_keys_settings.xml_protection_required;
+	auth.protection.required = al_settings.xml_protection_required;
 	if(attempt->message->body.len > AL_BODY_MAX)
 		return refuse(attempt, AL_REFUSE_TOO_LARGE, "the body is too large");
 	if(al_service_auth_read(attempt->message, third_party, &auth, &err) < 0)
@@ -108,7 +98,7 @@ static int apply_grant(al_str_t impu, al_str_t id, const al_grant_t *grant)
 	/* The operator's binding keeps its time, and gains only an entity tag. */
 	if(until == 0)
 		until = now + al_bindings_time_left(impu, id);
-	else if(al_auth_settings.token_bounds_binding && grant->token_until < until)
+	else if(al_settings.token_bounds_binding && grant->token_until < until)
 		until = grant->token_until;
 	return al_user_bind(impu, id, (until - now + 999) / 1000, grant);
 }
@@ -183,7 +173,7 @@ static bool publish(attempt_t *attempt, int64_t *seconds)
 	if(attempt->id.len == 0)
 		return refuse(attempt, AL_REFUSE_UNKNOWN_USER, NULL);
 	/* So the client comes back with a new token in time. */
-	if(al_auth_settings.token_bounds_binding && grant->token_until
+	if(al_settings.token_bounds_binding && grant->token_until
 			&& grant->token_until < now + *seconds * 1000)
 		*seconds = (grant->token_until - now + 999) / 1000;
 	grant->tag_until = now + *seconds * 1000;

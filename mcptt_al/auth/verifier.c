@@ -11,6 +11,7 @@
 #include "core/mem/shm.h"
 #include "core/rpc_lookup.h"
 
+#include "../settings.h"
 #include "../clock.h"
 #include "auth.h"
 #include "verifier.h"
@@ -60,7 +61,7 @@ static int load(al_err_t *err)
 {
 	static al_token_keys_t fresh;
 
-	if(read_file(al_auth_settings.token_keys, &fresh, err) < 0)
+	if(read_file(al_settings.token_keys, &fresh, err) < 0)
 		return -1;
 	lock_get(&shared->lock);
 	shared->keys = fresh;
@@ -75,7 +76,7 @@ static void rpc_reload(rpc_t *rpc, void *ctx)
 	void *result;
 	int count;
 
-	if(setting(al_auth_settings.token_keys).len == 0) {
+	if(setting(al_settings.token_keys).len == 0) {
 		rpc->fault(ctx, 400, "token_keys is not set");
 		return;
 	}
@@ -96,9 +97,9 @@ int al_verifier_init(void)
 {
 	al_err_t err;
 
-	rules = (al_token_rules_t){setting(al_auth_settings.token_issuer),
-			setting(al_auth_settings.token_audience),
-			al_str_trim(setting(al_auth_settings.token_scope))};
+	rules = (al_token_rules_t){setting(al_settings.token_issuer),
+			setting(al_settings.token_audience),
+			al_str_trim(setting(al_settings.token_scope))};
 	if(rules.scopes.len == 0) {
 		LM_ERR("token_scope must name a scope\n");
 		return -1;
@@ -108,8 +109,8 @@ int al_verifier_init(void)
 		SHM_MEM_ERROR;
 		return -1;
 	}
-	if(setting(al_auth_settings.token_keys).len > 0 && load(&err) < 0) {
-		LM_ERR("token_keys: %s: %s\n", al_auth_settings.token_keys, err.text);
+	if(setting(al_settings.token_keys).len > 0 && load(&err) < 0) {
+		LM_ERR("token_keys: %s: %s\n", al_settings.token_keys, err.text);
 		return -1;
 	}
 	if(rpc_register_array(commands) != 0

@@ -4,7 +4,7 @@
 #include <inttypes.h>
 
 #include "../engine/call.h"
-#include "../store/journal.h"
+#include "../store/writer.h"
 #include "node.h"
 
 #define SQL_SIZE 8192
@@ -54,10 +54,10 @@ void al_cluster_preempt(al_str_t talker, al_cause_t cause)
 {
 	AL_BUF(sql, SQL_SIZE);
 
-	if(!al_node || al_journal_is_failing() || al_journal_is_crowded())
+	if(!al_node || al_writer_is_failing() || al_writer_is_behind())
 		return;
 	write_preemption(talker, cause, &sql);
-	(void)al_journal_add(&sql, 0);
+	(void)al_writer_add(&sql, 0);
 }
 
 static void read_wish(const al_alias_t *alias, void *context)
@@ -143,16 +143,16 @@ al_refusal_t al_cluster_claim(uint64_t call)
  */
 void al_claims_prune(void)
 {
-	(void)al_db_transact(AL_STR(
+	(void)al_db_transact(
 			"DELETE FROM mcptt_al_talkers AS t WHERE since < now() - interval "
 			"'1 minute' AND NOT EXISTS (SELECT 1 FROM mcptt_al_audit WHERE id "
-			"= t.call AND ended = 0);\n"));
+			"= t.call AND ended = 0);\n");
 }
 
 /* Waiting for a database that is away would hold up the other commands. */
 static bool is_out_of_reach(void)
 {
-	return al_cluster_shortage() || al_journal_is_failing();
+	return al_cluster_shortage() || al_writer_is_failing();
 }
 
 int al_cluster_release(const al_triple_t *triple)

@@ -4,9 +4,9 @@
 #include "core/cfg/cfg_struct.h"
 #include "core/dprint.h"
 
-#include "../bell.h"
+#include "../wakeup.h"
 #include "../engine/leg.h"
-#include "../store/journal.h"
+#include "../store/writer.h"
 #include "../users.h"
 #include "../xcap/xcap.h"
 #include "node.h"
@@ -33,12 +33,8 @@ static int wake = -1;
 
 int al_mail_init(void)
 {
-	wake = al_bell_new();
-	if(wake < 0) {
-		LM_ERR("cannot make the cluster's mailbox\n");
-		return -1;
-	}
-	return 0;
+	wake = al_wakeup_new();
+	return wake < 0 ? -1 : 0;
 }
 
 static void write_letter(
@@ -67,9 +63,9 @@ static int tell_others(const char *kind, al_str_t subject)
 	if(!al_node)
 		return 0;
 	write_letter(kind, subject, false, &sql);
-	if(al_journal_add(&sql, 0) < 0)
+	if(al_writer_add(&sql, 0) < 0)
 		return -1;
-	return al_journal_catch_up(al_settings.record_timeout) ? 0 : -1;
+	return al_writer_catch_up(al_settings.record_timeout) ? 0 : -1;
 }
 
 int al_mail_reload(void)
@@ -92,10 +88,10 @@ void al_mail_catch_up(void)
 	int64_t give_up = al_cluster_patience();
 	uint64_t wanted;
 
-	if(!al_node || al_cluster_shortage() || al_journal_is_failing())
+	if(!al_node || al_cluster_shortage() || al_writer_is_failing())
 		return;
 	wanted = al_node->rounds_begun + 1;
-	al_bell_ring(wake);
+	al_wakeup_send(wake);
 	while(al_node->rounds_done < wanted && al_now() < give_up)
 		al_pause(1);
 }
@@ -147,8 +143,7 @@ static int read_everything(void)
 
 	/* The lock waits for changes that were begun before we had a mailbox. */
 	if(al_node_reload() < 0
-			|| al_db_transact(
-					   AL_STR("LOCK mcptt_al_state IN SHARE MODE; SELECT 1;\n"))
+			|| al_db_transact("LOCK mcptt_al_state IN SHARE MODE; SELECT 1;\n")
 					   < 0
 			|| al_users_copy_all() < 0)
 		return -1;
@@ -179,6 +174,6 @@ void al_mail_run(void)
 		if(letters == LETTERS_PER_ROUND)
 			continue;
 		al_node->rounds_done = round;
-		al_bell_wait(wake, ROUND_MS);
+		al_wakeup_wait(wake, ROUND_MS);
 	}
 }

@@ -6,16 +6,15 @@
 
 #include "../engine/call.h"
 #include "../store/profile_load.h"
-#include "../xcap/xcap.h"
 #include "node.h"
 
 int al_node_reload(void)
 {
 	al_err_t err;
 
-	if(!al_settings.profile_dir || al_xcap_is_used())
+	if(!al_profiles_have_folder())
 		return 0;
-	if(al_profiles_load(al_settings.profile_dir, NULL, NULL, &err) < 0) {
+	if(al_profiles_load(NULL, NULL, &err) < 0) {
 		LM_ERR("the profiles cannot be reloaded: %s\n", err.text);
 		return -1;
 	}

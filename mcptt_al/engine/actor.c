@@ -8,14 +8,12 @@
 #include "core/msg_translator.h"
 #include "core/receive.h"
 
-#include "../bell.h"
 #include "actor.h"
 
 #define WHEEL_SLOTS 8192
 /* Bounds what a flood can pile up while the owner waits for the relay. */
 #define QUEUE_MAX 256
 #define QUEUE_PACKETS_MAX 32
-#define CACHE_LINE 64
 #define PARSE_TRIES 3
 #define BORROW_WAIT_MS 200
 
@@ -32,12 +30,10 @@ static struct
 {
 	gen_lock_t lock;
 	al_table_t aliases;
-	int64_t tick;		 /* the last one that the timer process has begun */
-	int64_t rests_until; /* a tick; 0 while that process is awake */
+	int64_t tick; /* the last one that the timer process has begun */
 	al_actor_t *wheel[WHEEL_SLOTS];
 } * registry;
 
-static int timers_bell = -1;
 
 int al_actors_init(size_t expected)
 {
@@ -48,10 +44,7 @@ int al_actors_init(size_t expected)
 		return -1;
 	}
 	registry->tick = al_now() / AL_TICK_MS;
-	timers_bell = al_bell_new();
-	if(timers_bell < 0)
-		LM_ERR("too many open files\n");
-	return timers_bell < 0 ? -1 : 0;
+	return 0;
 }
 
 static void unschedule(al_actor_t *actor)
@@ -81,10 +74,6 @@ static void schedule(al_actor_t *actor, int64_t due)
 		(*slot)->wheel_link = &actor->wheel_next;
 	actor->wheel_link = slot;
 	*slot = actor;
-	if(actor->tick < registry->rests_until) {
-		registry->rests_until = 0;
-		al_bell_ring(timers_bell);
-	}
 }
 
 static al_alias_t *first_living(al_link_t *link)
@@ -514,13 +503,6 @@ void al_alias_drop(al_alias_t *alias)
 	lock_release(&registry->lock);
 }
 
-/* A standing call is far from every cache by the time of its next probe. */
-static void warm_up(const al_actor_t *actor)
-{
-	for(size_t at = 0; actor && at < actor->class->size; at += CACHE_LINE)
-		__builtin_prefetch((const char *)actor + at);
-}
-
 /* False when nothing more is due. *owned is NULL if another process has it. */
 static bool take_due(int64_t tick, al_actor_t **owned)
 {
@@ -537,11 +519,9 @@ static bool take_due(int64_t tick, al_actor_t **owned)
 	}
 	if(actor) {
 		unschedule(actor);
-		warm_up(actor->wheel_next);
 		actor->timer_fired = true;
 		*owned = claim(actor);
 	}
-	registry->rests_until = 0;
 	lock_release(&registry->lock);
 	return actor != NULL;
 }
@@ -554,20 +534,4 @@ void al_actors_tick(void)
 	while(take_due(tick, &owned))
 		if(owned)
 			run(owned, NULL);
-}
-
-void al_actors_rest(int64_t latest)
-{
-	int64_t tick;
-	int64_t left;
-
-	lock_get(&registry->lock);
-	tick = registry->tick + 1;
-	while(tick * AL_TICK_MS < latest && !registry->wheel[tick % WHEEL_SLOTS])
-		tick++;
-	registry->rests_until = tick;
-	lock_release(&registry->lock);
-	left = tick * AL_TICK_MS - al_now();
-	if(left > 0)
-		al_bell_wait(timers_bell, (int)left);
 }

@@ -24,11 +24,10 @@ typedef enum al_event_kind
 	AL_EV_CANCEL,
 	AL_EV_RESPONSE, /* a 1xx or 2xx to an INVITE, repeats included */
 	AL_EV_RESULT,	/* any other end of a request of ours */
-	AL_EV_PROBED, /* a probe with no transaction has failed, or got no answer */
 	AL_EV_PACKET,
 	AL_EV_TIMER,
 	AL_EV_END,
-	AL_EV_RECHECK, /* a binding or a right has changed, or writes were lost */
+	AL_EV_RECHECK, /* a binding or a right has changed */
 	AL_EV_SAVED,
 	AL_EV_PROBE, /* from a call to its session */
 	/* To a call: a REFER with method=BYE, by the user in `data`. */
@@ -48,7 +47,7 @@ typedef struct al_event
 	al_txn_t txn;
 	sip_msg_t *raw; /* set whenever `message` is */
 	const al_message_t *message;
-	int status;			  /* AL_EV_RESULT; AL_EV_PROBED, with 0 for silence */
+	int status;			  /* AL_EV_RESULT */
 	uint32_t cseq;		  /* AL_EV_RESULT */
 	al_cause_t cause;	  /* AL_EV_END */
 	al_refusal_t refusal; /* AL_EV_SAVED: of the claim on the talker */
@@ -63,7 +62,6 @@ typedef struct al_actor_class
 {
 	const char *name; /* starts the user part of its URI */
 	const char *kind; /* of its row in mcptt_al_state */
-	size_t size;	  /* of the structure that begins with the actor */
 	/* Returns false once the actor has nothing left to do. */
 	bool (*handle)(al_actor_t *actor, const al_event_t *event);
 	/* The earliest deadline, or 0. */
@@ -153,7 +151,5 @@ void al_alias_drop(al_alias_t *alias);
 #define AL_TICK_MS 50
 /* For the timer process: runs every actor whose deadline has come. */
 void al_actors_tick(void);
-/* It then rests until the next one comes, or until `latest`. */
-void al_actors_rest(int64_t latest);
 
 #endif

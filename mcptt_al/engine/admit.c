@@ -6,19 +6,15 @@
 #include "core/dprint.h"
 #include "core/mem/shm.h"
 
-#include "../gather.h"
 #include "../keys/keys.h"
 #include "../media/relay.h"
 #include "../settings.h"
 #include "../sip/call_id.h"
 #include "../stats.h"
-#include "../store/pool.h"
 #include "call.h"
 
 /* tm's own 408 is only the last resort, after our invite_timeout. */
 #define HOLD_MARGIN_MS 20000
-/* RFC 3261 17.2.1: an answer within 200 ms needs no 100 Trying. */
-#define TRYING_MS 100
 #define MOMENT_SHIFT 6
 #define RANDOM_BITS 44
 
@@ -52,7 +48,7 @@ void al_call_cast_legs(al_call_t *call)
 
 al_call_t *al_call_new(void)
 {
-	al_call_t *call = al_pool_take(sizeof(*call));
+	al_call_t *call = shm_mallocxz(sizeof(*call));
 
 	if(!call) {
 		SHM_MEM_ERROR;
@@ -269,13 +265,6 @@ void al_call_take_request(al_turn_t *turn)
 		al_turn_raise(turn, AL_CALL_EV_START);
 }
 
-/* A cluster's front takes a node's silence for its death. */
-static bool may_answer_soon(void)
-{
-	return al_gather_is_leading() && !al_settings.cluster
-		   && !(al_settings.relayed && al_relay_is_slow());
-}
-
 bool al_call_start(al_case_t *c, const al_next_hop_t *next_hop,
 		const al_session_timer_t *session, sip_msg_t *raw)
 {
@@ -288,9 +277,6 @@ bool al_call_start(al_case_t *c, const al_next_hop_t *next_hop,
 
 	if(!call)
 		return al_refuse(&c->verdict, AL_REFUSE_CAPACITY, "out of memory");
-	if(c->purpose == AL_CALL_BY_INVITE && may_answer_soon()
-			&& al_txn_withhold_trying())
-		call->leg[AL_CALLER].due[AL_TIMER_TRYING] = al_now() + TRYING_MS;
 	if(al_txn_hold(raw, (unsigned)al_settings.invite_timeout + HOLD_MARGIN_MS,
 			   &event.txn)
 			< 0) {

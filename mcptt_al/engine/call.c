@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
 #include "core/dprint.h"
+#include "core/mem/shm.h"
 
 #include "../metrics.h"
 #include "../settings.h"
 #include "../stats.h"
-#include "../store/pool.h"
 #include "snapshot.h"
 
 /* Longer than any transaction of tm. Only a lost callback lets it run out. */
@@ -179,7 +179,7 @@ static void notice_closed_legs(al_turn_t *turn)
 	if(call->state == AL_CALL_RELEASING
 			&& call->leg[call->first_to_end].state == AL_LEG_CLOSED)
 		al_turn_raise(turn, AL_CALL_EV_FIRST_DONE);
-	if(call->state == AL_CALL_CLOSING && !call->end_unrecorded
+	if(call->state == AL_CALL_CLOSING && !call->end_record_due
 			&& call->leg[AL_CALLER].state == AL_LEG_CLOSED
 			&& call->leg[AL_CALLEE].state == AL_LEG_CLOSED)
 		al_turn_raise(turn, AL_CALL_EV_ALL_DONE);
@@ -332,7 +332,7 @@ static int64_t next_due(const al_actor_t *actor)
 
 	due = al_earlier(due, al_earlier(call->tcp_check_due, call->binding_due));
 	due = al_earlier(due, al_earlier(call->probe_due, call->resume_due));
-	due = al_earlier(due, call->save_due);
+	due = al_earlier(due, al_earlier(call->save_due, call->end_record_due));
 	for(int side = 0; side < AL_SIDES; side++) {
 		due = al_earlier(due, al_leg_due(&call->leg[side]));
 		due = al_earlier(due, call->announcement[side].due);
@@ -350,9 +350,9 @@ static void destroy(al_actor_t *actor)
 	al_texts_free(&call->users);
 	if(call->stored)
 		al_snapshot_drop(actor);
-	al_pool_return(call);
+	shm_free(call);
 	al_stats_add(AL_STAT_CALLS_CURRENT, -1);
 }
 
 const al_actor_class_t al_call_class = {
-		"al", "call", sizeof(al_call_t), handle, next_due, destroy};
+		"al", "call", handle, next_due, destroy};

@@ -62,8 +62,6 @@ typedef struct al_carriage
 	al_endpoint_t floor_declared;
 } al_carriage_t;
 
-/* Of a restored call: the last run may have lost writes as it stopped. */
-#define AL_LOSSES_UNKNOWN (-1)
 
 typedef struct al_call
 {
@@ -80,11 +78,8 @@ typedef struct al_call
 	al_cause_t cause;
 	int first_to_end;
 	bool claimed;
-	bool stored;	   /* it has a record and a snapshot, or they are queued */
-	int losses_mended; /* al_spool_losses() when its record was last written
-						  whole */
+	bool stored; /* it has a record and a snapshot, or they are queued */
 	bool answered;
-	bool end_unrecorded;
 	bool relayed;
 	bool relay_open;
 	bool trying_tcp; /* only because of the INVITE's size */
@@ -94,6 +89,7 @@ typedef struct al_call
 	int64_t binding_due;
 	int64_t probe_due;
 	int64_t resume_due;
+	int64_t end_record_due; /* while the end of its record cannot be queued */
 	int64_t save_due;
 	int64_t saved;
 	int64_t expires;
@@ -195,6 +191,8 @@ void al_call_end_leg(al_turn_t *turn, int side, const al_reply_t *refusal);
 void al_call_record_start(al_turn_t *turn);
 void al_call_record_answer(al_turn_t *turn);
 void al_call_record_end(al_call_t *call, const al_verdict_t *verdict);
+/* Writes the record of a restored call again, in case damage has lost it. */
+int al_call_record_again(const al_call_t *call);
 /* With each event. */
 void al_call_record_changes(al_call_t *call);
 

@@ -1,10 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What names a dialog, and how our requests reach its far end. */
 
-#include "../sip/probes.h"
 #include "../sip/transport.h"
 #include "leg.h"
-#include "probe_answers.h"
 
 #define MCPTT_TAGS   \
 	";+g.3gpp.mcptt" \
@@ -251,23 +249,6 @@ uint32_t al_leg_send(
 	return al_txn_send(&request, NULL) == 0 ? request.cseq : 0;
 }
 
-int al_leg_send_light_probe(al_leg_t *leg)
-{
-	uint64_t nonce = al_probes_add(leg->by_dialog.link.key);
-	al_str_t texts[AL_LEG_TEXTS];
-	al_outgoing_t probe;
-
-	al_leg_texts(leg, texts);
-	probe = address(texts, leg->socket, "OPTIONS", leg->local_cseq + 1);
-	if(!nonce || al_txn_send_once(&probe, nonce) < 0) {
-		(void)al_probes_take(nonce);
-		return -1;
-	}
-	leg->local_cseq++;
-	al_probe_answers_expect();
-	return 0;
-}
-
 void al_leg_send_ack(const al_leg_t *leg, uint32_t cseq)
 {
 	al_str_t texts[AL_LEG_TEXTS];
@@ -275,8 +256,7 @@ void al_leg_send_ack(const al_leg_t *leg, uint32_t cseq)
 
 	al_leg_texts(leg, texts);
 	ack = address(texts, leg->socket, "ACK", cseq);
-	if(al_txn_send_once(&ack, al_random()) < 0)
-		(void)al_txn_send(&ack, NULL);
+	(void)al_txn_send(&ack, NULL);
 }
 
 void al_leg_release_ack(al_leg_t *leg)

@@ -4,9 +4,6 @@
 
 #include "../cluster/cluster.h"
 #include "../sip/call_id.h"
-#include "../sip/probes.h"
-#include "../stats.h"
-#include "../wire/once.h"
 #include "inbox.h"
 #include "leg.h"
 
@@ -56,48 +53,12 @@ int al_inbox_init(void)
 	return al_txn_init(&(al_txn_handlers_t){on_result, on_follow_up});
 }
 
-bool al_inbox_probe_answered(uint64_t nonce, int status)
-{
-	uint64_t key = al_probes_take(nonce);
-
-	if(key && al_status_ends_dialog(status))
-		al_actor_post(
-				key, &(al_event_t){.kind = AL_EV_PROBED, .status = status});
-	else if(key)
-		al_stats_add(AL_STAT_PROBES_ANSWERED, 1);
-	return key != 0;
-}
-
-void al_inbox_notice_silence(void)
-{
-	uint64_t key;
-
-	while((key = al_probes_take_overdue()) != 0)
-		al_actor_post(key, &(al_event_t){.kind = AL_EV_PROBED});
-}
-
-/* False if it is no such answer. */
-static bool take_answer_to_probe(const sip_msg_t *raw)
-{
-	int status = (int)raw->first_line.u.reply.statuscode;
-	uint64_t nonce =
-			raw->via1 && raw->via1->branch && !raw->via2
-					? al_once_nonce(al_plain_str(raw->via1->branch->value))
-					: 0;
-
-	if(nonce && status >= 200)
-		al_inbox_probe_answered(nonce, status);
-	return nonce != 0;
-}
-
 /* tm hides repeats and forks of a 2xx, and forgets the INVITE after a few
  * seconds. Each of them may be an open microphone, so they are taken here. */
 int al_inbox_response(sip_msg_t *raw)
 {
 	al_message_t message;
 
-	if(take_answer_to_probe(raw))
-		return 0;
 	if(raw->first_line.u.reply.statuscode >= 300
 			|| parse_headers(raw, HDR_CSEQ_F, 0) < 0 || !raw->cseq
 			|| get_cseq(raw)->method_id != METHOD_INVITE

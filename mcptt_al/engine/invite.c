@@ -195,7 +195,7 @@ void al_call_invite(al_turn_t *turn)
 	al_leg_t *leg = &call->leg[AL_CALLEE];
 
 	al_carrier_accept(call);
-	if(al_keys_settings.xml_protection_required
+	if(al_settings.xml_protection_required
 			&& !al_call_keys(call).to_callee.set) {
 		al_turn_fail(
 				turn, AL_REFUSE_UNREACHABLE, "no XML key for the next hop");

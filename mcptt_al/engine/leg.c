@@ -7,13 +7,13 @@
 
 #include "../report.h"
 #include "../settings.h"
-#include "../sip/probes.h"
 #include "../stats.h"
 #include "leg.h"
 
 /* RFC 3261 T2: the longest gap between repeats of a 2xx. */
 #define REPEAT_INTERVAL_MS 4000
 #define BYE_PAUSE_MS 2000
+#define PROBE_RETRY_MS 500
 
 void al_leg_init(al_leg_t *leg, al_actor_t *actor, int side, al_move_f *move)
 {
@@ -155,48 +155,17 @@ void al_leg_end(al_leg_t *leg, const al_reply_t *refusal)
 	step(leg, AL_LEG_EV_END, NULL, refusal);
 }
 
-static bool may_probe(const al_leg_t *leg)
-{
-	return !leg->probe_cseq && al_leg_is_up(leg);
-}
-
-static void set_probe_deadline(al_leg_t *leg, int milliseconds)
-{
-	leg->due[AL_TIMER_PROBE] =
-			al_earlier(leg->due[AL_TIMER_PROBE], al_now() + milliseconds);
-}
-
 void al_leg_probe(al_leg_t *leg)
 {
-	if(!may_probe(leg))
+	int64_t now = al_now();
+
+	if(leg->probe_cseq || !al_leg_is_up(leg))
 		return;
 	leg->probe_cseq = al_leg_send(leg, "OPTIONS", AL_STR_NONE, AL_STR_NONE);
 	leg->due[AL_TIMER_UNSENT_PROBE] =
-			leg->probe_cseq ? 0 : al_now() + AL_PROBE_WAIT_MS;
-	set_probe_deadline(leg, al_settings.probe_timeout);
-}
-
-void al_leg_probe_lightly(al_leg_t *leg)
-{
-	if(!may_probe(leg))
-		return;
-	al_probes_pace();
-	/* Only the answer to a transaction lifts a deadline. */
-	if(leg->due[AL_TIMER_PROBE]
-			|| al_settings.probe_timeout < 2 * AL_PROBE_WAIT_MS
-			|| al_leg_send_light_probe(leg) < 0)
-		al_leg_probe(leg);
-}
-
-static unsigned on_light_probe_failure(al_leg_t *leg, int status)
-{
-	if(status)
-		return al_leg_leave(leg, AL_CAUSE_PARTY_GONE);
-	if(!may_probe(leg))
-		return 0;
-	al_leg_probe(leg);
-	set_probe_deadline(leg, al_settings.probe_timeout - AL_PROBE_WAIT_MS);
-	return 0;
+			leg->probe_cseq ? 0 : now + PROBE_RETRY_MS;
+	if(!leg->due[AL_TIMER_PROBE])
+		leg->due[AL_TIMER_PROBE] = now + al_settings.probe_timeout;
 }
 
 static unsigned on_probe_result(al_leg_t *leg, const al_event_t *event)
@@ -385,8 +354,6 @@ static unsigned on_timer(al_leg_t *leg)
 {
 	int64_t now = al_now();
 
-	if(al_deadline_passed(&leg->due[AL_TIMER_TRYING], now))
-		al_txn_send_trying(&leg->invite);
 	if(al_deadline_passed(&leg->due[AL_TIMER_REPEAT], now)) {
 		if(leg->repeat)
 			al_repeat_send(leg->repeat);
@@ -428,8 +395,6 @@ unsigned al_leg_handle(al_leg_t *leg, const al_event_t *event)
 			return on_response(leg, event);
 		case AL_EV_RESULT:
 			return on_result(leg, event);
-		case AL_EV_PROBED:
-			return on_light_probe_failure(leg, event->status);
 		case AL_EV_TIMER:
 			return on_timer(leg);
 		default:

@@ -31,7 +31,6 @@ typedef enum al_leg_text
 
 typedef enum al_leg_timer
 {
-	AL_TIMER_TRYING,
 	AL_TIMER_ACK,
 	AL_TIMER_REPEAT,
 	AL_TIMER_OFFER, /* send a refresh, or an offer that had to wait */
@@ -124,8 +123,6 @@ bool al_leg_admits(al_leg_t *leg, const al_event_t *event);
 void al_leg_end(al_leg_t *leg, const al_reply_t *refusal);
 /* Asks by OPTIONS whether the far end still has the dialog. */
 void al_leg_probe(al_leg_t *leg);
-/* Tries one packet first: a transaction costs several times as much. */
-void al_leg_probe_lightly(al_leg_t *leg);
 bool al_leg_is_up(const al_leg_t *leg);
 int64_t al_leg_due(const al_leg_t *leg);
 /* Whether a response means that the dialog has gone (RFC 5057 5.1). */
@@ -162,8 +159,6 @@ al_outgoing_t al_leg_request(al_leg_t *leg, const char *method);
 uint32_t al_leg_send(
 		al_leg_t *leg, const char *method, al_str_t headers, al_str_t body);
 void al_leg_release_ack(al_leg_t *leg);
-/* An OPTIONS with no transaction. Fails if one is needed. */
-int al_leg_send_light_probe(al_leg_t *leg);
 void al_leg_send_ack(const al_leg_t *leg, uint32_t cseq);
 /* ACK and BYE for a 2xx that nobody wants. */
 void al_dialog_dismiss(const al_message_t *response);

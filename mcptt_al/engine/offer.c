@@ -96,7 +96,6 @@ int al_leg_send_answer(al_leg_t *leg, const al_txn_t *txn, al_buf_t *headers)
 	if(send_ok(leg, txn, headers, true) < 0)
 		return -1;
 	leg->invite = *txn;
-	leg->due[AL_TIMER_TRYING] = 0;
 	leg->due[AL_TIMER_ACK] = now + al_settings.ack_timeout;
 	leg->due[AL_TIMER_REPEAT] = now + TAKE_OVER_REPEATS_MS;
 	al_leg_apply(leg, AL_LEG_EV_TX_ANSWER, NULL);

@@ -10,39 +10,21 @@
 #include "../cluster/cluster.h"
 #include "../media/relay_backlog.h"
 #include "../settings.h"
-#include "../sip/probes.h"
 #include "../store/audit.h"
 #include "../store/bindings.h"
-#include "../store/journal.h"
-#include "../store/spool.h"
-#include "../store/sqlite.h"
-#include "../store/waiters.h"
+#include "../store/writer.h"
 #include "../xcap/xcap.h"
 #include "call.h"
-#include "inbox.h"
 #include "processes.h"
 
 #define RELAY_RETRY_MS 250
 #define NO_RELAY_MS 60000
 #define SWEEP_INTERVAL_MS 1000
-/* Beyond this, packets are left to gather: to wake costs more than to read. */
-#define FLOOR_WAKES_PER_SECOND 100
-#define FLOOR_WAKES_BURST 200
-
-/* Of this process, among those of its kind. */
-static int ordinal;
 
 static void run_floor(void)
 {
-	al_bucket_t wakes = {0};
-
 	for(;;) {
-		bool more = al_floor_ports_wait(al_floor_deliver);
-
-		if(!more
-				&& !al_bucket_take(
-						&wakes, FLOOR_WAKES_PER_SECOND, FLOOR_WAKES_BURST))
-			al_pause(1000 / FLOOR_WAKES_PER_SECOND);
+		al_floor_ports_read(al_floor_deliver);
 		cfg_update();
 	}
 }
@@ -52,19 +34,13 @@ static void run_timer(void)
 	int64_t sweep_due = 1;
 
 	for(;;) {
-		int64_t now = al_now();
-		/* So it also learns in time of a probe that another process sends. */
-		int64_t most = al_settings.cluster ? 1 : AL_PROBE_WAIT_MS;
-
-		al_actors_rest(
-				al_earlier(now - now % AL_TICK_MS + most, al_probes_due()));
+		al_pause(AL_TICK_MS - al_now() % AL_TICK_MS);
 		cfg_update();
 		al_cluster_watch_lease();
 		al_actors_tick();
-		al_inbox_notice_silence();
-		if(al_deadline_passed(&sweep_due, now)) {
+		if(al_deadline_passed(&sweep_due, al_now())) {
 			al_bindings_sweep();
-			sweep_due = now + SWEEP_INTERVAL_MS;
+			sweep_due = al_now() + SWEEP_INTERVAL_MS;
 		}
 	}
 }
@@ -88,15 +64,8 @@ static void run_relay(void)
 
 static void run_writer(void)
 {
-	int losses = al_spool_losses();
-
-	al_sqlite_grow_log();
 	for(;;) {
-		if(losses != al_spool_losses()) {
-			losses = al_spool_losses();
-			al_actors_recheck_class(&al_call_class);
-		}
-		al_journal_work(al_audit_tidy());
+		al_writer_work(al_audit_tidy());
 		cfg_update();
 	}
 }
@@ -105,7 +74,7 @@ static void run_writer(void)
 static void run_setup(void)
 {
 	for(;;) {
-		uint64_t call = al_waiters_take(ordinal);
+		uint64_t call = al_writer_take_call();
 
 		cfg_update();
 		if(call)
@@ -180,7 +149,7 @@ static int fork_one(int index)
 int al_processes_fork(void)
 {
 	for(int i = 0; i < AL_COUNT(processes); i++)
-		for(ordinal = 0; ordinal < processes[i].count(); ordinal++)
+		for(int n = 0; n < processes[i].count(); n++)
 			if(fork_one(i) < 0)
 				return -1;
 	return 0;

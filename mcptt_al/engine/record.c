@@ -3,13 +3,11 @@
 
 #include "../settings.h"
 #include "../store/audit.h"
-#include "../store/journal.h"
-#include "../store/spool.h"
+#include "../store/writer.h"
 #include "../xcap/xcap.h"
 #include "snapshot.h"
 
 #define RETRY_MS 1000
-#define MENDING_MS 3000
 #define RECORD_SIZE 8192
 /* The controlling function's timer should fire first; ours is a backstop. */
 #define EXPIRY_GRACE_MS 5000
@@ -34,7 +32,6 @@ void al_call_record_start(al_turn_t *turn)
 
 	call->expires = al_now() + (int64_t)al_service().max_duration * 1000
 					+ (al_call_is_controlling(call) ? 0 : EXPIRY_GRACE_MS);
-	call->losses_mended = al_spool_losses();
 	al_audit_write_begun(&summary, &sql);
 	save_and_wait(turn, &sql);
 }
@@ -48,57 +45,27 @@ void al_call_record_answer(al_turn_t *turn)
 	save_and_wait(turn, &sql);
 }
 
-static bool may_have_lost_writes(const al_call_t *call)
-{
-	return call->stored && call->losses_mended != al_spool_losses();
-}
-
-static void write_again(const al_call_t *call, al_buf_t *sql)
+int al_call_record_again(const al_call_t *call)
 {
 	al_summary_t summary = al_call_summary(call);
+	AL_BUF(sql, RECORD_SIZE);
 
 	al_audit_write_again(&summary, al_wall_clock() - (al_now() - call->started),
-			call->answered, sql);
+			call->answered, &sql);
+	return al_writer_add(&sql, 0);
 }
 
 void al_call_record_end(al_call_t *call, const al_verdict_t *verdict)
 {
 	al_summary_t summary = al_call_summary(call);
-	int losses = al_spool_losses();
 	AL_BUF(sql, RECORD_SIZE);
 
 	call->save_due = 0;
 	if(!call->stored)
 		return;
-	if(may_have_lost_writes(call))
-		write_again(call, &sql);
 	summary.verdict = verdict;
 	al_audit_write_ended(&summary, &sql);
-	call->end_unrecorded = al_journal_add(&sql, 0) < 0;
-	if(call->end_unrecorded)
-		call->save_due = al_now() + RETRY_MS;
-	else
-		call->losses_mended = losses;
-}
-
-static void mend(al_call_t *call)
-{
-	int losses = al_spool_losses();
-	AL_BUF(sql, RECORD_SIZE);
-
-	if(call->state > AL_CALL_ACTIVE) {
-		al_call_record_end(call, NULL);
-		return;
-	}
-	write_again(call, &sql);
-	if(al_journal_add(&sql, 0) < 0) {
-		call->save_due = al_now() + RETRY_MS;
-		return;
-	}
-	/* The snapshots of all calls at once would crowd out new calls. */
-	if(call->losses_mended != AL_LOSSES_UNKNOWN)
-		call->save_due = al_now() + (int64_t)(al_random() % MENDING_MS);
-	call->losses_mended = losses;
+	call->end_record_due = al_writer_add(&sql, 0) < 0 ? al_now() + RETRY_MS : 0;
 }
 
 static bool take_change(al_leg_t *leg)
@@ -124,7 +91,7 @@ static bool is_due(bool changed, int64_t *due, int64_t *last)
 	if(*due > now)
 		return false;
 	*last = now;
-	*due = al_journal_is_failing() ? now + RETRY_MS : 0;
+	*due = al_writer_is_failing() ? now + RETRY_MS : 0;
 	return !*due;
 }
 
@@ -132,9 +99,7 @@ void al_call_record_changes(al_call_t *call)
 {
 	bool changed;
 
-	if(may_have_lost_writes(call) && !call->end_unrecorded)
-		mend(call);
-	if(call->end_unrecorded && al_deadline_passed(&call->save_due, al_now()))
+	if(al_deadline_passed(&call->end_record_due, al_now()))
 		al_call_record_end(call, NULL);
 	if(call->state > AL_CALL_ACTIVE || call->actor.inherited)
 		return;

@@ -213,9 +213,10 @@ static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 	if((fields->failed || !is_sound(call)) && !salvage(call))
 		return discard(&call->actor, id, true, fields);
 	cast_legs(call);
+	if(!inheriting && al_call_record_again(call) < 0)
+		return discard(&call->actor, id, false, fields);
 	adopt(&call->actor);
 	call->stored = true;
-	call->losses_mended = inheriting ? 0 : AL_LOSSES_UNKNOWN;
 	call->cause = al_cause_read(cause);
 	call->state = call->answered && call->cause < AL_CAUSE_CANCELLED
 						  ? AL_CALL_ACTIVE

@@ -3,12 +3,12 @@
 #include <string.h>
 
 #include "core/dprint.h"
+#include "core/mem/shm.h"
 
 #include "../cluster/cluster.h"
 #include "../load.h"
 #include "../report.h"
 #include "../stats.h"
-#include "../store/pool.h"
 #include "snapshot.h"
 
 al_str_t al_session_name(const al_session_t *session, al_session_name_t which)
@@ -232,9 +232,9 @@ static void destroy(al_actor_t *actor)
 	al_texts_free(&session->names);
 	if(session->stored)
 		al_snapshot_drop(actor);
-	al_pool_return(session);
+	shm_free(session);
 	al_stats_add(AL_STAT_SESSIONS_CURRENT, -1);
 }
 
 const al_actor_class_t al_session_class = {
-		"pes", "session", sizeof(al_session_t), handle, next_due, destroy};
+		"pes", "session", handle, next_due, destroy};

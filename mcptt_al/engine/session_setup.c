@@ -10,7 +10,6 @@
 #include "../settings.h"
 #include "../stats.h"
 #include "../store/bindings.h"
-#include "../store/pool.h"
 #include "refuse.h"
 #include "session.h"
 
@@ -26,7 +25,7 @@ int al_sessions_init(void)
 
 al_session_t *al_session_new(void)
 {
-	al_session_t *session = al_pool_take(sizeof(*session));
+	al_session_t *session = shm_mallocxz(sizeof(*session));
 	int role = AL_ROLE_ORIGINATING;
 
 	if(!session)

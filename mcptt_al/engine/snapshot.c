@@ -3,7 +3,7 @@
 #include "core/dprint.h"
 
 #include "../sip/transport.h"
-#include "../store/journal.h"
+#include "../store/writer.h"
 #include "snapshot.h"
 
 /* Requests sent since a snapshot have used CSeqs that it does not know of. The
@@ -138,7 +138,7 @@ static int put(
 	al_buf_hex(&id, actor->id);
 	al_state_write_put(
 			AL_OF_THIS_NODE, actor->class->kind, al_buf_str(&id), data, sql);
-	return al_journal_add(sql, wait ? actor->id : 0);
+	return al_writer_add(sql, wait ? actor->id : 0);
 }
 
 int al_call_save(al_call_t *call, al_buf_t *sql, bool wait)
@@ -167,7 +167,7 @@ void al_snapshot_drop(const al_actor_t *actor)
 	al_buf_hex(&id, actor->id);
 	al_state_write_drop(actor->inherited ? AL_OF_ANY_NODE : AL_OF_THIS_NODE,
 			actor->class->kind, al_buf_str(&id), &sql);
-	if(al_journal_add(&sql, 0) < 0)
+	if(al_writer_add(&sql, 0) < 0)
 		LM_WARN("%s %s: its stored state cannot be removed\n",
 				actor->class->kind, id.s);
 }

@@ -14,8 +14,6 @@
 /* Time-outs in a row, with no success in any process, that mean no relay is up.
  */
 #define SILENCES_MAX 3
-#define PROBE_BATCHES_LEAST 15
-#define PROBES_PER_BATCH 700
 
 uint64_t al_call_user_key(al_str_t impu, bool talks)
 {
@@ -60,26 +58,20 @@ void al_call_check_users(al_turn_t *turn)
 		al_turn_end(turn, AL_CAUSE_RIGHT_WITHDRAWN);
 }
 
-static void probe(al_call_t *call, int side, void (*send)(al_leg_t *leg))
+static void probe(al_call_t *call, int side)
 {
 	if(al_call_is_carried(call, side))
 		al_actor_post(call->carrier[side].session,
 				&(al_event_t){.kind = AL_EV_PROBE});
 	else
-		send(&call->leg[side]);
+		al_leg_probe(&call->leg[side]);
 }
 
 void al_call_plan_probe(al_call_t *call)
 {
 	int64_t interval = al_settings.probe_interval * 1000LL;
-	int64_t period = interval / PROBE_BATCHES_LEAST;
-	int64_t due = al_now() + interval;
 
-	/* Probes that go out together share the cost of waking. */
-	while(period > AL_TICK_MS
-			&& al_parties_calls() * period > PROBES_PER_BATCH * interval)
-		period /= 2;
-	call->probe_due = interval ? due - due % period : 0;
+	call->probe_due = interval ? al_now() + interval : 0;
 }
 
 /* Either party may have hung up while nobody was here to hear it. */
@@ -100,7 +92,7 @@ static void resume(al_turn_t *turn)
 	for(int side = 0; side < AL_SIDES; side++) {
 		if(call->carrier[side].session && al_carrier_attach(call, side) < 0)
 			al_turn_end(turn, AL_CAUSE_RESTART);
-		probe(call, side, al_leg_probe);
+		probe(call, side);
 	}
 	call->floor_decided = true;
 	al_floor_open(call);
@@ -117,7 +109,7 @@ void al_call_supervise(al_turn_t *turn)
 	if(al_deadline_passed(&call->binding_due, now))
 		al_call_check_users(turn);
 	if(al_deadline_passed(&call->probe_due, now) && !turn->pending) {
-		probe(call, !al_call_talker_side(call), al_leg_probe_lightly);
+		probe(call, !al_call_talker_side(call));
 		al_call_plan_probe(call);
 	}
 }

@@ -6,6 +6,7 @@
 #include "core/dprint.h"
 #include "core/rpc_lookup.h"
 
+#include "../settings.h"
 #include "../sip/message.h"
 #include "key_store.h"
 #include "keys.h"
@@ -19,7 +20,6 @@ typedef struct reply
 	bool failed;
 } reply_t;
 
-al_keys_settings_t al_keys_settings;
 
 static int scan_words(rpc_t *rpc, void *ctx, al_str_t *words)
 {
@@ -93,11 +93,11 @@ static void rpc_reload(rpc_t *rpc, void *ctx)
 	void *result;
 	int count;
 
-	if(!al_keys_settings.xml_keys) {
+	if(!al_settings.xml_keys) {
 		rpc->fault(ctx, 400, "the parameter xml_keys is not set");
 		return;
 	}
-	count = al_key_store_load(al_keys_settings.xml_keys, &err);
+	count = al_key_store_load(al_settings.xml_keys, &err);
 	if(count < 0)
 		rpc->fault(ctx, 500, "the keys are unchanged: %s", err.text);
 	else if(rpc->add(ctx, "{", &result) == 0)
@@ -120,14 +120,9 @@ static rpc_export_t commands[] = {
 
 int al_xml_keys_init(void)
 {
-	const char *path = al_keys_settings.xml_keys;
-	int required = al_keys_settings.xml_protection_required;
+	const char *path = al_settings.xml_keys;
 	al_err_t err;
 
-	if(required != 0 && required != 1) {
-		LM_ERR("parameter xml_protection_required: must be 0 or 1\n");
-		return -1;
-	}
 	if(al_key_store_init() < 0)
 		return -1;
 	if(path && al_key_store_load(path, &err) < 0) {

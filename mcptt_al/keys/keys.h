@@ -8,20 +8,6 @@
 
 #include "../wire/protect.h"
 
-typedef struct al_keys_settings
-{
-	char *xml_keys;
-	int xml_protection_required;
-} al_keys_settings_t;
-
-extern al_keys_settings_t al_keys_settings;
-
-/* clang-format off */
-#define AL_KEYS_PARAMS \
-	{"xml_keys", PARAM_STRING, &al_keys_settings.xml_keys}, \
-	{"xml_protection_required", PARAM_INT, &al_keys_settings.xml_protection_required}
-/* clang-format on */
-
 /* Checks the parameters, loads the file and registers the RPC commands. */
 int al_xml_keys_init(void);
 /* `set` is false in the result if there is no key. */

@@ -11,7 +11,6 @@
 #include "core/mem/shm.h"
 #include "core/pt.h"
 
-#include "../clock.h"
 #include "../settings.h"
 #include "../sip/message.h"
 #include "../sip/transport.h"
@@ -20,17 +19,11 @@
 
 #define PORTS_MAX 512
 #define FAMILIES 2
-/* Packets read from one port before the others get their turn. */
-#define BURST 8
 
 static const int families[FAMILIES] = {4, 6};
 static al_endpoint_t advertised[FAMILIES];
 static int sockets[FAMILIES * PORTS_MAX];
-static struct
-{
-	int turn;
-	volatile int64_t stood_in_until;
-} * shared;
+static int *turn;
 static int poller = -1;
 
 static socklen_t to_sockaddr(
@@ -125,8 +118,8 @@ int al_floor_ports_open(void)
 {
 	al_endpoint_t bound[FAMILIES] = {{0}};
 
-	shared = shm_mallocxz(sizeof(*shared));
-	if(!shared
+	turn = shm_mallocxz(sizeof(*turn));
+	if(!turn
 			|| read_addresses(
 					   "floor_address", &al_settings.floor_address, bound)
 					   < 0
@@ -152,7 +145,7 @@ int al_floor_port_next(int family)
 	if(!advertised[index].family)
 		return AL_NO_PORT;
 	return index * PORTS_MAX
-		   + (int)((unsigned)atomic_add_int(&shared->turn, 1)
+		   + (int)((unsigned)atomic_add_int(turn, 1)
 				   % (unsigned)al_settings.floor_port_count);
 }
 
@@ -189,56 +182,28 @@ int al_floor_port_send(int port, const al_endpoint_t *to, al_str_t packet)
 	return 0;
 }
 
-/* Returns whether the port may have more. */
-static bool read_packets(int port, al_floor_packet_f *deliver)
+static void read_packet(int port, al_floor_packet_f *deliver)
 {
-	static char packets[BURST][AL_FLOOR_PACKET_MAX];
-	union sockaddr_union sources[BURST];
-	struct iovec spaces[BURST];
-	struct mmsghdr headers[BURST];
-	int count;
+	char packet[AL_FLOOR_PACKET_MAX];
+	union sockaddr_union source;
+	socklen_t source_len = sizeof(source);
+	ssize_t len = recvfrom(
+			sockets[port], packet, sizeof(packet), 0, &source.s, &source_len);
+	struct ip_addr ip = {0};
+	al_endpoint_t from;
 
-	for(int i = 0; i < BURST; i++) {
-		spaces[i] = (struct iovec){packets[i], sizeof(packets[i])};
-		headers[i] = (struct mmsghdr){.msg_hdr = {.msg_name = &sources[i],
-											  .msg_namelen = sizeof(sources[i]),
-											  .msg_iov = &spaces[i],
-											  .msg_iovlen = 1}};
-	}
-	count = recvmmsg(sockets[port], headers, BURST, 0, NULL);
-	for(int i = 0; i < count; i++) {
-		struct ip_addr ip = {0};
-		al_endpoint_t from;
-
-		su2ip_addr(&ip, &sources[i]);
-		from = al_endpoint_of(&ip, su_getport(&sources[i]));
-		deliver(port, &from, (al_str_t){packets[i], (int)headers[i].msg_len});
-	}
-	return count == BURST;
+	if(len < 0)
+		return;
+	su2ip_addr(&ip, &source);
+	from = al_endpoint_of(&ip, su_getport(&source));
+	deliver(port, &from, (al_str_t){packet, (int)len});
 }
 
-static bool read_ports(al_floor_packet_f *deliver, int wait_ms)
+void al_floor_ports_read(al_floor_packet_f *deliver)
 {
 	struct epoll_event ready[64];
-	int count = epoll_wait(poller, ready, AL_COUNT(ready), wait_ms);
-	bool more = count == AL_COUNT(ready);
+	int count = epoll_wait(poller, ready, AL_COUNT(ready), -1);
 
 	for(int i = 0; i < count; i++)
-		more |= read_packets((int)ready[i].data.u32, deliver);
-	return more;
-}
-
-bool al_floor_ports_wait(al_floor_packet_f *deliver)
-{
-	int64_t rest;
-
-	while((rest = shared->stood_in_until - al_now()) > 0)
-		al_pause(rest);
-	return read_ports(deliver, -1);
-}
-
-void al_floor_ports_stand_in(al_floor_packet_f *deliver, int milliseconds)
-{
-	if(!read_ports(deliver, 0))
-		shared->stood_in_until = al_now() + milliseconds;
+		read_packet((int)ready[i].data.u32, deliver);
 }

@@ -23,10 +23,7 @@ int al_floor_port_at(const al_endpoint_t *address);
 /* Sets errno if it fails. */
 int al_floor_port_send(int port, const al_endpoint_t *to, al_str_t packet);
 
-/* For the floor process. Returns whether more packets may be waiting. */
-bool al_floor_ports_wait(al_floor_packet_f *deliver);
-/* For a process that is awake anyway: reads what has come. Unless that was
- * much, the floor process then rests for that long. */
-void al_floor_ports_stand_in(al_floor_packet_f *deliver, int milliseconds);
+/* Blocks the floor process until packets come, and delivers them. */
+void al_floor_ports_read(al_floor_packet_f *deliver);
 
 #endif

@@ -5,7 +5,7 @@
 
 #include "../sip/message.h"
 #include "../store/audit.h"
-#include "../store/journal.h"
+#include "../store/writer.h"
 #include "rpc.h"
 
 #define PAGE_DEFAULT 100
@@ -92,9 +92,9 @@ void al_rpc_audit(rpc_t *rpc, void *ctx)
 
 	if(!scan_query(rpc, ctx, &user, &query))
 		return;
-	al_journal_catch_up(CATCH_UP_MS);
+	al_writer_catch_up(CATCH_UP_MS);
 	/* Waiting for it would hold up the RPC process, and so the releases. */
-	if(al_journal_is_stalled()
+	if(al_writer_is_stalled()
 			|| al_audit_find(&query, add_record, &listing) < 0)
 		rpc->fault(ctx, 500, "the database cannot be read");
 	else if(listing.failed)

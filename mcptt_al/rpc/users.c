@@ -8,11 +8,10 @@
 #include "../settings.h"
 #include "../sip/message.h"
 #include "../store/bindings.h"
-#include "../store/journal.h"
+#include "../store/writer.h"
 #include "../store/profile_load.h"
 #include "../store/profiles.h"
 #include "../users.h"
-#include "../xcap/xcap.h"
 #include "rpc.h"
 
 #define REFUSALS_LISTED 250
@@ -57,7 +56,7 @@ void al_rpc_unbind(rpc_t *rpc, void *ctx)
 	if(!al_rpc_scan_id(rpc, ctx, "the IMPU", &impu))
 		return;
 	found = al_user_unbind(al_id_str(&impu));
-	if(al_settings.cluster && !al_journal_catch_up(al_settings.record_timeout))
+	if(al_settings.cluster && !al_writer_catch_up(al_settings.record_timeout))
 		rpc->fault(ctx, 500, AL_RPC_OTHERS_NOT_TOLD);
 	else if(!found)
 		rpc->fault(ctx, 404, "%s has no binding", impu.s);
@@ -117,10 +116,9 @@ void al_rpc_reload(rpc_t *rpc, void *ctx)
 	bool loaded = false;
 	al_err_t err;
 
-	if(!al_settings.profile_dir || al_xcap_is_used())
+	if(!al_profiles_have_folder())
 		rpc->fault(ctx, 400, "this node reads no profile folder");
-	else if(al_profiles_load(al_settings.profile_dir, add_refused, &reply, &err)
-			< 0)
+	else if(al_profiles_load(add_refused, &reply, &err) < 0)
 		rpc->fault(ctx, 500, "the profiles are unchanged: %s", err.text);
 	else
 		loaded = true;

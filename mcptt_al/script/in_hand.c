@@ -123,7 +123,7 @@ int al_in_hand_identify(al_in_hand_t *in_hand, const str *impu,
 		al_sender_t *sender, al_err_t *err)
 {
 	al_protection_t protection = {
-			.required = al_keys_settings.xml_protection_required};
+			.required = al_settings.xml_protection_required};
 
 	in_hand->answer_key.set = false;
 	if(identify(in_hand, impu, sender, err) < 0)

@@ -5,17 +5,13 @@
 #include "core/data_lump_rpl.h"
 #include "core/dprint.h"
 #include "core/forward.h"
-#include "core/kemi.h"
-#include "core/route.h"
 #include "core/sr_module.h"
 #include "modules/sl/sl.h"
 #include "modules/tm/tm_load.h"
 
 #include "../policy/refusal.h"
-#include "../wire/once.h"
 #include "../wire/uri.h"
 #include "transaction.h"
-#include "transport.h"
 
 #define HEADERS_SIZE 16384
 
@@ -43,14 +39,10 @@ typedef struct borrowed
 static struct tm_binds tm;
 static sl_api_t sl;
 static al_txn_handlers_t handlers;
-/* It may then expect to see each of our requests, and to reroute it. */
-static bool script_sees_requests;
 
 int al_txn_init(const al_txn_handlers_t *wanted)
 {
 	handlers = *wanted;
-	script_sees_requests = sr_kemi_eng_get()
-						   || route_lookup(&event_rt, "tm:local-request") >= 0;
 	if(load_tm_api(&tm) < 0 || sl_load_api(&sl) < 0) {
 		LM_ERR("load the modules tm and sl before mcptt_al\n");
 		return -1;
@@ -128,15 +120,6 @@ int al_txn_hold(sip_msg_t *request, unsigned milliseconds, al_txn_t *txn)
 	return txn->set ? 0 : -1;
 }
 
-bool al_txn_withhold_trying(void)
-{
-	struct cell *cell = tm.t_gett();
-	bool owed = cell->flags & T_AUTO_INV_100;
-
-	cell->flags &= ~T_AUTO_INV_100;
-	return owed;
-}
-
 bool al_txn_is_cancelled(const al_txn_t *txn)
 {
 	borrowed_t borrowed;
@@ -195,17 +178,6 @@ int al_txn_reply(const al_txn_t *txn, const al_reply_t *reply)
 	result = reply_to(borrowed.cell, reply);
 	give_back(&borrowed);
 	return result;
-}
-
-void al_txn_send_trying(const al_txn_t *txn)
-{
-	borrowed_t borrowed;
-
-	if(!borrow(txn, &borrowed))
-		return;
-	if(borrowed.cell->uas.status < 100)
-		(void)reply_to(borrowed.cell, &(al_reply_t){.status = 100});
-	give_back(&borrowed);
 }
 
 void al_txn_reply_lightly(sip_msg_t *request, const al_reply_t *reply)
@@ -371,52 +343,6 @@ int al_txn_send(const al_outgoing_t *request, al_txn_t *txn)
 	if(txn)
 		*txn = sent;
 	return 0;
-}
-
-static void write_party(
-		al_buf_t *out, const char *name, al_str_t uri, al_str_t tag)
-{
-	al_buf_put(out, name);
-	al_buf_put(out, ": <");
-	al_buf_add(out, uri);
-	al_buf_put(out, tag.len > 0 ? ">;tag=" : ">");
-	al_buf_add(out, tag);
-	al_buf_put(out, "\r\n");
-}
-
-int al_txn_send_once(const al_outgoing_t *request, uint64_t nonce)
-{
-	dlg_t dialog = {0};
-	str next_hop;
-	AL_BUF(routes, AL_UDP_LIMIT);
-	AL_BUF(text, AL_UDP_LIMIT);
-
-	if(script_sees_requests || !request->socket
-			|| al_socket_is_stream(request->socket))
-		return -1;
-	route(request, &dialog, &routes);
-	al_buf_put(&text, request->method);
-	al_buf_char(&text, ' ');
-	al_buf_add(&text, al_plain_str(dialog.rem_target));
-	al_buf_put(&text, " SIP/2.0\r\nVia: SIP/2.0/UDP ");
-	al_socket_write(&text, request->socket);
-	al_buf_put(&text, ";branch=");
-	al_once_write_branch(&text, nonce);
-	al_buf_put(&text, "\r\nMax-Forwards: 70\r\n");
-	al_buf_add(&text, al_buf_str(&routes));
-	write_party(&text, "From", request->local_uri, request->local_tag);
-	write_party(&text, "To", request->remote_uri, request->remote_tag);
-	al_header_write(&text, "Call-ID", request->call_id);
-	al_buf_put(&text, "CSeq: ");
-	al_buf_number(&text, request->cseq);
-	al_buf_char(&text, ' ');
-	al_buf_put(&text, request->method);
-	al_buf_put(&text, "\r\nContent-Length: 0\r\n\r\n");
-	next_hop = dialog.dst_uri.len > 0 ? dialog.dst_uri : dialog.rem_target;
-	if(routes.full || text.full)
-		return -1;
-	return al_hop_send_datagram(
-			al_plain_str(next_hop), request->socket, al_buf_str(&text));
 }
 
 void al_txn_cancel(const al_txn_t *txn, bool proceeding)

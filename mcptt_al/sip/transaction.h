@@ -58,10 +58,6 @@ int al_txn_begin(sip_msg_t *request);
 /* Keeps that transaction for a later answer, for `milliseconds` at most. On
  * failure, or if it is already cancelled, it is answered here. */
 int al_txn_hold(sip_msg_t *request, unsigned milliseconds, al_txn_t *txn);
-/* Before that: keeps back tm's 100 Trying. True if one is owed. The second
- * function sends it, unless another response has gone out since. */
-bool al_txn_withhold_trying(void);
-void al_txn_send_trying(const al_txn_t *txn);
 bool al_txn_is_cancelled(const al_txn_t *txn);
 /* True if tm knew the ACK, and has passed it to follow_up. */
 bool al_txn_absorb_ack(sip_msg_t *ack);
@@ -83,9 +79,6 @@ void al_repeat_free(al_repeat_t **repeat);
 
 /* `txn` may be NULL. A 2xx to an INVITE is left to us to acknowledge. */
 int al_txn_send(const al_outgoing_t *request, al_txn_t *txn);
-/* Sends a request that has no headers or body of its own by UDP, once, and
- * keeps no transaction. `nonce` makes its branch. Fails if tm is needed. */
-int al_txn_send_once(const al_outgoing_t *request, uint64_t nonce);
 /* Until a provisional response the CANCEL is held back (RFC 3261 9.1). If that
  * has come, say so by `proceeding`. Calling this again sends no second CANCEL.
  */

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
 #include <linux/sock_diag.h>
-#include <linux/sockios.h>
-#include <sys/ioctl.h>
 #include <sys/socket.h>
 
 #include "core/forward.h"
@@ -10,7 +8,6 @@
 #include "core/tcp_conn.h"
 #include "modules/tm/ut.h"
 
-#include "../clock.h"
 #include "../wire/uri.h"
 #include "message.h"
 #include "transport.h"
@@ -114,16 +111,6 @@ al_socket_queue_t al_socket_queue(const void *socket)
 			memory[SK_MEMINFO_RMEM_ALLOC], memory[SK_MEMINFO_RCVBUF]};
 }
 
-int64_t al_socket_lag(const void *socket)
-{
-	const struct socket_info *info = socket;
-	struct timeval arrived;
-
-	if(ioctl(info->socket, SIOCGSTAMP, &arrived) < 0)
-		return -1;
-	return al_wall_clock() - (arrived.tv_sec * 1000LL + arrived.tv_usec / 1000);
-}
-
 bool al_socket_first_address(int family, al_endpoint_t *address)
 {
 	for(const struct socket_info *info = next_socket(NULL); info;
@@ -211,14 +198,4 @@ bool al_hop_is_open(al_str_t uri)
 	open = connection->state != S_CONN_BAD;
 	(void)tcpconn_put(connection);
 	return open;
-}
-
-int al_hop_send_datagram(al_str_t uri, const void *socket, al_str_t text)
-{
-	struct dest_info to;
-
-	if(!resolve(uri, socket, &to) || to.proto != PROTO_UDP
-			|| to.send_sock != socket)
-		return -1;
-	return msg_send(&to, (char *)text.s, text.len) < 0 ? -1 : 0;
 }

@@ -29,9 +29,6 @@ typedef struct al_socket_queue
 } al_socket_queue_t;
 
 al_socket_queue_t al_socket_queue(const void *socket);
-/* The milliseconds since the datagram that was last read from a UDP socket
- * arrived. Negative if that is unknown, as it is the first time. */
-int64_t al_socket_lag(const void *socket);
 
 /* The address of the first listening socket of a family. */
 bool al_socket_first_address(int family, al_endpoint_t *address);
@@ -47,7 +44,5 @@ void al_hop_write_source(al_buf_t *out, const al_message_t *message);
 const void *al_hop_socket(al_str_t uri, const void *preferred);
 /* False if the URI needs a connection and there is none, not even opening. */
 bool al_hop_is_open(al_str_t uri);
-/* Fails unless the hop is reached by UDP from that very socket. */
-int al_hop_send_datagram(al_str_t uri, const void *socket, al_str_t text);
 
 #endif

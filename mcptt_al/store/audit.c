@@ -8,7 +8,7 @@
 #include "../settings.h"
 #include "../stats.h"
 #include "audit.h"
-#include "journal.h"
+#include "writer.h"
 #include "table.h"
 
 #define DAY_MS 86400000
@@ -138,7 +138,7 @@ void al_audit_refusal(const al_summary_t *refused)
 {
 	int rate = al_settings.audit_refusal_rate;
 	int64_t now = al_wall_clock();
-	bool allowed = !al_journal_is_crowded();
+	bool allowed = !al_writer_is_behind();
 	AL_BUF(sql, SQL_SIZE);
 
 	lock_get(&refusals->lock);
@@ -149,7 +149,7 @@ void al_audit_refusal(const al_summary_t *refused)
 	lock_release(&refusals->lock);
 	if(allowed)
 		write_insert("refusal", refused, now, now, &sql);
-	if(!allowed || al_journal_add(&sql, 0) < 0) {
+	if(!allowed || al_writer_add(&sql, 0) < 0) {
 		al_stats_add(AL_STAT_AUDIT_LEFT_OUT, 1);
 		leave_out(1, now);
 	}
@@ -173,7 +173,7 @@ static void record_tally(void)
 	al_buf_printf(&text, "%ld more refusals, too many to record", count);
 	write_insert("refusal", &(al_summary_t){.verdict = &verdict}, since,
 			al_wall_clock(), &sql);
-	if(al_journal_add(&sql, 0) < 0)
+	if(al_writer_add(&sql, 0) < 0)
 		leave_out(count, since);
 }
 
@@ -190,7 +190,7 @@ static bool prune(const char *selection)
 	al_buf_printf(&sql,
 			"DELETE FROM mcptt_al_audit WHERE seq IN (%s LIMIT %d);\n",
 			selection, PRUNE_LIMIT);
-	return al_db_transact(al_buf_str(&sql)) == 0;
+	return al_db_transact(sql.s) == 0;
 }
 
 static bool prune_old(void)
@@ -231,7 +231,7 @@ int al_audit_tidy(void)
 	static int64_t prune_due = 1;
 	int64_t now = al_now();
 
-	if(al_journal_is_failing())
+	if(al_writer_is_failing())
 		return PRUNE_PAUSE_MS;
 	if(al_deadline_passed(&tally_due, now)) {
 		record_tally();

@@ -41,7 +41,7 @@ typedef struct al_audit_query
 
 int al_audit_init(void);
 
-/* These write SQL for the journal. */
+/* These write SQL for the writer. */
 void al_audit_write_begun(const al_summary_t *call, al_buf_t *sql);
 void al_audit_write_answered(uint64_t id, al_buf_t *sql);
 /* For a call whose first writes may be lost. It changes no record that has

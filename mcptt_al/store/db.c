@@ -141,10 +141,10 @@ int al_db_number(const char *sql, uint64_t *value)
 
 /* PostgreSQL takes one string as one transaction. Between BEGIN and COMMIT the
  * driver could reconnect unseen, and lose the first half. */
-int al_db_transact(al_str_t statements)
+int al_db_transact(const char *statements)
 {
 	return is_sqlite ? al_sqlite_transact(statements)
-					 : al_db_query(statements, NULL, NULL);
+					 : al_db_query(al_str(statements), NULL, NULL);
 }
 
 void al_sql_text(al_buf_t *sql, al_str_t text)

@@ -18,7 +18,7 @@ int al_db_query(al_str_t sql, al_row_f *take_row, void *context);
 /* The first column of the first row, as a number; 0 if there is none. */
 int al_db_number(const char *sql, uint64_t *value);
 /* Runs statements, each ended by ";\n", as one transaction. */
-int al_db_transact(al_str_t statements);
+int al_db_transact(const char *statements);
 void al_db_close(void);
 
 /* A time or an interval of PostgreSQL, in milliseconds. */

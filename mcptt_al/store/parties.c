@@ -8,7 +8,6 @@
 
 #include "../settings.h"
 #include "parties.h"
-#include "pool.h"
 #include "table.h"
 
 /* Two parties, in a table that is half empty. */
@@ -48,7 +47,7 @@ static party_t *find_or_add(al_str_t id)
 
 	if(party)
 		return party;
-	party = al_pool_take(sizeof(*party) + (size_t)id.len);
+	party = shm_mallocxz(sizeof(*party) + (size_t)id.len);
 	if(!party)
 		return NULL;
 	party->len = id.len;
@@ -62,7 +61,7 @@ static void drop_if_idle(party_t *party)
 	if(!party || party->talking_in || party->hearing)
 		return;
 	al_table_remove(&parties->table, &party->link);
-	al_pool_return(party);
+	shm_free(party);
 }
 
 int al_parties_init(void)

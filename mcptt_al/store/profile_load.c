@@ -4,10 +4,22 @@
 #include "core/locking.h"
 #include "core/mem/shm.h"
 
+#include "../settings.h"
 #include "../stats.h"
 #include "../wire/profile_folder.h"
 #include "profile_load.h"
 #include "profiles.h"
+
+static struct
+{
+	gen_lock_t lock;
+	long refused;
+} * loading;
+
+static long count_refused(void)
+{
+	return loading->refused;
+}
 
 static al_profile_set_t *set_of(const al_profile_folder_t *folder)
 {
@@ -51,26 +63,40 @@ static int load(
 		if(refused)
 			refused(context, name.s, &file->err);
 	}
-	al_stats_set_profiles_refused(refusals);
+	loading->refused = refusals;
 	al_profile_folder_free(&folder);
 	return 0;
 }
 
-/* One at a time, or an older reading of the folder could be swapped in last.
- * The first call comes before the fork. */
-int al_profiles_load(
-		const char *path, al_refused_f *refused, void *context, al_err_t *err)
+/* Loads take turns, or an older reading could be swapped in last. */
+int al_profiles_load(al_refused_f *refused, void *context, al_err_t *err)
 {
-	static gen_lock_t *turn;
 	int result;
 
-	if(!turn) {
-		turn = shm_mallocxz(sizeof(*turn));
-		if(!turn || !lock_init(turn))
-			return al_fail(err, "out of shared memory");
-	}
-	lock_get(turn);
-	result = load(path, refused, context, err);
-	lock_release(turn);
+	lock_get(&loading->lock);
+	result = load(al_settings.profile_dir, refused, context, err);
+	lock_release(&loading->lock);
 	return result;
+}
+
+bool al_profiles_have_folder(void)
+{
+	return al_settings.profile_dir && !al_settings.xcap_root;
+}
+
+int al_profiles_load_first(void)
+{
+	al_err_t err;
+
+	loading = shm_mallocxz(sizeof(*loading));
+	if(!loading || !lock_init(&loading->lock)) {
+		SHM_MEM_ERROR;
+		return -1;
+	}
+	if(al_profiles_have_folder() && al_profiles_load(NULL, NULL, &err) < 0) {
+		LM_ERR("parameter profile_dir: %s\n", err.text);
+		return -1;
+	}
+	return al_stats_gauge("profiles_refused", count_refused,
+			"Files refused by the last load");
 }

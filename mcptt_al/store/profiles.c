@@ -6,6 +6,7 @@
 #include "core/locking.h"
 #include "core/mem/shm.h"
 
+#include "../stats.h"
 #include "profiles.h"
 #include "table.h"
 
@@ -76,7 +77,8 @@ int al_profiles_init(void)
 		SHM_MEM_ERROR;
 		return -1;
 	}
-	return 0;
+	return al_stats_gauge(
+			"profiles_loaded", al_profiles_count, "Profiles in use");
 }
 
 al_rights_t al_profiles_rights(al_str_t id, al_str_t target)

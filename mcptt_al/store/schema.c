@@ -81,6 +81,19 @@ static int version_of(const char *table, uint64_t *version)
 	return *version ? al_db_number(sql.s, version) : 0;
 }
 
+bool al_schema_has_version(int wanted)
+{
+	for(int i = 0; i < AL_COUNT(tables); i++) {
+		uint64_t version;
+
+		if(!tables[i].for_cluster
+				&& (version_of(tables[i].name, &version) < 0
+						|| version != (uint64_t)wanted))
+			return false;
+	}
+	return true;
+}
+
 static void write_creation(int index, al_buf_t *sql)
 {
 	al_buf_put(sql, "CREATE TABLE IF NOT EXISTS version ("
@@ -141,7 +154,7 @@ int al_schema_prepare(void)
 	if((al_db_is_sqlite()
 			   && al_db_query(AL_STR("PRAGMA journal_mode=WAL"), NULL, NULL)
 						  < 0)
-			|| (sql.len > 0 && al_db_transact(al_buf_str(&sql)) < 0)) {
+			|| (sql.len > 0 && al_db_transact(sql.s) < 0)) {
 		LM_ERR("parameter db_url: the database cannot be written\n");
 		return -1;
 	}

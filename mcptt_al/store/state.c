@@ -4,7 +4,6 @@
 
 #include "core/dprint.h"
 
-#include "../wire/sql_rows.h"
 #include "db.h"
 #include "state.h"
 
@@ -34,24 +33,14 @@ static void write_owner(al_row_owner_t owner, al_buf_t *sql)
 				owner == AL_OF_ALL_NODES ? AL_SQL_ALL_NODES : al_sql_node());
 }
 
-static void write_key(
-		al_row_owner_t owner, const char *kind, al_str_t id, al_buf_t *sql)
-{
-	al_buf_put(
-			sql, owner == AL_OF_ALL_NODES ? AL_SQL_ALL_NODES : al_sql_node());
-	al_buf_put(sql, ", '");
-	al_buf_put(sql, kind);
-	al_buf_put(sql, "', ");
-	al_sql_text(sql, id);
-}
-
 void al_state_write_put_by(int64_t deadline, al_row_owner_t owner,
 		const char *kind, al_str_t id, const al_buf_t *data, al_buf_t *sql)
 {
-	al_buf_put(sql, deadline ? "INSERT INTO mcptt_al_state (node, kind, id, "
-							   "data) SELECT "
-							 : AL_SQL_PUT_ROW);
-	write_key(owner, kind, id, sql);
+	al_buf_printf(sql,
+			"INSERT INTO mcptt_al_state (node, kind, id, data) %s%s, '%s', ",
+			deadline ? "SELECT " : "VALUES (",
+			owner == AL_OF_ALL_NODES ? AL_SQL_ALL_NODES : al_sql_node(), kind);
+	al_sql_text(sql, id);
 	al_buf_put(sql, ", '");
 	al_buf_add(sql, al_buf_str(data));
 	if(deadline)
@@ -83,12 +72,6 @@ static void write_row(
 void al_state_write_drop(
 		al_row_owner_t owner, const char *kind, al_str_t id, al_buf_t *sql)
 {
-	if(owner == AL_OF_THIS_NODE) {
-		al_buf_put(sql, AL_SQL_DROP_ROW);
-		write_key(owner, kind, id, sql);
-		al_buf_put(sql, ");\n");
-		return;
-	}
 	al_buf_put(sql, "DELETE");
 	write_row(owner, kind, id, sql);
 	al_buf_put(sql, ";\n");

@@ -18,7 +18,7 @@ typedef enum al_row_owner
 	AL_OF_LOST_NODES /* whose heir this node is; likewise */
 } al_row_owner_t;
 
-/* These write SQL for the journal. `data` is from al_fields_t. */
+/* These write SQL for the writer. `data` is from al_fields_t. */
 void al_state_write_put(al_row_owner_t owner, const char *kind, al_str_t id,
 		const al_buf_t *data, al_buf_t *sql);
 /* The same, unless PostgreSQL's clock has passed `deadline`. 0 is never. */

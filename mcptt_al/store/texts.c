@@ -5,7 +5,6 @@
 #include "core/dprint.h"
 #include "core/mem/shm.h"
 
-#include "pool.h"
 #include "texts.h"
 
 int al_texts_set(al_texts_t **texts, const al_str_t *values, int count)
@@ -17,7 +16,7 @@ int al_texts_set(al_texts_t **texts, const al_str_t *values, int count)
 
 	for(int i = 0; i < count; i++)
 		size += (size_t)values[i].len;
-	block = al_pool_take(size);
+	block = shm_mallocxz(size);
 	if(!block) {
 		SHM_MEM_ERROR;
 		return -1;
@@ -49,6 +48,6 @@ al_str_t al_texts_get(const al_texts_t *texts, int index)
 void al_texts_free(al_texts_t **texts)
 {
 	if(*texts)
-		al_pool_return(*texts);
+		shm_free(*texts);
 	*texts = NULL;
 }

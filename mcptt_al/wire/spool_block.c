@@ -3,16 +3,16 @@
 #include "spool_block.h"
 
 #include <endian.h>
-#include <string.h>
 
 #define WORD 8
 
 enum
 {
 	AT_CHECK = 0,
-	AT_SPOOL = WORD,
+	AT_ID = WORD,
 	AT_POSITION = 2 * WORD,
-	AT_COUNTS = 3 * WORD
+	AT_LENGTH = 3 * WORD,
+	HEAD = 4 * WORD
 };
 
 static uint64_t word_at(const char *at)
@@ -23,59 +23,53 @@ static uint64_t word_at(const char *at)
 	return le64toh(word);
 }
 
-static void set_word(char *at, uint64_t value)
-{
-	uint64_t word = htole64(value);
-
-	memcpy(at, &word, sizeof(word));
-}
-
-static int rounded_up(int len, int unit)
-{
-	return (len + unit - 1) / unit * unit;
-}
-
-/* Against torn and stale sectors, not against forgery. */
+/* This guards against torn and stale sectors, not against forgery. */
 static uint64_t checksum(const char *block, int used)
 {
 	uint64_t sum = 1;
 
-	for(int at = AT_SPOOL; at < used; at += WORD) {
+	for(int at = AT_ID; at < used; at += WORD) {
 		sum = (sum ^ word_at(block + at)) * 0x9e3779b97f4a7c15ULL;
 		sum ^= sum >> 32;
 	}
 	return sum;
 }
 
-int al_block_write(char *space, const al_block_t *block)
+/* Returns the length of the block's SQL, or -1 if no such block is there. */
+static int read_block(al_str_t file, uint64_t id, uint64_t position)
 {
-	int used = AL_BLOCK_HEAD + block->statements.len;
+	int offset = (int)(position % AL_SPOOL_LAP);
+	int room = (file.len - offset) / AL_BLOCK_UNIT * AL_BLOCK_UNIT - HEAD;
+	const char *block = room < 0 ? NULL : file.s + offset;
+	uint32_t len;
 
-	memset(space + used, 0, (size_t)(rounded_up(used, WORD) - used));
-	set_word(space + AT_SPOOL, block->spool);
-	set_word(space + AT_POSITION, block->position);
-	set_word(space + AT_COUNTS,
-			(uint64_t)block->writes << 32 | (uint32_t)block->statements.len);
-	set_word(space + AT_CHECK, checksum(space, used));
-	return rounded_up(used, AL_BLOCK_UNIT);
+	if(!block || word_at(block + AT_ID) != id
+			|| word_at(block + AT_POSITION) != position)
+		return -1;
+	len = (uint32_t)word_at(block + AT_LENGTH);
+	if(len > (uint32_t)room
+			|| word_at(block + AT_CHECK) != checksum(block, HEAD + (int)len))
+		return -1;
+	return (int)len;
 }
 
-int al_block_read(al_str_t bytes, al_block_t *block)
+bool al_spool_read(al_str_t file, uint64_t id, uint64_t position, al_buf_t *sql)
 {
-	int room = bytes.len - bytes.len % AL_BLOCK_UNIT - AL_BLOCK_HEAD;
-	uint64_t counts;
-	int len;
+	uint64_t end = position + AL_SPOOL_LAP;
+	bool skipped = false;
+	bool whole = true;
 
-	if(room < 0 || word_at(bytes.s + AT_SPOOL) != block->spool
-			|| word_at(bytes.s + AT_POSITION) != block->position)
-		return 0;
-	counts = word_at(bytes.s + AT_COUNTS);
-	if((uint32_t)counts > (uint32_t)room)
-		return 0;
-	len = (int)(uint32_t)counts;
-	if(word_at(bytes.s + AT_CHECK) != checksum(bytes.s, AL_BLOCK_HEAD + len))
-		return 0;
-	block->writes = (uint32_t)(counts >> 32);
-	block->statements = (al_str_t){bytes.s + AL_BLOCK_HEAD, len};
-	return rounded_up(AL_BLOCK_HEAD + len, AL_BLOCK_UNIT);
+	while(position < end) {
+		int len = read_block(file, id, position);
+
+		if(len >= 0) {
+			al_buf_add(sql,
+					(al_str_t){file.s + position % AL_SPOOL_LAP + HEAD, len});
+			whole = whole && !skipped;
+		}
+		skipped = len < 0;
+		position += (uint64_t)(HEAD + len + AL_BLOCK_UNIT - 1) / AL_BLOCK_UNIT
+					* AL_BLOCK_UNIT;
+	}
+	return whole;
 }

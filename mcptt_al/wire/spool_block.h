@@ -1,28 +1,23 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* One commit in the spool file: a head, SQL statements and padding. */
+/* The format of the spool: a ring of blocks, each of them one commit. */
 
 #ifndef AL_WIRE_SPOOL_BLOCK_H
 #define AL_WIRE_SPOOL_BLOCK_H
 
 #include "text.h"
 
-/* A block fills whole sectors, so a torn write cannot harm the one before. */
+/* A block fills whole units. It begins with four little-endian words: a
+ * checksum, the file's id, the bytes written before it in all laps, and the
+ * length of the SQL that follows (in the low half). */
 #define AL_BLOCK_UNIT 4096
-#define AL_BLOCK_HEAD 32
+#define AL_SPOOL_LAP (8 * 1024 * 1024)
+/* A block that begins within the lap is not split. */
+#define AL_SPOOL_SIZE (AL_SPOOL_LAP + 256 * 1024)
 
-typedef struct al_block
-{
-	uint64_t spool;	   /* which file it was written for */
-	uint64_t position; /* bytes written before it, in all laps of the file */
-	uint32_t writes;
-	al_str_t statements;
-} al_block_t;
-
-/* The statements must already stand AL_BLOCK_HEAD bytes into `space`, which is
- * of whole units. Returns the block's size. */
-int al_block_write(char *space, const al_block_t *block);
-/* Returns the size, or 0 unless `bytes` begin with an undamaged block of the
- * spool and position that `block` names. */
-int al_block_read(al_str_t bytes, al_block_t *block);
+/* Adds the SQL of each whole block from `position` on to `sql`. Returns false
+ * if a block between them is damaged. A torn last block is no damage, as nobody
+ * was told of its commit. */
+bool al_spool_read(
+		al_str_t file, uint64_t id, uint64_t position, al_buf_t *sql);
 
 #endif

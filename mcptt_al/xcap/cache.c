@@ -10,6 +10,7 @@
 #include "core/mem/shm.h"
 #include "core/ut.h"
 
+#include "../settings.h"
 #include "../clock.h"
 #include "../store/table.h"
 #include "cache.h"
@@ -96,7 +97,7 @@ void al_cache_ring(void)
 
 int64_t al_cache_interval(bool failed)
 {
-	int64_t refresh = (int64_t)al_xcap_settings.xcap_refresh * 1000;
+	int64_t refresh = (int64_t)al_settings.xcap_refresh * 1000;
 
 	return failed && refresh > RETRY_MS ? RETRY_MS : refresh;
 }
@@ -141,7 +142,7 @@ static al_cached_t *add(al_str_t id)
 {
 	al_cached_t *user;
 
-	if(cache->table.count >= (size_t)al_xcap_settings.xcap_max_users)
+	if(cache->table.count >= (size_t)al_settings.xcap_max_users)
 		return NULL;
 	user = shm_mallocxz(sizeof(*user) + (size_t)id.len + 1);
 	if(!user)
@@ -247,8 +248,7 @@ static void set_expiry(al_cached_t *user, bool is_current)
 		TAILQ_REMOVE(&cache->ageing, user, age);
 	user->expires = 0;
 	if(is_current) {
-		user->expires =
-				al_now() + (int64_t)al_xcap_settings.xcap_max_age * 1000;
+		user->expires = al_now() + (int64_t)al_settings.xcap_max_age * 1000;
 		TAILQ_INSERT_TAIL(&cache->ageing, user, age);
 	}
 }

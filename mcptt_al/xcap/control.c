@@ -4,6 +4,7 @@
 #include "core/dprint.h"
 #include "core/rpc_lookup.h"
 
+#include "../settings.h"
 #include "../cluster/cluster.h"
 #include "../rpc/rpc.h"
 #include "../sip/message.h"
@@ -31,7 +32,7 @@ static counter_handle_t counters[AL_XCAP_EVENTS];
 
 void al_xcap_refresh(al_str_t id)
 {
-	const char *file = al_xcap_settings.service_config;
+	const char *file = al_settings.service_config;
 	al_err_t err;
 
 	if(al_xcap_is_used() && id.len > 0) {
@@ -71,7 +72,7 @@ static void refresh_user(rpc_t *rpc, void *ctx, al_str_t text)
 
 static void rpc_refresh(rpc_t *rpc, void *ctx)
 {
-	const char *file = al_xcap_settings.service_config;
+	const char *file = al_settings.service_config;
 	long count = 0;
 	al_err_t err;
 	str text;

@@ -6,6 +6,7 @@
 #include "core/cfg/cfg_struct.h"
 #include "core/dprint.h"
 
+#include "../settings.h"
 #include "../clock.h"
 #include "../store/bindings.h"
 #include "../store/parties.h"
@@ -40,7 +41,7 @@ static void tell(al_str_t id)
 
 static void add_root(al_buf_t *url)
 {
-	al_str_t root = al_str(al_xcap_settings.xcap_root);
+	al_str_t root = al_str(al_settings.xcap_root);
 
 	while(root.s[root.len - 1] == '/')
 		root.len--;
@@ -146,7 +147,7 @@ static void fetch_profile(al_cached_t *user)
 	add_root(&url);
 	al_buf_put(&url, "/org.3gpp.mcptt.user-profile/users");
 	add_segment(&url, al_id_str(&id));
-	add_segment(&url, al_str(al_xcap_settings.xcap_profile_name));
+	add_segment(&url, al_str(al_settings.xcap_profile_name));
 	al_http_get(&(al_http_request_t){.url = url.s,
 			.accept = "application/vnd.3gpp.mcptt.user-profile+xml, */*",
 			.etag = al_cached_etag(user),
@@ -190,8 +191,7 @@ static void fetch_service_if_due(void)
 {
 	AL_BUF(url, URL_MAX);
 
-	if(al_xcap_settings.service_config || service.under_way
-			|| !al_http_has_room()
+	if(al_settings.service_config || service.under_way || !al_http_has_room()
 			|| (!al_service_take_hurry() && al_now() < service.due))
 		return;
 	service.under_way = true;

@@ -9,6 +9,7 @@
 
 #include "core/dprint.h"
 
+#include "../settings.h"
 #include "http.h"
 #include "xcap.h"
 
@@ -144,7 +145,7 @@ static bool add_header(fetch_t *fetch, const char *name, const char *value)
  * environment, and no-cache makes a cache on the way ask the server. */
 static bool prepare(fetch_t *fetch, const al_http_request_t *request)
 {
-	const char *ca_file = al_xcap_settings.xcap_ca_file;
+	const char *ca_file = al_settings.xcap_ca_file;
 
 	if(ca_file && !SET(CAINFO, ca_file))
 		return false;
@@ -154,11 +155,10 @@ static bool prepare(fetch_t *fetch, const al_http_request_t *request)
 	return add_header(fetch, "Accept", request->accept)
 		   && add_header(fetch, "If-None-Match", request->etag)
 		   && add_header(fetch, "Cache-Control", "no-cache")
-		   && add_header(
-				   fetch, "Authorization", al_xcap_settings.xcap_authorization)
+		   && add_header(fetch, "Authorization", al_settings.xcap_authorization)
 		   && SET(HTTPHEADER, fetch->headers) && SET(URL, request->url)
 		   && SET(USERAGENT, "mcptt_al") && SET(PROXY, "") && SET(NOSIGNAL, 1L)
-		   && SET(TIMEOUT_MS, (long)al_xcap_settings.xcap_timeout)
+		   && SET(TIMEOUT_MS, (long)al_settings.xcap_timeout)
 		   && SET(ERRORBUFFER, fetch->error) && SET(WRITEFUNCTION, on_body)
 		   && SET(WRITEDATA, fetch) && SET(HEADERFUNCTION, on_header)
 		   && SET(HEADERDATA, fetch);

@@ -14,19 +14,9 @@
 #include "service.h"
 #include "xcap.h"
 
-#define DAY 86400
 
-#define CHECK_RANGE(name, least, most) \
-	al_check_range(#name, al_xcap_settings.name, least, most)
-#define CHECK_TEXT(name, most) check_text(#name, al_xcap_settings.name, most)
+#define CHECK_TEXT(name, most) check_text(#name, al_settings.name, most)
 
-al_xcap_settings_t al_xcap_settings = {
-		.xcap_profile_name = "mcptt-user-profile-1.xml",
-		.xcap_refresh = 60,
-		.xcap_max_age = 3600,
-		.xcap_timeout = 5000,
-		.xcap_max_users = 100000,
-};
 
 static void (*on_change)(al_str_t id);
 
@@ -63,14 +53,10 @@ static const char *fault_of_root(const char *root)
 
 static void check_settings(void)
 {
-	const char *root = al_xcap_settings.xcap_root;
-	const char *ca_file = al_xcap_settings.xcap_ca_file;
+	const char *root = al_settings.xcap_root;
+	const char *ca_file = al_settings.xcap_ca_file;
 
-	CHECK_RANGE(xcap_refresh, 1, DAY);
-	CHECK_RANGE(xcap_max_age, 2, 30 * DAY);
-	CHECK_RANGE(xcap_timeout, 100, 120000);
-	CHECK_RANGE(xcap_max_users, 1, 10000000);
-	if(al_xcap_settings.xcap_max_age <= al_xcap_settings.xcap_refresh)
+	if(al_settings.xcap_max_age <= al_settings.xcap_refresh)
 		AL_FAULT("%s: it must be more than xcap_refresh", "xcap_max_age");
 	CHECK_TEXT(xcap_root, AL_XCAP_PATH_MAX);
 	CHECK_TEXT(xcap_profile_name, AL_XCAP_PATH_MAX);
@@ -83,7 +69,7 @@ static void check_settings(void)
 
 int al_xcap_init(void (*changed)(al_str_t id))
 {
-	const char *file = al_xcap_settings.service_config;
+	const char *file = al_settings.service_config;
 	al_err_t err;
 
 	on_change = changed;
@@ -98,7 +84,7 @@ int al_xcap_init(void (*changed)(al_str_t id))
 
 bool al_xcap_is_used(void)
 {
-	return al_xcap_settings.xcap_root != NULL;
+	return al_settings.xcap_root != NULL;
 }
 
 void al_xcap_run(void)

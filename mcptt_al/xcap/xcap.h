@@ -6,34 +6,6 @@
 
 #include "../policy/roles.h"
 
-typedef struct al_xcap_settings
-{
-	char *xcap_root;
-	char *xcap_profile_name;
-	char *xcap_authorization;
-	char *xcap_ca_file;
-	int xcap_refresh;
-	int xcap_max_age;
-	int xcap_timeout;
-	int xcap_max_users;
-	char *service_config;
-} al_xcap_settings_t;
-
-extern al_xcap_settings_t al_xcap_settings;
-
-/* clang-format off */
-#define AL_XCAP_PARAMS \
-	{"xcap_root", PARAM_STRING, &al_xcap_settings.xcap_root}, \
-	{"xcap_profile_name", PARAM_STRING, &al_xcap_settings.xcap_profile_name}, \
-	{"xcap_authorization", PARAM_STRING, &al_xcap_settings.xcap_authorization}, \
-	{"xcap_ca_file", PARAM_STRING, &al_xcap_settings.xcap_ca_file}, \
-	{"xcap_refresh", PARAM_INT, &al_xcap_settings.xcap_refresh}, \
-	{"xcap_max_age", PARAM_INT, &al_xcap_settings.xcap_max_age}, \
-	{"xcap_timeout", PARAM_INT, &al_xcap_settings.xcap_timeout}, \
-	{"xcap_max_users", PARAM_INT, &al_xcap_settings.xcap_max_users}, \
-	{"service_config", PARAM_STRING, &al_xcap_settings.service_config}
-/* clang-format on */
-
 /* From the service configuration document, else from the parameters. */
 typedef struct al_service
 {

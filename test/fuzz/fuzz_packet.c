@@ -5,7 +5,6 @@
 
 #include "wire/call_control.h"
 #include "wire/floor.h"
-#include "wire/once.h"
 
 static void check_floor(al_str_t datagram)
 {
@@ -50,5 +49,4 @@ void al_fuzz(al_str_t input)
 {
 	check_floor(input);
 	check_control(input);
-	assert(!al_once_nonce_in_ok(input) || al_str_starts(input, "SIP/2.0 200 "));
 }

@@ -1,12 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What comes from the disk: stored fields, key lines, JWKS and PEM. */
+/* What comes from the disk: stored fields, the spool, key lines, JWKS and PEM.
+ */
 
 #include "fuzz.h"
 
 #include "wire/fields.h"
 #include "wire/protect.h"
 #include "wire/protect_key.h"
-#include "wire/sql_rows.h"
+#include "wire/spool_block.h"
 #include "wire/token_keys.h"
 
 #define SPACE (4 * AL_BODY_MAX)
@@ -92,18 +93,22 @@ static void check_key_set(al_str_t text)
 	assert(again.item[0].algorithm == keys.item[0].algorithm);
 }
 
-static void check_statements(al_str_t text)
+/* The input is the start of the spool whose id is 0. */
+static void check_spool(al_str_t text)
 {
-	al_str_t copy = al_fuzz_copy(text);
-	int kept =
-			copy.len > 0 ? al_sql_skip_outdated((char *)copy.s, copy.len) : 0;
+	static char file[2 * AL_BLOCK_UNIT];
+	AL_BUF(sql, sizeof(file));
 
-	assert(kept >= 0 && kept <= text.len);
+	memset(file, 0, sizeof(file));
+	if(text.len > 0 && text.len <= AL_COUNT(file))
+		memcpy(file, text.s, (size_t)text.len);
+	(void)al_spool_read((al_str_t){file, AL_COUNT(file)}, 0, 0, &sql);
+	assert(!sql.full);
 }
 
 void al_fuzz(al_str_t input)
 {
-	check_statements(input);
+	check_spool(input);
 	check_fields(input);
 	check_key_line(input);
 	check_key_set(input);

@@ -75,7 +75,7 @@ def test_the_life_of_a_key(start_network, tmp_path):
     ("xml_keys", f"\npeer {PSI} {SECRET} 30000001\n", "line 2: the key ID must be 8"),
     ("xml_keys", SECRET * 100, "line 1: too long"),
     ("xml_keys", None, "No such file"),
-    ("xml_protection_required", 2, "must be 0 or 1"),
+    ("xml_protection_required", 2, "not between 0 and 1"),
 ], ids=["swapped", "long", "missing", "required"])
 def test_a_wrong_setting_stops_start_up(tmp_path, parameter, value, cause):
     if parameter == "xml_keys":

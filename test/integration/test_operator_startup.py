@@ -33,7 +33,7 @@ WRONG = [
     ("db_url", "sqlite:///no-such-folder/x.db"), ("db_url", "sqlite:///kamailio-local.cfg"),
     ("node", ""), ("node", "it's"), ("record_timeout", 99), ("setup_workers", 0),
     ("audit_retention", -1), ("audit_refusal_rate", 0), ("audit_max_refusals", 0),
-    ("busy_rate", -1), ("gather", 2), ("spool_time", 10001),
+    ("busy_rate", -1),
     ("probe_interval", -1), ("relay_check_interval", -1), ("bye_retry_time", 3601),
 ]
 

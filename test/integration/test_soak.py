@@ -15,10 +15,9 @@ from soak import crashes, leaks  # noqa: E402
 SEED = 1
 
 
-@pytest.mark.parametrize("postgres, busy", [(False, False), (False, True), (True, False)],
-                         ids=["sqlite", "spool", "postgres"])
-def test_kills_leave_no_microphone_open_and_no_record_missing(tmp_path, postgres, busy):
-    assert crashes.run(tmp_path, 3, SEED, postgres, busy=busy).faults == []
+@pytest.mark.parametrize("postgres", [False, True], ids=["sqlite", "postgres"])
+def test_kills_leave_no_microphone_open_and_no_record_missing(tmp_path, postgres):
+    assert crashes.run(tmp_path, 3, SEED, postgres).faults == []
 
 
 def test_the_checker_notices_what_a_restart_has_lost(tmp_path):

@@ -175,14 +175,6 @@ def test_a_flood_of_refusals_is_tallied_and_capped(database, start):
     assert record_of(network, call)["cause"] == "listener"
 
 
-def test_sqlites_log_has_its_full_size_before_the_first_call(database, start_network):
-    network = start_network(db_url=database.url)
-    network.user()
-    settle(network)
-    assert database.path.with_name(database.path.name + "-wal").stat().st_size > 1000 * 4096
-    assert database.path.stat().st_size < 100 * 4096
-
-
 def test_a_lapsed_binding_is_swept_from_among_longer_ones(database, start_network):
     def stored():
         return {impu for (impu,) in database.sql(

@@ -8,7 +8,6 @@ from harness.audit import answer_probe, record_of, restart
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
 from harness.call import SILENCE
 from harness.profiles import profile
-from harness.sip import Message
 from harness.wait import until
 from xcap_support import XcapServer
 
@@ -85,24 +84,14 @@ def test_a_called_listener_is_probed_and_any_answer_shows_life(network):
 
 
 @PROBING
-def test_a_probe_needs_no_transaction_unless_it_is_lost(network):
+def test_a_lost_probe_is_repeated_and_its_answer_counted(network):
     call = network.establish()
-    dialog = call.listener.dialog
-    transactions = network.rpc("tm.stats")["created"]
-    answer_probe(call.listener)
-    lost = dialog.expect("OPTIONS")
-    assert network.rpc("tm.stats")["created"] == transactions
-    # Whoever has not seen the probe cannot answer it.
-    guessed = Message.parse(bytes(lost).replace(lost.branch.encode(), b"z9hG4bK-once-1"))
-    guessed.flow = lost.flow
-    call.listener.agent.respond(guessed, 481)
-    again = dialog.expect("OPTIONS")
-    assert network.rpc("tm.stats")["created"] == transactions + 1
-    assert again.cseq == lost.cseq + 1
-    assert (again.uri, again.from_tag, again.to_tag) == (lost.uri, lost.from_tag, lost.to_tag)
-    call.listener.agent.respond(again, 200)
-    answer_probe(call.listener)
-    assert_goes_on(network, call)
+    agent, answered = call.listener.agent, network.stats()["probes_answered"]
+    lost = call.listener.dialog.expect("OPTIONS")
+    agent.expect_repeat(lost)
+    agent.respond(lost, 200)
+    until(lambda: network.stats()["probes_answered"] == answered + 1, "the answer to be counted")
+    call.hang_up()
 
 
 @pytest.mark.config(**PROBING.kwargs, local_cfg=(
@@ -112,24 +101,6 @@ def test_a_script_that_looks_at_our_requests_sees_each_probe(network):
     probe = call.listener.dialog.expect("OPTIONS")
     assert probe.header("X-Seen") == "yes"
     call.listener.agent.respond(probe, 200)
-    call.hang_up()
-
-
-@pytest.mark.parametrize("options, parsed", [
-    ({}, 0), ({"local_cfg": "reply_route { return; }\n"}, 1), ({"mcptt_al": {"gather": 0}}, 1)],
-    ids=["shipped", "reply_route", "no-gather"])
-def test_a_probes_200_skips_the_parser_unless_the_script_reads_it(start_network, options, parsed):
-    def parsed_so_far():
-        return int(network.rpc("stats.fetch", "rcv_replies")["core.rcv_replies"])
-
-    network = start_network(local_cfg=options.get("local_cfg", ""),
-                            mcptt_al={"probe_interval": 1, **options.get("mcptt_al", {})})
-    call = network.establish()
-    probe = call.listener.dialog.expect("OPTIONS")
-    before = parsed_so_far()
-    call.listener.agent.respond(probe, 200)
-    until(lambda: network.stats()["probes_answered"] == 1, "the answer to be counted")
-    assert parsed_so_far() - before == parsed
     call.hang_up()
 
 

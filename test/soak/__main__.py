@@ -24,7 +24,6 @@ def run_parts() -> list[str]:
     reports = []
     if "crashes" in parts:
         reports += [crashes.run(FOLDER / "sqlite", kills - kills // 2, seed, postgres=False),
-                    crashes.run(FOLDER / "spool", kills // 2, seed, postgres=False, busy=True),
                     crashes.run(FOLDER / "postgres", kills // 2, seed, postgres=True)]
     if "leaks" in parts:
         reports.append(leaks.run(FOLDER / "leaks", calls, seed))

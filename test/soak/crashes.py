@@ -94,11 +94,9 @@ def settle(traffic: Traffic, timeout: float) -> None:
 
 def run(folder: Path, kills: int, seed: int, postgres: bool,
         while_down: Callable[[Lab], None] = lambda _: None,
-        settle_time: float = GIVE_UP + 15, busy: bool = False) -> Report:
-    """A `busy` server gathers its messages, and on SQLite commits to the spool."""
-    report = Report(f"crashes on {'PostgreSQL' if postgres else 'SQLite'}"
-                    f"{', always busy' if busy else ''}, seed {seed}")
-    parameters = {"mcptt_al": {"relay_check_interval": 1, **({"busy_rate": 0} if busy else {})}}
+        settle_time: float = GIVE_UP + 15) -> Report:
+    report = Report(f"crashes on {'PostgreSQL' if postgres else 'SQLite'}, seed {seed}")
+    parameters = {"mcptt_al": {"relay_check_interval": 1}}
     began = time.monotonic()
     with ExitStack() as held:
         database = held.enter_context(Postgres(folder)) if postgres else None
