@@ -6,7 +6,7 @@
 #include "core/mem/shm.h"
 
 #include "clock.h"
-#include "cluster/cluster.h"
+#include "cluster/node.h"
 #include "load.h"
 #include "settings.h"
 #include "sip/transport.h"
@@ -26,7 +26,6 @@ static struct
 	al_bucket_t allowance;
 	int64_t queued_since;
 	int64_t queued_last;
-	volatile bool draining;
 } * calls;
 
 int al_load_init(void)
@@ -63,28 +62,16 @@ static bool is_falling_behind(const void *socket)
 	return lasting;
 }
 
-void al_load_drain(bool on)
-{
-	calls->draining = on;
-	if(on)
-		al_cluster_shed_sessions();
-}
-
-bool al_load_is_draining(void)
-{
-	return calls->draining;
-}
-
 const char *al_load_shortage(void)
 {
-	if(calls->draining)
+	if(al_node_is_draining())
 		return DRAINING;
 	if(al_parties_calls() >= al_settings.max_calls)
 		return "the limit of calls is reached";
 	if(al_writer_is_failing())
 		return "the call cannot be recorded";
 	return al_writer_is_behind() ? "the database is behind"
-								 : al_cluster_shortage();
+								 : al_node_shortage();
 }
 
 const char *al_load_admit(const al_message_t *request)
@@ -92,7 +79,7 @@ const char *al_load_admit(const al_message_t *request)
 	int rate = al_settings.max_call_rate;
 	bool allowed = true;
 
-	if(calls->draining)
+	if(al_node_is_draining())
 		return DRAINING;
 	if(is_short_of_memory())
 		return "memory is short";

@@ -7,9 +7,6 @@
 #include "wire/message.h"
 
 int al_load_init(void);
-/* While draining, nothing new is admitted. A restart ends it. */
-void al_load_drain(bool on);
-bool al_load_is_draining(void);
 /* Why no further call or session can be taken, or NULL. */
 const char *al_load_shortage(void);
 /* The same for one new request, which counts against max_call_rate. */

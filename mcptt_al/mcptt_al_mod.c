@@ -7,14 +7,13 @@
 #include "core/mod_fix.h"
 #include "core/sr_module.h"
 
-#include "auth/auth.h"
 #include "auth/verifier.h"
 #include "cluster/cluster.h"
 #include "engine/call.h"
 #include "engine/inbox.h"
 #include "engine/processes.h"
 #include "engine/session.h"
-#include "keys/keys.h"
+#include "keys/key_store.h"
 #include "load.h"
 #include "media/floor_ports.h"
 #include "media/relay.h"
@@ -297,13 +296,12 @@ static int mod_init(void)
 					   < 0
 			|| al_sessions_init() < 0 || al_parties_init() < 0
 			|| al_bindings_init() < 0 || al_profiles_init() < 0
-			|| al_stats_init() < 0 || al_xml_keys_init() < 0
+			|| al_stats_init() < 0 || al_key_store_init() < 0
 			|| al_verifier_init() < 0
 			|| al_xcap_init(al_calls_recheck_rights) < 0
 			|| al_profiles_load_first() < 0 || al_floor_ports_open() < 0
-			|| al_load_init() < 0 || al_cluster_init() < 0
-			|| al_storage_open() < 0 || al_metrics_init() < 0
-			|| faked_msg_init() < 0)
+			|| al_load_init() < 0 || al_node_init() < 0 || al_notify_init() < 0
+			|| al_storage_open() < 0 || faked_msg_init() < 0)
 		return -1;
 	al_report_init();
 	return al_processes_register();

@@ -1,37 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
 #include "core/counters.h"
-#include "core/mem/shm.h"
 
-#include "load.h"
+#include "cluster/node.h"
 #include "metrics.h"
 #include "sip/message.h"
 #include "store/writer.h"
+#include "stats.h"
 
 #define SETUP "mcptt_al_setup_seconds"
 
-static const int bounds_ms[] = {10, 25, 50, 100, 300, 1000, 3000, 10000};
-static struct
-{
-	long calls[AL_COUNT(bounds_ms) + 1];
-	long ms;
-} * setup;
-
-int al_metrics_init(void)
-{
-	setup = shm_mallocxz(sizeof(*setup));
-	return setup ? 0 : -1;
-}
-
-void al_metrics_setup_took(int64_t ms)
-{
-	int i = 0;
-
-	while(i < AL_COUNT(bounds_ms) && ms > bounds_ms[i])
-		i++;
-	__atomic_add_fetch(&setup->calls[i], 1, __ATOMIC_RELAXED);
-	__atomic_add_fetch(&setup->ms, ms, __ATOMIC_RELAXED);
-}
 
 static void describe(
 		al_buf_t *page, const char *name, const char *type, const char *help)
@@ -74,15 +52,16 @@ static void put_release(void *page, str *group, str *name, counter_handle_t h)
 
 static void put_setup(al_buf_t *page)
 {
+	const al_histogram_t *setup = al_stats_setup_times();
 	long calls = 0;
 
 	describe(page, "setup_seconds", "histogram", "From admission to set-up");
-	for(int i = 0; i < AL_COUNT(bounds_ms); i++) {
+	for(int i = 0; i < AL_SETUP_BOUNDS; i++) {
 		calls += setup->calls[i];
 		al_buf_printf(page, SETUP "_bucket{le=\"%g\"} %ld\n",
-				bounds_ms[i] / 1000.0, calls);
+				al_setup_bounds_ms[i] / 1000.0, calls);
 	}
-	calls += setup->calls[AL_COUNT(bounds_ms)];
+	calls += setup->calls[AL_SETUP_BOUNDS];
 	al_buf_printf(page, SETUP "_bucket{le=\"+Inf\"} %ld\n", calls);
 	al_buf_printf(page, SETUP "_sum %.3f\n" SETUP "_count %ld\n",
 			(double)setup->ms / 1000, calls);
@@ -101,7 +80,7 @@ int al_metrics_get(sip_msg_t *msg, pv_param_t *param, pv_value_t *value)
 	counter_iterate_grp_vars("mcptt_al", put_release, &page);
 	put_setup(&page);
 	describe(&page, "draining", "gauge", "1 while the node drains");
-	al_buf_printf(&page, "mcptt_al_draining %d\n", al_load_is_draining());
+	al_buf_printf(&page, "mcptt_al_draining %d\n", al_node_is_draining());
 	describe(&page, "database_failing", "gauge", "1 while writes fail");
 	al_buf_printf(
 			&page, "mcptt_al_database_failing %d\n", al_writer_is_failing());

@@ -6,8 +6,6 @@
 
 #include "core/pvar.h"
 
-int al_metrics_init(void);
-void al_metrics_setup_took(int64_t ms);
 int al_metrics_get(sip_msg_t *msg, pv_param_t *param, pv_value_t *value);
 
 #endif

@@ -38,6 +38,20 @@ static const struct
 				"Closes that the relay never confirmed", 0},
 		[AL_STAT_CALLS_CURRENT] = {"calls_current", "Calls held in memory",
 				CNT_F_NO_RESET},
+		[AL_STAT_TOKENS_ACCEPTED] = {"tokens_accepted",
+				"Access tokens that verified", 0},
+		[AL_STAT_XCAP_FETCHED] = {"xcap_fetched", "Profiles fetched and taken",
+				0},
+		[AL_STAT_XCAP_UNCHANGED] = {"xcap_unchanged",
+				"Profiles confirmed by 304", 0},
+		[AL_STAT_XCAP_REFUSED] = {"xcap_refused",
+				"Answers that left no profile", 0},
+		[AL_STAT_XCAP_FAILED] = {"xcap_failed", "Fetches that met an outage",
+				0},
+		[AL_STAT_XCAP_EXPIRED] = {"xcap_expired", "Profiles that grew too old",
+				0},
+		[AL_STAT_XCAP_NO_ROOM] = {"xcap_no_room",
+				"Times that the cache was full", 0},
 };
 
 /* The last one takes every other refusal. */
@@ -47,6 +61,10 @@ static const int warnings[] = {
 static counter_handle_t plain_counter[AL_STATS];
 static counter_handle_t refused_counter[AL_COUNT(warnings)];
 static counter_handle_t released_counter[AL_CAUSES];
+static al_histogram_t *setup_times;
+
+const int al_setup_bounds_ms[AL_SETUP_BOUNDS] = {
+		10, 25, 50, 100, 300, 1000, 3000, 10000};
 
 static counter_val_t read_gauge(counter_handle_t handle, void *read)
 {
@@ -99,6 +117,11 @@ int al_stats_init(void)
 {
 	int result = 0;
 
+	setup_times = shm_mallocxz(sizeof(*setup_times));
+	if(!setup_times) {
+		SHM_MEM_ERROR;
+		return -1;
+	}
 	for(int i = 0; i < AL_STATS; i++)
 		result |= add_counter(&plain_counter[i], plain[i].name, plain[i].flags,
 				plain[i].meaning);
@@ -134,4 +157,19 @@ void al_stats_refused(int warning)
 void al_stats_released(al_cause_t cause)
 {
 	counter_inc(released_counter[cause]);
+}
+
+void al_stats_setup_took(int64_t ms)
+{
+	int i = 0;
+
+	while(i < AL_SETUP_BOUNDS && ms > al_setup_bounds_ms[i])
+		i++;
+	__atomic_add_fetch(&setup_times->calls[i], 1, __ATOMIC_RELAXED);
+	__atomic_add_fetch(&setup_times->ms, ms, __ATOMIC_RELAXED);
+}
+
+const al_histogram_t *al_stats_setup_times(void)
+{
+	return setup_times;
 }

@@ -20,8 +20,26 @@ typedef enum al_stat
 	AL_STAT_SESSIONS_CURRENT,
 	AL_STAT_RELAY_PENDING,
 	AL_STAT_RELAY_GIVEN_UP,
+	AL_STAT_TOKENS_ACCEPTED,
+	AL_STAT_XCAP_FETCHED,
+	AL_STAT_XCAP_UNCHANGED,
+	AL_STAT_XCAP_REFUSED,
+	AL_STAT_XCAP_FAILED,
+	AL_STAT_XCAP_EXPIRED,
+	AL_STAT_XCAP_NO_ROOM,
 	AL_STATS
 } al_stat_t;
+
+#define AL_SETUP_BOUNDS 8
+
+/* The last bucket takes the set-ups that are past every bound. */
+typedef struct al_histogram
+{
+	long calls[AL_SETUP_BOUNDS + 1];
+	long ms;
+} al_histogram_t;
+
+extern const int al_setup_bounds_ms[AL_SETUP_BOUNDS];
 
 typedef long al_gauge_f(void);
 
@@ -32,5 +50,9 @@ void al_stats_add(al_stat_t stat, int amount);
 long al_stats_get(al_stat_t stat);
 void al_stats_refused(int warning);
 void al_stats_released(al_cause_t cause);
+/* Counts a set-up that took that many milliseconds. */
+void al_stats_setup_took(int64_t ms);
+/* Returns the live histogram of set-up times. */
+const al_histogram_t *al_stats_setup_times(void);
 
 #endif

@@ -2,14 +2,15 @@
 
 #include "core/dprint.h"
 
-#include "cluster/cluster.h"
-#include "engine/snapshot.h"
+#include "cluster/lease.h"
+#include "engine/restore.h"
 #include "sip/call_id.h"
 #include "storage.h"
 #include "store/audit.h"
 #include "store/writer.h"
 #include "store/schema.h"
 #include "store/spool.h"
+#include "store/state.h"
 #include "users.h"
 
 #define SECRET_KIND "secret"
@@ -59,8 +60,8 @@ int al_storage_open(void)
 	bool failed = al_db_bind() < 0 || al_writer_init() < 0
 				  || al_audit_init() < 0 || al_spool_recover() < 0
 				  || al_schema_prepare() < 0 || keep_secret() < 0
-				  || al_cluster_join(&was_lost) < 0 || al_users_restore() < 0
-				  || al_snapshots_restore(was_lost) < 0;
+				  || al_lease_join(&was_lost) < 0 || al_users_restore() < 0
+				  || al_restore_own(was_lost) < 0;
 
 	/* A connection must not cross a fork. */
 	al_db_close();

@@ -3,7 +3,8 @@
 #include "core/dprint.h"
 
 #include "clock.h"
-#include "cluster/cluster.h"
+#include "cluster/lease.h"
+#include "cluster/notify.h"
 #include "engine/call.h"
 #include "engine/session.h"
 #include "store/writer.h"
@@ -50,8 +51,8 @@ static bool store_binding(const al_binding_t *binding)
 		return false;
 	binding_fields(&copy, &(al_fields_t){.out = &data});
 	if(keep)
-		al_state_write_put_by(al_cluster_write_deadline(), owner(),
-				BINDING_KIND, binding->impu, &data, &sql);
+		al_state_write_put_by(al_lease_write_deadline(), owner(), BINDING_KIND,
+				binding->impu, &data, &sql);
 	else if(binding->lapsed)
 		/* Another node may just have renewed it. */
 		al_state_write_drop_if(owner(), BINDING_KIND, binding->impu, "expires",
@@ -59,7 +60,7 @@ static bool store_binding(const al_binding_t *binding)
 	else
 		al_state_write_drop(owner(), BINDING_KIND, binding->impu, &sql);
 	if(!binding->lapsed)
-		al_mail_write_binding(binding->impu, &sql);
+		al_notify_write_binding(binding->impu, &sql);
 	if(al_writer_add(&sql, 0) == 0)
 		return keep;
 	LM_ERR("a change to a binding cannot be stored\n");
@@ -115,7 +116,7 @@ static void binding_changed(al_str_t impu)
 	al_sessions_recheck(impu);
 	/* The user's next request may go to another node. */
 	if(al_settings.cluster && !al_writer_is_failing())
-		(void)al_writer_catch_up((int)(al_cluster_patience() - al_now()));
+		(void)al_writer_catch_up((int)(al_notify_deadline() - al_now()));
 }
 
 int al_user_bind(
@@ -125,7 +126,7 @@ int al_user_bind(
 
 	/* In a cluster, a binding that is not stored is none. */
 	if(al_settings.cluster
-			&& (al_cluster_shortage() || al_writer_is_failing()
+			&& (al_node_shortage() || al_writer_is_failing()
 					|| al_writer_is_behind()))
 		return -1;
 	if(al_bindings_put(&(al_binding_t){.impu = impu,
@@ -145,7 +146,7 @@ bool al_user_unbind(al_str_t impu)
 {
 	bool found;
 
-	al_mail_catch_up();
+	al_notify_catch_up();
 	found = al_bindings_remove(impu);
 	/* This node may not have heard of it yet. */
 	if(!found && al_settings.cluster && !al_writer_is_behind())

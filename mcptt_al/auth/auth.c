@@ -4,7 +4,7 @@
 #include "core/dprint.h"
 
 #include "../clock.h"
-#include "../keys/keys.h"
+#include "../keys/key_store.h"
 #include "../script/in_hand.h"
 #include "../settings.h"
 #include "../sip/transaction.h"
@@ -12,10 +12,19 @@
 #include "../store/table.h"
 #include "../wire/service_auth.h"
 #include "../users.h"
-#include "auth.h"
+#include "../script/functions.h"
 #include "verifier.h"
 
 #define TAG_SIZE 24
+
+/* What the script sees in $rc. True means that the request is answered. */
+enum
+{
+	AL_BIND_REGISTER_APPLIED = -2, /* the binding has changed; now save() */
+	AL_BIND_NOTHING = -1,
+	AL_BIND_ACCEPTED = 1,
+	AL_BIND_REFUSED = 2
+};
 
 
 /* One request on its way to a binding. */
@@ -106,10 +115,11 @@ static int apply_grant(al_str_t impu, al_str_t id, const al_grant_t *grant)
 static bool apply(attempt_t *attempt)
 {
 	attempt->changed = true;
-	return apply_grant(al_id_str(&attempt->impu), al_id_str(&attempt->id),
-				   &attempt->grant)
-				   == 0
-		   || refuse(attempt, AL_REFUSE_INTERNAL, "out of memory");
+	return al_require(attempt->verdict,
+			apply_grant(al_id_str(&attempt->impu), al_id_str(&attempt->id),
+					&attempt->grant)
+					== 0,
+			AL_REFUSE_INTERNAL, "out of memory");
 }
 
 static bool unbind(attempt_t *attempt)
@@ -227,7 +237,8 @@ static bool read_senders(
 		return refuse(attempt, AL_REFUSE_NOT_ALLOWED,
 				"a sender that is neither trusted nor authenticated");
 	}
-	return result == 0 || refuse(attempt, AL_REFUSE_MALFORMED, err.text);
+	return al_require(
+			attempt->verdict, result == 0, AL_REFUSE_MALFORMED, err.text);
 }
 
 /* Of several identities: one that is bound, else a SIP URI, else the first. */
@@ -250,8 +261,8 @@ static bool identify_publisher(attempt_t *attempt, const str *impu)
 			attempt->impu = senders.item[i];
 		}
 	}
-	return best >= 0
-		   || refuse(attempt, AL_REFUSE_NOT_ALLOWED, "no asserted identity");
+	return al_require(attempt->verdict, best >= 0, AL_REFUSE_NOT_ALLOWED,
+			"no asserted identity");
 }
 
 /* The IMPU is in To. Only the core may register someone else. */
@@ -270,9 +281,8 @@ static bool identify_registered(
 	for(int i = 0; i < senders.count; i++)
 		if(al_str_eq(al_id_str(&senders.item[i]), al_id_str(&attempt->impu)))
 			return true;
-	return senders.count == 0
-		   || refuse(attempt, AL_REFUSE_NOT_ALLOWED,
-				   "a REGISTER for another identity");
+	return al_require(attempt->verdict, senders.count == 0,
+			AL_REFUSE_NOT_ALLOWED, "a REGISTER for another identity");
 }
 
 static int send_refusal(al_in_hand_t *hand, sip_msg_t *msg)

@@ -5,16 +5,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/counters.h"
 #include "core/dprint.h"
 #include "core/locking.h"
 #include "core/mem/shm.h"
-#include "core/rpc_lookup.h"
 
 #include "../settings.h"
 #include "../clock.h"
-#include "auth.h"
 #include "verifier.h"
+#include "../stats.h"
 
 #define FILE_MAX 262144
 
@@ -30,12 +28,6 @@ static al_token_keys_t own_keys;
 static unsigned own_version;
 
 static al_token_rules_t rules;
-static counter_handle_t accepted;
-
-static al_str_t setting(const char *value)
-{
-	return al_str(value ? value : "");
-}
 
 static int read_file(const char *path, al_token_keys_t *keys, al_err_t *err)
 {
@@ -56,8 +48,7 @@ static int read_file(const char *path, al_token_keys_t *keys, al_err_t *err)
 	return al_token_keys_read((al_str_t){text, (int)len}, keys, err);
 }
 
-/* Returns the number of keys. On failure the old ones stay. */
-static int load(al_err_t *err)
+int al_verifier_load(al_err_t *err)
 {
 	static al_token_keys_t fresh;
 
@@ -70,36 +61,14 @@ static int load(al_err_t *err)
 	return fresh.count;
 }
 
-static void rpc_reload(rpc_t *rpc, void *ctx)
-{
-	al_err_t err;
-	void *result;
-	int count;
-
-	if(setting(al_settings.token_keys).len == 0) {
-		rpc->fault(ctx, 400, "token_keys is not set");
-		return;
-	}
-	count = load(&err);
-	if(count < 0)
-		rpc->fault(ctx, 500, "the token keys are unchanged: %s", err.text);
-	else if(rpc->add(ctx, "{", &result) == 0)
-		rpc->struct_add(result, "d", "loaded", count);
-}
-
-static const char *reload_help[] = {
-		"Read the keys that verify access tokens again.", NULL};
-static rpc_export_t commands[] = {
-		{"mcptt_al.reload_token_keys", rpc_reload, reload_help, 0},
-		{NULL, NULL, NULL, 0}};
 
 int al_verifier_init(void)
 {
 	al_err_t err;
 
-	rules = (al_token_rules_t){setting(al_settings.token_issuer),
-			setting(al_settings.token_audience),
-			al_str_trim(setting(al_settings.token_scope))};
+	rules = (al_token_rules_t){al_str(al_settings.token_issuer),
+			al_str(al_settings.token_audience),
+			al_str_trim(al_str(al_settings.token_scope))};
 	if(rules.scopes.len == 0) {
 		LM_ERR("token_scope must name a scope\n");
 		return -1;
@@ -109,15 +78,8 @@ int al_verifier_init(void)
 		SHM_MEM_ERROR;
 		return -1;
 	}
-	if(setting(al_settings.token_keys).len > 0 && load(&err) < 0) {
+	if(al_str(al_settings.token_keys).len > 0 && al_verifier_load(&err) < 0) {
 		LM_ERR("token_keys: %s: %s\n", al_settings.token_keys, err.text);
-		return -1;
-	}
-	if(rpc_register_array(commands) != 0
-			|| counter_register(&accepted, "mcptt_al", "tokens_accepted", 0,
-					   NULL, NULL, "Access tokens that verified", 0)
-					   < 0) {
-		LM_ERR("cannot register the tokens' RPC command and counter\n");
 		return -1;
 	}
 	return 0;
@@ -135,6 +97,6 @@ int al_verifier_check(al_str_t text, al_token_t *token, al_err_t *err)
 			   text, &own_keys, &rules, al_wall_clock() / 1000, token, err)
 			< 0)
 		return -1;
-	counter_inc(accepted);
+	al_stats_add(AL_STAT_TOKENS_ACCEPTED, 1);
 	return 0;
 }

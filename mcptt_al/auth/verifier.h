@@ -7,6 +7,9 @@
 #include "../wire/token.h"
 
 int al_verifier_init(void);
+/* Reads token_keys again, and returns the number of keys. On failure the old
+ * ones stay. */
+int al_verifier_load(al_err_t *err);
 int al_verifier_check(al_str_t text, al_token_t *token, al_err_t *err);
 
 #endif

@@ -13,6 +13,8 @@ static const struct cell
 		[AL_CALL_NEW][AL_CALL_EV_START] = {AL_CALL_RECORDING,
 				AL_CALL_DO_RECORD},
 		[AL_CALL_NEW][AL_CALL_EV_END] = {AL_CALL_CLOSING, ABANDON},
+		[AL_CALL_NEW][AL_CALL_EV_RESTORE_UNANSWERED] = {AL_CALL_INVITING, 0},
+		[AL_CALL_NEW][AL_CALL_EV_RESTORE_ANSWERED] = {AL_CALL_ACTIVE, 0},
 
 		[AL_CALL_RECORDING][AL_CALL_EV_SAVED] = {AL_CALL_INVITING,
 				AL_CALL_DO_INVITE},
@@ -58,6 +60,12 @@ const char *al_call_state_name(al_call_state_t state)
 
 	return names[state];
 }
+
+const char *const al_call_states[] = {"", "NEW", "RECORDING", "INVITING",
+		"ANSWERING", "CONNECTING", "ACTIVE", "RELEASING", "CLOSING", "ENDED"};
+const char *const al_call_events[] = {"END", "START", "SAVED", "PROGRESS",
+		"ANSWER", "CONNECTED", "FIRST_DONE", "ALL_DONE", "RESTORE_UNANSWERED",
+		"RESTORE_ANSWERED"};
 
 unsigned al_call_step(al_call_state_t *state, al_call_event_t event)
 {

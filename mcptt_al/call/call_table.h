@@ -29,6 +29,8 @@ typedef enum al_call_event
 	AL_CALL_EV_CONNECTED,
 	AL_CALL_EV_FIRST_DONE, /* its leg has closed, or the wait is over */
 	AL_CALL_EV_ALL_DONE,
+	AL_CALL_EV_RESTORE_UNANSWERED,
+	AL_CALL_EV_RESTORE_ANSWERED,
 	AL_CALL_EVENTS
 } al_call_event_t;
 
@@ -53,6 +55,10 @@ enum
 };
 
 const char *al_call_state_name(al_call_state_t state);
+/* These are the names for the debug log, in the order of the enums. */
+extern const char *const al_call_states[AL_CALL_STATES];
+extern const char *const al_call_events[AL_CALL_EVENTS];
+
 /* Moves to the next state and returns the actions. An event that a state does
  * not expect changes nothing. */
 unsigned al_call_step(al_call_state_t *state, al_call_event_t event);

@@ -55,7 +55,23 @@ static const struct cell
 		[AL_LEG_BYE_SENT][AL_LEG_EV_RX_BYE] = {AL_LEG_CLOSED,
 				AL_LEG_DO_ACCEPT_BYE},
 		[AL_LEG_BYE_SENT][AL_LEG_EV_BYE_DONE] = {AL_LEG_CLOSED, 0},
+
+		[AL_LEG_UNUSED][AL_LEG_EV_RESTORE] = {AL_LEG_CONFIRMED, 0},
+
+		[AL_LEG_ANSWERED][AL_LEG_EV_DETACH] = {AL_LEG_BYE_SENT, 0},
+		[AL_LEG_CONFIRMED][AL_LEG_EV_DETACH] = {AL_LEG_BYE_SENT, 0},
+		[AL_LEG_OFFERED][AL_LEG_EV_DETACHED] = {AL_LEG_CLOSED, 0},
+		[AL_LEG_ANSWERED][AL_LEG_EV_DETACHED] = {AL_LEG_CLOSED, 0},
+		[AL_LEG_CONFIRMED][AL_LEG_EV_DETACHED] = {AL_LEG_CLOSED, 0},
+		[AL_LEG_BYE_SENT][AL_LEG_EV_DETACHED] = {AL_LEG_CLOSED, 0},
 };
+
+const char *const al_leg_states[] = {"", "UNUSED", "OFFERED", "INVITING",
+		"CANCELLING", "ANSWERED", "BYE_DUE", "CONFIRMED", "BYE_HELD",
+		"BYE_SENT", "CLOSED"};
+const char *const al_leg_events[] = {"RX_INVITE", "TX_INVITE", "TX_ANSWER",
+		"RX_ANSWER", "RX_FAILURE", "RX_CANCEL", "RX_ACK", "NO_ACK", "RX_BYE",
+		"BYE_DONE", "END", "RESTORE", "DETACH", "DETACHED"};
 
 unsigned al_leg_step(al_leg_state_t *state, al_leg_event_t event)
 {

@@ -32,6 +32,10 @@ typedef enum al_leg_event
 	AL_LEG_EV_RX_BYE,
 	AL_LEG_EV_BYE_DONE,
 	AL_LEG_EV_END,
+	AL_LEG_EV_RESTORE,
+	/* A leg that is a pre-established session has these in place of a BYE. */
+	AL_LEG_EV_DETACH,
+	AL_LEG_EV_DETACHED,
 	AL_LEG_EVENTS
 } al_leg_event_t;
 
@@ -47,6 +51,10 @@ enum
 	AL_LEG_JOINED = 1 << 6,
 	AL_LEG_LEFT = 1 << 7
 };
+
+/* These are the names for the debug log, in the order of the enums. */
+extern const char *const al_leg_states[AL_LEG_STATES];
+extern const char *const al_leg_events[AL_LEG_EVENTS];
 
 /* Moves to the next state and returns the actions. An event that a state does
  * not expect changes nothing. */

@@ -80,6 +80,14 @@ static const struct cell
 				AL_PES_DO_CLOSE},
 		[AL_PES_REPLACED][AL_PES_EV_END] = {AL_PES_ENDED,
 				AL_PES_DO_END_CALL | AL_PES_DO_CLOSE},
+
+		[AL_PES_IDLE][AL_PES_EV_RESTORE_REPLACED] = {AL_PES_REPLACED, 0},
+		[AL_PES_IDLE][AL_PES_EV_RESTORE_CALLER] = {AL_PES_CALLING, 0},
+		[AL_PES_IDLE][AL_PES_EV_RESTORE_CALLEE] = {AL_PES_LENT, 0},
+		/* A call that was being ended yields to the one that followed it. */
+		[AL_PES_LENT][AL_PES_EV_RESTORE_CALLER] = {AL_PES_CALLING, 0},
+		[AL_PES_REPLACED][AL_PES_EV_RESTORE_CALLER] = {AL_PES_CALLING, 0},
+		[AL_PES_CALLING][AL_PES_EV_RESTORE_CALLEE] = {AL_PES_LENT, 0},
 };
 
 const char *al_session_state_name(al_session_state_t state)
@@ -98,6 +106,13 @@ const char *al_session_state_name(al_session_state_t state)
 
 	return names[state];
 }
+
+const char *const al_session_states[] = {"", "IDLE", "CALLING", "CONNECTING",
+		"IN_CALL", "INFORMING", "DISCONNECTING", "LENT", "REPLACED", "ENDED"};
+const char *const al_session_events[] = {"REFER", "LEND", "ATTACH", "DETACH",
+		"DETACH_WITH_REASON", "DETACH_QUIETLY", "ACCEPTED", "NOT_ACCEPTED",
+		"SILENCE", "INFORMED", "DIALOG_OVER", "END", "RESTORE_REPLACED",
+		"RESTORE_CALLER", "RESTORE_CALLEE"};
 
 unsigned al_session_step(al_session_state_t *state, al_session_event_t event)
 {

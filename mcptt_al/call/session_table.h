@@ -32,6 +32,10 @@ typedef enum al_session_event
 	AL_PES_EV_INFORMED,
 	AL_PES_EV_DIALOG_OVER,
 	AL_PES_EV_END,
+	AL_PES_EV_RESTORE_REPLACED,
+	/* A restored call takes the session back, as its caller's or callee's. */
+	AL_PES_EV_RESTORE_CALLER,
+	AL_PES_EV_RESTORE_CALLEE,
 	AL_PES_EVENTS
 } al_session_event_t;
 
@@ -51,6 +55,10 @@ enum
 };
 
 const char *al_session_state_name(al_session_state_t state);
+/* These are the names for the debug log, in the order of the enums. */
+extern const char *const al_session_states[AL_PES_STATES];
+extern const char *const al_session_events[AL_PES_EVENTS];
+
 /* Moves to the next state and returns the actions. An event that a state does
  * not expect changes nothing. */
 unsigned al_session_step(al_session_state_t *state, al_session_event_t event);

@@ -5,7 +5,7 @@
 
 #include "../engine/call.h"
 #include "../store/writer.h"
-#include "node.h"
+#include "cluster.h"
 
 #define SQL_SIZE 8192
 #define CLAIM_PAUSE_MS 20
@@ -94,7 +94,7 @@ static void write_claim(const wish_t *wish, al_buf_t *sql)
 			"(SELECT 1 FROM mcptt_al_talkers AS t JOIN mcptt_al_audit AS a ON "
 			"a.id = t.call JOIN mcptt_al_nodes AS n ON n.node = a.node WHERE "
 			"n.renewed < now() - interval '%d milliseconds' AND t.talker = ",
-			wish->call, WON, al_silence_limit());
+			wish->call, WON, al_lease_silence_limit());
 	al_sql_text(sql, al_id_str(&wish->talker));
 	al_buf_printf(sql, ") THEN %d ELSE %d END", HOLDER_SILENT, HELD);
 }
@@ -129,7 +129,7 @@ al_refusal_t al_cluster_claim(uint64_t call)
 	al_actor_visit(call, read_wish, &wish);
 	if(!wish.call)
 		return AL_ALLOWED;
-	if(al_cluster_shortage())
+	if(al_node_shortage())
 		return AL_REFUSE_CAPACITY;
 	if(wish.has_talker)
 		refusal = claim_talker(&wish);
@@ -152,7 +152,7 @@ void al_claims_prune(void)
 /* Waiting for a database that is away would hold up the other commands. */
 static bool is_out_of_reach(void)
 {
-	return al_cluster_shortage() || al_writer_is_failing();
+	return al_node_shortage() || al_writer_is_failing();
 }
 
 int al_cluster_release(const al_triple_t *triple)

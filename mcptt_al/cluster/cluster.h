@@ -1,58 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Several nodes on one PostgreSQL database. */
+/* Several nodes on one PostgreSQL database. Each holds its own calls, and the
+ * database tells who is alive and which call a talker is in. On a single node
+ * these functions do nothing. */
 
 #ifndef AL_CLUSTER_CLUSTER_H
 #define AL_CLUSTER_CLUSTER_H
 
 #include "../engine/directory.h"
-#include "../policy/refusal.h"
-#include "../settings.h"
-#include "../store/db.h"
+#include "lease.h"
+#include "notify.h"
 
-/* Each node holds its own calls. The database tells who is alive, which call a
- * talker is in, and carries mail from node to node. On a single node all of
- * these do nothing. */
-
-/* lease.c */
-int al_cluster_init(void);
-/* At start-up. *was_lost tells that our last lease has run out. */
-int al_cluster_join(bool *was_lost);
-/* Why this node must take no call now, or NULL. */
-const char *al_cluster_shortage(void);
-/* By the database's clock. A write that arrives later could undo what the other
- * nodes have done since. 0 on a single node. */
-int64_t al_cluster_write_deadline(void);
-/* For the timer process: ends all calls once the lease has run out. */
-void al_cluster_watch_lease(void);
-void al_cluster_run_lease(void);
-/* A session that began in an earlier term ends as soon as it is idle, so that
- * its client sets it up at another node. A term is never 0. */
-unsigned al_cluster_term(void);
-void al_cluster_shed_sessions(void);
-
-/* mail.c */
-int al_mail_init(void);
-/* SQL that has every node read that binding again. */
-void al_mail_write_binding(al_str_t impu, al_buf_t *sql);
-/* Both have the other nodes do the same. An empty `user` means everyone. */
-int al_mail_reload(void);
-int al_mail_refresh(al_str_t user);
-/* The time until which a SIP worker may wait for the database. It has passed if
- * the database is known to be slow, so that releases are not held up for long.
- */
-int64_t al_cluster_patience(void);
-/* Waits a moment, until all mail that has been sent so far is read. */
-void al_mail_catch_up(void);
-void al_mail_run(void);
-
-/* calls.c */
-/* For a setup worker, after a commit: claims the talker of a new call. */
-al_refusal_t al_cluster_claim(uint64_t call);
-/* Has another node end the call in which the user is the talker. */
-void al_cluster_preempt(al_str_t talker, al_cause_t cause);
-/* These concern the other nodes' calls, and fail if the database does. */
-/* NULL means every call. Returns how many it was. */
-int al_cluster_release(const al_triple_t *triple);
+/* These are the columns of the rows that al_cluster_list gives. */
 enum
 {
 	AL_LISTED_ID,
@@ -63,16 +21,35 @@ enum
 	AL_LISTED_SECONDS,
 	AL_LISTED_NODE
 };
+
+/* calls.c */
+
+/* Claims the talker of a new call, in a setup worker after its commit. */
+al_refusal_t al_cluster_claim(uint64_t call);
+/* Removes the claims of calls that are long over. */
+void al_claims_prune(void);
+/* Has another node end the call in which the user is the talker. */
+void al_cluster_preempt(al_str_t talker, al_cause_t cause);
+/* Has the other nodes release that call, or every call for NULL. Returns how
+ * many it was, or -1 if the database fails. */
+int al_cluster_release(const al_triple_t *triple);
+/* Lists the other nodes' calls. Fails if the database does. */
 int al_cluster_list(al_row_f *take_row, void *context);
-/* Rows of name, milliseconds since its last renewal, and heir. */
-int al_cluster_list_nodes(al_row_f *take_row, void *context);
 
-/* takeover.c */
-/* Whether a node that is lost has made this Call-ID. */
-bool al_cluster_is_orphan(al_str_t call_id);
-void al_cluster_run_takeover(void);
+/* isolation.c */
 
-/* reload.c */
+/* Begins a new term, so that each session ends as soon as it is idle. */
+void al_cluster_shed_sessions(void);
+/* Ends all calls once the lease has run out, in the timer process. */
+void al_cluster_watch_lease(void);
+
+/* reload.c, notifications.c, takeover.c */
+
+/* Reads profile_dir again, if this node has one. */
+int al_cluster_reload(void);
+/* Each of these is the endless loop of a process of its own. */
 void al_cluster_run_reload(void);
+void al_cluster_run_notifications(void);
+void al_cluster_run_takeover(void);
 
 #endif

@@ -1,20 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A node's lease: while it lasts, the node's calls are its own. */
 
 #include <inttypes.h>
 
 #include "core/cfg/cfg_struct.h"
 #include "core/dprint.h"
-#include "core/mem/shm.h"
 
-#include "../engine/call.h"
-#include "../engine/session.h"
 #include "../sip/call_id.h"
-#include "node.h"
+#include "../clock.h"
+#include "../store/table.h"
+#include "lease.h"
 
 #define RENEWALS_PER_TIMEOUT 12
 
-al_node_t *al_node;
 
 /* A node that runs has renewed its lease within this many intervals. */
 #define INTERVALS_ALIVE 3
@@ -37,28 +34,14 @@ int al_lease_length(void)
 	return al_settings.cluster_timeout * 2 / 3;
 }
 
-int al_renewal_interval(void)
+int al_lease_renewal_interval(void)
 {
 	return al_settings.cluster_timeout / RENEWALS_PER_TIMEOUT;
 }
 
-int al_silence_limit(void)
+int al_lease_silence_limit(void)
 {
-	return INTERVALS_ALIVE * al_renewal_interval();
-}
-
-int al_cluster_init(void)
-{
-	if(!al_settings.cluster)
-		return 0;
-	al_node = shm_mallocxz(sizeof(*al_node));
-	if(!al_node || !lock_init(&al_node->lock)) {
-		SHM_MEM_ERROR;
-		return -1;
-	}
-	al_node->term = 1;
-	run = al_random();
-	return al_mail_init();
+	return INTERVALS_ALIVE * al_lease_renewal_interval();
 }
 
 /* Returns 1 if the row is now ours, and 0 if another run has it. */
@@ -116,9 +99,9 @@ static int check_name_is_free(former_t *former)
 {
 	uint64_t renewed = former->renewed;
 
-	if(!former->run || former->age >= (uint64_t)al_silence_limit())
+	if(!former->run || former->age >= (uint64_t)al_lease_silence_limit())
 		return 0;
-	al_pause(al_silence_limit() - (int64_t)former->age);
+	al_pause(al_lease_silence_limit() - (int64_t)former->age);
 	if(read_former(former) < 0)
 		return -1;
 	if(former->renewed == renewed)
@@ -129,13 +112,14 @@ static int check_name_is_free(former_t *former)
 
 /* Nothing is written yet: a start that fails again and again must not keep the
  * other nodes from ending its calls. */
-int al_cluster_join(bool *was_lost)
+int al_lease_join(bool *was_lost)
 {
 	former_t former = {0};
 
 	*was_lost = false;
 	if(!al_node)
 		return 0;
+	run = al_random();
 	if(read_former(&former) < 0 || check_name_is_free(&former) < 0)
 		return -1;
 	former_run = former.run;
@@ -144,52 +128,14 @@ int al_cluster_join(bool *was_lost)
 	al_node->isolated = *was_lost;
 	al_node->renewed = (int64_t)former.renewed;
 	al_node->held_since = al_now();
-	al_node->mail_read = al_now();
+	al_node->notifications_read = al_now();
 	al_node->lease_until = al_now() + al_lease_length() - (int64_t)former.age;
 	return 0;
 }
 
-const char *al_cluster_shortage(void)
-{
-	if(!al_node)
-		return NULL;
-	if(al_node->isolated || al_now() > al_node->lease_until)
-		return "this node is cut off from its cluster";
-	return al_node->stale || !al_node->confirmed
-				   ? "this node is catching up with its cluster"
-				   : NULL;
-}
-
-int64_t al_cluster_write_deadline(void)
+int64_t al_lease_write_deadline(void)
 {
 	return al_node ? al_node->renewed + al_lease_length() : 0;
-}
-
-unsigned al_cluster_term(void)
-{
-	return al_node ? al_node->term : 1;
-}
-
-void al_cluster_shed_sessions(void)
-{
-	if(!al_node)
-		return;
-	al_node->term++;
-	al_actors_recheck_class(&al_session_class);
-}
-
-void al_cluster_watch_lease(void)
-{
-	if(!al_node || al_node->isolated
-			|| (al_now() <= al_node->lease_until && !al_node->reload_failed))
-		return;
-	LM_ERR("this node's calls are being ended: %s\n",
-			al_node->reload_failed ? "it could not reload its profiles"
-								   : "its lease has run out");
-	al_node->reload_failed = false;
-	al_cluster_shed_sessions();
-	al_actors_end_class(&al_call_class, AL_CAUSE_NODE_ISOLATED);
-	al_node->isolated = true;
 }
 
 static void rejoin(void)
@@ -215,7 +161,8 @@ static void rejoin(void)
 }
 
 /* A lease that has run out is not extended: the calls must be ended first. Nor
- * does it outlast the mail, without which no right could be withdrawn. */
+ * does it outlast the notifications, without which no right could be withdrawn.
+ */
 static void extend(void)
 {
 	int64_t sent = al_now();
@@ -227,11 +174,12 @@ static void extend(void)
 		return;
 	al_node->lease_until =
 			al_lease_length()
-			+ (al_node->stale ? sent : al_earlier(sent, al_node->mail_read));
+			+ (al_node->stale ? sent
+							  : al_earlier(sent, al_node->notifications_read));
 	al_node->confirmed = true;
 }
 
-void al_cluster_run_lease(void)
+void al_lease_run(void)
 {
 	for(;;) {
 		cfg_update();
@@ -239,13 +187,13 @@ void al_cluster_run_lease(void)
 			rejoin();
 		else
 			extend();
-		al_pause(al_renewal_interval());
+		al_pause(al_lease_renewal_interval());
 	}
 }
 
-int al_cluster_list_nodes(al_row_f *take_row, void *context)
+int al_lease_list(al_row_f *take_row, void *context)
 {
-	if(al_cluster_shortage())
+	if(al_node_shortage())
 		return -1;
 	return al_db_query(AL_STR("SELECT node, GREATEST(0, " AL_SQL_MS(
 							   "now() - renewed") "), heir FROM mcptt_al_nodes "

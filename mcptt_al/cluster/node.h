@@ -6,7 +6,7 @@
 
 #include "core/locking.h"
 
-#include "cluster.h"
+#include "../settings.h"
 
 #define AL_LOST_SECRETS_MAX 32
 
@@ -17,13 +17,13 @@ typedef struct al_node
 	volatile int64_t held_since;
 	volatile int64_t renewed; /* by the database's clock */
 	volatile bool isolated;	  /* the lease ran out, and our calls were ended */
-	volatile bool stale;	  /* mail may have been missed */
+	volatile bool stale;	  /* notifications may have been missed */
 	volatile bool confirmed;  /* this run has extended or renewed the lease */
 	volatile bool reload_due;
 	volatile bool reload_failed;
 	volatile unsigned term;
 
-	volatile int64_t mail_read; /* when */
+	volatile int64_t notifications_read; /* when */
 	volatile uint64_t rounds_begun;
 	volatile uint64_t rounds_done;
 
@@ -32,17 +32,21 @@ typedef struct al_node
 	uint64_t lost_secrets[AL_LOST_SECRETS_MAX][2];
 } al_node_t;
 
-/* NULL on a single node. */
+/* This is NULL on a single node. */
 extern al_node_t *al_node;
 
-/* In milliseconds. */
-int al_lease_length(void);
-int al_renewal_interval(void);
-/* A node that has been silent for longer is not running. */
-int al_silence_limit(void);
-/* Reads profile_dir again, if this node has one. */
-int al_node_reload(void);
-/* Removes the claims of calls that are long over. */
-void al_claims_prune(void);
+/* Makes the shared state, before the fork. */
+int al_node_init(void);
+/* Returns why the cluster lets this node take no call now, or NULL. */
+const char *al_node_shortage(void);
+/* Returns the current term, which is never 0. A session of an earlier term ends
+ * as soon as it is idle, so that its client sets it up at another node. */
+unsigned al_node_term(void);
+/* Tells whether a node that is lost has made this Call-ID. */
+bool al_node_is_orphan(al_str_t call_id);
+/* Turns draining on or off. A restart also ends it. */
+void al_node_set_draining(bool on);
+/* Tells whether the node drains, and so admits nothing new. */
+bool al_node_is_draining(void);
 
 #endif

@@ -6,9 +6,9 @@
 
 #include "../engine/call.h"
 #include "../store/profile_load.h"
-#include "node.h"
+#include "cluster.h"
 
-int al_node_reload(void)
+int al_cluster_reload(void)
 {
 	al_err_t err;
 
@@ -31,7 +31,7 @@ void al_cluster_run_reload(void)
 			continue;
 		al_node->reload_due = false;
 		/* With the old rights in force, this node's calls must not go on. */
-		if(al_node_reload() < 0)
+		if(al_cluster_reload() < 0)
 			al_node->reload_failed = true;
 	}
 }

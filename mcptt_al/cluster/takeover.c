@@ -6,9 +6,10 @@
 #include "core/cfg/cfg_struct.h"
 #include "core/dprint.h"
 
-#include "../engine/snapshot.h"
+#include "../engine/actor.h"
+#include "../engine/restore.h"
 #include "../sip/call_id.h"
-#include "node.h"
+#include "cluster.h"
 
 #define PRUNE_INTERVAL_MS 60000
 
@@ -18,19 +19,6 @@ typedef struct survey
 	uint64_t secrets[AL_LOST_SECRETS_MAX][2];
 	uint64_t inherited; /* differs whenever the nodes that we inherit from do */
 } survey_t;
-
-bool al_cluster_is_orphan(al_str_t call_id)
-{
-	bool found = false;
-
-	if(!al_node || al_node->lost_count == 0)
-		return false;
-	lock_get(&al_node->lock);
-	for(int i = 0; i < al_node->lost_count && !found; i++)
-		found = al_call_id_has_seal(call_id, al_node->lost_secrets[i]);
-	lock_release(&al_node->lock);
-	return found;
-}
 
 static void note_lost_node(void *context, const al_str_t *row)
 {
@@ -92,11 +80,11 @@ void al_cluster_run_takeover(void)
 
 		al_pause(AL_TICK_MS);
 		cfg_update();
-		if(al_cluster_shortage() || !al_deadline_passed(&survey_due, al_now()))
+		if(al_node_shortage() || !al_deadline_passed(&survey_due, al_now()))
 			continue;
-		survey_due = al_now() + al_renewal_interval();
+		survey_due = al_now() + al_lease_renewal_interval();
 		if(look_for_lost_nodes(&survey) == 0 && survey.inherited != settled
-				&& al_snapshots_inherit() == 0)
+				&& al_restore_taken_over() == 0)
 			settled = survey.inherited;
 		if(al_deadline_passed(&prune_due, al_now())) {
 			al_claims_prune();

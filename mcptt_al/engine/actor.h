@@ -60,8 +60,8 @@ typedef struct al_actor al_actor_t;
 
 typedef struct al_actor_class
 {
-	const char *name; /* starts the user part of its URI */
-	const char *kind; /* of its row in mcptt_al_state */
+	const char *uri_prefix; /* starts the user part of its URI */
+	const char *kind;		/* of its row in mcptt_al_state */
 	/* Returns false once the actor has nothing left to do. */
 	bool (*handle)(al_actor_t *actor, const al_event_t *event);
 	/* The earliest deadline, or 0. */

@@ -6,7 +6,7 @@
 #include "core/dprint.h"
 #include "core/mem/shm.h"
 
-#include "../keys/keys.h"
+#include "../keys/key_store.h"
 #include "../media/relay.h"
 #include "../settings.h"
 #include "../sip/call_id.h"
@@ -176,16 +176,6 @@ static al_call_keys_t find_keys(const al_call_t *call, const order_t *order)
 							   : al_xml_key_of_client(name);
 	keys.from_callee =
 			leg->peer ? al_xml_key_of_peer(name, name) : keys.to_callee;
-	return keys;
-}
-
-al_call_keys_t al_call_keys(const al_call_t *call)
-{
-	al_str_t bytes = al_texts_get(call->setup, AL_SETUP_KEYS);
-	al_call_keys_t keys = {0};
-
-	if(bytes.len == sizeof(keys))
-		memcpy(&keys, bytes.s, sizeof(keys));
 	return keys;
 }
 

@@ -9,7 +9,7 @@
 #include "../policy/roles.h"
 #include "../report.h"
 #include "../store/parties.h"
-#include "leg.h"
+#include "leg_snapshot.h"
 
 #define AL_RELEASE_CAPS \
 	"Feature-Caps: *;+g.3gpp.mcptt.ambient-listening-call-release\r\n"
@@ -90,8 +90,7 @@ typedef struct al_call
 	int64_t probe_due;
 	int64_t resume_due;
 	int64_t end_record_due; /* while the end of its record cannot be queued */
-	int64_t save_due;
-	int64_t saved;
+	al_save_timer_t save;
 	int64_t expires;
 	al_texts_t *setup;
 	const void *forced_socket;
@@ -134,6 +133,9 @@ bool al_call_faces_focus(const al_call_t *call, int side);
 bool al_call_is_controlling(const al_call_t *call);
 al_summary_t al_call_summary(const al_call_t *call);
 al_claim_t al_call_claim(const al_call_t *call);
+/* Steps the call's table and logs it. Returns the actions, not yet performed.
+ */
+unsigned al_call_transit(al_call_t *call, al_call_event_t event);
 void al_turn_raise(al_turn_t *turn, al_call_event_t event);
 /* The first cause counts. */
 void al_turn_end(al_turn_t *turn, al_cause_t cause);
@@ -195,6 +197,13 @@ void al_call_record_end(al_call_t *call, const al_verdict_t *verdict);
 int al_call_record_again(const al_call_t *call);
 /* With each event. */
 void al_call_record_changes(al_call_t *call);
+
+/* call_snapshot.c */
+
+/* Writes or reads the call's fields. Reading fails only without memory. */
+int al_call_fields(al_call_t *call, al_fields_t *fields);
+/* Adds the call's row to `sql` and queues it, as al_snapshot_put does. */
+int al_call_save(al_call_t *call, al_buf_t *sql, bool wait);
 
 /* supervise.c */
 uint64_t al_call_user_key(al_str_t impu, bool talks);

@@ -41,7 +41,7 @@ void al_accept_refer(const al_txn_t *txn, const al_leg_t *leg, uint64_t session,
 	AL_BUF(headers, 1024);
 
 	if(session)
-		al_leg_write_identity_as(leg, &al_session_class, session, &headers);
+		al_leg_write_identity_as(leg, AL_SESSION_PREFIX, session, &headers);
 	else
 		al_leg_write_identity(leg, &headers);
 	al_buf_put(&headers, "Refer-Sub: false\r\n");
@@ -58,7 +58,7 @@ void al_carrier_accept(al_call_t *call)
 	if(!al_call_is_carried(call, AL_CALLER) || leg->state != AL_LEG_OFFERED)
 		return;
 	al_accept_refer(&leg->invite, leg, call->carrier[AL_CALLER].session, true);
-	leg->state = AL_LEG_ANSWERED;
+	al_leg_transit(leg, AL_LEG_EV_TX_ANSWER);
 }
 
 /* The session has changed since the REFER was checked. */
@@ -107,7 +107,7 @@ bool al_carrier_take_caller(
 	if(session)
 		al_actor_give_back(&session->actor);
 	/* The REFER stands where an INVITE would, until it is answered. */
-	turn->call->leg[AL_CALLER].state = AL_LEG_OFFERED;
+	al_leg_transit(&turn->call->leg[AL_CALLER], AL_LEG_EV_RX_INVITE);
 	turn->call->leg[AL_CALLER].invite = turn->event->txn;
 	return taken;
 }
@@ -165,11 +165,6 @@ void al_carrier_take_callee(
 			lend(call, session, headers);
 		al_actor_give_back(&session->actor);
 	}
-}
-
-bool al_call_is_carried(const al_call_t *call, int side)
-{
-	return side == AL_CALLER && call->carrier[side].session;
 }
 
 /* If the session cannot be told, ending it is the safe way out. */
@@ -233,7 +228,7 @@ void al_carrier_detach_quietly(al_call_t *call, int side)
 		return;
 	notify(call, side, AL_EV_DETACH, &(al_notice_t){.quiet = true});
 	if(side == AL_CALLER)
-		call->leg[side].state = AL_LEG_CLOSED;
+		al_leg_transit(&call->leg[side], AL_LEG_EV_DETACHED);
 }
 
 void al_carrier_end_caller(al_turn_t *turn, const al_reply_t *refusal)
@@ -255,9 +250,9 @@ void al_carrier_end_caller(al_turn_t *turn, const al_reply_t *refusal)
 		set_warning(&notice, al_str(turn->verdict.text));
 	if(turn->verdict.refusal == AL_ALLOWED)
 		notice.reason = al_cause_reason(leg->farewell);
-	leg->state = notify(turn->call, AL_CALLER, AL_EV_DETACH, &notice)
-						 ? AL_LEG_BYE_SENT
-						 : AL_LEG_CLOSED;
+	al_leg_transit(leg, AL_LEG_EV_DETACH);
+	if(!notify(turn->call, AL_CALLER, AL_EV_DETACH, &notice))
+		al_leg_transit(leg, AL_LEG_EV_DETACHED);
 }
 
 void al_carrier_on_event(al_turn_t *turn)
@@ -270,10 +265,10 @@ void al_carrier_on_event(al_turn_t *turn)
 	if(turn->event->kind == AL_EV_DETACHED) {
 		if(leg->state == AL_LEG_OFFERED)
 			al_txn_reply_plain(&leg->invite, 481);
-		leg->state = AL_LEG_CLOSED;
+		al_leg_transit(leg, AL_LEG_EV_DETACHED);
 		al_turn_end(turn, AL_CAUSE_FAILURE);
 	} else if(leg->state == AL_LEG_ANSWERED && call->state == AL_CALL_ACTIVE) {
-		leg->state = AL_LEG_CONFIRMED;
+		al_leg_transit(leg, AL_LEG_EV_RX_ACK);
 		leg->floor.remote = turn->event->from;
 		al_floor_open(call);
 	}

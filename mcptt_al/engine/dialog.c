@@ -144,12 +144,11 @@ void al_leg_refresh_target(al_leg_t *leg, const al_message_t *message)
 	(void)al_texts_set(&leg->texts, texts, AL_LEG_TEXTS);
 }
 
-void al_write_actor_uri(const al_actor_class_t *class, uint64_t id,
-		const void *socket, al_buf_t *out)
+void al_write_actor_uri(
+		const char *prefix, uint64_t id, const void *socket, al_buf_t *out)
 {
 	al_buf_put(out, "sip:");
-	al_buf_put(out, class->name);
-	al_buf_char(out, '-');
+	al_buf_put(out, prefix);
 	al_buf_hex(out, id);
 	al_buf_char(out, '@');
 	al_socket_write(out, socket);
@@ -157,48 +156,35 @@ void al_write_actor_uri(const al_actor_class_t *class, uint64_t id,
 
 void al_leg_write_uri(const al_leg_t *leg, al_buf_t *out)
 {
-	al_write_actor_uri(leg->actor->class, leg->actor->id, leg->socket, out);
+	al_write_actor_uri(
+			leg->actor->class->uri_prefix, leg->actor->id, leg->socket, out);
 }
 
-uint64_t al_id_from_hex(al_str_t text)
+uint64_t al_actor_id_in(const char *prefix, al_str_t uri)
 {
-	uint64_t id = 0;
-
-	if(text.len != 2 * sizeof(id))
-		return 0;
-	for(int i = 0; i < text.len; i++) {
-		int digit = al_str_find(AL_STR("0123456789abcdef"), text.s[i]);
-
-		if(digit < 0)
-			return 0;
-		id = id << 4 | (uint64_t)digit;
-	}
-	return id;
-}
-
-uint64_t al_actor_id_in(const al_actor_class_t *class, al_str_t uri)
-{
+	al_str_t start = al_str(prefix);
 	al_uri_t parts;
 	al_err_t err;
 
-	if(al_uri_read(uri, &parts, &err) < 0
-			|| !al_str_eq(al_str_cut(&parts.user, '-'), al_str(class->name)))
+	if(al_uri_read(uri, &parts, &err) < 0 || parts.user.len < start.len
+			|| !al_str_eq(al_str_head(parts.user, start.len), start))
 		return 0;
-	return al_id_from_hex(parts.user);
+	return al_id_from_hex(al_str_skip(parts.user, start.len));
 }
 
 void al_leg_write_identity(const al_leg_t *leg, al_buf_t *out)
 {
-	al_leg_write_identity_as(leg, leg->actor->class, leg->actor->id, out);
+	al_leg_write_identity_as(
+			leg, leg->actor->class->uri_prefix, leg->actor->id, out);
 }
 
-void al_leg_write_identity_as(const al_leg_t *leg,
-		const al_actor_class_t *class, uint64_t id, al_buf_t *out)
+void al_leg_write_identity_as(
+		const al_leg_t *leg, const char *prefix, uint64_t id, al_buf_t *out)
 {
 	al_buf_put(out, "Contact: <");
-	al_write_actor_uri(class, id, leg->socket, out);
+	al_write_actor_uri(prefix, id, leg->socket, out);
 	al_buf_put(out, ">" MCPTT_TAGS);
-	al_buf_put(out, leg->focus && class == leg->actor->class ? ";isfocus" : "");
+	al_buf_put(out, leg->focus && id == leg->actor->id ? ";isfocus" : "");
 	al_buf_put(out, "\r\nP-Asserted-Identity: <");
 	al_buf_put(out, leg->psi);
 	al_buf_put(out,

@@ -110,8 +110,8 @@ bool al_directory_release(const al_triple_t *triple)
 
 bool al_directory_is_our_uri(al_str_t uri)
 {
-	return (al_actor_id_in(&al_call_class, uri)
-				   || al_actor_id_in(&al_session_class, uri))
+	return (al_actor_id_in(AL_CALL_PREFIX, uri)
+				   || al_actor_id_in(AL_SESSION_PREFIX, uri))
 		   && al_hop_is_here(uri);
 }
 

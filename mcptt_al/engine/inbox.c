@@ -2,7 +2,7 @@
 
 #include "core/parser/parse_cseq.h"
 
-#include "../cluster/cluster.h"
+#include "../cluster/node.h"
 #include "../sip/call_id.h"
 #include "inbox.h"
 #include "leg.h"
@@ -65,7 +65,7 @@ int al_inbox_response(sip_msg_t *raw)
 			|| al_message_view(raw, &message) < 0)
 		return 1;
 	/* The proxy in front hands on what a lost node can no longer take. */
-	if(message.status >= 200 && al_cluster_is_orphan(message.call_id)) {
+	if(message.status >= 200 && al_node_is_orphan(message.call_id)) {
 		al_dialog_dismiss(&message);
 		return 0;
 	}

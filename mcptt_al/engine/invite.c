@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The INVITE to the callee, or to the next role (11.1.6.4.1, 6.3.2.2.5.2). */
 
-#include "../keys/keys.h"
+#include "../keys/key_store.h"
 #include "../settings.h"
 #include "../sip/transport.h"
 #include "call.h"

@@ -32,6 +32,19 @@ void al_leg_free(al_leg_t *leg)
 	al_texts_free(&leg->texts);
 }
 
+unsigned al_leg_transit(al_leg_t *leg, al_leg_event_t event)
+{
+	al_leg_state_t before = leg->state;
+	unsigned actions = al_leg_step(&leg->state, event);
+
+	if(leg->state != before || actions)
+		LM_DBG("%s %016" PRIx64 ": %s leg: %s -> %s on %s\n",
+				leg->actor->class->kind, leg->actor->id,
+				leg->side ? "outgoing" : "incoming", al_leg_states[before],
+				al_leg_states[leg->state], al_leg_events[event]);
+	return actions;
+}
+
 bool al_leg_is_up(const al_leg_t *leg)
 {
 	return leg->state == AL_LEG_ANSWERED || leg->state == AL_LEG_CONFIRMED;
@@ -113,14 +126,14 @@ static void send_bye(al_leg_t *leg)
 	leg->bye_cseq =
 			al_leg_send(leg, "BYE", al_buf_str(&headers), al_buf_str(&body));
 	if(leg->bye_cseq == 0 && !plan_another_bye(leg, !leg->bye_failed))
-		al_leg_step(&leg->state, AL_LEG_EV_BYE_DONE);
+		al_leg_transit(leg, AL_LEG_EV_BYE_DONE);
 }
 
 static unsigned step(al_leg_t *leg, al_leg_event_t what,
 		const al_event_t *event, const al_reply_t *refusal)
 {
 	al_leg_state_t before = leg->state;
-	unsigned actions = al_leg_step(&leg->state, what);
+	unsigned actions = al_leg_transit(leg, what);
 
 	if(event && (actions & AL_LEG_DO_ACCEPT_BYE))
 		al_txn_reply_plain(&event->txn, 200);

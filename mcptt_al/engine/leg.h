@@ -10,6 +10,10 @@
 #include "../wire/body.h"
 #include "floor_channel.h"
 
+/* These start the user part of our URIs, before the id. */
+#define AL_CALL_PREFIX "al-"
+#define AL_SESSION_PREFIX "pes-"
+
 #define AL_HEADERS_SIZE 8192
 #define AL_SDP_SIZE (AL_SDP_MAX + 1024)
 #define AL_BODY_SIZE (AL_BODY_MAX + 4096)
@@ -110,6 +114,8 @@ struct al_leg
 /* leg.c */
 void al_leg_init(al_leg_t *leg, al_actor_t *actor, int side, al_move_f *move);
 void al_leg_free(al_leg_t *leg);
+/* Steps the leg's table and logs it. Returns the actions, not yet performed. */
+unsigned al_leg_transit(al_leg_t *leg, al_leg_event_t event);
 /* Each of these returns what the owner should know: AL_LEG_JOINED and so on. */
 unsigned al_leg_handle(al_leg_t *leg, const al_event_t *event);
 unsigned al_leg_apply(
@@ -142,16 +148,14 @@ int al_leg_accept(al_leg_t *leg, const al_event_t *invite);
 /* Takes the far end's side from the message that creates the dialog. */
 int al_leg_adopt(al_leg_t *leg, const al_message_t *message);
 void al_leg_refresh_target(al_leg_t *leg, const al_message_t *message);
-void al_write_actor_uri(const al_actor_class_t *class, uint64_t id,
-		const void *socket, al_buf_t *out);
+void al_write_actor_uri(
+		const char *prefix, uint64_t id, const void *socket, al_buf_t *out);
 void al_leg_write_uri(const al_leg_t *leg, al_buf_t *out);
-/* Sixteen hexadecimal digits; 0 for anything else. */
-uint64_t al_id_from_hex(al_str_t text);
 /* The id in a URI that al_leg_write_uri wrote for that class, or 0. */
-uint64_t al_actor_id_in(const al_actor_class_t *class, al_str_t uri);
+uint64_t al_actor_id_in(const char *prefix, al_str_t uri);
 /* Contact, P-Asserted-Identity, Allow and Supported. */
-void al_leg_write_identity_as(const al_leg_t *leg,
-		const al_actor_class_t *class, uint64_t id, al_buf_t *out);
+void al_leg_write_identity_as(
+		const al_leg_t *leg, const char *prefix, uint64_t id, al_buf_t *out);
 void al_leg_write_identity(const al_leg_t *leg, al_buf_t *out);
 /* The leg's next request, still without headers and body. */
 al_outgoing_t al_leg_request(al_leg_t *leg, const char *method);

@@ -205,8 +205,8 @@ static bool check_offer(al_leg_t *leg, const al_message_t *request,
 		return true;
 	if(follow(leg, request, body, &err) < 0)
 		return al_refuse(verdict, AL_REFUSE_MEDIA, err.text);
-	return al_leg_describe_answer(leg, &body->sdp) == 0
-		   || al_refuse(verdict, AL_REFUSE_INTERNAL, "out of memory");
+	return al_require(verdict, al_leg_describe_answer(leg, &body->sdp) == 0,
+			AL_REFUSE_INTERNAL, "out of memory");
 }
 
 void al_leg_on_offer(al_leg_t *leg, const al_event_t *event)

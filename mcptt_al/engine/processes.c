@@ -115,8 +115,9 @@ static const struct
 		{"mcptt_al writer", run_writer, one},
 		{"mcptt_al setup", run_setup, setup_workers},
 		{"mcptt_al xcap", al_xcap_run, one_for_xcap},
-		{"mcptt_al lease", al_cluster_run_lease, one_in_a_cluster},
-		{"mcptt_al mail", al_mail_run, one_in_a_cluster},
+		{"mcptt_al lease", al_lease_run, one_in_a_cluster},
+		{"mcptt_al notifications", al_cluster_run_notifications,
+				one_in_a_cluster},
 		{"mcptt_al takeover", al_cluster_run_takeover, one_in_a_cluster},
 		{"mcptt_al reload", al_cluster_run_reload, one_in_a_cluster},
 };

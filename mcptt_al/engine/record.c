@@ -5,7 +5,7 @@
 #include "../store/audit.h"
 #include "../store/writer.h"
 #include "../xcap/xcap.h"
-#include "snapshot.h"
+#include "call.h"
 
 #define RETRY_MS 1000
 #define RECORD_SIZE 8192
@@ -60,7 +60,7 @@ void al_call_record_end(al_call_t *call, const al_verdict_t *verdict)
 	al_summary_t summary = al_call_summary(call);
 	AL_BUF(sql, RECORD_SIZE);
 
-	call->save_due = 0;
+	call->save.due = 0;
 	if(!call->stored)
 		return;
 	summary.verdict = verdict;
@@ -68,71 +68,20 @@ void al_call_record_end(al_call_t *call, const al_verdict_t *verdict)
 	call->end_record_due = al_writer_add(&sql, 0) < 0 ? al_now() + RETRY_MS : 0;
 }
 
-static bool take_change(al_leg_t *leg)
-{
-	bool changed = leg->changed || leg->floor.changed;
-
-	leg->changed = false;
-	leg->floor.changed = false;
-	return changed;
-}
-
-/* One snapshot a second at most, and none to pile up while nothing is written.
- */
-static bool is_due(bool changed, int64_t *due, int64_t *last)
-{
-	int64_t now;
-
-	if(!changed && !*due)
-		return false;
-	now = al_now();
-	if(!*due)
-		*due = *last + RETRY_MS;
-	if(*due > now)
-		return false;
-	*last = now;
-	*due = al_writer_is_failing() ? now + RETRY_MS : 0;
-	return !*due;
-}
-
 void al_call_record_changes(al_call_t *call)
 {
-	bool changed;
-
 	if(al_deadline_passed(&call->end_record_due, al_now()))
 		al_call_record_end(call, NULL);
 	if(call->state > AL_CALL_ACTIVE || call->actor.inherited)
 		return;
-	changed = take_change(&call->leg[AL_CALLER]);
-	changed |= take_change(&call->leg[AL_CALLEE]);
-	if(call->state == AL_CALL_ACTIVE
-			&& is_due(changed, &call->save_due, &call->saved)) {
+	for(int side = 0; side < AL_SIDES; side++)
+		if(al_leg_take_change(&call->leg[side])
+				&& call->state == AL_CALL_ACTIVE)
+			al_save_timer_start(&call->save);
+	if(al_save_timer_take(&call->save)) {
 		AL_BUF(sql, AL_STATE_SIZE);
 
 		if(al_call_save(call, &sql, false) < 0)
-			call->save_due = al_now() + RETRY_MS;
+			al_save_timer_start(&call->save);
 	}
-}
-
-static void save_session(al_session_t *session)
-{
-	bool queued = al_session_save(session) == 0;
-
-	session->stored = session->stored || queued;
-	session->save_due = queued ? 0 : al_now() + RETRY_MS;
-}
-
-void al_session_record_changes(al_session_t *session)
-{
-	if(session->state == AL_PES_ENDED || session->actor.inherited)
-		session->save_due = 0;
-	else if(is_due(take_change(&session->leg), &session->save_due,
-					&session->saved))
-		save_session(session);
-}
-
-void al_session_record_now(al_session_t *session)
-{
-	if(take_change(&session->leg) || session->save_due || !session->stored)
-		save_session(session);
 }

@@ -17,10 +17,11 @@ bool al_check_extensions(const al_message_t *request,
 	al_request_unsupported(request, &tags);
 	if(tags.len > 0 || tags.full)
 		return al_refuse(verdict, AL_REFUSE_EXTENSION, NULL);
-	return al_session_timer_accept(request,
-				   (uint32_t)al_settings.session_expires,
-				   (uint32_t)al_settings.min_session_expires, session)
-		   || al_refuse(verdict, AL_REFUSE_INTERVAL, NULL);
+	return al_require(verdict,
+			al_session_timer_accept(request,
+					(uint32_t)al_settings.session_expires,
+					(uint32_t)al_settings.min_session_expires, session),
+			AL_REFUSE_INTERVAL, NULL);
 }
 
 void al_refusal_write(const al_message_t *request, const al_verdict_t *verdict,

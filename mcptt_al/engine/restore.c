@@ -1,12 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Brings stored sessions and calls back, to go on or to be ended. */
 
 #include <string.h>
 
 #include "core/dprint.h"
 
 #include "../settings.h"
-#include "snapshot.h"
+#include "call.h"
+#include "restore.h"
+#include "session.h"
 
 /* Nothing is sent from here. Each actor is left with a deadline that has
  * passed, or with a cause to end, and is held until all are there. */
@@ -49,7 +50,7 @@ static void revive_leg(al_leg_t *leg)
 	al_str_t tag = al_leg_text(
 			leg, leg->incoming ? AL_TEXT_REMOTE_TAG : AL_TEXT_LOCAL_TAG);
 
-	leg->state = AL_LEG_CONFIRMED;
+	al_leg_transit(leg, AL_LEG_EV_RESTORE);
 	al_alias_add(&leg->by_dialog, leg->actor, leg->side,
 			al_dialog_key(
 					al_leg_text(leg, AL_TEXT_CALL_ID), tag, leg->incoming));
@@ -68,12 +69,13 @@ static void revive_leg(al_leg_t *leg)
 static int restore_session(al_str_t id, al_fields_t *fields, al_str_t cause)
 {
 	al_session_t *session;
+	bool replaced = false;
 
 	(void)cause;
 	if(al_actor_count(al_id_from_hex(id)))
 		return 0;
 	session = al_session_new();
-	if(!session || al_session_fields(session, fields) < 0)
+	if(!session || al_session_fields(session, &replaced, fields) < 0)
 		return discard(session ? &session->actor : NULL, id, false, fields);
 	session->actor.id = al_id_from_hex(id);
 	if(fields->failed || !session->actor.id || !has_dialog(&session->leg)
@@ -91,10 +93,11 @@ static int restore_session(al_str_t id, al_fields_t *fields, al_str_t cause)
 		session->park_due = 1;
 	}
 	/* Unless a call takes it up below. */
-	if(session->state == AL_PES_REPLACED || !al_settings.relayed)
+	if(replaced || !al_settings.relayed)
 		session->actor.end_cause = AL_CAUSE_RESTART;
-	if(session->state == AL_PES_REPLACED) {
-		session->leg.state = AL_LEG_CLOSED;
+	if(replaced) {
+		al_session_transit(session, AL_PES_EV_RESTORE_REPLACED);
+		al_leg_transit(&session->leg, AL_LEG_EV_DETACHED);
 		memset(session->leg.due, 0, sizeof(session->leg.due));
 		al_alias_drop(&session->by_user);
 		al_session_uncount(session);
@@ -120,12 +123,11 @@ static void take_up_session(const al_alias_t *alias, void *context)
 			|| (session->call && session->call_started > wish->call->started))
 		return;
 	session->call_started = wish->call->started;
-	if(wish->side == AL_CALLER)
-		session->state = AL_PES_CALLING;
-	else if(session->state != AL_PES_REPLACED)
-		session->state = AL_PES_LENT;
 	session->actor.end_cause = AL_CAUSE_NONE;
 	session->call = wish->call->actor.id;
+	al_session_transit(session, wish->side == AL_CALLER
+										? AL_PES_EV_RESTORE_CALLER
+										: AL_PES_EV_RESTORE_CALLEE);
 	session->connected = wish->call->answered;
 	session->leg.talks = wish->call->leg[wish->side].talks;
 	session->leg.in_use = true;
@@ -133,7 +135,7 @@ static void take_up_session(const al_alias_t *alias, void *context)
 	wish->found = true;
 }
 
-/* False if that side cannot go on. */
+/* Returns false if that side cannot go on. */
 static bool revive_side(al_call_t *call, int side)
 {
 	take_up_t wish = {call, side, false};
@@ -141,14 +143,18 @@ static bool revive_side(al_call_t *call, int side)
 
 	if(call->carrier[side].session)
 		al_actor_visit(call->carrier[side].session, take_up_session, &wish);
-	if(al_call_is_carried(call, side))
-		leg->state = wish.found ? AL_LEG_ANSWERED : AL_LEG_CLOSED;
-	else if(!has_dialog(leg) || (side == AL_CALLER && !call->answered))
-		leg->state = AL_LEG_CLOSED;
-	else
+	if(al_call_is_carried(call, side) && wish.found) {
+		/* As after its REFER's 200, it awaits the answer to a Connect. */
+		al_leg_transit(leg, AL_LEG_EV_RX_INVITE);
+		al_leg_transit(leg, AL_LEG_EV_TX_ANSWER);
+	} else if(al_call_is_carried(call, side) || !has_dialog(leg)
+			  || (side == AL_CALLER && !call->answered)) {
+		al_leg_transit(leg, AL_LEG_EV_END);
+	} else {
 		/* Before its answer the callee has no tag, and gets a BYE without one.
 		 * If it has answered, its next repeat of the 200 gets a proper one. */
 		revive_leg(leg);
+	}
 	return wish.found || !call->carrier[side].session;
 }
 
@@ -218,9 +224,9 @@ static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 	adopt(&call->actor);
 	call->stored = true;
 	call->cause = al_cause_read(cause);
-	call->state = call->answered && call->cause < AL_CAUSE_CANCELLED
-						  ? AL_CALL_ACTIVE
-						  : AL_CALL_INVITING;
+	al_call_transit(call, call->answered && call->cause < AL_CAUSE_CANCELLED
+								  ? AL_CALL_EV_RESTORE_ANSWERED
+								  : AL_CALL_EV_RESTORE_UNANSWERED);
 	call->relay_open = call->relayed && al_settings.relayed;
 	goes_on = call->answered && !call->cause && !inheriting
 			  && call->relayed == al_settings.relayed;
@@ -256,12 +262,12 @@ static int load(al_row_owner_t owner, bool to_end)
 	return result;
 }
 
-int al_snapshots_restore(bool was_lost)
+int al_restore_own(bool was_lost)
 {
 	return load(AL_OF_THIS_NODE, was_lost);
 }
 
-int al_snapshots_inherit(void)
+int al_restore_taken_over(void)
 {
 	return load(AL_OF_LOST_NODES, true);
 }

@@ -5,11 +5,10 @@
 #include "core/dprint.h"
 #include "core/mem/shm.h"
 
-#include "../cluster/cluster.h"
-#include "../load.h"
+#include "../cluster/node.h"
 #include "../report.h"
 #include "../stats.h"
-#include "snapshot.h"
+#include "session.h"
 
 al_str_t al_session_name(const al_session_t *session, al_session_name_t which)
 {
@@ -18,8 +17,8 @@ al_str_t al_session_name(const al_session_t *session, al_session_name_t which)
 
 bool al_session_is_leaving(const al_session_t *session)
 {
-	return session->term != al_cluster_term()
-		   || (al_settings.cluster && al_load_is_draining());
+	return session->term != al_node_term()
+		   || (al_settings.cluster && al_node_is_draining());
 }
 
 bool al_session_is_free(const al_session_t *session)
@@ -27,6 +26,19 @@ bool al_session_is_free(const al_session_t *session)
 	return (session->state == AL_PES_IDLE
 				   || session->state == AL_PES_DISCONNECTING)
 		   && al_leg_is_up(&session->leg) && !al_session_is_leaving(session);
+}
+
+unsigned al_session_transit(al_session_t *session, al_session_event_t event)
+{
+	al_session_state_t before = session->state;
+	unsigned actions = al_session_step(&session->state, event);
+
+	if(session->state != before || actions)
+		LM_DBG(AL_LOG_SESSION "session: %s -> %s on %s; call %016" PRIx64 "\n",
+				session->actor.id, al_session_states[before],
+				al_session_states[session->state], al_session_events[event],
+				session->call);
+	return actions;
 }
 
 static void tell_connected(const al_session_t *session)
@@ -94,7 +106,7 @@ static void run(al_session_t *session, al_session_event_t what,
 		const al_notice_t *notice, al_cause_t cause)
 {
 	al_session_state_t before = session->state;
-	unsigned actions = al_session_step(&session->state, what);
+	unsigned actions = al_session_transit(session, what);
 
 	if(session->state != before)
 		al_session_stop_repeating(session);
@@ -217,7 +229,7 @@ static int64_t next_due(const al_actor_t *actor)
 	const al_session_t *session = AL_OWNER(actor, al_session_t, actor);
 
 	return al_earlier(al_earlier(session->binding_due, session->park_due),
-			al_earlier(al_earlier(session->repeat_due, session->save_due),
+			al_earlier(al_earlier(session->repeat_due, session->save.due),
 					al_leg_due(&session->leg)));
 }
 
@@ -237,4 +249,4 @@ static void destroy(al_actor_t *actor)
 }
 
 const al_actor_class_t al_session_class = {
-		"pes", "session", handle, next_due, destroy};
+		AL_SESSION_PREFIX, "session", handle, next_due, destroy};

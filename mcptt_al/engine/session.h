@@ -7,7 +7,7 @@
 #include "../call/session_table.h"
 #include "../policy/roles.h"
 #include "../wire/call_control.h"
-#include "leg.h"
+#include "leg_snapshot.h"
 
 /* A session has a relay session of its own, between the client and an inner
  * port. Each call chains a new relay session to that port, as it would to a
@@ -34,9 +34,8 @@ typedef struct al_session
 	bool park_waited;
 	bool counted;
 	bool stored;
-	unsigned term; /* see al_cluster_term */
-	int64_t save_due;
-	int64_t saved;
+	unsigned term; /* see al_node_term */
+	al_save_timer_t save;
 	int64_t binding_due;
 	int64_t park_due;
 
@@ -69,6 +68,8 @@ extern const al_actor_class_t al_session_class;
 
 /* session.c */
 al_str_t al_session_name(const al_session_t *session, al_session_name_t which);
+/* Steps the table and logs it. Returns the actions, not yet performed. */
+unsigned al_session_transit(al_session_t *session, al_session_event_t event);
 /* `notice` goes with the events that a call causes, `cause` with those that may
  * end a call. */
 void al_session_apply(al_session_t *session, al_session_event_t what,
@@ -93,7 +94,11 @@ void al_session_uncount(al_session_t *session);
 /* False if the binding under which it was set up is no more. */
 bool al_session_check_binding(al_session_t *session);
 
-/* record.c */
+/* session_snapshot.c */
+
+/* Writes or reads the session's fields. Reading fails only without memory. */
+int al_session_fields(
+		al_session_t *session, bool *replaced, al_fields_t *fields);
 void al_session_record_changes(al_session_t *session);
 /* Before a call takes it, so that its row is ahead of the call's. */
 void al_session_record_now(al_session_t *session);

@@ -8,7 +8,6 @@
 #include "../stats.h"
 #include "../wire/floor.h"
 #include "../xcap/xcap.h"
-#include "call.h"
 #include "session.h"
 
 static void describe_streams(const al_session_t *session, al_control_msg_t *msg)
@@ -39,7 +38,7 @@ static void send_message(al_session_t *session)
 	AL_BUF(identity, AL_TARGET_MAX);
 	AL_BUF(packet, AL_FLOOR_PACKET_MAX);
 
-	al_write_actor_uri(session->connected ? &al_call_class : &al_session_class,
+	al_write_actor_uri(session->connected ? AL_CALL_PREFIX : AL_SESSION_PREFIX,
 			session->connected ? session->call : session->actor.id,
 			session->leg.socket, &identity);
 	msg.session = al_buf_str(&identity);

@@ -82,7 +82,7 @@ al_carrier_t al_session_find(const al_request_t *refer)
 {
 	const al_message_t *message = refer->message;
 	const al_target_dialog_t *dialog = &refer->refer.dialog;
-	uint64_t by_uri = al_actor_id_in(&al_session_class, message->uri);
+	uint64_t by_uri = al_actor_id_in(AL_SESSION_PREFIX, message->uri);
 	al_carrier_t found = {0};
 	uint64_t id = 0;
 	bool sound = !by_uri || agree(&id, by_uri);

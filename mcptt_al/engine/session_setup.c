@@ -5,7 +5,7 @@
 #include "core/dprint.h"
 #include "core/mem/shm.h"
 
-#include "../cluster/cluster.h"
+#include "../cluster/node.h"
 #include "../report.h"
 #include "../settings.h"
 #include "../stats.h"
@@ -33,7 +33,7 @@ al_session_t *al_session_new(void)
 	al_stats_add(AL_STAT_SESSIONS_CURRENT, 1);
 	session->actor.class = &al_session_class;
 	session->state = AL_PES_IDLE;
-	session->term = al_cluster_term();
+	session->term = al_node_term();
 	al_leg_init(&session->leg, &session->actor, 0, al_session_move_audio);
 	if(al_settings.hosted_psi[role].len == 0)
 		role = al_settings.hosted_psi[AL_ROLE_TERMINATING].len > 0
@@ -82,8 +82,8 @@ static bool take_place(al_session_t *session, al_verdict_t *verdict)
 	if(al_actor_ids(user, NULL, 0) > al_settings.max_sessions_per_user)
 		return al_refuse(verdict, AL_REFUSE_NOT_ALLOWED,
 				"the limit of pre-established sessions per user");
-	return al_session_check_binding(session)
-		   || al_refuse(verdict, AL_REFUSE_NOT_ALLOWED, "an expired binding");
+	return al_require(verdict, al_session_check_binding(session),
+			AL_REFUSE_NOT_ALLOWED, "an expired binding");
 }
 
 static bool answer(al_session_t *session, const al_event_t *event,
@@ -97,10 +97,10 @@ static bool answer(al_session_t *session, const al_event_t *event,
 	if(al_session_park_audio(session) < 0 || !leg->local_audio.port)
 		return al_refuse(verdict, AL_REFUSE_INTERNAL, "the media relay failed");
 	al_session_timer_write_answer(event->message, &leg->session, &headers);
-	return (al_leg_describe_answer(leg, &offer->sdp) == 0
-				   && al_leg_send_answer(leg, &leg->invite, &headers) == 0)
-		   || al_refuse(
-				   verdict, AL_REFUSE_INTERNAL, "the answer cannot be sent");
+	return al_require(verdict,
+			al_leg_describe_answer(leg, &offer->sdp) == 0
+					&& al_leg_send_answer(leg, &leg->invite, &headers) == 0,
+			AL_REFUSE_INTERNAL, "the answer cannot be sent");
 }
 
 void al_session_take_request(al_session_t *session, const al_event_t *event)

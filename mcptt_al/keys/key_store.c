@@ -11,7 +11,7 @@
 
 #include "../store/table.h"
 #include "key_store.h"
-#include "keys.h"
+#include "../settings.h"
 
 #define LINE_SIZE 2048
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
@@ -109,11 +109,18 @@ static void discard(al_table_t *table)
 
 int al_key_store_init(void)
 {
+	const char *path = al_settings.xml_keys;
+	al_err_t err;
+
 	store = shm_mallocxz(sizeof(*store));
 	if(!store || !lock_init(&store->lock)
 			|| al_table_init(&store->by_rpc, 0) < 0
 			|| al_table_init(&store->by_file, 0) < 0) {
 		SHM_MEM_ERROR;
+		return -1;
+	}
+	if(path && al_key_store_load(path, &err) < 0) {
+		LM_ERR("parameter xml_keys: %s: %s\n", path, err.text);
 		return -1;
 	}
 	return 0;

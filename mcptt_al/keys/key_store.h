@@ -4,6 +4,7 @@
 #ifndef AL_KEYS_KEY_STORE_H
 #define AL_KEYS_KEY_STORE_H
 
+#include "../wire/protect.h"
 #include "../wire/protect_key.h"
 
 typedef void al_xpk_f(void *context, const al_xpk_owner_t *owner,
@@ -17,5 +18,9 @@ int al_key_store_set(const al_xpk_t *xpk, al_err_t *err);
 bool al_key_store_remove(const al_xpk_owner_t *owner);
 /* Visits the keys in force, under the lock and without their secrets. */
 void al_key_store_each(al_xpk_f *visit, void *context);
+/* Returns a client's key. Its member `set` is false if there is none. */
+al_xml_key_t al_xml_key_of_client(al_str_t impu);
+/* Returns the key shared with that peer, for what `sender_psi` sends. */
+al_xml_key_t al_xml_key_of_peer(al_str_t peer_psi, al_str_t sender_psi);
 
 #endif

@@ -7,9 +7,8 @@ bool al_protection_check(
 {
 	if(protection->failed)
 		return al_refuse(verdict, AL_REFUSE_UNDECRYPTABLE, NULL);
-	return !protection->exposed
-		   || al_refuse(verdict, AL_REFUSE_NOT_ALLOWED,
-				   "XML content that is not encrypted");
+	return al_require(verdict, !protection->exposed, AL_REFUSE_NOT_ALLOWED,
+			"XML content that is not encrypted");
 }
 
 bool al_entry_decide(const al_request_t *request, al_sender_t sender,

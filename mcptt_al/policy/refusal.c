@@ -77,6 +77,14 @@ bool al_refuse(al_verdict_t *verdict, al_refusal_t refusal, const char *detail)
 	return false;
 }
 
+bool al_require(al_verdict_t *verdict, bool holds, al_refusal_t refusal,
+		const char *detail)
+{
+	if(!holds)
+		al_refuse(verdict, refusal, detail);
+	return holds;
+}
+
 const char *al_status_phrase(int status)
 {
 	static const struct

@@ -52,6 +52,9 @@ typedef struct al_verdict
 /* `detail` ends the text of a refusal that has none, or only a beginning.
  * Returns false, so that a check can end with it. */
 bool al_refuse(al_verdict_t *verdict, al_refusal_t refusal, const char *detail);
+/* Refuses in the same way unless the condition holds, and returns `holds`. */
+bool al_require(al_verdict_t *verdict, bool holds, al_refusal_t refusal,
+		const char *detail);
 const char *al_status_phrase(int status);
 /* Writes the Warning header, if the verdict has one. */
 void al_verdict_warning(

@@ -16,7 +16,7 @@ al_direction_t al_caller_direction(al_type_t type)
 
 static bool require(al_case_t *c, bool holds, al_refusal_t refusal)
 {
-	return holds || al_refuse(&c->verdict, refusal, NULL);
+	return al_require(&c->verdict, holds, refusal, NULL);
 }
 
 /* Asked once: a shortage found by the terminating role alone would become 480.
@@ -26,7 +26,7 @@ static bool has_capacity(al_case_t *c)
 	const char *shortage = c->has_capacity ? NULL : c->facts->shortage();
 
 	c->has_capacity = !shortage;
-	return !shortage || al_refuse(&c->verdict, AL_REFUSE_CAPACITY, shortage);
+	return al_require(&c->verdict, !shortage, AL_REFUSE_CAPACITY, shortage);
 }
 
 static bool caller_is_bound(al_case_t *c)
@@ -72,9 +72,9 @@ static bool controlling_is_known(al_case_t *c)
 
 static bool terminating_is_known(al_case_t *c)
 {
-	return find_role(c, AL_ROLE_TERMINATING, &c->callee)
-		   || al_refuse(&c->verdict, AL_REFUSE_UNREACHABLE,
-				   "no terminating function for the callee");
+	return al_require(&c->verdict,
+			find_role(c, AL_ROLE_TERMINATING, &c->callee),
+			AL_REFUSE_UNREACHABLE, "no terminating function for the callee");
 }
 
 static bool has_called_party(al_case_t *c)
@@ -119,10 +119,10 @@ static bool refer_fits_session(al_case_t *c)
 		return al_refuse(&c->verdict, AL_REFUSE_MEDIA,
 				"the SDP lacks the AMR-WB of the pre-established session");
 	direction = al_body_audio(body)->direction;
-	return direction == AL_INACTIVE
-		   || (direction & al_caller_direction(c->type))
-		   || al_refuse(&c->verdict, AL_REFUSE_MEDIA,
-				   "the direction of the audio contradicts the type");
+	return al_require(&c->verdict,
+			direction == AL_INACTIVE
+					|| (direction & al_caller_direction(c->type)),
+			AL_REFUSE_MEDIA, "the direction of the audio contradicts the type");
 }
 
 static bool offers_speech(al_case_t *c)
@@ -131,19 +131,19 @@ static bool offers_speech(al_case_t *c)
 
 	if(c->purpose == AL_CALL_BY_REFER)
 		return refer_fits_session(c);
-	return al_body_check_speech(&c->request->body,
-				   c->purpose == AL_NEW_SESSION ? AL_INACTIVE
-												: al_caller_direction(c->type),
-				   &err)
-				   == 0
-		   || al_refuse(&c->verdict, AL_REFUSE_MEDIA, err.text);
+	return al_require(&c->verdict,
+			al_body_check_speech(&c->request->body,
+					c->purpose == AL_NEW_SESSION ? AL_INACTIVE
+												 : al_caller_direction(c->type),
+					&err)
+					== 0,
+			AL_REFUSE_MEDIA, err.text);
 }
 
 static bool caller_is_named(al_case_t *c)
 {
-	return c->caller.len > 0
-		   || al_refuse(&c->verdict, AL_REFUSE_NOT_ALLOWED,
-				   "a missing mcptt-calling-user-id");
+	return al_require(&c->verdict, c->caller.len > 0, AL_REFUSE_NOT_ALLOWED,
+			"a missing mcptt-calling-user-id");
 }
 
 static bool local_policy_allows(al_case_t *c)
@@ -153,9 +153,9 @@ static bool local_policy_allows(al_case_t *c)
 
 	if(!has_called_party(c) || !calls_another(c))
 		return false;
-	return c->facts->may_hear_another(al_id_str(listener))
-		   || al_refuse(&c->verdict, AL_REFUSE_NOT_ALLOWED,
-				   "the limit of calls per listener");
+	return al_require(&c->verdict,
+			c->facts->may_hear_another(al_id_str(listener)),
+			AL_REFUSE_NOT_ALLOWED, "the limit of calls per listener");
 }
 
 static bool callee_is_free(al_case_t *c)
@@ -233,9 +233,8 @@ static bool may_have_session(al_case_t *c)
 	if(!caller_is_bound(c))
 		return al_refuse(&c->verdict, AL_REFUSE_NOT_ALLOWED,
 				"a user who is unknown to the participating function");
-	return c->facts->has_relay()
-		   || al_refuse(&c->verdict, AL_REFUSE_NOT_ALLOWED,
-				   "pre-established session not supported");
+	return al_require(&c->verdict, c->facts->has_relay(), AL_REFUSE_NOT_ALLOWED,
+			"pre-established session not supported");
 }
 
 static const check_t new_session[] = {

@@ -11,12 +11,6 @@
 #define PAGE_DEFAULT 100
 #define CATCH_UP_MS 1000
 
-typedef struct listing
-{
-	rpc_t *rpc;
-	void *ctx;
-	bool failed;
-} listing_t;
 
 /* RFC 3339 in UTC; nothing for 0. */
 static void write_time(uint64_t milliseconds, al_buf_t *out)
@@ -49,7 +43,7 @@ static int add_value(
 
 static void add_record(void *context, const al_str_t *row)
 {
-	listing_t *listing = context;
+	al_rpc_listing_t *listing = context;
 	void *item = NULL;
 
 	listing->failed =
@@ -86,7 +80,7 @@ static bool scan_query(
 
 void al_rpc_audit(rpc_t *rpc, void *ctx)
 {
-	listing_t listing = {rpc, ctx, false};
+	al_rpc_listing_t listing = {rpc, ctx, false};
 	al_audit_query_t query = {0};
 	al_id_t user;
 

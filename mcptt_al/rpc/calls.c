@@ -7,15 +7,10 @@
 #include "../cluster/cluster.h"
 #include "../engine/call.h"
 #include "rpc.h"
+#include "../sip/message.h"
 
 #define OUT_OF_REACH "the database is away, so the other nodes are out of reach"
 
-typedef struct listing
-{
-	rpc_t *rpc;
-	void *ctx;
-	bool failed;
-} listing_t;
 
 /* False after a fault. */
 static bool scan_scope(rpc_t *rpc, void *ctx, bool *local)
@@ -41,7 +36,7 @@ static int number_in(al_str_t text)
 
 static void add_call(void *context, const al_str_t *row)
 {
-	listing_t *listing = context;
+	al_rpc_listing_t *listing = context;
 	str text[AL_LISTED_NODE + 1];
 	void *item;
 
@@ -62,7 +57,8 @@ static void add_call(void *context, const al_str_t *row)
 							   < 0);
 }
 
-static void add_own_call(listing_t *listing, const al_call_entry_t *entry)
+static void add_own_call(
+		al_rpc_listing_t *listing, const al_call_entry_t *entry)
 {
 	const al_summary_t *call = &entry->summary;
 	AL_BUF(id, 32);
@@ -79,7 +75,7 @@ static void add_own_call(listing_t *listing, const al_call_entry_t *entry)
 
 void al_rpc_list(rpc_t *rpc, void *ctx)
 {
-	listing_t listing = {rpc, ctx, false};
+	al_rpc_listing_t listing = {rpc, ctx, false};
 	al_call_entry_t entry;
 	al_ids_t ids;
 	bool local;
@@ -144,7 +140,7 @@ void al_rpc_release_all(rpc_t *rpc, void *ctx)
 
 static void add_node(void *context, const al_str_t *row)
 {
-	const listing_t *listing = context;
+	const al_rpc_listing_t *listing = context;
 	str name = al_kamailio_str(row[0]);
 	str heir = al_kamailio_str(row[2].len > 0 ? row[2] : AL_STR(""));
 	void *item;
@@ -159,6 +155,6 @@ void al_rpc_nodes(rpc_t *rpc, void *ctx)
 {
 	if(!al_settings.cluster)
 		rpc->fault(ctx, 400, "the parameter cluster is not set");
-	else if(al_cluster_list_nodes(add_node, &(listing_t){rpc, ctx, false}) < 0)
+	else if(al_lease_list(add_node, &(al_rpc_listing_t){rpc, ctx, false}) < 0)
 		rpc->fault(ctx, 500, OUT_OF_REACH);
 }

@@ -2,7 +2,7 @@
 
 #include "core/dprint.h"
 
-#include "../load.h"
+#include "../cluster/cluster.h"
 #include "../sip/message.h"
 #include "../stats.h"
 #include "rpc.h"
@@ -19,12 +19,14 @@ void al_rpc_drain(rpc_t *rpc, void *ctx)
 			rpc->fault(ctx, 400, "give on, off or nothing");
 			return;
 		}
-		al_load_drain(on);
+		al_node_set_draining(on);
+		if(on)
+			al_cluster_shed_sessions();
 		LM_NOTICE("draining is %s\n", on ? "on" : "off");
 	}
 	if(rpc->add(ctx, "{", &result) < 0)
 		return;
-	rpc->struct_add(result, "ddd", "draining", (int)al_load_is_draining(),
+	rpc->struct_add(result, "ddd", "draining", (int)al_node_is_draining(),
 			"calls", (int)al_stats_get(AL_STAT_CALLS_CURRENT), "sessions",
 			(int)al_stats_get(AL_STAT_SESSIONS_CURRENT));
 }

@@ -5,10 +5,11 @@
 
 #define HELP(text) ((const char *[]){text, NULL})
 
-rpc_export_t al_rpc_commands[] = {{"mcptt_al.list", al_rpc_list,
-										  HELP("List the calls. In a cluster, "
-											   "\"local\" keeps to this node."),
-										  RET_ARRAY},
+rpc_export_t al_rpc_commands[] = {
+		{"mcptt_al.list", al_rpc_list,
+				HELP("List the calls. In a cluster, "
+					 "\"local\" keeps to this node."),
+				RET_ARRAY},
 		{"mcptt_al.release", al_rpc_release,
 				HELP("Release a call: listening ID, listened-to ID, and "
 					 "remote-init or local-init."),
@@ -46,7 +47,30 @@ rpc_export_t al_rpc_commands[] = {{"mcptt_al.list", al_rpc_list,
 				HELP("Run the checks without calling: caller ID, target ID, "
 					 "and remote-init or local-init."),
 				0},
-		{NULL, NULL, NULL, 0}};
+		{"mcptt_al.set_key", al_rpc_set_key,
+				HELP("Set an XML key: client, IMPU, MCPTT ID, key ID, key; or "
+					 "peer, PSI, key ID, key."),
+				0},
+		{"mcptt_al.remove_key", al_rpc_remove_key,
+				HELP("Remove an XML key: client and IMPU, or peer and PSI."),
+				0},
+		{"mcptt_al.keys", al_rpc_keys,
+				HELP("List the XML keys, without their secrets."), RET_ARRAY},
+		{"mcptt_al.reload_keys", al_rpc_reload_keys,
+				HELP("Read the file of XML keys again."), 0},
+		{"mcptt_al.reload_token_keys", al_rpc_reload_token_keys,
+				HELP("Read the keys that verify access tokens again."), 0},
+		{"mcptt_al.xcap_refresh", al_rpc_xcap_refresh,
+				HELP("Fetch a profile again: MCPTT ID. With no ID, all "
+					 "profiles and the "
+					 "service configuration."),
+				0},
+		{"mcptt_al.service", al_rpc_service,
+				HELP("Show the maximum duration and the floor timers in "
+					 "force."),
+				0},
+		{NULL, NULL, NULL, 0},
+};
 
 bool al_rpc_scan_id(rpc_t *rpc, void *ctx, const char *what, al_id_t *id)
 {

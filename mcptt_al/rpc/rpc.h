@@ -8,6 +8,14 @@
 
 #include "../engine/directory.h"
 
+/* A reply that is being filled, item by item. */
+typedef struct al_rpc_listing
+{
+	rpc_t *rpc;
+	void *ctx;
+	bool failed;
+} al_rpc_listing_t;
+
 extern rpc_export_t al_rpc_commands[];
 
 #define AL_RPC_OTHERS_NOT_TOLD \
@@ -21,24 +29,13 @@ bool al_rpc_scan_number(
 bool al_rpc_scan_triple(
 		rpc_t *rpc, void *ctx, const char *const names[2], al_triple_t *triple);
 
-/* calls.c */
-void al_rpc_list(rpc_t *rpc, void *ctx);
-void al_rpc_release(rpc_t *rpc, void *ctx);
-void al_rpc_release_all(rpc_t *rpc, void *ctx);
-void al_rpc_nodes(rpc_t *rpc, void *ctx);
-/* sessions.c */
-void al_rpc_sessions(rpc_t *rpc, void *ctx);
-void al_rpc_end_sessions(rpc_t *rpc, void *ctx);
-/* users.c */
-void al_rpc_bind(rpc_t *rpc, void *ctx);
-void al_rpc_unbind(rpc_t *rpc, void *ctx);
-void al_rpc_bindings(rpc_t *rpc, void *ctx);
-void al_rpc_reload(rpc_t *rpc, void *ctx);
-/* audit.c */
-void al_rpc_audit(rpc_t *rpc, void *ctx);
-/* drain.c */
-void al_rpc_drain(rpc_t *rpc, void *ctx);
-/* explain.c */
-void al_rpc_explain(rpc_t *rpc, void *ctx);
+/* Each of these serves the command of its name, as the reference describes. */
+typedef void al_rpc_f(rpc_t *rpc, void *ctx);
+al_rpc_f al_rpc_list, al_rpc_release, al_rpc_release_all, al_rpc_nodes;
+al_rpc_f al_rpc_sessions, al_rpc_end_sessions;
+al_rpc_f al_rpc_bind, al_rpc_unbind, al_rpc_bindings, al_rpc_reload;
+al_rpc_f al_rpc_set_key, al_rpc_remove_key, al_rpc_keys, al_rpc_reload_keys;
+al_rpc_f al_rpc_reload_token_keys, al_rpc_xcap_refresh, al_rpc_service;
+al_rpc_f al_rpc_audit, al_rpc_drain, al_rpc_explain;
 
 #endif

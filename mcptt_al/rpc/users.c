@@ -123,7 +123,7 @@ void al_rpc_reload(rpc_t *rpc, void *ctx)
 	else
 		loaded = true;
 	al_calls_recheck_rights(AL_STR_NONE);
-	if(loaded && al_mail_reload() < 0)
+	if(loaded && al_notify_reload() < 0)
 		rpc->fault(ctx, 500, AL_RPC_OTHERS_NOT_TOLD);
 	else if(loaded)
 		begin_reload_reply(&reply);

@@ -131,7 +131,7 @@ static bool decide_case(al_case_t *c)
 	if(al_case_decide(c))
 		return true;
 	if(c->verdict.refusal != AL_REFUSE_CAPACITY)
-		al_mail_catch_up();
+		al_notify_catch_up();
 	*c = undecided;
 	return al_case_decide(c);
 }
@@ -143,7 +143,7 @@ static bool has_shed_session(al_case_t *c)
 	uint64_t session;
 
 	if(c->purpose != AL_CALL_BY_REFER || !al_settings.cluster
-			|| !al_load_is_draining())
+			|| !al_node_is_draining())
 		return false;
 	session = al_session_find(c->request).id;
 	if(session) {

@@ -17,5 +17,6 @@ int al_ki_release(sip_msg_t *msg, str *impu);
 int al_ki_release_call(
 		sip_msg_t *msg, str *listening, str *listened_to, str *type);
 int al_ki_preempt(sip_msg_t *msg, str *impu);
+int al_ki_bind(sip_msg_t *msg, str *impu);
 
 #endif

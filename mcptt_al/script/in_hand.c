@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "../engine/refuse.h"
-#include "../keys/keys.h"
+#include "../keys/key_store.h"
 #include "../settings.h"
 #include "in_hand.h"
 

@@ -36,9 +36,9 @@ static bool find_call(al_in_hand_t *hand, uint64_t *call)
 	if(session.id && !al_carrier_is_of(&session, &hand->identities, user))
 		return al_refuse(&c->verdict, AL_REFUSE_NOT_ALLOWED,
 				"another user's pre-established session");
-	*call = session.id && session.id == al_actor_id_in(&al_session_class, named)
+	*call = session.id && session.id == al_actor_id_in(AL_SESSION_PREFIX, named)
 					? session.call
-					: al_actor_id_in(&al_call_class, named);
+					: al_actor_id_in(AL_CALL_PREFIX, named);
 	if(!al_directory_read(*call, &entry))
 		return al_refuse(
 				&c->verdict, AL_REFUSE_NO_DIALOG, "Refer-To names no call");
@@ -49,7 +49,7 @@ static bool find_call(al_in_hand_t *hand, uint64_t *call)
 	/* A call that is not in a session is named by its own dialog, or by none.
 	 */
 	if(session.id ? session.call == *call
-				  : !al_actor_id_in(&al_session_class, request->message->uri)
+				  : !al_actor_id_in(AL_SESSION_PREFIX, request->message->uri)
 							&& !entry.carried_for[al_str_eq(
 									user, entry.summary.callee)])
 		return true;

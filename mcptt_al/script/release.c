@@ -103,7 +103,7 @@ int al_ki_preempt(sip_msg_t *msg, str *impu)
 			|| !sender.authenticated)
 		return -1;
 	/* Another node may just have bound one of the users. */
-	al_mail_catch_up();
+	al_notify_catch_up();
 	for(int i = 0; i < hand->identities.count; i++)
 		ended |=
 				end_call_at(&hand->identities.item[i], AL_CAUSE_CALL_BY_TALKER);

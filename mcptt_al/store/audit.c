@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
+#include <inttypes.h>
+
 #include "core/dprint.h"
 #include "core/locking.h"
 #include "core/mem/shm.h"

@@ -4,7 +4,7 @@
 #ifndef AL_STORE_AUDIT_H
 #define AL_STORE_AUDIT_H
 
-#include "../report.h"
+#include "../call/summary.h"
 #include "db.h"
 
 #define AL_AUDIT_PAGE_MAX 250

@@ -259,3 +259,19 @@ int al_fail(al_err_t *err, const char *format, ...)
 	err->line = 0;
 	return -1;
 }
+
+uint64_t al_id_from_hex(al_str_t text)
+{
+	uint64_t id = 0;
+
+	if(text.len != 2 * sizeof(id))
+		return 0;
+	for(int i = 0; i < text.len; i++) {
+		int digit = al_str_find(AL_STR("0123456789abcdef"), text.s[i]);
+
+		if(digit < 0)
+			return 0;
+		id = id << 4 | (uint64_t)digit;
+	}
+	return id;
+}

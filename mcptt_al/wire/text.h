@@ -106,6 +106,8 @@ al_str_t al_str_line(al_str_t *rest);
 al_str_t al_str_word(al_str_t *rest);
 /* Decimal digits only. A value past UINT64_MAX saturates. */
 bool al_str_number(al_str_t text, uint64_t *value);
+/* Reads the 16 digits that al_buf_hex writes. Returns 0 for anything else. */
+uint64_t al_id_from_hex(al_str_t text);
 /* Not cryptographic. Chain calls by passing one result as the next seed. */
 uint64_t al_str_hash(uint64_t seed, al_str_t text);
 

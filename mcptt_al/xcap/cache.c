@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-#include <errno.h>
 #include <string.h>
-#include <sys/eventfd.h>
 #include <sys/queue.h>
 
 #include "core/dprint.h"
@@ -15,6 +13,7 @@
 #include "../store/table.h"
 #include "cache.h"
 #include "xcap.h"
+#include "../wakeup.h"
 
 #define RETRY_MS 5000
 
@@ -54,7 +53,7 @@ static struct
 	struct queue ageing;
 } * cache;
 
-static int bell = -1;
+static int wakeup = -1;
 
 int al_cache_init(void)
 {
@@ -67,10 +66,8 @@ int al_cache_init(void)
 	for(int i = 0; i < QUEUES; i++)
 		TAILQ_INIT(&cache->queues[i]);
 	TAILQ_INIT(&cache->ageing);
-	bell = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
-	if(bell < 0)
-		LM_ERR("no eventfd: %s\n", strerror(errno));
-	return bell < 0 ? -1 : 0;
+	wakeup = al_wakeup_new();
+	return wakeup < 0 ? -1 : 0;
 }
 
 long al_cache_count(void)
@@ -85,14 +82,9 @@ long al_cache_count(void)
 	return count;
 }
 
-int al_cache_bell(void)
+int al_cache_wakeup(void)
 {
-	return bell;
-}
-
-void al_cache_ring(void)
-{
-	eventfd_write(bell, 1);
+	return wakeup;
 }
 
 int64_t al_cache_interval(bool failed)
@@ -166,7 +158,7 @@ bool al_cache_hurry(al_str_t id)
 	else
 		user = add(id);
 	lock_release(&cache->lock);
-	al_cache_ring();
+	al_wakeup_send(wakeup);
 	return user != NULL;
 }
 
@@ -180,7 +172,7 @@ long al_cache_hurry_all(void)
 			hurry(AL_OWNER(link, al_cached_t, link));
 	count = (long)cache->table.count;
 	lock_release(&cache->lock);
-	al_cache_ring();
+	al_wakeup_send(wakeup);
 	return count;
 }
 
@@ -202,7 +194,7 @@ bool al_cache_rights(al_str_t id, al_str_t target, al_rights_t *rights)
 		rights->pending = user->pending;
 	lock_release(&cache->lock);
 	if(is_new)
-		al_cache_ring();
+		al_wakeup_send(wakeup);
 	return user != NULL;
 }
 

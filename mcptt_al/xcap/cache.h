@@ -12,8 +12,7 @@ typedef struct al_cached al_cached_t;
 int al_cache_init(void);
 long al_cache_count(void);
 /* Readable when there may be work; the reader empties it. */
-int al_cache_bell(void);
-void al_cache_ring(void);
+int al_cache_wakeup(void);
 
 /* Each of these two adds a user who is new. False if there is no room. */
 bool al_cache_hurry(al_str_t id);

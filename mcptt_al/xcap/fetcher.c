@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
 #include <string.h>
-#include <sys/eventfd.h>
 
 #include "core/cfg/cfg_struct.h"
 #include "core/dprint.h"
@@ -12,11 +11,12 @@
 #include "../store/parties.h"
 #include "../wire/service_config.h"
 #include "cache.h"
-#include "control.h"
+#include "../stats.h"
 #include "fetcher.h"
 #include "http.h"
 #include "service.h"
 #include "xcap.h"
+#include "../wakeup.h"
 
 #define TICK_MS 100
 #define OUTAGE_LOG_INTERVAL_MS 10000
@@ -64,7 +64,7 @@ static void note_outage(const al_err_t *cause)
 {
 	static int64_t quiet_until;
 
-	al_xcap_count(AL_XCAP_FAILED);
+	al_stats_add(AL_STAT_XCAP_FAILED, 1);
 	if(al_now() < quiet_until)
 		return;
 	quiet_until = al_now() + OUTAGE_LOG_INTERVAL_MS;
@@ -104,7 +104,7 @@ static bool replace_profile(al_cached_t *user, const al_http_answer_t *answer)
 		profile = read_profile(id, answer->body, &cause);
 	if(!profile && al_cached_is_new_cause(user, cause.text))
 		LM_WARN("no profile for %.*s: %s\n", AL_FMT(id), cause.text);
-	al_xcap_count(profile ? AL_XCAP_FETCHED : AL_XCAP_REFUSED);
+	al_stats_add(profile ? AL_STAT_XCAP_FETCHED : AL_STAT_XCAP_REFUSED, 1);
 	return al_cache_store(user, profile, answer->etag);
 }
 
@@ -117,7 +117,7 @@ static void on_profile(void *context, const al_http_answer_t *answer)
 		note_outage(&answer->cause);
 	} else if(answer->outcome == AL_HTTP_UNCHANGED) {
 		al_cache_confirm(user);
-		al_xcap_count(AL_XCAP_UNCHANGED);
+		al_stats_add(AL_STAT_XCAP_UNCHANGED, 1);
 	} else {
 		changed = replace_profile(user, answer);
 	}
@@ -212,7 +212,7 @@ static void expire_profiles(void)
 	while(al_cache_next_expired(&id)) {
 		LM_WARN("no profile for %s: our copy is older than xcap_max_age\n",
 				id.s);
-		al_xcap_count(AL_XCAP_EXPIRED);
+		al_stats_add(AL_STAT_XCAP_EXPIRED, 1);
 		tell(al_id_str(&id));
 	}
 }
@@ -224,14 +224,13 @@ void al_fetcher_run(void (*changed)(al_str_t id))
 		return;
 	for(;;) {
 		al_cached_t *user;
-		eventfd_t rings;
 
-		eventfd_read(al_cache_bell(), &rings);
+		al_wakeup_wait(al_cache_wakeup(), 0);
 		cfg_update();
 		expire_profiles();
 		fetch_service_if_due();
 		while(al_http_has_room() && (user = al_cache_take()))
 			fetch_profile(user);
-		al_http_work(al_cache_bell(), TICK_MS);
+		al_http_work(al_cache_wakeup(), TICK_MS);
 	}
 }

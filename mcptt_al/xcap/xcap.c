@@ -7,7 +7,7 @@
 #include "core/dprint.h"
 
 #include "cache.h"
-#include "control.h"
+#include "../stats.h"
 #include "fetcher.h"
 #include "../settings.h"
 #include "http.h"
@@ -74,7 +74,10 @@ int al_xcap_init(void (*changed)(al_str_t id))
 
 	on_change = changed;
 	check_settings();
-	if(al_service_init() < 0 || al_xcap_control_init() < 0
+	if(al_service_init() < 0
+			|| al_stats_gauge("xcap_users", al_cache_count,
+					   "Users in the profile cache")
+					   < 0
 			|| (al_xcap_is_used() && al_cache_init() < 0))
 		return -1;
 	if(file && al_service_load(file, &err) < 0)
@@ -97,7 +100,7 @@ static void note_no_room(al_str_t id)
 	LM_WARN("no profile for %.*s: xcap_max_users is reached, or shared memory "
 			"is full\n",
 			AL_FMT(id));
-	al_xcap_count(AL_XCAP_NO_ROOM);
+	al_stats_add(AL_STAT_XCAP_NO_ROOM, 1);
 }
 
 void al_xcap_want(al_str_t id)
@@ -113,4 +116,24 @@ al_rights_t al_xcap_rights(al_str_t id, al_str_t target)
 	if(al_xcap_is_used() && id.len > 0 && !al_cache_rights(id, target, &rights))
 		note_no_room(id);
 	return rights;
+}
+
+long al_xcap_refresh(al_str_t id, al_err_t *err)
+{
+	const char *file = al_settings.service_config;
+	long count = 0;
+	al_err_t cause;
+
+	if(id.len > 0 && al_xcap_is_used() && !al_cache_hurry(id))
+		return al_fail(err, "the profile cache has no room");
+	if(id.len > 0)
+		return 1;
+	if(al_xcap_is_used()) {
+		al_service_hurry();
+		count = al_cache_hurry_all();
+	}
+	if(file && al_service_load(file, &cause) < 0)
+		return al_fail(
+				err, "the service configuration is unchanged: %s", cause.text);
+	return count;
 }

@@ -28,8 +28,9 @@ bool al_xcap_is_used(void);
 void al_xcap_run(void);
 /* None of these waits for the server. */
 void al_xcap_want(al_str_t id);
-/* As mcptt_al.xcap_refresh does. An empty `id` means everything. */
-void al_xcap_refresh(al_str_t id);
+/* Has a user's profile fetched again, or every document if `id` is empty.
+ * Returns how many profiles that is. */
+long al_xcap_refresh(al_str_t id, al_err_t *err);
 al_rights_t al_xcap_rights(al_str_t id, al_str_t target);
 al_service_t al_service(void);
 

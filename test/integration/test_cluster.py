@@ -33,7 +33,8 @@ OUTSIDE = "127.0.0.2"
 BY_ADMINISTRATOR = "administrator-action"
 FOR_TALKER = "call-request-for-listened-to-client"
 BY_TALKER = "call-request-initiated-by-listened-to-client"
-OWN_PROCESSES = {"mcptt_al lease", "mcptt_al mail", "mcptt_al takeover", "mcptt_al reload"}
+OWN_PROCESSES = {"mcptt_al lease", "mcptt_al notifications", "mcptt_al takeover",
+                 "mcptt_al reload"}
 RACES = 30
 
 

@@ -35,6 +35,8 @@ static const struct
 				STOP | AL_CALL_DO_END_FIRST | AL_CALL_DO_REPORT_END),
 		CELL(RELEASING, FIRST_DONE, CLOSING, AL_CALL_DO_END_BOTH),
 		CELL(CLOSING, ALL_DONE, ENDED, 0),
+		CELL(NEW, RESTORE_UNANSWERED, INVITING, 0),
+		CELL(NEW, RESTORE_ANSWERED, ACTIVE, 0),
 };
 
 static void every_cell(void **unused)
@@ -96,7 +98,8 @@ static void check_step(al_call_state_t state, al_call_event_t event,
 					: AL_CALL_DO_REPORT_FAILURE);
 }
 
-/* Stops where a step changes nothing, so it covers sequences of any length. */
+/* Stops where a step changes nothing, so it covers sequences of any length.
+ * A restored call joins one of these paths. */
 static void explore(al_call_state_t from, unsigned done, bool *reached)
 {
 	al_call_state_t end = from;
@@ -106,7 +109,7 @@ static void explore(al_call_state_t from, unsigned done, bool *reached)
 	al_call_step(&end, AL_CALL_EV_FIRST_DONE);
 	al_call_step(&end, AL_CALL_EV_ALL_DONE);
 	assert_int_equal(end, AL_CALL_ENDED);
-	for(al_call_event_t event = 0; event < AL_CALL_EVENTS; event++) {
+	for(al_call_event_t event = 0; event <= AL_CALL_EV_ALL_DONE; event++) {
 		al_call_state_t state = from;
 		unsigned actions = al_call_step(&state, event);
 

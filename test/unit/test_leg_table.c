@@ -48,6 +48,14 @@ static const struct
 		CELL(ANSWERED, END, BYE_DUE, 0),
 		CELL(CONFIRMED, END, BYE_SENT, AL_LEG_DO_BYE),
 		CELL(BYE_HELD, END, CLOSED, AL_LEG_DO_ANSWER_HELD),
+
+		CELL(UNUSED, RESTORE, CONFIRMED, 0),
+		CELL(ANSWERED, DETACH, BYE_SENT, 0),
+		CELL(CONFIRMED, DETACH, BYE_SENT, 0),
+		CELL(OFFERED, DETACHED, CLOSED, 0),
+		CELL(ANSWERED, DETACHED, CLOSED, 0),
+		CELL(CONFIRMED, DETACHED, CLOSED, 0),
+		CELL(BYE_SENT, DETACHED, CLOSED, 0),
 };
 
 static void every_cell(void **unused)
@@ -117,6 +125,8 @@ static const struct effect
 		[AL_LEG_EV_BYE_DONE] = {.needs = THEY_OWE_BYE_ANSWER,
 				.closes = THEY_OWE_BYE_ANSWER},
 		[AL_LEG_EV_END] = {.opens = ENDED},
+		[AL_LEG_EV_RESTORE] = {.bars = STARTED | ENDED,
+				.opens = STARTED | DIALOG},
 };
 
 static unsigned perform(unsigned wire, unsigned actions)
@@ -170,7 +180,8 @@ static void explore(al_leg_state_t from, unsigned wire)
 		return;
 	seen[from][wire] = true;
 	check_rest(from, wire);
-	for(al_leg_event_t event = 0; event < AL_LEG_EVENTS; event++) {
+	/* The later events are for a leg that has no dialog of its own. */
+	for(al_leg_event_t event = 0; event <= AL_LEG_EV_RESTORE; event++) {
 		const struct effect *effect = &effects[event];
 		al_leg_state_t state = from;
 		unsigned actions = al_leg_step(&state, event);

@@ -51,6 +51,10 @@ static const struct
 		{IN(REPLACED), ON(ATTACH), AL_PES_REPLACED, DO(OPEN_AUDIO)},
 		{IN(REPLACED), ON(DETACH_QUIETLY), AL_PES_ENDED, DO(CLOSE)},
 		{IN(REPLACED), ON(END), AL_PES_ENDED, DO(END_CALL) | DO(CLOSE)},
+		{IN(IDLE), ON(RESTORE_REPLACED), AL_PES_REPLACED, 0},
+		{IN(IDLE) | IN(LENT) | IN(REPLACED), ON(RESTORE_CALLER), AL_PES_CALLING,
+				0},
+		{IN(IDLE) | IN(CALLING), ON(RESTORE_CALLEE), AL_PES_LENT, 0},
 };
 
 static void check_cell(al_session_state_t from, al_session_event_t event)
@@ -167,7 +171,7 @@ static void no_order_of_events_breaks_an_invariant(void **state)
 	for(int i = 0; i < count; i++) {
 		reached |= 1U << queue[i].now;
 		check_situation(queue[i].now, queue[i].past);
-		for(al_session_event_t event = AL_PES_EV_REFER; event < AL_PES_EVENTS;
+		for(al_session_event_t event = AL_PES_EV_REFER; event <= AL_PES_EV_END;
 				event++) {
 			struct situation next = queue[i];
 

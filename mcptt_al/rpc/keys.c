@@ -1,25 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The parameters and RPC commands that provision keys. */
+/* RPC commands on the XML keys and on the keys that verify tokens. */
 
 #include <string.h>
 
-#include "core/dprint.h"
-#include "core/rpc_lookup.h"
-
+#include "../auth/verifier.h"
+#include "../keys/key_store.h"
 #include "../settings.h"
 #include "../sip/message.h"
-#include "key_store.h"
-#include "keys.h"
-
-#define HELP(text) ((const char *[]){text, NULL})
-
-typedef struct reply
-{
-	rpc_t *rpc;
-	void *ctx;
-	bool failed;
-} reply_t;
-
+#include "rpc.h"
 
 static int scan_words(rpc_t *rpc, void *ctx, al_str_t *words)
 {
@@ -31,7 +19,7 @@ static int scan_words(rpc_t *rpc, void *ctx, al_str_t *words)
 	return count;
 }
 
-static void rpc_set(rpc_t *rpc, void *ctx)
+void al_rpc_set_key(rpc_t *rpc, void *ctx)
 {
 	al_str_t words[AL_XPK_WORDS];
 	int count = scan_words(rpc, ctx, words);
@@ -45,7 +33,7 @@ static void rpc_set(rpc_t *rpc, void *ctx)
 	explicit_bzero(xpk.secret, sizeof(xpk.secret));
 }
 
-static void rpc_remove(rpc_t *rpc, void *ctx)
+void al_rpc_remove_key(rpc_t *rpc, void *ctx)
 {
 	al_str_t words[AL_XPK_WORDS];
 	int count = scan_words(rpc, ctx, words);
@@ -61,7 +49,7 @@ static void rpc_remove(rpc_t *rpc, void *ctx)
 static void add_key(void *context, const al_xpk_owner_t *owner,
 		al_str_t mcptt_id, uint32_t id, const char *source)
 {
-	reply_t *reply = context;
+	al_rpc_listing_t *reply = context;
 	str user = al_kamailio_str(mcptt_id);
 	void *item;
 	AL_BUF(key_id, 16);
@@ -78,16 +66,16 @@ static void add_key(void *context, const al_xpk_owner_t *owner,
 							   < 0);
 }
 
-static void rpc_list(rpc_t *rpc, void *ctx)
+void al_rpc_keys(rpc_t *rpc, void *ctx)
 {
-	reply_t reply = {.rpc = rpc, .ctx = ctx};
+	al_rpc_listing_t reply = {.rpc = rpc, .ctx = ctx};
 
 	al_key_store_each(add_key, &reply);
 	if(reply.failed)
 		rpc->fault(ctx, 500, "the list does not fit in the reply");
 }
 
-static void rpc_reload(rpc_t *rpc, void *ctx)
+void al_rpc_reload_keys(rpc_t *rpc, void *ctx)
 {
 	al_err_t err;
 	void *result;
@@ -104,30 +92,19 @@ static void rpc_reload(rpc_t *rpc, void *ctx)
 		rpc->struct_add(result, "d", "loaded", count);
 }
 
-static rpc_export_t commands[] = {
-		{"mcptt_al.set_key", rpc_set,
-				HELP("Set an XML key: client, IMPU, MCPTT ID, key ID, key; or "
-					 "peer, PSI, key ID, key."),
-				0},
-		{"mcptt_al.remove_key", rpc_remove,
-				HELP("Remove an XML key: client and IMPU, or peer and PSI."),
-				0},
-		{"mcptt_al.keys", rpc_list,
-				HELP("List the XML keys, without their secrets."), RET_ARRAY},
-		{"mcptt_al.reload_keys", rpc_reload,
-				HELP("Read the file of XML keys again."), 0},
-		{NULL, NULL, NULL, 0}};
-
-int al_xml_keys_init(void)
+void al_rpc_reload_token_keys(rpc_t *rpc, void *ctx)
 {
-	const char *path = al_settings.xml_keys;
 	al_err_t err;
+	void *result;
+	int count;
 
-	if(al_key_store_init() < 0)
-		return -1;
-	if(path && al_key_store_load(path, &err) < 0) {
-		LM_ERR("parameter xml_keys: %s: %s\n", path, err.text);
-		return -1;
+	if(al_str(al_settings.token_keys).len == 0) {
+		rpc->fault(ctx, 400, "token_keys is not set");
+		return;
 	}
-	return rpc_register_array(commands) == 0 ? 0 : -1;
+	count = al_verifier_load(&err);
+	if(count < 0)
+		rpc->fault(ctx, 500, "the token keys are unchanged: %s", err.text);
+	else if(rpc->add(ctx, "{", &result) == 0)
+		rpc->struct_add(result, "d", "loaded", count);
 }

@@ -4,7 +4,7 @@
 
 #include "../sip/transport.h"
 #include "../store/writer.h"
-#include "snapshot.h"
+#include "leg_snapshot.h"
 
 /* Requests sent since a snapshot have used CSeqs that it does not know of. The
  * gap grows with time, so that it also clears those of an earlier restart. */
@@ -16,7 +16,7 @@ static const char *const leg_text_names[AL_LEG_TEXTS] = {"call_id", "local_uri",
 		"local_tag", "remote_uri", "remote_tag", "target", "routes", "flow",
 		"sdp"};
 
-static int texts_fields(al_texts_t **texts, const char *const *names, int count,
+int al_texts_fields(al_texts_t **texts, const char *const *names, int count,
 		al_fields_t *fields)
 {
 	al_str_t values[AL_LEG_TEXTS];
@@ -65,7 +65,7 @@ static void dialog_fields(al_leg_t *leg, al_fields_t *fields)
 	}
 }
 
-static int leg_fields(al_leg_t *leg, const char *prefix, al_fields_t *fields)
+int al_leg_fields(al_leg_t *leg, const char *prefix, al_fields_t *fields)
 {
 	int result;
 
@@ -78,59 +78,12 @@ static int leg_fields(al_leg_t *leg, const char *prefix, al_fields_t *fields)
 	AL_FIELD(fields, "offer_changed", leg->offer_changed);
 	al_field_endpoint(fields, "audio", &leg->audio);
 	al_field_endpoint(fields, "local_audio", &leg->local_audio);
-	result = texts_fields(&leg->texts, leg_text_names, AL_LEG_TEXTS, fields);
+	result = al_texts_fields(&leg->texts, leg_text_names, AL_LEG_TEXTS, fields);
 	fields->prefix = AL_STR_NONE;
 	return result;
 }
 
-int al_call_fields(al_call_t *call, al_fields_t *fields)
-{
-	static const char *const user_names[AL_CALL_NAMES] = {
-			"caller", "callee", "caller_impu", "callee_impu", "origin"};
-	static const char *const prefixes[AL_SIDES] = {"caller.", "callee."};
-	/* The monotonic clock starts anew with the machine. */
-	int64_t offset = al_wall_clock() - al_now();
-	int64_t started = call->started + offset;
-	int64_t expires = call->expires + offset;
-	int result = texts_fields(&call->users, user_names, AL_CALL_NAMES, fields);
-
-	AL_FIELD(fields, "type", call->type);
-	AL_FIELD(fields, "entry", call->entry);
-	AL_FIELD(fields, "exit", call->exit);
-	AL_FIELD(fields, "answered", call->answered);
-	AL_FIELD(fields, "relayed", call->relayed);
-	AL_FIELD(fields, "talker_ssrc", call->talker_ssrc);
-	AL_FIELD(fields, "started", started);
-	AL_FIELD(fields, "expires", expires);
-	if(!fields->out) {
-		call->started = started - offset;
-		call->expires = expires > offset ? expires - offset : 1;
-	}
-	for(int side = 0; side < AL_SIDES; side++) {
-		result |= leg_fields(&call->leg[side], prefixes[side], fields);
-		fields->prefix = al_str(prefixes[side]);
-		AL_FIELD(fields, "session", call->carrier[side].session);
-		al_field_endpoint(fields, "inner", &call->carrier[side].inner);
-		al_field_endpoint(fields, "relay_port", &call->relay_port[side]);
-	}
-	fields->prefix = AL_STR_NONE;
-	return result;
-}
-
-int al_session_fields(al_session_t *session, al_fields_t *fields)
-{
-	static const char *const names[AL_SESSION_NAMES] = {"impu", "user", "tag"};
-	bool replaced = session->state == AL_PES_REPLACED;
-
-	AL_FIELD(fields, "replaced", replaced);
-	if(replaced)
-		session->state = AL_PES_REPLACED;
-	al_field_endpoint(fields, "inner", &session->inner);
-	return texts_fields(&session->names, names, AL_SESSION_NAMES, fields)
-		   | leg_fields(&session->leg, "client.", fields);
-}
-
-static int put(
+int al_snapshot_put(
 		const al_actor_t *actor, const al_buf_t *data, al_buf_t *sql, bool wait)
 {
 	AL_BUF(id, 32);
@@ -139,23 +92,6 @@ static int put(
 	al_state_write_put(
 			AL_OF_THIS_NODE, actor->class->kind, al_buf_str(&id), data, sql);
 	return al_writer_add(sql, wait ? actor->id : 0);
-}
-
-int al_call_save(al_call_t *call, al_buf_t *sql, bool wait)
-{
-	AL_BUF(data, AL_STATE_SIZE);
-
-	(void)al_call_fields(call, &(al_fields_t){.out = &data, .sparse = true});
-	return put(&call->actor, &data, sql, wait);
-}
-
-int al_session_save(al_session_t *session)
-{
-	AL_BUF(data, AL_STATE_SIZE);
-	AL_BUF(sql, AL_STATE_SIZE);
-
-	(void)al_session_fields(session, &(al_fields_t){.out = &data});
-	return put(&session->actor, &data, &sql, false);
 }
 
 /* A row that stays behind is restored at the next start, and then ends. */
@@ -170,4 +106,32 @@ void al_snapshot_drop(const al_actor_t *actor)
 	if(al_writer_add(&sql, 0) < 0)
 		LM_WARN("%s %s: its stored state cannot be removed\n",
 				actor->class->kind, id.s);
+}
+
+bool al_leg_take_change(al_leg_t *leg)
+{
+	bool changed = leg->changed || leg->floor.changed;
+
+	leg->changed = false;
+	leg->floor.changed = false;
+	return changed;
+}
+
+void al_save_timer_start(al_save_timer_t *timer)
+{
+	if(!timer->due)
+		timer->due = timer->last + AL_SAVE_INTERVAL_MS;
+}
+
+bool al_save_timer_take(al_save_timer_t *timer)
+{
+	int64_t now = al_now();
+
+	if(!al_deadline_passed(&timer->due, now))
+		return false;
+	timer->last = now;
+	/* Snapshots must not pile up while nothing is written. */
+	if(al_writer_is_failing())
+		al_save_timer_start(timer);
+	return !timer->due;
 }
