@@ -3,8 +3,12 @@
 
 MODULE := build/mcptt_al.so
 SOURCES := $(sort $(shell find mcptt_al -name '*.c'))
-# These make no Kamailio call, and are compiled without its headers.
-PURE_SOURCES := $(filter $(addprefix mcptt_al/,wire/% policy/% call/% clock.c),$(SOURCES))
+# The folders of mcptt_al/, lowest first. A file uses only its own and lower ones.
+# The pure ones make no Kamailio call, and are compiled without its headers.
+PURE_LAYERS := util wire document crypto request policy fsm
+LAYERS := $(PURE_LAYERS) base sip media db actor node users keys xcap admission \
+	leg session call service cluster script rpc
+PURE_SOURCES := $(filter $(foreach layer,$(PURE_LAYERS),mcptt_al/$(layer)/%),$(SOURCES))
 KAMAILIO_SOURCES := $(filter-out $(PURE_SOURCES),$(SOURCES))
 OBJECTS := $(SOURCES:%.c=build/obj/%.o)
 
@@ -95,6 +99,6 @@ test-in-tree: $(KAMAILIO_DEFINES)
 
 PROFILE_TOOL := build/mcptt-al-profile
 all: $(PROFILE_TOOL)
-$(PROFILE_TOOL): build/obj/etc/tools/profile/main.o $(filter build/obj/mcptt_al/wire/%,$(OBJECTS))
+$(PROFILE_TOOL): build/obj/etc/tools/profile/main.o $(PURE_SOURCES:%.c=build/obj/%.o)
 	@echo "LD    $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed $^ $(LIBRARY_LIBS) -o $@

@@ -5,7 +5,7 @@ CLIENT := build/mcptt-al-client
 KMS := build/mcptt-al-kms
 
 client_objects = $(patsubst %.c,build/obj/%.o,$(wildcard $(1)))
-CLIENT_SHARED := $(call client_objects,$(CLIENT_LIBRARY_SOURCES) mcptt_al/wire/*.c)
+CLIENT_SHARED := $(call client_objects,$(CLIENT_LIBRARY_SOURCES) $(PURE_SOURCES))
 
 build/obj/client.a: $(CLIENT_SHARED) build/sources
 	@rm -f $@

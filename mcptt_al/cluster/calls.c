@@ -3,8 +3,8 @@
 
 #include <inttypes.h>
 
-#include "../engine/call.h"
-#include "../store/writer.h"
+#include "../call/call.h"
+#include "../db/writer.h"
 #include "cluster.h"
 
 #define SQL_SIZE 8192

@@ -6,9 +6,9 @@
 #ifndef AL_CLUSTER_CLUSTER_H
 #define AL_CLUSTER_CLUSTER_H
 
-#include "../engine/directory.h"
-#include "lease.h"
-#include "notify.h"
+#include "../call/directory.h"
+#include "../node/lease.h"
+#include "../node/notify.h"
 
 /* These are the columns of the rows that al_cluster_list gives. */
 enum

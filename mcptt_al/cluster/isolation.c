@@ -3,8 +3,8 @@
 
 #include "core/dprint.h"
 
-#include "../engine/call.h"
-#include "../engine/session.h"
+#include "../call/call.h"
+#include "../session/session.h"
 #include "cluster.h"
 
 void al_cluster_shed_sessions(void)

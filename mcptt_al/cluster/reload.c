@@ -4,8 +4,8 @@
 #include "core/cfg/cfg_struct.h"
 #include "core/dprint.h"
 
-#include "../engine/call.h"
-#include "../store/profile_load.h"
+#include "../call/call.h"
+#include "../users/profile_load.h"
 #include "cluster.h"
 
 int al_cluster_reload(void)

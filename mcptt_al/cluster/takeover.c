@@ -6,8 +6,8 @@
 #include "core/cfg/cfg_struct.h"
 #include "core/dprint.h"
 
-#include "../engine/actor.h"
-#include "../engine/restore.h"
+#include "../actor/actor.h"
+#include "../service/restore.h"
 #include "../sip/call_id.h"
 #include "cluster.h"
 

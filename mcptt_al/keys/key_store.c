@@ -9,9 +9,9 @@
 #include "core/locking.h"
 #include "core/mem/shm.h"
 
-#include "../store/table.h"
+#include "../base/settings.h"
+#include "../base/table.h"
 #include "key_store.h"
-#include "../settings.h"
 
 #define LINE_SIZE 2048
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"

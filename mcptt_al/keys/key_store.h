@@ -4,8 +4,8 @@
 #ifndef AL_KEYS_KEY_STORE_H
 #define AL_KEYS_KEY_STORE_H
 
-#include "../wire/protect.h"
-#include "../wire/protect_key.h"
+#include "../crypto/protect.h"
+#include "../crypto/protect_key.h"
 
 typedef void al_xpk_f(void *context, const al_xpk_owner_t *owner,
 		al_str_t mcptt_id, uint32_t id, const char *source);

@@ -11,7 +11,7 @@
 #include "core/mem/shm.h"
 #include "core/pt.h"
 
-#include "../settings.h"
+#include "../base/settings.h"
 #include "../sip/message.h"
 #include "../sip/transport.h"
 #include "../wire/floor.h"

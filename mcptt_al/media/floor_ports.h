@@ -4,7 +4,7 @@
 #ifndef AL_MEDIA_FLOOR_PORTS_H
 #define AL_MEDIA_FLOOR_PORTS_H
 
-#include "../wire/endpoint.h"
+#include "../util/endpoint.h"
 
 /* A port is named by its index; AL_NO_PORT is none. Legs share ports, and are
  * told apart by the address at the far end. */

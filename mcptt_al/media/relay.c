@@ -10,9 +10,9 @@
 #include "core/msg_translator.h"
 #include "core/receive.h"
 
-#include "../clock.h"
-#include "../settings.h"
+#include "../base/settings.h"
 #include "../sip/message.h"
+#include "../util/clock.h"
 #include "relay.h"
 
 /* The relay is shown only an address and a payload type, never a peer's text.

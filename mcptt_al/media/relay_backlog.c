@@ -4,9 +4,9 @@
 #include "core/locking.h"
 #include "core/mem/shm.h"
 
-#include "../clock.h"
-#include "../settings.h"
-#include "../stats.h"
+#include "../base/settings.h"
+#include "../base/stats.h"
+#include "../util/clock.h"
 #include "relay.h"
 #include "relay_backlog.h"
 

@@ -4,7 +4,7 @@
 #ifndef AL_POLICY_REFUSAL_H
 #define AL_POLICY_REFUSAL_H
 
-#include "../wire/text.h"
+#include "../util/text.h"
 
 typedef enum al_refusal
 {

@@ -4,8 +4,8 @@
 #ifndef AL_POLICY_ROLES_H
 #define AL_POLICY_ROLES_H
 
-#include "../wire/profile.h"
-#include "../wire/request.h"
+#include "../document/profile.h"
+#include "../request/request.h"
 #include "refusal.h"
 
 typedef enum al_role

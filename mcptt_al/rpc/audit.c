@@ -3,9 +3,9 @@
 
 #include <time.h>
 
+#include "../db/audit.h"
+#include "../db/writer.h"
 #include "../sip/message.h"
-#include "../store/audit.h"
-#include "../store/writer.h"
 #include "rpc.h"
 
 #define PAGE_DEFAULT 100

@@ -4,10 +4,10 @@
 #include <limits.h>
 #include <stdlib.h>
 
+#include "../call/call.h"
 #include "../cluster/cluster.h"
-#include "../engine/call.h"
-#include "rpc.h"
 #include "../sip/message.h"
+#include "rpc.h"
 
 #define OUT_OF_REACH "the database is away, so the other nodes are out of reach"
 

@@ -2,9 +2,9 @@
 
 #include "core/dprint.h"
 
+#include "../base/stats.h"
 #include "../cluster/cluster.h"
 #include "../sip/message.h"
-#include "../stats.h"
 #include "rpc.h"
 
 void al_rpc_drain(rpc_t *rpc, void *ctx)

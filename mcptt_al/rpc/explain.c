@@ -3,8 +3,8 @@
 
 #include <string.h>
 
-#include "../facts.h"
-#include "../settings.h"
+#include "../admission/facts.h"
+#include "../base/settings.h"
 #include "rpc.h"
 
 #define SOUND_OFFER                                                    \

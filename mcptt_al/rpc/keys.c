@@ -3,9 +3,9 @@
 
 #include <string.h>
 
-#include "../auth/verifier.h"
+#include "../base/settings.h"
 #include "../keys/key_store.h"
-#include "../settings.h"
+#include "../keys/verifier.h"
 #include "../sip/message.h"
 #include "rpc.h"
 

@@ -6,7 +6,7 @@
 
 #include "core/rpc.h"
 
-#include "../engine/directory.h"
+#include "../call/directory.h"
 
 /* A reply that is being filled, item by item. */
 typedef struct al_rpc_listing

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "../engine/session.h"
+#include "../session/session.h"
 #include "rpc.h"
 
 static int add_session(rpc_t *rpc, void *ctx, uint64_t key)

@@ -3,15 +3,15 @@
 
 #include <limits.h>
 
+#include "../base/settings.h"
+#include "../call/call.h"
 #include "../cluster/cluster.h"
-#include "../engine/call.h"
-#include "../settings.h"
+#include "../db/writer.h"
+#include "../service/users.h"
 #include "../sip/message.h"
-#include "../store/bindings.h"
-#include "../store/writer.h"
-#include "../store/profile_load.h"
-#include "../store/profiles.h"
-#include "../users.h"
+#include "../users/bindings.h"
+#include "../users/profile_load.h"
+#include "../users/profiles.h"
 #include "rpc.h"
 
 #define REFUSALS_LISTED 250

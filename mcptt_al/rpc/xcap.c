@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* RPC commands on the configuration documents. */
 
-#include "../cluster/notify.h"
-#include "../settings.h"
+#include "../base/settings.h"
+#include "../node/notify.h"
 #include "../sip/message.h"
 #include "../xcap/xcap.h"
 #include "rpc.h"

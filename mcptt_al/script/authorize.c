@@ -6,17 +6,17 @@
 #include "core/dprint.h"
 #include "core/dset.h"
 
+#include "../admission/facts.h"
+#include "../admission/load.h"
+#include "../base/settings.h"
+#include "../call/call.h"
+#include "../call/directory.h"
 #include "../cluster/cluster.h"
-#include "../engine/call.h"
-#include "../engine/directory.h"
-#include "../engine/inbox.h"
-#include "../engine/refuse.h"
-#include "../engine/session.h"
-#include "../facts.h"
-#include "../load.h"
-#include "../settings.h"
+#include "../leg/refuse.h"
+#include "../service/inbox.h"
+#include "../session/session.h"
 #include "functions.h"
-#include "in_hand.h"
+#include "request_ctx.h"
 
 static bool is_in_dialog(const al_message_t *message)
 {

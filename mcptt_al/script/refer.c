@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A REFER that releases a call (11.1.6.3.1.3, 6.3.2.1.7). */
 
-#include "../engine/call.h"
-#include "../engine/directory.h"
-#include "../engine/session.h"
-#include "../store/bindings.h"
-#include "in_hand.h"
+#include "../call/call.h"
+#include "../call/directory.h"
+#include "../session/session.h"
+#include "../users/bindings.h"
+#include "request_ctx.h"
 
 static bool find_sender(al_in_hand_t *hand, const str *impu)
 {

@@ -3,14 +3,14 @@
 
 #include "core/dprint.h"
 
+#include "../call/call.h"
+#include "../call/directory.h"
 #include "../cluster/cluster.h"
-#include "../engine/call.h"
-#include "../engine/directory.h"
-#include "../engine/inbox.h"
-#include "../store/bindings.h"
-#include "../store/parties.h"
+#include "../service/inbox.h"
+#include "../users/bindings.h"
+#include "../users/parties.h"
 #include "functions.h"
-#include "in_hand.h"
+#include "request_ctx.h"
 
 int al_ki_release(sip_msg_t *msg, str *impu)
 {

@@ -3,9 +3,9 @@
 #include "core/dprint.h"
 #include "core/pvapi.h"
 
-#include "../engine/directory.h"
-#include "../engine/leg.h"
-#include "in_hand.h"
+#include "../call/directory.h"
+#include "../leg/leg.h"
+#include "request_ctx.h"
 #include "variable.h"
 
 typedef enum variable_key

@@ -4,7 +4,7 @@
 
 #include "core/crypto/md5utils.h"
 
-#include "../store/table.h"
+#include "../base/table.h"
 #include "call_id.h"
 #include "message.h"
 

@@ -4,7 +4,7 @@
 #ifndef AL_SIP_CALL_ID_H
 #define AL_SIP_CALL_ID_H
 
-#include "../wire/text.h"
+#include "../util/text.h"
 
 void al_call_id_init(void);
 /* Its two halves, for storing and restoring at start-up. */

@@ -4,7 +4,7 @@
 #ifndef AL_WIRE_APP_PACKET_H
 #define AL_WIRE_APP_PACKET_H
 
-#include "text.h"
+#include "../util/text.h"
 
 typedef struct al_app_packet
 {

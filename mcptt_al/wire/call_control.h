@@ -5,7 +5,7 @@
 #ifndef AL_WIRE_CALL_CONTROL_H
 #define AL_WIRE_CALL_CONTROL_H
 
-#include "text.h"
+#include "../util/text.h"
 
 typedef enum al_control_type
 {

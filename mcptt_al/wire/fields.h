@@ -4,7 +4,7 @@
 #ifndef AL_WIRE_FIELDS_H
 #define AL_WIRE_FIELDS_H
 
-#include "endpoint.h"
+#include "../util/endpoint.h"
 
 /* One function describes a record for both directions: each call below writes
  * its value, or reads it. A field that is absent keeps the value passed in, and

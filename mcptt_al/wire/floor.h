@@ -4,7 +4,7 @@
 #ifndef AL_WIRE_FLOOR_H
 #define AL_WIRE_FLOOR_H
 
-#include "text.h"
+#include "../util/text.h"
 
 #define AL_FLOOR_PACKET_MAX 1500
 

@@ -4,7 +4,7 @@
 #ifndef AL_WIRE_HEADER_H
 #define AL_WIRE_HEADER_H
 
-#include "bounds.h"
+#include "../util/bounds.h"
 #include "uri.h"
 
 typedef struct al_header

@@ -4,7 +4,7 @@
 #ifndef AL_WIRE_MESSAGE_H
 #define AL_WIRE_MESSAGE_H
 
-#include "endpoint.h"
+#include "../util/endpoint.h"
 #include "header.h"
 #include "multipart.h"
 

@@ -4,8 +4,8 @@
 #ifndef AL_WIRE_MULTIPART_H
 #define AL_WIRE_MULTIPART_H
 
-#include "bounds.h"
-#include "text.h"
+#include "../util/bounds.h"
+#include "../util/text.h"
 
 typedef enum al_part_kind
 {

@@ -4,8 +4,8 @@
 #ifndef AL_WIRE_SDP_H
 #define AL_WIRE_SDP_H
 
-#include "bounds.h"
-#include "endpoint.h"
+#include "../util/bounds.h"
+#include "../util/endpoint.h"
 
 /* Seen from the author of the description. */
 typedef enum al_direction

@@ -4,7 +4,7 @@
 #ifndef AL_WIRE_SPOOL_BLOCK_H
 #define AL_WIRE_SPOOL_BLOCK_H
 
-#include "text.h"
+#include "../util/text.h"
 
 /* A block fills whole units. It begins with four little-endian words: a
  * checksum, the file's id, the bytes written before it in all laps, and the

@@ -3,7 +3,7 @@
 
 #include "uri.h"
 
-#include "endpoint.h"
+#include "../util/endpoint.h"
 #include "uri_chars.h"
 
 /* What each part allows beside unreserved characters and escapes. */

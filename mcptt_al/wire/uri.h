@@ -4,8 +4,8 @@
 #ifndef AL_WIRE_URI_H
 #define AL_WIRE_URI_H
 
-#include "bounds.h"
-#include "text.h"
+#include "../util/bounds.h"
+#include "../util/text.h"
 
 /* An identity in canonical form: a valid URI of printable ASCII with no '<',
  * '>' or '"'. Two spellings of one identity give the same bytes. len 0 means

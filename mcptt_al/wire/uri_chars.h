@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-#include "text.h"
+#include "../util/text.h"
 
 static inline bool al_uri_char_in(char c, const char *set)
 {

@@ -3,7 +3,7 @@
 
 #include "uri.h"
 
-#include "endpoint.h"
+#include "../util/endpoint.h"
 #include "uri_chars.h"
 
 typedef enum letter_case

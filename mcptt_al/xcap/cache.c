@@ -8,12 +8,12 @@
 #include "core/mem/shm.h"
 #include "core/ut.h"
 
-#include "../settings.h"
-#include "../clock.h"
-#include "../store/table.h"
+#include "../base/settings.h"
+#include "../base/table.h"
+#include "../base/wakeup.h"
+#include "../util/clock.h"
 #include "cache.h"
 #include "xcap.h"
-#include "../wakeup.h"
 
 #define RETRY_MS 5000
 

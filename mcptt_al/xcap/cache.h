@@ -4,7 +4,7 @@
 #ifndef AL_XCAP_CACHE_H
 #define AL_XCAP_CACHE_H
 
-#include "../store/profiles.h"
+#include "../users/profiles.h"
 
 /* Only the XCAP process frees one, so that process may hold on to it. */
 typedef struct al_cached al_cached_t;

@@ -5,18 +5,18 @@
 #include "core/cfg/cfg_struct.h"
 #include "core/dprint.h"
 
-#include "../settings.h"
-#include "../clock.h"
-#include "../store/bindings.h"
-#include "../store/parties.h"
-#include "../wire/service_config.h"
+#include "../base/settings.h"
+#include "../base/stats.h"
+#include "../base/wakeup.h"
+#include "../document/service_config.h"
+#include "../users/bindings.h"
+#include "../users/parties.h"
+#include "../util/clock.h"
 #include "cache.h"
-#include "../stats.h"
 #include "fetcher.h"
 #include "http.h"
 #include "service.h"
 #include "xcap.h"
-#include "../wakeup.h"
 
 #define TICK_MS 100
 #define OUTAGE_LOG_INTERVAL_MS 10000

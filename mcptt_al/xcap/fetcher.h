@@ -4,7 +4,7 @@
 #ifndef AL_XCAP_FETCHER_H
 #define AL_XCAP_FETCHER_H
 
-#include "../wire/text.h"
+#include "../util/text.h"
 
 /* Of xcap_root, and of xcap_profile_name. */
 #define AL_XCAP_PATH_MAX 1000

@@ -9,7 +9,7 @@
 
 #include "core/dprint.h"
 
-#include "../settings.h"
+#include "../base/settings.h"
 #include "http.h"
 #include "xcap.h"
 

@@ -4,7 +4,7 @@
 #ifndef AL_XCAP_HTTP_H
 #define AL_XCAP_HTTP_H
 
-#include "../wire/text.h"
+#include "../util/text.h"
 
 #define AL_ETAG_MAX 255
 #define AL_AUTHORIZATION_MAX 8192

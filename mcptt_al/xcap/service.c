@@ -9,8 +9,8 @@
 #include "core/locking.h"
 #include "core/mem/shm.h"
 
-#include "../settings.h"
-#include "../wire/service_config.h"
+#include "../base/settings.h"
+#include "../document/service_config.h"
 #include "service.h"
 #include "xcap.h"
 

@@ -4,7 +4,7 @@
 #ifndef AL_XCAP_SERVICE_H
 #define AL_XCAP_SERVICE_H
 
-#include "../wire/text.h"
+#include "../util/text.h"
 
 int al_service_init(void);
 /* On failure the values stay as they were. */

@@ -6,10 +6,10 @@
 
 #include "core/dprint.h"
 
+#include "../base/settings.h"
+#include "../base/stats.h"
 #include "cache.h"
-#include "../stats.h"
 #include "fetcher.h"
-#include "../settings.h"
 #include "http.h"
 #include "service.h"
 #include "xcap.h"

@@ -4,9 +4,9 @@
 
 #include "fuzz.h"
 
-#include "wire/info.h"
-#include "wire/protect.h"
-#include "wire/protect_cipher.h"
+#include "crypto/protect.h"
+#include "crypto/protect_cipher.h"
+#include "document/info.h"
 
 #define SPACE (AL_BODY_MAX + 1)
 

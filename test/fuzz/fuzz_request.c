@@ -4,9 +4,9 @@
 
 #include "fuzz.h"
 
-#include "call/session_timer.h"
-#include "wire/request.h"
-#include "wire/service_auth.h"
+#include "fsm/session_timer.h"
+#include "request/request.h"
+#include "request/service_auth.h"
 
 #define SPACE (4 * AL_BODY_MAX)
 

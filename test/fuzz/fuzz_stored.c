@@ -4,11 +4,11 @@
 
 #include "fuzz.h"
 
+#include "crypto/protect.h"
+#include "crypto/protect_key.h"
+#include "crypto/token_keys.h"
 #include "wire/fields.h"
-#include "wire/protect.h"
-#include "wire/protect_key.h"
 #include "wire/spool_block.h"
-#include "wire/token_keys.h"
 
 #define SPACE (4 * AL_BODY_MAX)
 

@@ -7,7 +7,7 @@
 #include <gnutls/abstract.h>
 #include <gnutls/crypto.h>
 
-#include "wire/token.h"
+#include "crypto/token.h"
 
 #define NOW 1000000
 #define NUMBER_SIZE 32

@@ -3,10 +3,10 @@
 
 #include "fuzz.h"
 
-#include "wire/info.h"
-#include "wire/profile.h"
-#include "wire/resource_list.h"
-#include "wire/service_config.h"
+#include "document/info.h"
+#include "document/profile.h"
+#include "document/resource_list.h"
+#include "document/service_config.h"
 
 static void check_info(al_str_t xml)
 {

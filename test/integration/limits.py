@@ -8,4 +8,4 @@ from lab import ROOT
 
 LIMITS = {
     name: math.prod(map(int, re.findall(r"\d+", value))) for name, value in re.findall(
-        r"#define AL_(\w+)_MAX (.*)", (ROOT / "mcptt_al/wire/bounds.h").read_text())}
+        r"#define AL_(\w+)_MAX (.*)", (ROOT / "mcptt_al/util/bounds.h").read_text())}

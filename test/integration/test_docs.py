@@ -87,15 +87,15 @@ def test_the_testing_page_names_tests_that_exist():
 
 
 def test_the_database_page_has_the_schemas_version():
-    [version] = in_source("store/schema.c", r"#define SCHEMA_VERSION (\d+)")
+    [version] = in_source("db/schema.c", r"#define SCHEMA_VERSION (\d+)")
     assert f"version **{version}**" in (ROOT / "doc/database.md").read_text()
 
 
 def test_the_audit_page_has_every_field_and_cause():
     page = (ROOT / "doc/audit.md").read_text()
     first_cells = " ".join(re.findall(r"^\| (`[^|]+)\|", page, re.M))
-    [columns] = in_source("store/audit.c", r"al_audit_columns\[\w+\] = \{([^}]+)\}")
-    causes = in_source("call/cause.c", r'\] = \{"([\w-]+)"')
+    [columns] = in_source("db/audit.c", r"al_audit_columns\[\w+\] = \{([^}]+)\}")
+    causes = in_source("fsm/cause.c", r'\] = \{"([\w-]+)"')
     for name in re.findall(r'"(\w+)"', columns) + causes:
         assert f"`{name}`" in first_cells
 
@@ -166,7 +166,7 @@ def test_defaults_and_ranges_of_numbers(book):
     def described(name):
         return text_of(book.find(f".//section[@id='mcptt_al.p.{name}']"))
 
-    for path in ("settings.c", "xcap/xcap.c"):
+    for path in ("base/settings.c", "xcap/xcap.c"):
         for name, default in in_source(path, r"\t\.(\w+) = (\d+),"):
             assert f"Default: {default}. " in described(name)
         for name, least, most in in_source(path, r"CHECK_RANGE\((\w+), (\d+), (\d+)\)"):
@@ -197,7 +197,7 @@ def test_variable_keys(book):
 
 
 def test_event_routes(book):
-    assert titles(book, "e") == set(in_source("report.c", r'"(mcptt_al:\w+)"'))
+    assert titles(book, "e") == set(in_source("node/report.c", r'"(mcptt_al:\w+)"'))
 
 
 def test_rpc_commands(book, lab):

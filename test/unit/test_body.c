@@ -2,7 +2,7 @@
 
 #include "sample_message.h"
 
-#include "wire/body.h"
+#include "request/body.h"
 
 #define WHOLE                                                    \
 	MIXED "\r\n" PART(SDP_TYPE, SDP("recvonly")) PART(INFO_TYPE, \

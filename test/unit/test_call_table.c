@@ -2,7 +2,7 @@
 
 #include "unit.h"
 
-#include "call/call_table.h"
+#include "fsm/call_table.h"
 
 #define STOP (AL_CALL_DO_CLOSE_MEDIA | AL_CALL_DO_FREE_PARTIES)
 #define FAIL (STOP | AL_CALL_DO_END_BOTH | AL_CALL_DO_REPORT_FAILURE)

@@ -2,7 +2,7 @@
 
 #include "unit.h"
 
-#include "call/cause.h"
+#include "fsm/cause.h"
 
 /* The reasons are those of TS 24.379 11.1.6.4.3. */
 static const struct

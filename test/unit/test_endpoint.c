@@ -2,7 +2,7 @@
 
 #include "unit.h"
 
-#include "wire/endpoint.h"
+#include "util/endpoint.h"
 
 static al_endpoint_t endpoint_at(const char *address, uint16_t port)
 {

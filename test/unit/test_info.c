@@ -2,7 +2,7 @@
 
 #include "unit.h"
 
-#include "wire/info.h"
+#include "document/info.h"
 
 #define NS "urn:3gpp:ns:mcpttInfo:1.0"
 #define ROOT(xml) \

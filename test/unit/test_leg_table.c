@@ -2,7 +2,7 @@
 
 #include "unit.h"
 
-#include "call/leg_table.h"
+#include "fsm/leg_table.h"
 
 #define CELL(state, event, next, actions)                           \
 	{                                                               \

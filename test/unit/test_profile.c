@@ -2,7 +2,7 @@
 
 #include "unit.h"
 
-#include "wire/profile.h"
+#include "document/profile.h"
 
 #define NS "urn:3gpp:mcptt:user-profile:1.0"
 #define CP "urn:ietf:params:xml:ns:common-policy"

@@ -7,7 +7,7 @@
 
 #include "unit.h"
 
-#include "wire/profile_folder.h"
+#include "document/profile_folder.h"
 
 #define PROFILE(user, xml)                                         \
 	"<mcptt-user-profile xmlns='urn:3gpp:mcptt:user-profile:1.0' " \

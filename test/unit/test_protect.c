@@ -2,9 +2,9 @@
 
 #include "unit.h"
 
-#include "wire/info.h"
-#include "wire/protect_cipher.h"
-#include "wire/protect_key.h"
+#include "crypto/protect_cipher.h"
+#include "crypto/protect_key.h"
+#include "document/info.h"
 
 #define OFFICER "sip:officer1@mcptt.test"
 /* OFFICER under this file's key, encrypted by Python's cryptography. */

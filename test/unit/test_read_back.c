@@ -3,7 +3,7 @@
 
 #include "sample_message.h"
 
-#include "wire/request.h"
+#include "request/request.h"
 
 #define ROUNDS 500
 

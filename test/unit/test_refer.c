@@ -2,7 +2,7 @@
 
 #include "sample_message.h"
 
-#include "wire/request.h"
+#include "request/request.h"
 
 #define TO(value) "Refer-To: " value "\r\n"
 #define ID(value) "Content-ID: " value "\r\n"

@@ -2,7 +2,7 @@
 
 #include "sample_message.h"
 
-#include "wire/request.h"
+#include "request/request.h"
 
 #define BODY                                               \
 	"\r\n" PART(SDP_TYPE, SDP("recvonly")) PART(INFO_TYPE, \

@@ -2,7 +2,7 @@
 
 #include "unit.h"
 
-#include "wire/resource_list.h"
+#include "document/resource_list.h"
 
 #define NS "urn:ietf:params:xml:ns:resource-lists"
 #define ROOT(xml)                                                 \

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
+#include "request/service_auth.h"
 #include "unit.h"
-#include "wire/service_auth.h"
 
 #define INFO_TYPE "application/vnd.3gpp.mcptt-info+xml"
 #define INFO(elements)                                                     \

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
+#include "document/service_config.h"
 #include "unit.h"
-#include "wire/service_config.h"
 
 #define DAY INT64_C(86400000)
 #define DOCUMENT(inside)                                          \

@@ -2,7 +2,7 @@
 
 #include "unit.h"
 
-#include "call/session_table.h"
+#include "fsm/session_table.h"
 
 #define IN(state) (1U << AL_PES_##state)
 #define ON(event) (1U << AL_PES_EV_##event)

@@ -2,7 +2,7 @@
 
 #include "sample_message.h"
 
-#include "call/session_timer.h"
+#include "fsm/session_timer.h"
 
 #define PREFERRED 1800
 #define LEAST 90

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
+#include "crypto/token.h"
 #include "unit.h"
-#include "wire/token.h"
 
 #define X "uM1krY5_32DJNHGlcjsJ7-R2G0DX5qP5fHKq41ntyMc"
 #define Y "18hxHHezdLz9ELkVaZgNsFj636ybpecgE-tIw_HTOKY"

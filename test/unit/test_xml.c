@@ -10,9 +10,9 @@
 #include <libxml/parser.h>
 #include <libxml/xmlerror.h>
 
-#include "wire/info.h"
-#include "wire/profile.h"
-#include "wire/resource_list.h"
+#include "document/info.h"
+#include "document/profile.h"
+#include "document/resource_list.h"
 
 #define USER "sip:officer1@mcptt.test"
 #define MARK "\xef\xbb\xbf"

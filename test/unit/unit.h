@@ -13,7 +13,7 @@
 
 #include <cmocka.h>
 
-#include "wire/text.h"
+#include "util/text.h"
 
 /* An al_str_t equals a C string. */
 #define assert_str(actual, expected) \

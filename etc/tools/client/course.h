@@ -4,8 +4,8 @@
 #ifndef AL_CLIENT_COURSE_H
 #define AL_CLIENT_COURSE_H
 
+#include "document/info.h"
 #include "options.h"
-#include "wire/info.h"
 
 /* Of the registration, the session or a call. */
 typedef enum al_phase

@@ -5,7 +5,7 @@
 #define AL_CLIENT_DESCRIPTION_H
 
 #include "media.h"
-#include "wire/body.h"
+#include "request/body.h"
 
 typedef struct al_description
 {

@@ -6,7 +6,7 @@
 
 #include "keys/keys.h"
 #include "options.h"
-#include "wire/endpoint.h"
+#include "util/endpoint.h"
 
 #define NUMBER_MAX 1000000
 /* RFC 4028 4 */

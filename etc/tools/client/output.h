@@ -8,7 +8,7 @@
 
 #include <re.h>
 
-#include "wire/text.h"
+#include "util/text.h"
 
 #define AL_PRINTF(at) __attribute__((format(printf, at, (at) + 1)))
 

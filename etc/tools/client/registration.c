@@ -2,11 +2,11 @@
 
 #include <string.h>
 
+#include "crypto/protect_element.h"
 #include "exchange.h"
 #include "output.h"
 #include "registration.h"
 #include "user.h"
-#include "wire/protect_element.h"
 
 #define RETRY_MS 2000
 

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The two REFERs: steps 1 to 9 of 11.1.6.2.2.1, and 6.2.5.2. */
 
+#include "document/xml.h"
 #include "session.h"
 #include "wire/uri_chars.h"
-#include "wire/xml.h"
 
 /* An hvalue of RFC 3261 25.1. */
 static void write_escaped(al_buf_t *out, al_str_t text)

@@ -6,7 +6,7 @@
 
 #include <re.h>
 
-#include "wire/body.h"
+#include "request/body.h"
 
 #define AL_ICSI "urn:urn-7:3gpp-service.ims.icsi.mcptt"
 #define AL_MCPTT_TAG "+g.3gpp.mcptt"

@@ -5,11 +5,11 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "crypto/token.h"
+#include "document/profile_folder.h"
 #include "options.h"
 #include "output.h"
 #include "user.h"
-#include "wire/profile_folder.h"
-#include "wire/token.h"
 
 al_user_t al_user;
 static unsigned rights = AL_RIGHT_REMOTE_INIT | AL_RIGHT_LOCAL_INIT;

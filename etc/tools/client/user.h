@@ -4,9 +4,9 @@
 #ifndef AL_CLIENT_USER_H
 #define AL_CLIENT_USER_H
 
+#include "document/info.h"
 #include "keys/keys.h"
 #include "speech/speech.h"
-#include "wire/info.h"
 
 /* A member is NULL or empty if its option was not given. */
 typedef struct al_user

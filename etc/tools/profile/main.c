@@ -7,7 +7,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "wire/profile_folder.h"
+#include "document/profile_folder.h"
 
 #define USAGE                                                     \
 	"Usage: mcptt-al-profile FILE|FOLDER\n"                       \

@@ -6,7 +6,7 @@
 #ifndef AL_CLIENT_CRYPTO_H
 #define AL_CLIENT_CRYPTO_H
 
-#include "wire/text.h"
+#include "util/text.h"
 
 #define AL_SAKKE_SCALAR_BYTES 128
 #define AL_SAKKE_POINT_BYTES 257

@@ -7,7 +7,7 @@
 
 #include <time.h>
 
-#include "wire/text.h"
+#include "util/text.h"
 
 /* AEAD_AES_128_GCM, RFC 7714. */
 #define AL_KEYS_MASTER_KEY_BYTES 16

@@ -13,7 +13,7 @@
 #include <wolfssl/wolfcrypt/random.h>
 #include <wolfssl/wolfcrypt/sakke.h>
 
-#include "wire/text.h"
+#include "util/text.h"
 
 /* Turns wolfCrypt's result into ours. */
 static inline int al_wolf_result(int code, const char *failure, al_err_t *err)

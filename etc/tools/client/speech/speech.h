@@ -7,7 +7,7 @@
 #ifndef AL_SPEECH_H
 #define AL_SPEECH_H
 
-#include "wire/text.h"
+#include "util/text.h"
 
 #define AL_SPEECH_RATE 16000
 #define AL_SPEECH_FRAME_MS 20

@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include "../base/settings.h"
+#include "../users/bindings.h"
+#include "../users/parties.h"
+#include "../users/profiles.h"
+#include "../xcap/xcap.h"
+#include "facts.h"
+#include "load.h"
+
+static al_rights_t rights_of(al_str_t id, al_str_t target)
+{
+	return al_xcap_is_used() ? al_xcap_rights(id, target)
+							 : al_profiles_rights(id, target);
+}
+
+static bool is_talker(al_str_t id)
+{
+	return al_parties_call_of(id) != 0;
+}
+
+static bool may_hear_another(al_str_t id)
+{
+	return al_parties_heard_by(id) < al_settings.max_calls_per_listener;
+}
+
+static bool has_relay(void)
+{
+	return al_settings.relayed;
+}
+
+const al_facts_t al_facts = {
+		.shortage = al_load_shortage,
+		.id_of = al_bindings_id_of,
+		.impu_of = al_bindings_impu_of,
+		.rights_of = rights_of,
+		.is_talker = is_talker,
+		.may_hear_another = may_hear_another,
+		.has_relay = has_relay,
+		.place_of = al_settings_place_of,
+};

@@ -1,0 +1,260 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the caller is told in answer to its INVITE. */
+
+#include "../base/settings.h"
+#include "../leg/refuse.h"
+#include "call.h"
+
+/* From the callee's key to the caller's. What cannot be read is left out. */
+static bool reseal(const al_call_t *call, al_part_t *part, al_buf_t *space)
+{
+	al_call_keys_t keys = al_call_keys(call);
+	al_protection_t protection = {.key = keys.from_callee};
+	al_err_t err;
+
+	return al_part_open(part, &protection, space, &err) == 0
+		   && !protection.failed
+		   && al_part_seal(part, &keys.to_caller, space) == 0;
+}
+
+/* 11.1.6.4.2: the Warning and every body but SDP go on to the caller. */
+static al_reply_t pass_on(const al_call_t *call, const al_message_t *response,
+		int status, al_buf_t *headers, al_buf_t *body)
+{
+	al_buf_t sound = *headers;
+	al_parts_t parts;
+	al_err_t err;
+	int kept = 0;
+	AL_BUF(space, 2 * AL_BODY_SIZE);
+
+	al_message_copy(response, "Warning", headers);
+	al_message_copy(response, "Retry-After", headers);
+	al_message_copy(response, "P-Answer-State", headers);
+	if(al_message_parts(response, &parts, &err) < 0)
+		parts.count = 0;
+	for(int i = 0; i < parts.count; i++)
+		if(parts.item[i].kind != AL_PART_SDP
+				&& reseal(call, &parts.item[i], &space))
+			parts.item[kept++] = parts.item[i];
+	parts.count = kept;
+	al_parts_write(&parts, headers, body);
+	if(headers->full || body->full)
+		return (al_reply_t){status, al_buf_str(&sound), AL_STR_NONE};
+	return (al_reply_t){status, al_buf_str(headers), al_buf_str(body)};
+}
+
+static bool has_sdp(const al_message_t *response)
+{
+	al_parts_t parts;
+	al_err_t err;
+
+	return al_message_parts(response, &parts, &err) < 0
+		   || al_parts_find(&parts, AL_PART_SDP);
+}
+
+void al_call_pass_progress(al_turn_t *turn)
+{
+	const al_message_t *response = turn->event->message;
+	const al_leg_t *caller = &turn->call->leg[AL_CALLER];
+	al_reply_t reply;
+	AL_BUF(headers, AL_HEADERS_SIZE);
+	AL_BUF(body, AL_BODY_SIZE);
+
+	/* R-6.15.2.2.1-002: a talker's client must have nothing to show. After a
+	 * REFER they are all dropped (11.1.6.3.1.4). */
+	if(response->status == 100 || caller->talks
+			|| al_call_is_carried(turn->call, AL_CALLER) || has_sdp(response))
+		return;
+	al_leg_write_identity(caller, &headers);
+	reply = pass_on(turn->call, response, response->status, &headers, &body);
+	(void)al_txn_reply(&caller->invite, &reply);
+}
+
+static int read_answer(const al_call_t *call, const al_message_t *response,
+		al_sdp_t *offer, al_body_t *answer, al_err_t *err)
+{
+	const al_leg_t *callee = &call->leg[AL_CALLEE];
+
+	if(al_sdp_read(al_texts_get(call->setup, AL_SETUP_OFFER), offer, err) < 0
+			|| al_body_read(response, AL_PART_SDP, answer, err) < 0
+			|| al_body_check_speech(
+					   answer, callee->talks ? AL_SENDONLY : AL_RECVONLY, err)
+					   < 0)
+		return -1;
+	if(al_body_audio(answer)->endpoint.family != callee->local_audio.family)
+		return al_fail(err, "the answer has another IP version than the offer");
+	return 0;
+}
+
+static int prepare_answer(al_call_t *call, const al_message_t *response,
+		const al_sdp_t *offer, const al_sdp_t *answer)
+{
+	al_leg_t *caller = &call->leg[AL_CALLER];
+	al_str_t texts[AL_SETUP_TEXTS] = {
+			[AL_SETUP_WARNING] = al_message_warning(response),
+			[AL_SETUP_ANSWER_STATE] = al_value_head(
+					al_header_get(&response->headers, "P-Answer-State")),
+	};
+	AL_BUF(headers, AL_HEADERS_SIZE / 2);
+
+	if(!al_call_is_carried(call, AL_CALLER)
+			&& al_leg_describe(
+					   caller, &(al_sdp_plan_t){.content = answer,
+									   .layout = offer,
+									   .only_payload_type = -1,
+									   .direction = caller->direction,
+									   .floor_params = offer->floor_params})
+					   < 0)
+		return -1;
+	al_buf_add(&headers, al_texts_get(call->setup, AL_SETUP_ANSWER_HEADERS));
+	if(caller->focus)
+		al_buf_put(&headers, AL_RELEASE_CAPS);
+	al_message_copy(response, "Warning", &headers);
+	al_message_copy(response, "P-Answer-State", &headers);
+	texts[AL_SETUP_ANSWER_HEADERS] = al_buf_str(&headers);
+	return headers.full ? -1
+						: al_texts_set(&call->setup, texts, AL_SETUP_TEXTS);
+}
+
+static int answer_caller(al_call_t *call)
+{
+	al_leg_t *caller = &call->leg[AL_CALLER];
+	AL_BUF(headers, AL_HEADERS_SIZE);
+
+	if(al_call_is_carried(call, AL_CALLER))
+		return al_carrier_attach(call, AL_CALLER);
+	al_buf_add(&headers, al_texts_get(call->setup, AL_SETUP_ANSWER_HEADERS));
+	if(al_leg_send_answer(caller, &caller->invite, &headers) < 0)
+		return -1;
+	/* The snapshot was taken for this very answer. */
+	caller->changed = false;
+	return 0;
+}
+
+static void take_media(
+		al_call_t *call, const al_message_t *response, const al_body_t *answer)
+{
+	al_leg_t *callee = &call->leg[AL_CALLEE];
+	al_endpoint_t learnt = callee->floor.remote;
+
+	al_leg_take_media(callee, response, answer);
+	/* The session may already have found the client behind its NAT. */
+	if(learnt.port
+			&& al_endpoint_eq(&callee->floor.declared,
+					&call->carrier[AL_CALLEE].floor_declared)
+			&& !al_endpoint_eq(&learnt, &callee->floor.remote))
+		al_floor_channel_accepts(&callee->floor, &learnt);
+}
+
+void al_call_take_answer(al_turn_t *turn)
+{
+	const al_message_t *response = turn->event->message;
+	al_call_t *call = turn->call;
+	al_leg_t *callee = &call->leg[AL_CALLEE];
+	al_body_t answer;
+	al_sdp_t offer;
+	al_err_t err;
+
+	if(read_answer(call, response, &offer, &answer, &err) < 0) {
+		al_turn_fail(turn, AL_REFUSE_UNREACHABLE, err.text);
+		return;
+	}
+	take_media(call, response, &answer);
+	if(callee->talks && answer.sdp.has_ssrc)
+		call->talker_ssrc = answer.sdp.ssrc;
+	if(al_call_answer_audio(call, answer.sdp.payload_type) < 0) {
+		al_turn_fail(turn, AL_REFUSE_INTERNAL, "the media relay failed");
+		return;
+	}
+	if(prepare_answer(call, response, &offer, &answer.sdp) < 0)
+		al_turn_fail(turn, AL_REFUSE_INTERNAL, "the answer cannot be made");
+	else
+		al_call_record_answer(turn);
+}
+
+void al_call_connect(al_turn_t *turn)
+{
+	al_call_t *call = turn->call;
+
+	al_leg_release_ack(&call->leg[AL_CALLEE]);
+	if(answer_caller(call) == 0) {
+		call->state_due = 0;
+		al_call_plan_probe(call);
+		al_texts_free(&call->setup);
+		al_turn_raise(turn, AL_CALL_EV_CONNECTED);
+	} else if(!al_call_is_carried(call, AL_CALLER)
+			  && al_txn_is_cancelled(&call->leg[AL_CALLER].invite)) {
+		al_turn_end(turn, AL_CAUSE_CANCELLED);
+	} else {
+		al_turn_fail(turn, AL_REFUSE_INTERNAL, "the answer cannot be sent");
+	}
+}
+
+/* The number and text of the first Warning, for the log and the counters. */
+static void read_warning(const al_message_t *response, al_verdict_t *verdict)
+{
+	al_str_t text = al_message_warning(response);
+	al_str_t rest = text;
+	uint64_t number;
+	AL_BUF(detail, 256);
+
+	if(!al_str_number(al_str_cut(&rest, ' '), &number) || number < 100
+			|| number > 999) {
+		number = 0;
+		al_buf_printf(&detail, "the callee answered %d", response->status);
+	} else {
+		al_buf_unquoted(
+				&detail, al_str_head(text, text.len > 200 ? 200 : text.len));
+	}
+	al_refuse(verdict, AL_REFUSE_UNREACHABLE, detail.s);
+	verdict->warning = (int)number;
+}
+
+/* A participating function passes a refusal on as it is, unless it would ask
+ * the caller to do what only we could. */
+static bool passes_through(const al_call_t *call, int status)
+{
+	return !al_call_is_controlling(call) && status >= 400 && status != 401
+		   && status != 407 && status != 420 && status != 421 && status != 422
+		   && status != 503;
+}
+
+void al_call_decide_refusal(al_turn_t *turn)
+{
+	const al_message_t *response = turn->callee_refusal;
+	al_cause_t cause = turn->call->cause;
+
+	if(response) {
+		read_warning(response, &turn->verdict);
+		if(passes_through(turn->call, response->status))
+			turn->verdict.status = response->status;
+	} else if(turn->verdict.refusal == AL_ALLOWED) {
+		/* After a 500 with Retry-After, the front tries another node. */
+		al_refuse(&turn->verdict,
+				cause == AL_CAUSE_NODE_ISOLATED ? AL_REFUSE_CAPACITY
+												: AL_REFUSE_UNREACHABLE,
+				cause == AL_CAUSE_REFUSED ? "no answer" : al_cause_name(cause));
+	}
+	if(cause == AL_CAUSE_CANCELLED)
+		turn->verdict.status = 487;
+}
+
+void al_call_end_legs(al_turn_t *turn)
+{
+	al_call_t *call = turn->call;
+	int talker = al_call_talker_side(call);
+	al_reply_t refusal;
+	AL_BUF(headers, AL_HEADERS_SIZE);
+	AL_BUF(body, AL_BODY_SIZE);
+
+	if(turn->callee_refusal) {
+		refusal = pass_on(call, turn->callee_refusal, turn->verdict.status,
+				&headers, &body);
+	} else {
+		al_refusal_write(NULL, &turn->verdict, &headers);
+		refusal = (al_reply_t){
+				turn->verdict.status, al_buf_str(&headers), AL_STR_NONE};
+	}
+	al_call_end_leg(turn, talker, &refusal);
+	al_call_end_leg(turn, !talker, &refusal);
+}

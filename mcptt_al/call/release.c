@@ -1,0 +1,93 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Who may end a call, and who is told why. */
+
+#include "../leg/refuse.h"
+#include "call.h"
+
+/* What a server says of the call's end, by <release-reason> or by Reason. */
+static al_cause_t stated_cause(const al_message_t *bye)
+{
+	al_cause_t cause = AL_CAUSE_NONE;
+	al_body_t body;
+	al_str_t text;
+	al_err_t err;
+
+	if(al_body_read(bye, AL_PART_INFO, &body, &err) == 0)
+		cause = al_reason_cause(body.info.reason);
+	if(cause == AL_CAUSE_NONE
+			&& al_param_get(
+					al_header_get(&bye->headers, "Reason"), "text", &text))
+		cause = al_cause_read(text);
+	return cause < AL_CAUSE_CANCELLED ? cause : AL_CAUSE_FAILURE;
+}
+
+/* R-6.15.2.2.2-002 */
+static void refuse_release(const al_txn_t *txn)
+{
+	al_verdict_t verdict;
+
+	al_refuse(&verdict, AL_REFUSE_NOT_ALLOWED, "local policy");
+	al_send_refusal(txn, NULL, &verdict);
+}
+
+al_cause_t al_call_judge_bye(al_call_t *call, const al_event_t *event)
+{
+	al_leg_t *leg = &call->leg[event->side];
+	al_cause_t stated =
+			leg->peer ? stated_cause(event->message) : AL_CAUSE_NONE;
+
+	if(stated != AL_CAUSE_NONE)
+		return stated;
+	if(!leg->talks)
+		return AL_CAUSE_LISTENER;
+	if(call->type == AL_TYPE_LOCAL_INIT || call->state > AL_CALL_ACTIVE
+			|| al_call_faces_focus(call, event->side))
+		return AL_CAUSE_TALKER;
+	refuse_release(&event->txn);
+	/* A client that sends BYE may have left all the same. */
+	al_leg_probe(leg);
+	return AL_CAUSE_NONE;
+}
+
+/* Nothing is said in the talker's direction, except to the controlling
+ * function, which would otherwise take the BYE for the listener's own. */
+void al_call_choose_farewells(al_call_t *call)
+{
+	for(int side = 0; side < AL_SIDES; side++)
+		if(!call->leg[side].talks || al_call_faces_focus(call, side))
+			call->leg[side].farewell = call->cause;
+}
+
+void al_call_on_release_refer(al_turn_t *turn)
+{
+	al_call_t *call = turn->call;
+	const al_event_t *event = turn->event;
+	int side = al_str_eq(event->data, al_call_user(call, AL_CALLER))
+					   ? AL_CALLER
+					   : AL_CALLEE;
+	const al_leg_t *leg = &call->leg[side];
+
+	if(leg->peer || !leg->socket
+			|| (leg->talks && call->type == AL_TYPE_REMOTE_INIT)) {
+		refuse_release(&event->txn);
+		return;
+	}
+	/* 6.3.2.1.7: the 200 comes first, and no Disconnect follows. */
+	if(side == AL_CALLER) {
+		al_carrier_accept(call);
+		al_carrier_detach_quietly(call, side);
+	}
+	al_accept_refer(&event->txn, leg, 0, false);
+	if(call->state < AL_CALL_ACTIVE && side == AL_CALLER)
+		al_turn_end(turn, AL_CAUSE_CANCELLED);
+	else
+		al_turn_end(turn, leg->talks ? AL_CAUSE_TALKER : AL_CAUSE_LISTENER);
+}
+
+void al_call_end_leg(al_turn_t *turn, int side, const al_reply_t *refusal)
+{
+	if(al_call_is_carried(turn->call, side))
+		al_carrier_end_caller(turn, refusal);
+	else
+		al_leg_end(&turn->call->leg[side], refusal);
+}

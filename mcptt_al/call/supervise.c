@@ -1,0 +1,178 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Ends a call whose listener, relay, binding or right has gone. */
+
+#include <stdlib.h>
+
+#include "../admission/facts.h"
+#include "../base/settings.h"
+#include "../media/relay.h"
+#include "../users/bindings.h"
+#include "../users/parties.h"
+#include "call.h"
+#include "directory.h"
+
+/* Time-outs in a row, with no success in any process, that mean no relay is up.
+ */
+#define SILENCES_MAX 3
+
+uint64_t al_call_user_key(al_str_t impu, bool talks)
+{
+	return al_key_with(al_key(AL_STR("calls of IMPU")) + talks, impu);
+}
+
+static al_str_t impu_of(const al_call_t *call, int side)
+{
+	return al_texts_get(call->users, AL_SIDES + side);
+}
+
+void al_call_watch_users(al_call_t *call)
+{
+	for(int side = 0; side < AL_SIDES; side++)
+		if(!call->leg[side].peer)
+			al_alias_add(&call->by_impu[side], &call->actor, side,
+					al_call_user_key(
+							impu_of(call, side), call->leg[side].talks));
+}
+
+void al_call_check_users(al_turn_t *turn)
+{
+	al_call_t *call = turn->call;
+
+	call->binding_due = 0;
+	if(call->state > AL_CALL_ACTIVE)
+		return;
+	for(int side = 0; side < AL_SIDES; side++) {
+		int64_t left;
+
+		if(call->leg[side].peer)
+			continue;
+		left = al_bindings_time_left(
+				impu_of(call, side), al_call_user(call, side));
+		if(left == 0)
+			al_turn_end(turn, AL_CAUSE_UNBOUND);
+		call->binding_due = al_earlier(call->binding_due, al_now() + left);
+	}
+	if(!al_rights_still_hold(&al_facts, call->type, call->leg[AL_CALLER].peer,
+			   al_call_user(call, AL_CALLER), call->leg[AL_CALLEE].peer,
+			   al_call_user(call, AL_CALLEE)))
+		al_turn_end(turn, AL_CAUSE_RIGHT_WITHDRAWN);
+}
+
+static void probe(al_call_t *call, int side)
+{
+	if(al_call_is_carried(call, side))
+		al_actor_post(call->carrier[side].session,
+				&(al_event_t){.kind = AL_EV_PROBE});
+	else
+		al_leg_probe(&call->leg[side]);
+}
+
+void al_call_plan_probe(al_call_t *call)
+{
+	int64_t interval = al_settings.probe_interval * 1000LL;
+
+	call->probe_due = interval ? al_now() + interval : 0;
+}
+
+/* Either party may have hung up while nobody was here to hear it. */
+static void resume(al_turn_t *turn)
+{
+	al_call_t *call = turn->call;
+
+	if(call->relay_open
+			&& (al_relay_is_slow()
+					|| al_relay_block(call->actor.id, al_call_muted_side(call))
+							   < 0)) {
+		al_turn_end(turn, AL_CAUSE_RELAY_LOST);
+		return;
+	}
+	al_call_check_users(turn);
+	if(turn->pending)
+		return;
+	for(int side = 0; side < AL_SIDES; side++) {
+		if(call->carrier[side].session && al_carrier_attach(call, side) < 0)
+			al_turn_end(turn, AL_CAUSE_RESTART);
+		probe(call, side);
+	}
+	call->floor_decided = true;
+	al_floor_open(call);
+	al_call_plan_probe(call);
+}
+
+void al_call_supervise(al_turn_t *turn)
+{
+	al_call_t *call = turn->call;
+	int64_t now = al_now();
+
+	if(al_deadline_passed(&call->resume_due, now) && !turn->pending)
+		resume(turn);
+	if(al_deadline_passed(&call->binding_due, now))
+		al_call_check_users(turn);
+	if(al_deadline_passed(&call->probe_due, now) && !turn->pending) {
+		probe(call, !al_call_talker_side(call));
+		al_call_plan_probe(call);
+	}
+}
+
+void al_calls_recheck_binding(al_str_t impu)
+{
+	for(int talks = 0; talks <= 1; talks++)
+		al_actors_recheck(al_call_user_key(impu, talks));
+}
+
+void al_calls_recheck_rights(al_str_t user)
+{
+	al_call_entry_t entry;
+	al_ids_t ids;
+
+	if(user.len > 0 && !al_parties_call_of(user) && !al_parties_heard_by(user))
+		return;
+	ids = al_directory_ids(&al_call_class);
+	for(size_t i = 0; i < ids.count; i++)
+		if(al_directory_read(ids.id[i], &entry) && entry.live
+				&& (user.len == 0 || al_str_eq(user, entry.summary.caller)
+						|| al_str_eq(user, entry.summary.callee)))
+			al_actor_recheck(ids.id[i]);
+	free(ids.id);
+	if(ids.failed)
+		al_actors_recheck_class(&al_call_class);
+}
+
+static void read_muted_side(const al_alias_t *alias, void *side)
+{
+	const al_call_t *call = AL_OWNER(alias->actor, al_call_t, actor);
+
+	if(call->state == AL_CALL_ACTIVE && call->relay_open)
+		*(int *)side = (int)al_call_muted_side(call);
+}
+
+/* Blocking the listener again changes nothing, and fails for a lost session. */
+void al_calls_check_relay(void)
+{
+	al_ids_t ids = al_directory_ids(&al_call_class);
+	int silences = 0;
+
+	for(size_t i = 0; i < ids.count; i++) {
+		int side = -1;
+
+		al_actor_visit(ids.id[i], read_muted_side, &side);
+		if(side < 0)
+			continue;
+		if(!al_relay_is_slow())
+			silences = 0;
+		/* Waiting out each call in turn would keep the last talker for minutes.
+		 */
+		if(silences == SILENCES_MAX || al_relay_block(ids.id[i], side) < 0) {
+			silences += silences < SILENCES_MAX;
+			al_actor_end(ids.id[i], AL_CAUSE_RELAY_LOST);
+			continue;
+		}
+		/* If the call's delete overtook us, the rtpengine module has just made
+		 * a new entry for it, which only another delete removes. */
+		side = -1;
+		al_actor_visit(ids.id[i], read_muted_side, &side);
+		if(side < 0)
+			(void)al_relay_close(ids.id[i]);
+	}
+	free(ids.id);
+}

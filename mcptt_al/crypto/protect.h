@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Confidentiality of XML bodies (TS 24.379 6.6.2, F.1.3). */
+
+#ifndef AL_CRYPTO_PROTECT_H
+#define AL_CRYPTO_PROTECT_H
+
+#include "../wire/multipart.h"
+
+/* The key that one sender encrypts with, derived from a CSK or an SPK. */
+typedef struct al_xml_key
+{
+	bool set;
+	uint32_t id; /* the XPK-ID */
+	uint8_t secret[16];
+} al_xml_key_t;
+
+typedef struct al_protection
+{
+	al_xml_key_t key;
+	bool required; /* look for what is in the clear, too */
+	/* What has been found, over all calls with this structure: */
+	bool encrypted; /* something was encrypted */
+	bool failed;	/* and could not be decrypted, so it has been left out */
+	bool exposed;	/* only if `required`: something protectable was not */
+} al_protection_t;
+
+/* `name` is the client's MCPTT ID, or the PSI of the server that sends. */
+int al_xml_key_derive(
+		al_str_t xpk, uint32_t id, al_str_t name, al_xml_key_t *key);
+/* Replaces an mcptt-info or a resource list that holds ciphertext by its plain
+ * form, added to `space`. Fails only if the part is malformed. */
+int al_part_open(al_part_t *part, al_protection_t *protection, al_buf_t *space,
+		al_err_t *err);
+/* The reverse, with a fresh IV for each value. Does nothing without a key. */
+int al_part_seal(al_part_t *part, const al_xml_key_t *key, al_buf_t *space);
+
+#endif

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* One element of mcptt-info with encrypted content (TS 24.379 F.1.3). */
+
+#ifndef AL_CRYPTO_PROTECT_ELEMENT_H
+#define AL_CRYPTO_PROTECT_ELEMENT_H
+
+#include "../document/xml.h"
+#include "protect.h"
+
+#define AL_INFO_NS "urn:3gpp:ns:mcpttInfo:1.0"
+
+/* Whether F.1.3 lets this element, in this place, be encrypted. */
+bool al_element_is_protectable(const xmlNode *node);
+/* Whether it says that it is encrypted, or holds an EncryptedData. */
+bool al_element_is_encrypted(const xmlNode *node);
+/* These change a protectable element in place. One that cannot be decrypted is
+ * left empty, and sets *failed. */
+int al_element_open(
+		xmlNode *node, const al_xml_key_t *key, bool *failed, al_err_t *err);
+int al_element_seal(xmlNode *node, const al_xml_key_t *key, al_err_t *err);
+
+#endif

@@ -1,0 +1,222 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <semaphore.h>
+#include <sys/queue.h>
+
+#include "core/dprint.h"
+#include "core/locking.h"
+#include "core/mem/shm.h"
+
+#include "../base/settings.h"
+#include "../base/stats.h"
+#include "../base/wakeup.h"
+#include "../util/clock.h"
+#include "db.h"
+#include "writer.h"
+
+#define BATCH_SIZE (512 * 1024)
+#define RETRY_MS 200
+#define BEHIND_BYTES (4 * 1024 * 1024)
+#define COMMITS_PER_CALL 2
+
+typedef struct job
+{
+	STAILQ_ENTRY(job) link;
+	uint64_t call;
+	int len;
+	char sql[];
+} job_t;
+
+static struct
+{
+	gen_lock_t lock;
+	STAILQ_HEAD(, job) queued;
+	STAILQ_HEAD(, job) committed; /* those that a call waits for */
+	sem_t committed_count;
+	volatile long bytes;
+	volatile long added;
+	volatile long written;
+	volatile int64_t writing_since;
+	volatile bool failed;
+} * writer;
+
+static int wakeup = -1;
+
+static long backlog(void)
+{
+	long written = writer->written;
+
+	return writer->added - written;
+}
+
+int al_writer_init(void)
+{
+	writer = shm_mallocxz(sizeof(*writer));
+	if(!writer || !lock_init(&writer->lock)
+			|| sem_init(&writer->committed_count, true, 0) < 0) {
+		SHM_MEM_ERROR;
+		return -1;
+	}
+	STAILQ_INIT(&writer->queued);
+	STAILQ_INIT(&writer->committed);
+	wakeup = al_wakeup_new();
+	if(wakeup < 0)
+		return -1;
+	return al_stats_gauge(
+			"audit_backlog", backlog, "Writes that are not yet on disk");
+}
+
+int al_writer_add(const al_buf_t *sql, uint64_t call)
+{
+	job_t *job = sql->full ? NULL : shm_malloc(sizeof(*job) + (size_t)sql->len);
+	bool was_empty;
+
+	if(!job)
+		return -1;
+	*job = (job_t){.call = call, .len = sql->len};
+	memcpy(job->sql, sql->s, (size_t)sql->len);
+	lock_get(&writer->lock);
+	was_empty = STAILQ_EMPTY(&writer->queued);
+	STAILQ_INSERT_TAIL(&writer->queued, job, link);
+	writer->bytes += job->len;
+	writer->added++;
+	lock_release(&writer->lock);
+	if(was_empty)
+		al_wakeup_send(wakeup);
+	return 0;
+}
+
+bool al_writer_is_stalled(void)
+{
+	int64_t since = writer->writing_since;
+
+	return since && al_now() - since > al_settings.record_timeout;
+}
+
+bool al_writer_is_failing(void)
+{
+	return writer->failed || al_writer_is_stalled();
+}
+
+bool al_writer_is_behind(void)
+{
+	return writer->bytes > BEHIND_BYTES;
+}
+
+bool al_writer_catch_up(int milliseconds)
+{
+	int64_t deadline = al_now() + milliseconds;
+	long wanted = writer->added;
+
+	while(writer->written < wanted && !writer->failed && al_now() < deadline)
+		al_pause(1);
+	return writer->written >= wanted;
+}
+
+/* Commits the oldest jobs, as many as fit, and returns their number. Nobody
+ * else takes jobs off, so those that are counted can be read unlocked. */
+static int commit_batch(void)
+{
+	static char space[BATCH_SIZE];
+	al_buf_t batch = al_buf(space, sizeof(space));
+	const job_t *job;
+	long queued;
+	int count = 0;
+
+	lock_get(&writer->lock);
+	job = STAILQ_FIRST(&writer->queued);
+	queued = backlog();
+	lock_release(&writer->lock);
+	while(job && batch.len + job->len < batch.size) {
+		al_buf_add(&batch, (al_str_t){job->sql, job->len});
+		job = ++count < queued ? STAILQ_NEXT(job, link) : NULL;
+	}
+	return count > 0 && al_db_transact(batch.s) < 0 ? -1 : count;
+}
+
+/* Takes the oldest job off, and tells whether a call was waiting for it. */
+static bool retire_job(void)
+{
+	job_t *job;
+	bool awaited;
+
+	lock_get(&writer->lock);
+	job = STAILQ_FIRST(&writer->queued);
+	STAILQ_REMOVE_HEAD(&writer->queued, link);
+	writer->bytes -= job->len;
+	writer->written++;
+	awaited = job->call != 0;
+	if(awaited)
+		STAILQ_INSERT_TAIL(&writer->committed, job, link);
+	lock_release(&writer->lock);
+	if(awaited)
+		(void)sem_post(&writer->committed_count);
+	else
+		shm_free(job);
+	return awaited;
+}
+
+static void note_health(bool failed)
+{
+	if(failed && !writer->failed)
+		LM_ERR("the database cannot be written: new calls are refused\n");
+	else if(!failed && writer->failed)
+		LM_NOTICE("the database is being written again\n");
+	writer->failed = failed;
+}
+
+void al_writer_work(int milliseconds)
+{
+	static al_bucket_t allowance;
+	int rate = al_settings.busy_rate * COMMITS_PER_CALL;
+	bool busy = false;
+	int64_t began;
+	int count;
+
+	if(backlog() == 0)
+		al_wakeup_wait(wakeup, milliseconds);
+	began = writer->writing_since = al_now();
+	count = commit_batch();
+	writer->writing_since = 0;
+	note_health(count < 0);
+	for(int i = 0; i < count; i++)
+		if(retire_job() && !al_bucket_take(&allowance, rate, rate))
+			busy = true;
+	/* Above busy_rate the commits are spaced, so that more calls share each. */
+	if(count < 0)
+		al_pause(RETRY_MS);
+	else if(busy)
+		al_pause(began + al_settings.commit_interval - al_now());
+}
+
+uint64_t al_writer_take_call(void)
+{
+	uint64_t call;
+	job_t *job;
+
+	if(sem_wait(&writer->committed_count) < 0)
+		return 0;
+	lock_get(&writer->lock);
+	job = STAILQ_FIRST(&writer->committed);
+	STAILQ_REMOVE_HEAD(&writer->committed, link);
+	lock_release(&writer->lock);
+	call = job->call;
+	shm_free(job);
+	return call;
+}
+
+/* A process may have been ended while it held our lock or the allocator's, so
+ * ours is made anew and nothing is freed. */
+void al_writer_finish(void)
+{
+	int count = 0;
+
+	while(writer && lock_init(&writer->lock) && (count = commit_batch()) > 0) {
+		writer->written += count;
+		while(count-- > 0)
+			STAILQ_REMOVE_HEAD(&writer->queued, link);
+	}
+	if(count < 0)
+		LM_ERR("%ld writes did not reach the database\n", backlog());
+	al_db_close();
+}

@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Writes to the database, in order and in batches, off the SIP workers. */
+
+#ifndef AL_DB_WRITER_H
+#define AL_DB_WRITER_H
+
+#include "../util/text.h"
+
+/* Makes the queue of writes, before the fork. */
+int al_writer_init(void);
+/* Queues statements, each ended by ";\n", which must bear running twice. Once
+ * they are committed, a `call` other than 0 is handed to a setup worker. Fails
+ * only without memory, or if `sql` is full. */
+int al_writer_add(const al_buf_t *sql, uint64_t call);
+/* Tells whether a commit has been running for longer than record_timeout. */
+bool al_writer_is_stalled(void);
+/* Tells whether the last commit failed, or the current one is stalled. */
+bool al_writer_is_failing(void);
+/* Tells whether so much is queued that optional writes should be left out. */
+bool al_writer_is_behind(void);
+/* Waits until all that is queued now is committed. Returns false if it is not.
+ */
+bool al_writer_catch_up(int milliseconds);
+
+/* Commits one batch in the writer process, or waits that long for one. */
+void al_writer_work(int milliseconds);
+/* Blocks a setup worker until a call's writes are committed. Returns the call's
+ * id, or 0 if a signal came first. */
+uint64_t al_writer_take_call(void);
+/* Commits what is left at shutdown, when the other processes have gone. */
+void al_writer_finish(void);
+
+#endif

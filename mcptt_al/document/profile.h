@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The MCPTT user profile (TS 24.484 8.3), as far as this call needs it. */
+
+#ifndef AL_DOCUMENT_PROFILE_H
+#define AL_DOCUMENT_PROFILE_H
+
+#include "../wire/uri.h"
+
+typedef enum al_right
+{
+	AL_RIGHT_REMOTE_INIT = 1 << 0,
+	AL_RIGHT_LOCAL_INIT = 1 << 1,
+	AL_RIGHT_PRIVATE_CALL = 1 << 2,
+	AL_RIGHT_CALL_ANY_USER = 1 << 3,
+	AL_RIGHT_BE_CALLED = 1 << 4 /* allow-private-call-participation */
+} al_right_t;
+
+typedef struct al_profile
+{
+	al_id_t id;
+	bool enabled;	  /* <Status>; a disabled profile has no rights */
+	bool preselected; /* <Pre-selected-indication> */
+	unsigned rights;  /* al_right_t */
+	/* <PrivateCall> lists someone, if only a ProSe user who has no URI. */
+	bool has_call_list;
+	int target_count;
+	/* Canonical identities, each ended by NUL, sorted by strcmp, no repeats. */
+	char *targets;
+	size_t targets_size;
+} al_profile_t;
+
+/* On failure err names the line and there is nothing to free. */
+int al_profile_read(al_str_t xml, al_profile_t *profile, al_err_t *err);
+void al_profile_free(al_profile_t *profile);
+
+#endif

@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* One party's floor address, and our port towards it. */
+
+#ifndef AL_LEG_FLOOR_CHANNEL_H
+#define AL_LEG_FLOOR_CHANNEL_H
+
+#include "../actor/actor.h"
+#include "../media/floor_ports.h"
+#include "../wire/sdp.h"
+
+typedef struct al_floor_channel
+{
+	int port;
+	al_endpoint_t declared; /* in its SDP; no port if it has no floor line */
+	al_endpoint_t remote;	/* where we send */
+	al_floor_params_t params;
+	al_alias_t by_address;
+	al_alias_t by_host; /* until its first packet; then by `declared` */
+	bool learnt;
+	bool changed; /* since the last snapshot */
+} al_floor_channel_t;
+
+/* Takes the floor line of the party's SDP, and a port if we have none yet.
+ * `direct` is the address that the party's SIP comes from, or NULL when that is
+ * a proxy's. */
+void al_floor_channel_connect(al_floor_channel_t *channel, al_actor_t *actor,
+		int side, const al_sdp_t *sdp, const al_endpoint_t *direct);
+bool al_floor_channel_would_move(
+		const al_floor_channel_t *channel, const al_sdp_t *sdp);
+/* Registers a channel whose addresses have been restored. */
+void al_floor_channel_revive(
+		al_floor_channel_t *channel, al_actor_t *actor, int side);
+void al_floor_channel_close(al_floor_channel_t *channel);
+bool al_floor_channel_is_open(const al_floor_channel_t *channel);
+/* Whether a packet from there counts. The first one fixes the address, unless
+ * one comes from the declared address after all. */
+bool al_floor_channel_accepts(
+		al_floor_channel_t *channel, const al_endpoint_t *from);
+void al_floor_channel_send(const al_floor_channel_t *channel, al_str_t packet);
+/* To the SDP's address as well: another party on that host may have taught the
+ * address that was learnt. */
+void al_floor_channel_send_surely(
+		const al_floor_channel_t *channel, al_str_t packet);
+
+/* For the floor process: posts a packet to the actor that it is meant for. */
+void al_floor_deliver(int port, const al_endpoint_t *from, al_str_t packet);
+
+#endif

@@ -1,0 +1,192 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* One SIP dialog with its timers, its SDP and its floor channel. */
+
+#ifndef AL_LEG_LEG_H
+#define AL_LEG_LEG_H
+
+#include "../base/texts.h"
+#include "../fsm/leg_table.h"
+#include "../fsm/session_timer.h"
+#include "../request/body.h"
+#include "floor_channel.h"
+
+/* These start the user part of our URIs, before the id. */
+#define AL_CALL_PREFIX "al-"
+#define AL_SESSION_PREFIX "pes-"
+
+#define AL_HEADERS_SIZE 8192
+#define AL_SDP_SIZE (AL_SDP_MAX + 1024)
+#define AL_BODY_SIZE (AL_BODY_MAX + 4096)
+
+typedef enum al_leg_text
+{
+	AL_TEXT_CALL_ID,
+	AL_TEXT_LOCAL_URI,
+	AL_TEXT_LOCAL_TAG,
+	AL_TEXT_REMOTE_URI,
+	AL_TEXT_REMOTE_TAG,
+	AL_TEXT_TARGET,
+	AL_TEXT_ROUTES,
+	AL_TEXT_FLOW, /* a next hop that wins while it is open; first the INVITE's
+				   */
+	AL_TEXT_SDP,  /* the last that we sent */
+	AL_LEG_TEXTS
+} al_leg_text_t;
+
+typedef enum al_leg_timer
+{
+	AL_TIMER_ACK,
+	AL_TIMER_REPEAT,
+	AL_TIMER_OFFER, /* send a refresh, or an offer that had to wait */
+	AL_TIMER_SESSION,
+	AL_TIMER_PROBE,
+	AL_TIMER_UNSENT_PROBE,
+	AL_TIMER_BYE,
+	AL_LEG_TIMERS
+} al_leg_timer_t;
+
+/* Besides AL_LEG_JOINED and AL_LEG_LEFT, for the owner of an outgoing leg. */
+enum
+{
+	AL_LEG_PROGRESS = 1 << 8,
+	AL_LEG_RETRY = 1 << 9 /* send the INVITE again */
+};
+
+typedef struct al_leg al_leg_t;
+
+/* Lets the owner follow the party to a new audio address, or refuse to. */
+typedef int al_move_f(al_leg_t *leg, const al_body_t *body);
+
+struct al_leg
+{
+	al_actor_t *actor;
+	al_move_f *move;
+	const char *psi; /* the identity that we assert */
+	al_alias_t by_dialog;
+	al_texts_t *texts;
+	const void *socket;
+	al_leg_state_t state;
+	int side;
+	bool incoming;
+	bool peer;		 /* the far end is a server */
+	bool focus;		 /* our Contact has isfocus */
+	bool direct;	 /* no proxy lies between */
+	bool behind_nat; /* its SDP has a private address that is not its SIP's */
+	bool talks;		 /* the far end's microphone is open */
+	bool is_session; /* we answer its offers by ourselves */
+	bool in_use;	 /* a session that carries a call: its media must stay */
+	bool proceeding; /* our INVITE has had a provisional response */
+	bool allows_update;
+	bool offer_changed; /* our SDP is newer than what the far end has */
+	bool awaits_answer; /* in the ACK */
+	bool changed;		/* since the last snapshot */
+	bool bye_failed;
+	uint32_t withheld_ack; /* the CSeq of a 200 that is not yet acknowledged */
+	int64_t bye_until;
+	uint32_t local_cseq;
+	uint32_t remote_cseq;
+	/* Of each request that awaits its end, or 0. */
+	uint32_t invite_cseq;
+	uint32_t offer_cseq;
+	uint32_t probe_cseq;
+	uint32_t bye_cseq;
+	uint32_t ack_cseq;
+	uint64_t branch_key; /* of the INVITE that began it */
+	al_txn_t invite;
+	al_txn_t bye;
+	al_repeat_t *repeat;
+	al_session_timer_t session;
+	uint32_t least_interval; /* from a 422 */
+	int64_t due[AL_LEG_TIMERS];
+
+	al_direction_t direction; /* ours */
+	int payload_type;
+	uint32_t sdp_version;
+	uint32_t offered_version;  /* in our request that is under way, or 0 */
+	al_endpoint_t audio;	   /* the far end's */
+	al_endpoint_t local_audio; /* where it must send */
+	al_floor_channel_t floor;
+
+	al_cause_t left;	 /* why the far end is no longer there */
+	al_cause_t farewell; /* what our BYE may say */
+};
+
+/* leg.c */
+void al_leg_init(al_leg_t *leg, al_actor_t *actor, int side, al_move_f *move);
+void al_leg_free(al_leg_t *leg);
+/* Steps the leg's table and logs it. Returns the actions, not yet performed. */
+unsigned al_leg_transit(al_leg_t *leg, al_leg_event_t event);
+/* Each of these returns what the owner should know: AL_LEG_JOINED and so on. */
+unsigned al_leg_handle(al_leg_t *leg, const al_event_t *event);
+unsigned al_leg_apply(
+		al_leg_t *leg, al_leg_event_t what, const al_event_t *event);
+/* Whether a request's CSeq is higher than the last; it then becomes the last.
+ */
+bool al_leg_is_in_order(al_leg_t *leg, const al_message_t *request);
+/* Answers a request that is not in this dialog or not in order. */
+bool al_leg_admits(al_leg_t *leg, const al_event_t *event);
+/* `refusal` answers an INVITE that is still open. */
+void al_leg_end(al_leg_t *leg, const al_reply_t *refusal);
+/* Asks by OPTIONS whether the far end still has the dialog. */
+void al_leg_probe(al_leg_t *leg);
+bool al_leg_is_up(const al_leg_t *leg);
+int64_t al_leg_due(const al_leg_t *leg);
+/* Whether a response means that the dialog has gone (RFC 5057 5.1). */
+bool al_status_ends_dialog(int status);
+unsigned al_leg_leave(al_leg_t *leg, al_cause_t cause);
+
+/* dialog.c */
+al_str_t al_leg_text(const al_leg_t *leg, al_leg_text_t which);
+void al_leg_texts(const al_leg_t *leg, al_str_t texts[AL_LEG_TEXTS]);
+int al_leg_set_text(al_leg_t *leg, al_leg_text_t which, al_str_t value);
+/* A dialog is known by its Call-ID and the From tag of its first INVITE. */
+uint64_t al_dialog_key(al_str_t call_id, al_str_t tag, bool incoming);
+/* The key of the dialog that a message is in, or 0. */
+uint64_t al_dialog_find(const al_message_t *message);
+/* Begins the dialog of an incoming INVITE. */
+int al_leg_accept(al_leg_t *leg, const al_event_t *invite);
+/* Takes the far end's side from the message that creates the dialog. */
+int al_leg_adopt(al_leg_t *leg, const al_message_t *message);
+void al_leg_refresh_target(al_leg_t *leg, const al_message_t *message);
+void al_write_actor_uri(
+		const char *prefix, uint64_t id, const void *socket, al_buf_t *out);
+void al_leg_write_uri(const al_leg_t *leg, al_buf_t *out);
+/* The id in a URI that al_leg_write_uri wrote for that class, or 0. */
+uint64_t al_actor_id_in(const char *prefix, al_str_t uri);
+/* Contact, P-Asserted-Identity, Allow and Supported. */
+void al_leg_write_identity_as(
+		const al_leg_t *leg, const char *prefix, uint64_t id, al_buf_t *out);
+void al_leg_write_identity(const al_leg_t *leg, al_buf_t *out);
+/* The leg's next request, still without headers and body. */
+al_outgoing_t al_leg_request(al_leg_t *leg, const char *method);
+/* Returns the CSeq that it took, or 0 if nothing was sent. */
+uint32_t al_leg_send(
+		al_leg_t *leg, const char *method, al_str_t headers, al_str_t body);
+void al_leg_release_ack(al_leg_t *leg);
+void al_leg_send_ack(const al_leg_t *leg, uint32_t cseq);
+/* ACK and BYE for a 2xx that nobody wants. */
+void al_dialog_dismiss(const al_message_t *response);
+
+/* offer.c */
+/* Fills in our side of a plan, writes it, and keeps it as the leg's SDP. */
+int al_leg_describe(al_leg_t *leg, al_sdp_plan_t *plan);
+int al_leg_describe_answer(al_leg_t *leg, const al_sdp_t *offer);
+/* Whether the relay takes the party's address from its first packets. */
+bool al_leg_learns_address(const al_leg_t *leg);
+/* Whether the SDP has the payload type and the packing agreed on this leg. */
+bool al_leg_speaks_as(const al_leg_t *leg, const al_sdp_t *sdp);
+/* Takes the party's addresses from SDP that has been checked. */
+void al_leg_take_media(
+		al_leg_t *leg, const al_message_t *message, const al_body_t *body);
+/* Sends the 200 to an INVITE that is held, and waits for its ACK. */
+int al_leg_send_answer(al_leg_t *leg, const al_txn_t *txn, al_buf_t *headers);
+void al_leg_restart_session(al_leg_t *leg);
+void al_leg_on_offer(al_leg_t *leg, const al_event_t *event);
+/* An answer in an ACK or a 2xx. Returns AL_LEG_LEFT if it is unacceptable. */
+unsigned al_leg_on_answer(al_leg_t *leg, const al_message_t *message);
+void al_leg_send_offer(al_leg_t *leg);
+/* Tells the far end of a new local_audio. `content` NULL keeps the rest. */
+int al_leg_offer_anew(al_leg_t *leg, const al_sdp_t *content);
+unsigned al_leg_on_offer_result(al_leg_t *leg, const al_event_t *event);
+
+#endif

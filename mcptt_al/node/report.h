@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Tells the log, the counters and the script what became of a call. */
+
+#ifndef AL_NODE_REPORT_H
+#define AL_NODE_REPORT_H
+
+#include <inttypes.h>
+
+#include "../fsm/summary.h"
+
+
+/* Starts a log line about a call; takes its id. */
+#define AL_LOG_ID "call %016" PRIx64 ": "
+#define AL_LOG_SESSION "session %016" PRIx64 ": "
+
+
+struct sip_msg;
+
+typedef enum al_news
+{
+	AL_NEWS_ESTABLISHED,
+	AL_NEWS_RELEASED,
+	AL_NEWS_REFUSED,
+	AL_NEWS_CANCELLED,
+	AL_NEWS_KINDS
+} al_news_t;
+
+void al_report_init(void);
+/* Logs and counts: before the parties are told, so that it never lags. */
+void al_report_note(al_news_t news, const al_summary_t *call);
+/* Runs the event route: after they are told, so that it delays nobody. `msg` is
+ * NULL when the script is not running for the request. */
+void al_report_to_script(
+		al_news_t news, const al_summary_t *call, struct sip_msg *msg);
+/* What the running event route is about, or NULL. */
+const al_summary_t *al_report_current(void);
+
+
+#endif

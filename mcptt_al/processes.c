@@ -1,0 +1,157 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <stdlib.h>
+
+#include "core/cfg/cfg_struct.h"
+#include "core/dprint.h"
+#include "core/pt.h"
+#include "core/sr_module.h"
+
+#include "base/settings.h"
+#include "call/call.h"
+#include "cluster/cluster.h"
+#include "db/audit.h"
+#include "db/writer.h"
+#include "media/relay_backlog.h"
+#include "processes.h"
+#include "users/bindings.h"
+#include "xcap/xcap.h"
+
+#define RELAY_RETRY_MS 250
+#define NO_RELAY_MS 60000
+#define SWEEP_INTERVAL_MS 1000
+
+static void run_floor(void)
+{
+	for(;;) {
+		al_floor_ports_read(al_floor_deliver);
+		cfg_update();
+	}
+}
+
+static void run_timer(void)
+{
+	int64_t sweep_due = 1;
+
+	for(;;) {
+		al_pause(AL_TICK_MS - al_now() % AL_TICK_MS);
+		cfg_update();
+		al_cluster_watch_lease();
+		al_actors_tick();
+		if(al_deadline_passed(&sweep_due, al_now())) {
+			al_bindings_sweep();
+			sweep_due = al_now() + SWEEP_INTERVAL_MS;
+		}
+	}
+}
+
+static void run_relay(void)
+{
+	int64_t interval = al_settings.relay_check_interval * 1000LL;
+	int64_t check_due =
+			interval && al_settings.relayed ? al_now() + interval : 0;
+
+	for(;;) {
+		al_pause(al_settings.relayed ? RELAY_RETRY_MS : NO_RELAY_MS);
+		cfg_update();
+		al_relay_backlog_work();
+		if(al_deadline_passed(&check_due, al_now())) {
+			al_calls_check_relay();
+			check_due = al_now() + interval;
+		}
+	}
+}
+
+static void run_writer(void)
+{
+	for(;;) {
+		al_writer_work(al_audit_tidy());
+		cfg_update();
+	}
+}
+
+/* Not the writer's own work, for a slow relay would then stop all writing. */
+static void run_setup(void)
+{
+	for(;;) {
+		uint64_t call = al_writer_take_call();
+
+		cfg_update();
+		if(call)
+			al_actor_post(call, &(al_event_t){.kind = AL_EV_SAVED,
+										.refusal = al_cluster_claim(call)});
+	}
+}
+
+static int one(void)
+{
+	return 1;
+}
+
+static int one_for_xcap(void)
+{
+	return al_xcap_is_used();
+}
+
+static int one_in_a_cluster(void)
+{
+	return al_settings.cluster;
+}
+
+static int setup_workers(void)
+{
+	return al_settings.setup_workers;
+}
+
+static const struct
+{
+	char *name;
+	void (*run)(void); /* returns only on failure */
+	int (*count)(void);
+} processes[] = {
+		{"mcptt_al floor", run_floor, one},
+		{"mcptt_al timer", run_timer, one},
+		{"mcptt_al relay", run_relay, one},
+		{"mcptt_al writer", run_writer, one},
+		{"mcptt_al setup", run_setup, setup_workers},
+		{"mcptt_al xcap", al_xcap_run, one_for_xcap},
+		{"mcptt_al lease", al_lease_run, one_in_a_cluster},
+		{"mcptt_al notifications", al_cluster_run_notifications,
+				one_in_a_cluster},
+		{"mcptt_al takeover", al_cluster_run_takeover, one_in_a_cluster},
+		{"mcptt_al reload", al_cluster_run_reload, one_in_a_cluster},
+};
+
+int al_processes_register(void)
+{
+	int count = 0;
+
+	for(int i = 0; i < AL_COUNT(processes); i++)
+		count += processes[i].count();
+	if(register_procs(count) < 0)
+		return -1;
+	cfg_register_child(count);
+	return 0;
+}
+
+static int fork_one(int index)
+{
+	/* This rank runs child_init of tm and rtpengine; 1 allows TCP. */
+	int pid = fork_process(PROC_RPC, processes[index].name, 1);
+
+	if(pid != 0)
+		return pid < 0 ? -1 : 0;
+	if(cfg_child_init() == 0)
+		processes[index].run();
+	LM_ERR("the process \"%s\" cannot run\n", processes[index].name);
+	exit(1);
+}
+
+int al_processes_fork(void)
+{
+	for(int i = 0; i < AL_COUNT(processes); i++)
+		for(int n = 0; n < processes[i].count(); n++)
+			if(fork_one(i) < 0)
+				return -1;
+	return 0;
+}

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What a REGISTER or a PUBLISH says about service authorisation (TS 24.379
+ * 7.3). */
+
+#ifndef AL_REQUEST_SERVICE_AUTH_H
+#define AL_REQUEST_SERVICE_AUTH_H
+
+#include "../crypto/protect.h"
+#include "../wire/message.h"
+
+/* RFC 3261 10.2.1.1 */
+#define AL_EXPIRES_DEFAULT 3600
+
+typedef struct al_service_auth
+{
+	al_protection_t protection; /* the caller gives it the key */
+	al_buf_t token;				/* and the space; stays empty without one */
+	bool has_register;			/* the client's own, as message/sip */
+	bool has_service_info;		/* application/3gpp-ims+xml */
+} al_service_auth_t;
+
+/* Whether a REGISTER has the form of TS 24.229 5.4.1.7, whoever sent it. */
+bool al_register_is_third_party(const al_message_t *message);
+/* The longest time that a REGISTER asks for any of its contacts. */
+int64_t al_register_seconds(const al_message_t *message);
+bool al_publish_is_settings(const al_message_t *message);
+int al_publish_seconds(
+		const al_message_t *message, int64_t *seconds, al_err_t *err);
+/* Finds the access token; if `third_party`, also inside message/sip parts. No
+ * cause quotes the token. */
+int al_service_auth_read(const al_message_t *message, bool third_party,
+		al_service_auth_t *auth, al_err_t *err);
+
+#endif

@@ -1,0 +1,182 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "../base/settings.h"
+#include "../keys/key_store.h"
+#include "../leg/refuse.h"
+#include "request_ctx.h"
+
+static al_in_hand_t hand;
+
+/* Which message `hand` was read from. */
+static struct
+{
+	const sip_msg_t *msg;
+	const char *buf;
+	unsigned id;
+	char *copy;
+	size_t len;
+	size_t size;
+} source;
+
+static bool is_source(const sip_msg_t *msg)
+{
+	return source.msg == msg && source.id == msg->id && source.buf == msg->buf
+		   && source.len == msg->len
+		   && memcmp(source.copy, msg->buf, source.len) == 0;
+}
+
+static int remember(const sip_msg_t *msg)
+{
+	if(msg->len > source.size) {
+		char *larger = realloc(source.copy, msg->len);
+
+		if(!larger)
+			return -1;
+		source.copy = larger;
+		source.size = msg->len;
+	}
+	memcpy(source.copy, msg->buf, msg->len);
+	source.msg = msg;
+	source.buf = msg->buf;
+	source.id = msg->id;
+	source.len = msg->len;
+	return 0;
+}
+
+al_in_hand_t *al_in_hand(sip_msg_t *msg)
+{
+	if(msg->first_line.type != SIP_REQUEST || !msg->rcv.bind_address
+			|| (msg->msg_flags & FL_SHM_CLONE))
+		return NULL;
+	if(is_source(msg)) {
+		hand.message.uri = al_plain_str(*GET_RURI(msg));
+		return &hand;
+	}
+	source.msg = NULL;
+	if(al_message_view(msg, &hand.message) < 0 || remember(msg) < 0)
+		return NULL;
+	hand.decoded = false;
+	hand.progress = AL_UNDECIDED;
+	hand.identities.count = 0;
+	memset(&hand.decided, 0, sizeof(hand.decided));
+	return &hand;
+}
+
+bool al_is_unreadable_bye(sip_msg_t *msg)
+{
+	return msg->first_line.type == SIP_REQUEST && msg->REQ_METHOD == METHOD_BYE;
+}
+
+const al_request_t *al_in_hand_request(al_in_hand_t *in_hand)
+{
+	if(!in_hand->decoded)
+		al_request_read(&in_hand->message, &in_hand->request);
+	in_hand->decoded = true;
+	return &in_hand->request;
+}
+
+static int identify(al_in_hand_t *in_hand, const str *impu, al_sender_t *sender,
+		al_err_t *err)
+{
+	al_identities_t *identities = &in_hand->identities;
+	al_err_t cause;
+
+	*sender = (al_sender_t){0};
+	identities->count = 0;
+	if(impu && impu->len > 0) {
+		if(al_id_read(al_plain_str(*impu), &identities->item[0], &cause) < 0)
+			return al_fail(err, "the authenticated identity: %s", cause.text);
+		identities->count = 1;
+		sender->authenticated = true;
+		return 0;
+	}
+	if(!al_settings_trusts(&in_hand->message.source))
+		return 0;
+	if(al_request_asserted(&in_hand->message, identities, err) < 0)
+		return -1;
+	sender->authenticated = true;
+	for(int i = 0; i < identities->count; i++)
+		if(al_settings_is_peer(al_id_str(&identities->item[i])))
+			sender->is_peer = true;
+	return 0;
+}
+
+static al_xml_key_t key_of_sender(al_in_hand_t *in_hand, bool is_peer)
+{
+	al_xml_key_t key = {0};
+
+	for(int i = 0; i < in_hand->identities.count && !key.set; i++) {
+		al_str_t name = al_id_str(&in_hand->identities.item[i]);
+
+		key = is_peer ? al_xml_key_of_peer(name, name)
+					  : al_xml_key_of_client(name);
+		in_hand->answer_key =
+				is_peer ? al_xml_key_of_peer(name, in_hand->message.uri) : key;
+	}
+	return key;
+}
+
+int al_in_hand_identify(al_in_hand_t *in_hand, const str *impu,
+		al_sender_t *sender, al_err_t *err)
+{
+	al_protection_t protection = {
+			.required = al_settings.xml_protection_required};
+
+	in_hand->answer_key.set = false;
+	if(identify(in_hand, impu, sender, err) < 0)
+		return -1;
+	protection.key = key_of_sender(in_hand, sender->is_peer);
+	if(al_in_hand_request(in_hand)->body.protection.encrypted
+			|| protection.required)
+		al_request_open(&in_hand->message, &protection, &in_hand->request);
+	return 0;
+}
+
+static const char *next_hop_of(const al_case_t *c)
+{
+	if(c->caller.len == 0 || c->verdict.refusal != AL_ALLOWED)
+		return NULL;
+	if(c->purpose == AL_NEW_SESSION)
+		return "none";
+	return c->exit == AL_ROLE_TERMINATING ? "user" : "server";
+}
+
+al_summary_t al_in_hand_summary(const al_in_hand_t *in_hand)
+{
+	const al_case_t *c = &in_hand->decided;
+
+	return (al_summary_t){
+			.type = c->type,
+			.caller = al_id_str(&c->caller),
+			.callee = al_id_str(&c->callee),
+			.verdict = c->verdict.refusal == AL_ALLOWED ? NULL : &c->verdict,
+			.next_hop = next_hop_of(c),
+	};
+}
+
+void al_in_hand_refuse(al_in_hand_t *in_hand, sip_msg_t *msg)
+{
+	al_summary_t summary = al_in_hand_summary(in_hand);
+	const al_verdict_t *verdict = &in_hand->decided.verdict;
+	int begun = verdict->refusal == AL_REFUSE_CAPACITY ? -1 : al_txn_begin(msg);
+	al_reply_t reply = {.status = verdict->status};
+	AL_BUF(origin, 2 * AL_ID_MAX);
+	AL_BUF(headers, 2048);
+
+	in_hand->progress = AL_DEALT_WITH;
+	if(begun == 0)
+		return;
+	al_write_origin(in_hand->identities.count
+							? al_id_str(&in_hand->identities.item[0])
+							: AL_STR_NONE,
+			&in_hand->message, &origin);
+	summary.origin = al_buf_str(&origin);
+	al_report_note(AL_NEWS_REFUSED, &summary);
+	al_refusal_write(&in_hand->message, verdict, &headers);
+	reply.headers = al_buf_str(&headers);
+	al_txn_reply_lightly(msg, &reply);
+	al_report_to_script(AL_NEWS_REFUSED, &summary, msg);
+}

@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The request that the script is running for, decoded once. */
+
+#ifndef AL_SCRIPT_REQUEST_CTX_H
+#define AL_SCRIPT_REQUEST_CTX_H
+
+#include "../fsm/session_timer.h"
+#include "../node/report.h"
+#include "../policy/entry.h"
+#include "../sip/message.h"
+
+typedef enum al_progress
+{
+	AL_UNDECIDED,
+	AL_AUTHORISED,
+	AL_REFUSED,
+	AL_DEALT_WITH
+} al_progress_t;
+
+typedef struct al_in_hand
+{
+	al_message_t message;
+	al_request_t request; /* use al_in_hand_request */
+	bool decoded;
+	al_progress_t progress;
+	al_identities_t identities;
+	al_xml_key_t answer_key; /* for what we send to that sender */
+	al_session_timer_t session;
+	al_case_t decided;
+} al_in_hand_t;
+
+/* NULL unless it is a sound request. If the script has changed its bytes, all
+ * is read anew, and an earlier authorisation no longer counts. */
+al_in_hand_t *al_in_hand(sip_msg_t *msg);
+/* For a message that al_in_hand has failed on, perhaps for want of memory. A
+ * 481 would leave its call open, so it is dropped, and its sender repeats it.
+ */
+bool al_is_unreadable_bye(sip_msg_t *msg);
+const al_request_t *al_in_hand_request(al_in_hand_t *hand);
+/* Fills in `identities`, from `impu` or else from a trusted sender's claim, and
+ * decrypts the request with that sender's key. */
+int al_in_hand_identify(al_in_hand_t *hand, const str *impu,
+		al_sender_t *sender, al_err_t *err);
+al_summary_t al_in_hand_summary(const al_in_hand_t *hand);
+/* Sends and reports the verdict in `decided`. */
+void al_in_hand_refuse(al_in_hand_t *hand, sip_msg_t *msg);
+
+/* refer.c */
+void al_release_by_refer(al_in_hand_t *hand, sip_msg_t *msg, const str *impu);
+
+#endif

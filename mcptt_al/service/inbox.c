@@ -1,0 +1,93 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include "core/parser/parse_cseq.h"
+
+#include "../leg/leg.h"
+#include "../node/node.h"
+#include "../sip/call_id.h"
+#include "inbox.h"
+
+static void on_result(
+		uint64_t ticket, uint32_t cseq, int status, sip_msg_t *reply)
+{
+	al_event_t event = {.kind = AL_EV_RESULT, .status = status, .cseq = cseq};
+	al_message_t message;
+
+	/* A time-out runs in Kamailio's own timer, which must never wait. */
+	if(!reply) {
+		al_actor_post_later(ticket, &event);
+		return;
+	}
+	if(al_message_view(reply, &message) == 0) {
+		if(status < 300 && al_message_is(&message, "INVITE"))
+			return;
+		event.raw = reply;
+		event.message = &message;
+	}
+	al_actor_post(ticket, &event);
+}
+
+static bool post(al_event_kind_t kind, sip_msg_t *raw,
+		const al_message_t *message, const al_txn_t *txn)
+{
+	al_event_t event = {.kind = kind, .raw = raw, .message = message};
+	uint64_t key = al_dialog_find(message);
+
+	if(txn)
+		event.txn = *txn;
+	return key && al_actor_post(key, &event);
+}
+
+static void on_follow_up(sip_msg_t *raw)
+{
+	al_message_t message;
+
+	if(al_message_view(raw, &message) == 0)
+		post(al_message_is(&message, "ACK") ? AL_EV_ACK : AL_EV_CANCEL, raw,
+				&message, NULL);
+}
+
+int al_inbox_init(void)
+{
+	al_call_id_init();
+	return al_txn_init(&(al_txn_handlers_t){on_result, on_follow_up});
+}
+
+/* tm hides repeats and forks of a 2xx, and forgets the INVITE after a few
+ * seconds. Each of them may be an open microphone, so they are taken here. */
+int al_inbox_response(sip_msg_t *raw)
+{
+	al_message_t message;
+
+	if(raw->first_line.u.reply.statuscode >= 300
+			|| parse_headers(raw, HDR_CSEQ_F, 0) < 0 || !raw->cseq
+			|| get_cseq(raw)->method_id != METHOD_INVITE
+			|| al_message_view(raw, &message) < 0)
+		return 1;
+	/* The proxy in front hands on what a lost node can no longer take. */
+	if(message.status >= 200 && al_node_is_orphan(message.call_id)) {
+		al_dialog_dismiss(&message);
+		return 0;
+	}
+	if(message.proxied)
+		return 1;
+	if(!post(AL_EV_RESPONSE, raw, &message, NULL) && message.status >= 200
+			&& !al_dialog_find(&message) && al_call_id_is_ours(message.call_id))
+		al_dialog_dismiss(&message);
+	return 1;
+}
+
+void al_inbox_in_dialog(sip_msg_t *raw, const al_message_t *message)
+{
+	al_txn_t txn;
+
+	if(al_message_is(message, "ACK")) {
+		if(!al_txn_absorb_ack(raw))
+			post(AL_EV_ACK, raw, message, NULL);
+		return;
+	}
+	if(al_txn_begin(raw) <= 0 || al_txn_hold(raw, AL_TXN_HOLD_MS, &txn) < 0)
+		return;
+	if(!post(AL_EV_REQUEST, raw, message, &txn))
+		al_txn_reply_plain(&txn, al_dialog_find(message) ? 500 : 481);
+}

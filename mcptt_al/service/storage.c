@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include "core/dprint.h"
+
+#include "../db/audit.h"
+#include "../db/schema.h"
+#include "../db/spool.h"
+#include "../db/state.h"
+#include "../db/writer.h"
+#include "../node/lease.h"
+#include "../sip/call_id.h"
+#include "restore.h"
+#include "storage.h"
+#include "users.h"
+
+#define SECRET_KIND "secret"
+
+static bool has_secret;
+
+static void secret_fields(al_fields_t *fields)
+{
+	uint64_t *secret = al_call_id_secret();
+
+	AL_FIELD(fields, "high", secret[0]);
+	AL_FIELD(fields, "low", secret[1]);
+}
+
+static int restore_secret(al_str_t id, al_fields_t *fields, al_str_t cause)
+{
+	(void)id;
+	(void)cause;
+	secret_fields(fields);
+	has_secret = true;
+	return fields->failed ? -1 : 0;
+}
+
+/* Kept, so that an answer to an INVITE of the last run is known for ours. */
+static int keep_secret(void)
+{
+	AL_BUF(data, 128);
+	AL_BUF(sql, 1024);
+
+	if(al_state_load(AL_OF_THIS_NODE, SECRET_KIND, restore_secret) < 0)
+		return -1;
+	if(has_secret)
+		return 0;
+	secret_fields(&(al_fields_t){.out = &data});
+	al_state_write_put(
+			AL_OF_THIS_NODE, SECRET_KIND, AL_STR("call-id"), &data, &sql);
+	if(al_db_transact(sql.s) < 0) {
+		LM_ERR("parameter db_url: the database cannot be written\n");
+		return -1;
+	}
+	return 0;
+}
+
+int al_storage_open(void)
+{
+	bool was_lost = false;
+	bool failed = al_db_bind() < 0 || al_writer_init() < 0
+				  || al_audit_init() < 0 || al_spool_recover() < 0
+				  || al_schema_prepare() < 0 || keep_secret() < 0
+				  || al_lease_join(&was_lost) < 0 || al_users_restore() < 0
+				  || al_restore_own(was_lost) < 0;
+
+	/* A connection must not cross a fork. */
+	al_db_close();
+	return failed ? -1 : 0;
+}

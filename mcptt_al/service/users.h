@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What follows from a change to a user's binding or rights. */
+
+#ifndef AL_SERVICE_USERS_H
+#define AL_SERVICE_USERS_H
+
+#include "../users/bindings.h"
+
+/* Loads the stored bindings, and stores each change from then on. */
+int al_users_restore(void);
+/* Identities are canonical. `grant` is NULL for the operator's binding. */
+int al_user_bind(
+		al_str_t impu, al_str_t id, int64_t seconds, const al_grant_t *grant);
+/* In a cluster, these bring memory into line with the rows, and write nothing.
+ * `data` is empty if the row has gone. */
+void al_user_copy_binding(al_str_t impu, al_str_t data);
+int al_users_copy_all(void);
+/* False if there was no binding. */
+bool al_user_unbind(al_str_t impu);
+
+#endif

@@ -1,0 +1,109 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The relay session between a client and the inner port of its session. */
+
+#include "../base/settings.h"
+#include "../media/relay.h"
+#include "../media/relay_backlog.h"
+#include "session.h"
+
+/* rtpengine drops an inactive session after an hour without signalling. */
+#define PARK_AGAIN_MS 900000
+#define PARK_RETRY_MS 1000
+
+/* Both ports must stay as they are, for others have been told them. */
+static int keep(al_endpoint_t *known, const al_endpoint_t *given)
+{
+	if(!known->port)
+		*known = *given;
+	return al_endpoint_eq(known, given) ? 0 : -1;
+}
+
+static int describe(al_session_t *session, const al_relay_party_t *client,
+		al_relay_party_t *far_end)
+{
+	al_leg_t *leg = &session->leg;
+	int family = client->address.family;
+	al_endpoint_t given;
+
+	session->relay_open = true;
+	if(al_relay_describe(session->actor.id, AL_RELAY_OFFERER, client,
+			   leg->payload_type, family, &given)
+					< 0
+			|| keep(&session->inner, &given) < 0)
+		return -1;
+	if(!far_end->address.port) {
+		far_end->address = session->inner;
+		far_end->address.port = AL_DISCARD_PORT;
+	}
+	if(al_relay_describe(session->actor.id, AL_RELAY_ANSWERER, far_end,
+			   leg->payload_type, family, &given)
+			< 0)
+		return -1;
+	return keep(&leg->local_audio, &given);
+}
+
+int al_session_park_audio(al_session_t *session)
+{
+	al_leg_t *leg = &session->leg;
+	al_endpoint_t told = leg->local_audio;
+	al_endpoint_t inner = session->inner;
+	al_relay_party_t client = {.address = leg->audio};
+	al_relay_party_t nobody = {.direction = AL_INACTIVE};
+
+	/* The call's relay session has closed, so this can wait for a slow relay.
+	 */
+	if(session->relay_open && !session->park_waited && al_relay_is_slow()) {
+		session->park_waited = true;
+		session->park_due = al_now() + PARK_RETRY_MS;
+		return 0;
+	}
+	session->park_waited = false;
+	session->park_due = al_now() + PARK_AGAIN_MS;
+	/* A relay that has restarted gives other ports, which the client is told.
+	 */
+	session->inner.port = 0;
+	leg->local_audio.port = 0;
+	/* The relay notes whether to learn an address only when that changes, and
+	 * each call decides it anew. */
+	client.address.port = AL_DISCARD_PORT;
+	if(describe(session, &client, &nobody) < 0
+			|| al_relay_block(session->actor.id, AL_RELAY_BOTH) < 0)
+		return -1;
+	leg->changed |= !al_endpoint_eq(&inner, &session->inner);
+	if(!told.port || al_endpoint_eq(&told, &leg->local_audio))
+		return 0;
+	return al_leg_offer_anew(leg, NULL);
+}
+
+/* The call's own relay session is what keeps the audio to one direction. */
+int al_session_open_audio(al_session_t *session, const al_notice_t *notice)
+{
+	const al_leg_t *leg = &session->leg;
+	al_relay_party_t client = {
+			.address = notice->client.port ? notice->client : leg->audio,
+			.direction = leg->talks ? AL_SENDONLY : AL_RECVONLY,
+			.learn = al_leg_learns_address(leg),
+	};
+	al_relay_party_t call = {.address = notice->relay,
+			.direction = leg->talks ? AL_RECVONLY : AL_SENDONLY};
+
+	session->park_due = 0;
+	if(describe(session, &client, &call) < 0)
+		return -1;
+	return al_relay_unblock(session->actor.id);
+}
+
+/* The relay is told at the next call: until then it passes nothing. */
+int al_session_move_audio(al_leg_t *leg, const al_body_t *body)
+{
+	(void)body;
+	return leg->in_use ? -1 : 0;
+}
+
+void al_session_close_audio(al_session_t *session)
+{
+	if(session->relay_open)
+		al_relay_close_surely(session->actor.id, session->actor.restored);
+	session->relay_open = false;
+	session->park_due = 0;
+}

@@ -1,0 +1,135 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A pre-established session (TS 24.379 clause 8): a dialog and its media. */
+
+#ifndef AL_SESSION_SESSION_H
+#define AL_SESSION_SESSION_H
+
+#include "../fsm/session_table.h"
+#include "../leg/snapshot.h"
+#include "../policy/roles.h"
+#include "../wire/call_control.h"
+
+/* A session has a relay session of its own, between the client and an inner
+ * port. Each call chains a new relay session to that port, as it would to a
+ * client. The other party knows only the call's ports, which close with it. */
+
+typedef enum al_session_name
+{
+	AL_NAME_IMPU,
+	AL_NAME_USER,
+	AL_NAME_TAG, /* ours, in its dialog */
+	AL_SESSION_NAMES
+} al_session_name_t;
+
+typedef struct al_session
+{
+	al_actor_t actor;
+	al_texts_t *names; /* never change */
+	al_alias_t by_impu;
+	al_alias_t by_user;
+	al_session_state_t state;
+	al_leg_t leg;
+	al_endpoint_t inner;
+	bool relay_open;
+	bool park_waited;
+	bool counted;
+	bool stored;
+	unsigned term; /* see al_node_term */
+	al_save_timer_t save;
+	int64_t binding_due;
+	int64_t park_due;
+
+	uint64_t call;		  /* that it carries, or 0 */
+	int64_t call_started; /* while calls are being restored */
+	bool connected;		  /* the client has been told that call's identity */
+	/* Of the Connect or Disconnect that is being repeated. */
+	al_texts_t *warning;
+	al_answer_state_t answer_state;
+	int sends_left;
+	int unanswered_connects;
+	int64_t repeat_due;
+	uint32_t info_cseq;
+} al_session_t;
+
+/* What a call tells its session, as the data of AL_EV_ATTACH and AL_EV_DETACH.
+ */
+typedef struct al_notice
+{
+	uint64_t call;
+	al_endpoint_t relay;  /* the call's port for the inner one */
+	al_endpoint_t client; /* if the answer to a Replaces has given one */
+	al_answer_state_t answer_state;
+	al_reason_t reason;
+	bool quiet;
+	char warning[256];
+} al_notice_t;
+
+extern const al_actor_class_t al_session_class;
+
+/* session.c */
+al_str_t al_session_name(const al_session_t *session, al_session_name_t which);
+/* Steps the table and logs it. Returns the actions, not yet performed. */
+unsigned al_session_transit(al_session_t *session, al_session_event_t event);
+/* `notice` goes with the events that a call causes, `cause` with those that may
+ * end a call. */
+void al_session_apply(al_session_t *session, al_session_event_t what,
+		const al_notice_t *notice, al_cause_t cause);
+/* Whether a call could take it now. */
+bool al_session_is_free(const al_session_t *session);
+
+/* Whether it is to end once it is idle. */
+bool al_session_is_leaving(const al_session_t *session);
+
+/* setup.c */
+int al_sessions_init(void);
+al_session_t *al_session_new(void);
+/* Counts it, and returns how many there are now. */
+int al_session_take_place(al_session_t *session);
+/* For an authorised INVITE whose transaction has begun. If this fails, the
+ * verdict in `c` is still to be sent. */
+bool al_session_start(
+		al_case_t *c, const al_session_timer_t *timer, sip_msg_t *raw);
+void al_session_take_request(al_session_t *session, const al_event_t *event);
+void al_session_uncount(al_session_t *session);
+/* False if the binding under which it was set up is no more. */
+bool al_session_check_binding(al_session_t *session);
+
+/* snapshot.c */
+
+/* Writes or reads the session's fields. Reading fails only without memory. */
+int al_session_fields(
+		al_session_t *session, bool *replaced, al_fields_t *fields);
+void al_session_record_changes(al_session_t *session);
+/* Before a call takes it, so that its row is ahead of the call's. */
+void al_session_record_now(al_session_t *session);
+
+/* audio.c */
+int al_session_park_audio(al_session_t *session);
+int al_session_open_audio(al_session_t *session, const al_notice_t *notice);
+al_move_f al_session_move_audio;
+void al_session_close_audio(al_session_t *session);
+
+/* control.c */
+void al_session_connect(al_session_t *session, const al_notice_t *notice);
+void al_session_inform(al_session_t *session, const al_notice_t *notice);
+/* `notice` is NULL after the INFO. */
+void al_session_disconnect(al_session_t *session, const al_notice_t *notice);
+void al_session_stop_repeating(al_session_t *session);
+void al_session_repeat(al_session_t *session);
+void al_session_on_packet(al_session_t *session, const al_event_t *event);
+
+/* directory.c */
+uint64_t al_session_impu_key(al_str_t impu);
+uint64_t al_session_user_key(al_str_t user);
+/* The session that a REFER names, by dialog, Target-Dialog and Request-URI. */
+al_carrier_t al_session_find(const al_request_t *refer);
+/* Waits a moment while another process works through the session's events. */
+void al_session_await(uint64_t id);
+/* False if there is no such session, or it is past use. */
+bool al_session_read(uint64_t key, al_carrier_t *found, al_buf_t *uri);
+/* Has the sessions of an identity look at its binding again. */
+void al_sessions_recheck(al_str_t impu);
+/* Returns how many there were. */
+int al_sessions_end(al_str_t impu, al_cause_t cause);
+
+#endif

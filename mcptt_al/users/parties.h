@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Who is talking and who is listening, so that limits hold in a race. */
+
+#ifndef AL_USERS_PARTIES_H
+#define AL_USERS_PARTIES_H
+
+#include "../util/text.h"
+
+typedef struct al_claim
+{
+	uint64_t call;
+	al_str_t talker;
+	al_str_t listener;
+	bool by_talker; /* the talker asks, and so may displace a call of theirs */
+	/* A party beyond a controlling function elsewhere is not claimed: the same
+	 * call may come back to this node on its way there. */
+	bool has_talker;
+	bool has_listener;
+} al_claim_t;
+
+typedef enum al_claim_result
+{
+	AL_CLAIMED,
+	AL_CLAIM_NO_ROOM,
+	AL_CLAIM_TALKER_BUSY,
+	AL_CLAIM_LISTENER_FULL
+} al_claim_result_t;
+
+int al_parties_init(void);
+/* *displaced is the talker's former call, which the caller must end, or 0. */
+al_claim_result_t al_parties_claim(
+		const al_claim_t *claim, uint64_t *displaced);
+void al_parties_free(const al_claim_t *claim);
+/* The call in which the user is the talker, or 0. */
+uint64_t al_parties_call_of(al_str_t talker);
+int al_parties_heard_by(al_str_t listener);
+int al_parties_calls(void);
+
+#endif

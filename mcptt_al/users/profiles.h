@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The rights of all users, in shared memory. */
+
+#ifndef AL_USERS_PROFILES_H
+#define AL_USERS_PROFILES_H
+
+#include "../policy/roles.h"
+
+/* A set is filled in private and then swapped in whole. */
+typedef struct al_profile_set al_profile_set_t;
+
+/* One user's rights in one block, for the caller to shm_free(). */
+typedef struct al_stored_profile al_stored_profile_t;
+
+al_stored_profile_t *al_stored_profile_new(const al_profile_t *profile);
+al_rights_t al_stored_profile_rights(
+		const al_stored_profile_t *entry, al_str_t target);
+
+int al_profiles_init(void);
+al_rights_t al_profiles_rights(al_str_t id, al_str_t target);
+long al_profiles_count(void);
+
+al_profile_set_t *al_profile_set_new(size_t expected);
+int al_profile_set_add(al_profile_set_t *set, const al_profile_t *profile);
+void al_profile_set_free(al_profile_set_t *set);
+/* Takes the set over, and frees the one before. */
+void al_profiles_swap(al_profile_set_t *set);
+
+#endif
