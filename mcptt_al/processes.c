@@ -38,7 +38,7 @@ static void run_timer(void)
 		cfg_update();
 		al_cluster_watch_lease();
 		al_actors_tick();
-		if(al_deadline_passed(&sweep_due, al_now())) {
+		if(al_deadline_take(&sweep_due, al_now())) {
 			al_bindings_sweep();
 			sweep_due = al_now() + SWEEP_INTERVAL_MS;
 		}
@@ -55,7 +55,7 @@ static void run_relay(void)
 		al_pause(al_settings.relayed ? RELAY_RETRY_MS : NO_RELAY_MS);
 		cfg_update();
 		al_relay_backlog_work();
-		if(al_deadline_passed(&check_due, al_now())) {
+		if(al_deadline_take(&check_due, al_now())) {
 			al_calls_check_relay();
 			check_due = al_now() + interval;
 		}
@@ -65,7 +65,7 @@ static void run_relay(void)
 static void run_writer(void)
 {
 	for(;;) {
-		al_writer_work(al_audit_tidy());
+		al_writer_work(al_audit_maintain());
 		cfg_update();
 	}
 }

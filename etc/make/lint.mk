@@ -6,11 +6,11 @@ C_FILES := $(call find_files,mcptt_al etc test,*.[ch])
 PYTHON_TOOLS := $(wildcard etc/tools/mcptt-al-*)
 C_STAMPS := $(patsubst %,build/lint/%.ok,$(filter %.c,$(C_FILES)))
 
-.PHONY: lint format lint-layout lint-c lint-flake8 lint-mypy lint-shell
+.PHONY: lint format lint-layout lint-layers lint-c lint-flake8 lint-mypy lint-shell
 
 lint: | packages
 	@$(MAKE) --keep-going --output-sync=target \
-		lint-layout lint-flake8 lint-mypy lint-shell lint-c
+		lint-layout lint-flake8 lint-mypy lint-shell lint-layers lint-c
 	@echo "lint: clean"
 
 format: | packages
@@ -18,6 +18,9 @@ format: | packages
 
 lint-layout:
 	@clang-format --dry-run --Werror $(C_FILES)
+
+lint-layers: $(OBJECTS)
+	@$(PYTHON) etc/make/check_layers.py mcptt_al build/obj/mcptt_al $(LAYERS)
 
 lint-flake8:
 	@$(PYTHON) -m flake8 etc test $(PYTHON_TOOLS)

@@ -84,7 +84,7 @@ struct al_actor
 	uint64_t id;
 	al_alias_t by_id;
 	bool restored;
-	bool inherited; /* from a lost node, to be ended */
+	bool taken_over; /* from a lost node, to be ended */
 	/* The rest is under the lock. */
 	struct al_queued *first;
 	struct al_queued **last;

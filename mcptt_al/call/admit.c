@@ -24,7 +24,7 @@ typedef struct order
 	const al_next_hop_t *next_hop;
 } order_t;
 
-static void cast_leg(al_call_t *call, int side)
+static void set_leg_role(al_call_t *call, int side)
 {
 	al_role_t role = side == AL_CALLER ? call->entry : call->exit;
 	al_role_t client_role =
@@ -40,10 +40,10 @@ static void cast_leg(al_call_t *call, int side)
 	leg->direction = leg->talks ? AL_RECVONLY : AL_SENDONLY;
 }
 
-void al_call_cast_legs(al_call_t *call)
+void al_call_set_leg_roles(al_call_t *call)
 {
 	for(int side = 0; side < AL_SIDES; side++)
-		cast_leg(call, side);
+		set_leg_role(call, side);
 }
 
 al_call_t *al_call_new(void)
@@ -95,7 +95,7 @@ static al_call_t *call_for(const al_case_t *c)
 	call->relayed = al_settings.relayed;
 	call->started = al_now();
 	call->talker_ssrc = (uint32_t)al_random();
-	al_call_cast_legs(call);
+	al_call_set_leg_roles(call);
 	return call;
 }
 
@@ -196,7 +196,7 @@ static int keep_setup(al_call_t *call, const order_t *order, al_str_t offer)
 		al_message_copy(request->message, "Resource-Priority", &invite_headers);
 	al_message_copy(request->message, "Reject-Contact", &invite_headers);
 	if(!call->leg[AL_CALLEE].peer)
-		al_carrier_take_callee(call, al_id_str(&order->decided->next_hop),
+		al_pes_link_take_callee(call, al_id_str(&order->decided->next_hop),
 				offer, &invite_headers);
 	texts[AL_SETUP_OFFER] = offer;
 	texts[AL_SETUP_ANSWER_HEADERS] = al_buf_str(&answer_headers);
@@ -232,9 +232,9 @@ void al_call_take_request(al_turn_t *turn)
 	al_call_t *call = turn->call;
 	AL_BUF(offer, AL_SDP_SIZE);
 
-	if(c->purpose == AL_CALL_BY_REFER
-					? !al_carrier_take_caller(turn, c->carrier.id, body, &offer)
-					: !take_invite(turn, body, &offer)) {
+	if(c->purpose == AL_CALL_BY_REFER ? !al_pes_link_take_caller(
+			   turn, c->session.id, body, &offer)
+									  : !take_invite(turn, body, &offer)) {
 		al_turn_end(turn, AL_CAUSE_FAILURE);
 		return;
 	}

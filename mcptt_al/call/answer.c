@@ -63,7 +63,8 @@ void al_call_pass_progress(al_turn_t *turn)
 	/* R-6.15.2.2.1-002: a talker's client must have nothing to show. After a
 	 * REFER they are all dropped (11.1.6.3.1.4). */
 	if(response->status == 100 || caller->talks
-			|| al_call_is_carried(turn->call, AL_CALLER) || has_sdp(response))
+			|| al_call_leg_is_session(turn->call, AL_CALLER)
+			|| has_sdp(response))
 		return;
 	al_leg_write_identity(caller, &headers);
 	reply = pass_on(turn->call, response, response->status, &headers, &body);
@@ -97,7 +98,7 @@ static int prepare_answer(al_call_t *call, const al_message_t *response,
 	};
 	AL_BUF(headers, AL_HEADERS_SIZE / 2);
 
-	if(!al_call_is_carried(call, AL_CALLER)
+	if(!al_call_leg_is_session(call, AL_CALLER)
 			&& al_leg_describe(
 					   caller, &(al_sdp_plan_t){.content = answer,
 									   .layout = offer,
@@ -121,8 +122,8 @@ static int answer_caller(al_call_t *call)
 	al_leg_t *caller = &call->leg[AL_CALLER];
 	AL_BUF(headers, AL_HEADERS_SIZE);
 
-	if(al_call_is_carried(call, AL_CALLER))
-		return al_carrier_attach(call, AL_CALLER);
+	if(al_call_leg_is_session(call, AL_CALLER))
+		return al_pes_link_attach(call, AL_CALLER);
 	al_buf_add(&headers, al_texts_get(call->setup, AL_SETUP_ANSWER_HEADERS));
 	if(al_leg_send_answer(caller, &caller->invite, &headers) < 0)
 		return -1;
@@ -141,9 +142,9 @@ static void take_media(
 	/* The session may already have found the client behind its NAT. */
 	if(learnt.port
 			&& al_endpoint_eq(&callee->floor.declared,
-					&call->carrier[AL_CALLEE].floor_declared)
+					&call->pes_link[AL_CALLEE].floor_declared)
 			&& !al_endpoint_eq(&learnt, &callee->floor.remote))
-		al_floor_channel_accepts(&callee->floor, &learnt);
+		al_floor_channel_accept(&callee->floor, &learnt);
 }
 
 void al_call_take_answer(al_turn_t *turn)
@@ -182,7 +183,7 @@ void al_call_connect(al_turn_t *turn)
 		al_call_plan_probe(call);
 		al_texts_free(&call->setup);
 		al_turn_raise(turn, AL_CALL_EV_CONNECTED);
-	} else if(!al_call_is_carried(call, AL_CALLER)
+	} else if(!al_call_leg_is_session(call, AL_CALLER)
 			  && al_txn_is_cancelled(&call->leg[AL_CALLER].invite)) {
 		al_turn_end(turn, AL_CAUSE_CANCELLED);
 	} else {

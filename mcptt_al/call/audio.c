@@ -13,12 +13,12 @@ static al_relay_side_t relay_side(int side)
 
 static int describe(al_call_t *call, int side, int other_family)
 {
-	const al_carriage_t *carrier = &call->carrier[side];
+	const al_pes_link_t *link = &call->pes_link[side];
 	const al_leg_t *leg = &call->leg[side];
 	al_relay_party_t party = {
-			.address = carrier->session ? carrier->inner : leg->audio,
+			.address = link->session ? link->inner : leg->audio,
 			.direction = leg->talks ? AL_SENDONLY : AL_RECVONLY,
-			.learn = !carrier->session && al_leg_learns_address(leg),
+			.learn = !link->session && al_leg_learns_address(leg),
 	};
 	al_endpoint_t *known = &call->relay_port[!side];
 	al_endpoint_t given;
@@ -31,7 +31,7 @@ static int describe(al_call_t *call, int side, int other_family)
 	if(known->port && !al_endpoint_eq(known, &given))
 		return -1;
 	*known = given;
-	if(!call->carrier[!side].session)
+	if(!call->pes_link[!side].session)
 		call->leg[!side].local_audio = given;
 	return 0;
 }
@@ -87,8 +87,9 @@ static int complete(al_call_t *call)
 	if(describe(call, AL_CALLEE, call->leg[AL_CALLER].audio.family) < 0
 			|| block_listener(call) < 0)
 		return -1;
-	return call->carrier[AL_CALLEE].session ? al_carrier_attach(call, AL_CALLEE)
-											: 0;
+	return call->pes_link[AL_CALLEE].session
+				   ? al_pes_link_attach(call, AL_CALLEE)
+				   : 0;
 }
 
 int al_call_answer_audio(al_call_t *call, int payload_type)
@@ -133,6 +134,6 @@ int al_call_move_audio(al_leg_t *leg, const al_body_t *body)
 void al_call_close_audio(al_call_t *call)
 {
 	if(call->relay_open)
-		al_relay_close_surely(call->actor.id, call->actor.restored);
+		al_relay_close_with_retry(call->actor.id, call->actor.restored);
 	call->relay_open = false;
 }

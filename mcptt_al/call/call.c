@@ -70,9 +70,9 @@ void al_turn_fail(al_turn_t *turn, al_refusal_t refusal, const char *detail)
 	al_turn_end(turn, AL_CAUSE_FAILURE);
 }
 
-bool al_call_is_carried(const al_call_t *call, int side)
+bool al_call_leg_is_session(const al_call_t *call, int side)
 {
-	return side == AL_CALLER && call->carrier[side].session;
+	return side == AL_CALLER && call->pes_link[side].session;
 }
 
 al_call_keys_t al_call_keys(const al_call_t *call)

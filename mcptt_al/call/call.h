@@ -55,12 +55,12 @@ typedef struct al_announcement
 
 /* The pre-established session under a leg. A caller's leg then has no dialog of
  * its own; a callee's has one, which replaces the session's. */
-typedef struct al_carriage
+typedef struct al_pes_link
 {
 	uint64_t session; /* 0 for an on-demand leg */
 	al_endpoint_t inner;
 	al_endpoint_t floor_declared;
-} al_carriage_t;
+} al_pes_link_t;
 
 
 typedef struct al_call
@@ -95,7 +95,7 @@ typedef struct al_call
 	al_texts_t *setup;
 	const void *forced_socket;
 	al_leg_t leg[AL_SIDES];
-	al_carriage_t carrier[AL_SIDES];
+	al_pes_link_t pes_link[AL_SIDES];
 	al_endpoint_t relay_port[AL_SIDES]; /* where that side sends */
 
 	uint32_t talker_ssrc;
@@ -144,7 +144,7 @@ void al_turn_fail(al_turn_t *turn, al_refusal_t refusal, const char *detail);
 /* admit.c */
 al_call_t *al_call_new(void);
 /* Sets what follows from the type and the roles. */
-void al_call_cast_legs(al_call_t *call);
+void al_call_set_leg_roles(al_call_t *call);
 /* Makes the call for an authorised request whose transaction has begun. If that
  * fails, the verdict in `c` is still to be sent. */
 bool al_call_start(al_case_t *c, const al_next_hop_t *next_hop,
@@ -184,7 +184,7 @@ void al_floor_close(al_call_t *call);
 /* The cause if that leg's BYE may end the call. Otherwise it is refused. */
 al_cause_t al_call_judge_bye(al_call_t *call, const al_event_t *event);
 void al_call_on_release_refer(al_turn_t *turn);
-void al_call_choose_farewells(al_call_t *call);
+void al_call_choose_bye_causes(al_call_t *call);
 /* `refusal` answers a request that is still open. */
 void al_call_end_leg(al_turn_t *turn, int side, const al_reply_t *refusal);
 
@@ -219,20 +219,20 @@ void al_calls_check_relay(void);
 
 /* pes_link.c */
 /* Whether that leg is a session, with no dialog of its own. */
-bool al_call_is_carried(const al_call_t *call, int side);
+bool al_call_leg_is_session(const al_call_t *call, int side);
 /* Takes the session and gives the SDP to build on, or fills in the verdict. */
-bool al_carrier_take_caller(
+bool al_pes_link_take_caller(
 		al_turn_t *turn, uint64_t id, const al_body_t *body, al_buf_t *offer);
 /* Sends the 200 to the REFER, unless that has been answered. */
-void al_carrier_accept(al_call_t *call);
+void al_pes_link_accept(al_call_t *call);
 /* If the callee has an idle session that suits, takes it and writes Replaces.
  */
-void al_carrier_take_callee(
+void al_pes_link_take_callee(
 		al_call_t *call, al_str_t impu, al_str_t offer_text, al_buf_t *headers);
-int al_carrier_attach(al_call_t *call, int side);
-void al_carrier_detach_quietly(al_call_t *call, int side);
-void al_carrier_end_caller(al_turn_t *turn, const al_reply_t *refusal);
-void al_carrier_on_event(al_turn_t *turn);
+int al_pes_link_attach(al_call_t *call, int side);
+void al_pes_link_detach_quietly(al_call_t *call, int side);
+void al_pes_link_end_caller(al_turn_t *turn, const al_reply_t *refusal);
+void al_pes_link_on_event(al_turn_t *turn);
 void al_accept_refer(const al_txn_t *txn, const al_leg_t *leg, uint64_t session,
 		bool with_caps);
 

@@ -52,7 +52,7 @@ static void copy_entry(const al_alias_t *alias, void *context)
 	entry->summary.callee = al_id_str(&entry->callee);
 	entry->seconds = (al_now() - call->started) / 1000;
 	for(int side = 0; side < AL_SIDES; side++)
-		entry->carried_for[side] = al_call_is_carried(call, side);
+		entry->is_session[side] = al_call_leg_is_session(call, side);
 	entry->live = call->state < AL_CALL_RELEASING;
 }
 

@@ -14,8 +14,8 @@ typedef struct al_call_entry
 	al_id_t caller;
 	al_id_t callee;
 	int64_t seconds;
-	bool carried_for[2]; /* caller, callee: its leg is a session */
-	bool live;			 /* its release has not begun */
+	bool is_session[2]; /* caller, callee: its leg is a session */
+	bool live;			/* its release has not begun */
 } al_call_entry_t;
 
 typedef struct al_ids

@@ -15,8 +15,8 @@ static void stop(al_call_t *call)
 {
 	al_floor_close(call);
 	al_call_close_audio(call);
-	al_carrier_detach_quietly(call, AL_CALLEE);
-	al_call_choose_farewells(call);
+	al_pes_link_detach_quietly(call, AL_CALLEE);
+	al_call_choose_bye_causes(call);
 	call->expires = 0;
 	call->tcp_check_due = 0;
 	call->binding_due = 0;
@@ -50,14 +50,14 @@ static void end_first(al_turn_t *turn)
 		al_turn_raise(turn, AL_CALL_EV_FIRST_DONE);
 }
 
-static al_news_t news_of(const al_call_t *call, unsigned actions)
+static al_report_kind_t report_kind_of(const al_call_t *call, unsigned actions)
 {
 	if(actions & AL_CALL_DO_REPORT_START)
-		return AL_NEWS_ESTABLISHED;
+		return AL_REPORT_ESTABLISHED;
 	if(actions & AL_CALL_DO_REPORT_END)
-		return AL_NEWS_RELEASED;
-	return call->cause == AL_CAUSE_CANCELLED ? AL_NEWS_CANCELLED
-											 : AL_NEWS_REFUSED;
+		return AL_REPORT_RELEASED;
+	return call->cause == AL_CAUSE_CANCELLED ? AL_REPORT_CANCELLED
+											 : AL_REPORT_REFUSED;
 }
 
 static void perform(al_turn_t *turn, unsigned actions)
@@ -92,19 +92,19 @@ static void perform(al_turn_t *turn, unsigned actions)
 static void perform_and_report(al_turn_t *turn, unsigned actions)
 {
 	al_summary_t summary = al_call_summary(turn->call);
-	al_news_t news = news_of(turn->call, actions);
+	al_report_kind_t kind = report_kind_of(turn->call, actions);
 
 	if(actions & AL_CALL_DO_REPORT_FAILURE) {
 		al_call_decide_refusal(turn);
 		summary.verdict = &turn->verdict;
 	}
-	if(news != AL_NEWS_ESTABLISHED)
+	if(kind != AL_REPORT_ESTABLISHED)
 		al_call_record_end(turn->call, summary.verdict);
 	else
 		al_stats_setup_took(al_now() - turn->call->started);
-	al_report_note(news, &summary);
+	al_report_note(kind, &summary);
 	perform(turn, actions);
-	al_report_to_script(news, &summary, NULL);
+	al_report_to_script(kind, &summary, NULL);
 }
 
 static void notice_closed_legs(al_turn_t *turn)
@@ -134,7 +134,7 @@ static void settle(al_turn_t *turn)
 	}
 }
 
-static void heed(al_turn_t *turn, int side, unsigned outcome)
+static void on_leg_outcome(al_turn_t *turn, int side, unsigned outcome)
 {
 	al_call_t *call = turn->call;
 
@@ -160,7 +160,7 @@ static void on_request(al_turn_t *turn)
 	al_cause_t cause = AL_CAUSE_NONE;
 	unsigned outcome;
 
-	if(!al_leg_admits(leg, event))
+	if(!al_leg_admit(leg, event))
 		return;
 	if(al_message_is(event->message, "BYE")) {
 		cause = al_call_judge_bye(turn->call, event);
@@ -170,7 +170,7 @@ static void on_request(al_turn_t *turn)
 	outcome = al_leg_handle(leg, event);
 	if(cause != AL_CAUSE_NONE && leg->left == AL_CAUSE_NONE)
 		leg->left = cause;
-	heed(turn, event->side, outcome);
+	on_leg_outcome(turn, event->side, outcome);
 	/* A re-INVITE or an UPDATE may have brought a floor line. */
 	if(turn->call->state == AL_CALL_ACTIVE && !turn->pending)
 		al_floor_open(turn->call);
@@ -181,9 +181,9 @@ static void on_timer(al_turn_t *turn)
 	al_call_t *call = turn->call;
 	int64_t now = al_now();
 
-	if(al_deadline_passed(&call->expires, now))
+	if(al_deadline_take(&call->expires, now))
 		al_turn_end(turn, AL_CAUSE_EXPIRY);
-	if(al_deadline_passed(&call->state_due, now)) {
+	if(al_deadline_take(&call->state_due, now)) {
 		if(call->state == AL_CALL_RELEASING)
 			al_turn_raise(turn, AL_CALL_EV_FIRST_DONE);
 		else if(call->state == AL_CALL_CLOSING)
@@ -195,10 +195,11 @@ static void on_timer(al_turn_t *turn)
 					turn, AL_REFUSE_CAPACITY, "the call cannot be recorded");
 	}
 	al_call_supervise(turn);
-	if(al_deadline_passed(&call->tcp_check_due, now) && !turn->pending)
+	if(al_deadline_take(&call->tcp_check_due, now) && !turn->pending)
 		al_call_check_connection(turn);
 	for(int side = 0; side < AL_SIDES; side++)
-		heed(turn, side, al_leg_handle(&call->leg[side], turn->event));
+		on_leg_outcome(
+				turn, side, al_leg_handle(&call->leg[side], turn->event));
 	if(!turn->pending)
 		al_floor_on_timer(call);
 }
@@ -244,7 +245,7 @@ static bool handle(al_actor_t *actor, const al_event_t *event)
 			break;
 		case AL_EV_CONNECTED:
 		case AL_EV_DETACHED:
-			al_carrier_on_event(&turn);
+			al_pes_link_on_event(&turn);
 			break;
 		case AL_EV_END:
 			al_turn_end(&turn, event->cause);
@@ -252,7 +253,7 @@ static bool handle(al_actor_t *actor, const al_event_t *event)
 		default:
 			if(event->side == AL_CALLEE && event->message)
 				call->tcp_check_due = 0;
-			heed(&turn, event->side,
+			on_leg_outcome(&turn, event->side,
 					al_leg_handle(&call->leg[event->side], event));
 	}
 	al_call_record_changes(call);

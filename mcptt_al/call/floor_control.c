@@ -67,7 +67,7 @@ static bool may_announce(const al_call_t *call, int side)
 			|| !al_floor_channel_is_open(&leg->floor))
 		return false;
 	/* The floor follows the Connect (TS 24.380 9.3). */
-	if(al_call_is_carried(call, AL_CALLER)
+	if(al_call_leg_is_session(call, AL_CALLER)
 			&& call->leg[AL_CALLER].state != AL_LEG_CONFIRMED)
 		return false;
 	/* A server has our floor address only once it has acknowledged. */
@@ -139,9 +139,10 @@ void al_floor_on_packet(al_call_t *call, const al_event_t *event)
 	al_err_t err;
 
 	/* The session has checked the address, and may have learnt a new one. */
-	if(al_call_is_carried(call, event->side) && call->state == AL_CALL_ACTIVE)
+	if(al_call_leg_is_session(call, event->side)
+			&& call->state == AL_CALL_ACTIVE)
 		channel->remote = event->from;
-	if(!al_floor_channel_accepts(channel, &event->from)
+	if(!al_floor_channel_accept(channel, &event->from)
 			|| al_floor_read(event->data, &msg, &err) < 0
 			|| call->state != AL_CALL_ACTIVE)
 		return;
@@ -158,7 +159,7 @@ void al_floor_on_timer(al_call_t *call)
 	int64_t now = al_now();
 
 	for(int side = 0; side < AL_SIDES; side++)
-		if(al_deadline_passed(&call->announcement[side].due, now))
+		if(al_deadline_take(&call->announcement[side].due, now))
 			announce(call, side);
 }
 

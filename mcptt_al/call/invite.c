@@ -157,8 +157,8 @@ void al_call_check_connection(al_turn_t *turn)
 static int describe_offer(al_call_t *call)
 {
 	al_leg_t *leg = &call->leg[AL_CALLEE];
-	bool in_session = call->carrier[AL_CALLER].session
-					  || call->carrier[AL_CALLEE].session;
+	bool in_session = call->pes_link[AL_CALLER].session
+					  || call->pes_link[AL_CALLEE].session;
 	al_sdp_t offer;
 	al_err_t err;
 
@@ -183,7 +183,7 @@ static int callee_family(const al_call_t *call)
 {
 	const al_leg_t *leg = &call->leg[AL_CALLEE];
 
-	if(call->carrier[AL_CALLEE].session)
+	if(call->pes_link[AL_CALLEE].session)
 		return leg->audio.family;
 	return leg->direct ? al_socket_family(leg->socket)
 					   : call->leg[AL_CALLER].audio.family;
@@ -194,7 +194,7 @@ void al_call_invite(al_turn_t *turn)
 	al_call_t *call = turn->call;
 	al_leg_t *leg = &call->leg[AL_CALLEE];
 
-	al_carrier_accept(call);
+	al_pes_link_accept(call);
 	if(al_settings.xml_protection_required
 			&& !al_call_keys(call).to_callee.set) {
 		al_turn_fail(

@@ -24,7 +24,7 @@ static void take(al_call_t *call, int side, al_session_t *session,
 	session->call = call->actor.id;
 	session->connected = false;
 	session->leg.talks = leg->talks;
-	call->carrier[side] = (al_carriage_t){
+	call->pes_link[side] = (al_pes_link_t){
 			session->actor.id, session->inner, session->leg.floor.declared};
 	leg->socket = session->leg.socket;
 	leg->payload_type = session->leg.payload_type;
@@ -51,20 +51,20 @@ void al_accept_refer(const al_txn_t *txn, const al_leg_t *leg, uint64_t session,
 			txn, &(al_reply_t){200, al_buf_str(&headers), AL_STR_NONE});
 }
 
-void al_carrier_accept(al_call_t *call)
+void al_pes_link_accept(al_call_t *call)
 {
 	al_leg_t *leg = &call->leg[AL_CALLER];
 
-	if(!al_call_is_carried(call, AL_CALLER) || leg->state != AL_LEG_OFFERED)
+	if(!al_call_leg_is_session(call, AL_CALLER) || leg->state != AL_LEG_OFFERED)
 		return;
-	al_accept_refer(&leg->invite, leg, call->carrier[AL_CALLER].session, true);
+	al_accept_refer(&leg->invite, leg, call->pes_link[AL_CALLER].session, true);
 	al_leg_transit(leg, AL_LEG_EV_TX_ANSWER);
 }
 
 /* The session has changed since the REFER was checked. */
 static bool refuse_late(al_turn_t *turn, uint64_t id)
 {
-	al_carrier_t now;
+	al_session_view_t now;
 
 	if(al_session_read(id, &now, NULL) && !now.replaced)
 		return al_refuse(&turn->verdict, AL_REFUSE_SESSION_BUSY, NULL);
@@ -78,8 +78,7 @@ static bool take_for_refer(al_turn_t *turn, al_session_t *session,
 	const al_event_t *event = turn->event;
 	al_leg_t *own = &session->leg;
 
-	if(event->message->to_tag.len > 0
-			&& !al_leg_is_in_order(own, event->message))
+	if(event->message->to_tag.len > 0 && !al_leg_take_cseq(own, event->message))
 		return al_refuse(&turn->verdict, AL_REFUSE_INTERNAL, "a stale CSeq");
 	if(!al_session_is_free(session))
 		return refuse_late(turn, session->actor.id);
@@ -97,7 +96,7 @@ static bool take_for_refer(al_turn_t *turn, al_session_t *session,
 	return true;
 }
 
-bool al_carrier_take_caller(
+bool al_pes_link_take_caller(
 		al_turn_t *turn, uint64_t id, const al_body_t *body, al_buf_t *offer)
 {
 	al_session_t *session = borrow(id);
@@ -126,7 +125,7 @@ static bool suits(const al_session_t *session, const al_call_t *call,
 	return al_session_is_free(session)
 		   && al_str_eq(al_session_name(session, AL_NAME_USER),
 				   al_call_user(call, AL_CALLEE))
-		   && (!al_call_is_carried(call, AL_CALLER)
+		   && (!al_call_leg_is_session(call, AL_CALLER)
 				   || caller->payload_type == own->payload_type)
 		   && al_leg_speaks_as(own, offer);
 }
@@ -144,7 +143,7 @@ static void lend(al_call_t *call, al_session_t *session, al_buf_t *headers)
 			AL_FMT(call_id), AL_FMT(theirs), AL_FMT(ours));
 }
 
-void al_carrier_take_callee(
+void al_pes_link_take_callee(
 		al_call_t *call, al_str_t impu, al_str_t offer_text, al_buf_t *headers)
 {
 	uint64_t ids[AL_SESSIONS_PER_USER_MAX];
@@ -154,8 +153,8 @@ void al_carrier_take_callee(
 
 	if(count == 0 || al_sdp_read(offer_text, &offer, &err) < 0)
 		return;
-	for(int i = 0;
-			i < count && i < AL_COUNT(ids) && !call->carrier[AL_CALLEE].session;
+	for(int i = 0; i < count && i < AL_COUNT(ids)
+				   && !call->pes_link[AL_CALLEE].session;
 			i++) {
 		al_session_t *session = borrow(ids[i]);
 
@@ -171,7 +170,7 @@ void al_carrier_take_callee(
 static bool notify(const al_call_t *call, int side, al_event_kind_t kind,
 		al_notice_t *notice)
 {
-	uint64_t session = call->carrier[side].session;
+	uint64_t session = call->pes_link[side].session;
 
 	notice->call = call->actor.id;
 	if(al_actor_post(session,
@@ -198,7 +197,7 @@ static void copy_warning(al_notice_t *notice, al_str_t quoted)
 	al_buf_unquoted(&text, quoted);
 }
 
-int al_carrier_attach(al_call_t *call, int side)
+int al_pes_link_attach(al_call_t *call, int side)
 {
 	al_notice_t notice = {.relay = call->relay_port[side]};
 
@@ -218,30 +217,30 @@ int al_carrier_attach(al_call_t *call, int side)
 	/* No Acknowledgement tells when a callee's audio is open, and the floor
 	 * must not be granted before. */
 	if(side == AL_CALLEE)
-		al_session_await(call->carrier[side].session);
+		al_session_await(call->pes_link[side].session);
 	return 0;
 }
 
-void al_carrier_detach_quietly(al_call_t *call, int side)
+void al_pes_link_detach_quietly(al_call_t *call, int side)
 {
-	if(!call->carrier[side].session)
+	if(!call->pes_link[side].session)
 		return;
 	notify(call, side, AL_EV_DETACH, &(al_notice_t){.quiet = true});
 	if(side == AL_CALLER)
 		al_leg_transit(&call->leg[side], AL_LEG_EV_DETACHED);
 }
 
-void al_carrier_end_caller(al_turn_t *turn, const al_reply_t *refusal)
+void al_pes_link_end_caller(al_turn_t *turn, const al_reply_t *refusal)
 {
 	al_leg_t *leg = &turn->call->leg[AL_CALLER];
 	al_notice_t notice = {0};
 
 	/* What kept the call from its record is told in answer to the REFER. */
 	if(leg->state == AL_LEG_OFFERED && turn->verdict.status == 500) {
-		al_carrier_detach_quietly(turn->call, AL_CALLER);
+		al_pes_link_detach_quietly(turn->call, AL_CALLER);
 		(void)al_txn_reply(&leg->invite, refusal);
 	}
-	al_carrier_accept(turn->call);
+	al_pes_link_accept(turn->call);
 	if(!al_leg_is_up(leg))
 		return;
 	if(turn->callee_refusal)
@@ -249,18 +248,18 @@ void al_carrier_end_caller(al_turn_t *turn, const al_reply_t *refusal)
 	else if(turn->verdict.shown)
 		set_warning(&notice, al_str(turn->verdict.text));
 	if(turn->verdict.refusal == AL_ALLOWED)
-		notice.reason = al_cause_reason(leg->farewell);
+		notice.reason = al_cause_reason(leg->bye_cause);
 	al_leg_transit(leg, AL_LEG_EV_DETACH);
 	if(!notify(turn->call, AL_CALLER, AL_EV_DETACH, &notice))
 		al_leg_transit(leg, AL_LEG_EV_DETACHED);
 }
 
-void al_carrier_on_event(al_turn_t *turn)
+void al_pes_link_on_event(al_turn_t *turn)
 {
 	al_call_t *call = turn->call;
 	al_leg_t *leg = &call->leg[AL_CALLER];
 
-	if(!al_call_is_carried(call, AL_CALLER))
+	if(!al_call_leg_is_session(call, AL_CALLER))
 		return;
 	if(turn->event->kind == AL_EV_DETACHED) {
 		if(leg->state == AL_LEG_OFFERED)

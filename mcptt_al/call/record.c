@@ -70,9 +70,9 @@ void al_call_record_end(al_call_t *call, const al_verdict_t *verdict)
 
 void al_call_record_changes(al_call_t *call)
 {
-	if(al_deadline_passed(&call->end_record_due, al_now()))
+	if(al_deadline_take(&call->end_record_due, al_now()))
 		al_call_record_end(call, NULL);
-	if(call->state > AL_CALL_ACTIVE || call->actor.inherited)
+	if(call->state > AL_CALL_ACTIVE || call->actor.taken_over)
 		return;
 	for(int side = 0; side < AL_SIDES; side++)
 		if(al_leg_take_change(&call->leg[side])

@@ -51,11 +51,11 @@ al_cause_t al_call_judge_bye(al_call_t *call, const al_event_t *event)
 
 /* Nothing is said in the talker's direction, except to the controlling
  * function, which would otherwise take the BYE for the listener's own. */
-void al_call_choose_farewells(al_call_t *call)
+void al_call_choose_bye_causes(al_call_t *call)
 {
 	for(int side = 0; side < AL_SIDES; side++)
 		if(!call->leg[side].talks || al_call_faces_focus(call, side))
-			call->leg[side].farewell = call->cause;
+			call->leg[side].bye_cause = call->cause;
 }
 
 void al_call_on_release_refer(al_turn_t *turn)
@@ -74,8 +74,8 @@ void al_call_on_release_refer(al_turn_t *turn)
 	}
 	/* 6.3.2.1.7: the 200 comes first, and no Disconnect follows. */
 	if(side == AL_CALLER) {
-		al_carrier_accept(call);
-		al_carrier_detach_quietly(call, side);
+		al_pes_link_accept(call);
+		al_pes_link_detach_quietly(call, side);
 	}
 	al_accept_refer(&event->txn, leg, 0, false);
 	if(call->state < AL_CALL_ACTIVE && side == AL_CALLER)
@@ -86,8 +86,8 @@ void al_call_on_release_refer(al_turn_t *turn)
 
 void al_call_end_leg(al_turn_t *turn, int side, const al_reply_t *refusal)
 {
-	if(al_call_is_carried(turn->call, side))
-		al_carrier_end_caller(turn, refusal);
+	if(al_call_leg_is_session(turn->call, side))
+		al_pes_link_end_caller(turn, refusal);
 	else
 		al_leg_end(&turn->call->leg[side], refusal);
 }

@@ -30,8 +30,8 @@ int al_call_fields(al_call_t *call, al_fields_t *fields)
 	for(int side = 0; side < AL_SIDES; side++) {
 		result |= al_leg_fields(&call->leg[side], prefixes[side], fields);
 		fields->prefix = al_str(prefixes[side]);
-		AL_FIELD(fields, "session", call->carrier[side].session);
-		al_field_endpoint(fields, "inner", &call->carrier[side].inner);
+		AL_FIELD(fields, "session", call->pes_link[side].session);
+		al_field_endpoint(fields, "inner", &call->pes_link[side].inner);
 		al_field_endpoint(fields, "relay_port", &call->relay_port[side]);
 	}
 	fields->prefix = AL_STR_NONE;

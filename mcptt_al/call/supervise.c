@@ -60,8 +60,8 @@ void al_call_check_users(al_turn_t *turn)
 
 static void probe(al_call_t *call, int side)
 {
-	if(al_call_is_carried(call, side))
-		al_actor_post(call->carrier[side].session,
+	if(al_call_leg_is_session(call, side))
+		al_actor_post(call->pes_link[side].session,
 				&(al_event_t){.kind = AL_EV_PROBE});
 	else
 		al_leg_probe(&call->leg[side]);
@@ -90,7 +90,7 @@ static void resume(al_turn_t *turn)
 	if(turn->pending)
 		return;
 	for(int side = 0; side < AL_SIDES; side++) {
-		if(call->carrier[side].session && al_carrier_attach(call, side) < 0)
+		if(call->pes_link[side].session && al_pes_link_attach(call, side) < 0)
 			al_turn_end(turn, AL_CAUSE_RESTART);
 		probe(call, side);
 	}
@@ -104,11 +104,11 @@ void al_call_supervise(al_turn_t *turn)
 	al_call_t *call = turn->call;
 	int64_t now = al_now();
 
-	if(al_deadline_passed(&call->resume_due, now) && !turn->pending)
+	if(al_deadline_take(&call->resume_due, now) && !turn->pending)
 		resume(turn);
-	if(al_deadline_passed(&call->binding_due, now))
+	if(al_deadline_take(&call->binding_due, now))
 		al_call_check_users(turn);
-	if(al_deadline_passed(&call->probe_due, now) && !turn->pending) {
+	if(al_deadline_take(&call->probe_due, now) && !turn->pending) {
 		probe(call, !al_call_talker_side(call));
 		al_call_plan_probe(call);
 	}

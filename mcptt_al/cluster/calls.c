@@ -11,7 +11,7 @@
 #define CLAIM_PAUSE_MS 20
 /* The end of the talker's last call may not have been committed yet. */
 #define CLAIM_WAIT_MS 60
-/* For another node to read its mail, and end that call. */
+/* For another node to read its notifications, and end that call. */
 #define DISPLACE_WAIT_MS 1000
 /* More would fit neither private memory nor an RPC reply. */
 #define LIST_MAX 5000
@@ -29,14 +29,14 @@ enum
 	HOLDER_SILENT
 };
 
-typedef struct wish
+typedef struct talker_claim
 {
 	uint64_t call; /* 0 if it is past its claim */
 	al_id_t talker;
 	al_id_t caller;
 	bool by_talker;
 	bool has_talker;
-} wish_t;
+} talker_claim_t;
 
 static void write_preemption(al_str_t talker, al_cause_t cause, al_buf_t *sql)
 {
@@ -60,31 +60,31 @@ void al_cluster_preempt(al_str_t talker, al_cause_t cause)
 	(void)al_writer_add(&sql, 0);
 }
 
-static void read_wish(const al_alias_t *alias, void *context)
+static void read_claim(const al_alias_t *alias, void *context)
 {
 	const al_call_t *call = AL_OWNER(alias->actor, al_call_t, actor);
 	al_claim_t claim = al_call_claim(call);
-	wish_t *wish = context;
+	talker_claim_t *wanted = context;
 
 	if(call->state > AL_CALL_RECORDING)
 		return;
-	wish->call = claim.call;
-	wish->by_talker = claim.by_talker;
-	wish->has_talker = claim.has_talker;
-	al_id_set(&wish->talker, claim.talker);
-	al_id_set(&wish->caller, al_call_user(call, AL_CALLER));
+	wanted->call = claim.call;
+	wanted->by_talker = claim.by_talker;
+	wanted->has_talker = claim.has_talker;
+	al_id_set(&wanted->talker, claim.talker);
+	al_id_set(&wanted->caller, al_call_user(call, AL_CALLER));
 }
 
 /* A talker's row names their last call, and is free once that call's record is
  * closed. PostgreSQL lets one of two nodes that race have it. */
-static void write_claim(const wish_t *wish, al_buf_t *sql)
+static void write_claim(const talker_claim_t *wanted, al_buf_t *sql)
 {
-	if(wish->by_talker)
+	if(wanted->by_talker)
 		write_preemption(
-				al_id_str(&wish->talker), AL_CAUSE_CALL_BY_TALKER, sql);
+				al_id_str(&wanted->talker), AL_CAUSE_CALL_BY_TALKER, sql);
 	al_buf_put(sql, "WITH ours AS (INSERT INTO mcptt_al_talkers AS t "
 					"(talker, call, since) VALUES (");
-	al_sql_text(sql, al_id_str(&wish->talker));
+	al_sql_text(sql, al_id_str(&wanted->talker));
 	al_buf_printf(sql,
 			", '%016" PRIx64 "', now()) ON CONFLICT (talker) DO UPDATE "
 			"SET call = excluded.call, since = now() "
@@ -94,19 +94,19 @@ static void write_claim(const wish_t *wish, al_buf_t *sql)
 			"(SELECT 1 FROM mcptt_al_talkers AS t JOIN mcptt_al_audit AS a ON "
 			"a.id = t.call JOIN mcptt_al_nodes AS n ON n.node = a.node WHERE "
 			"n.renewed < now() - interval '%d milliseconds' AND t.talker = ",
-			wish->call, WON, al_lease_silence_limit());
-	al_sql_text(sql, al_id_str(&wish->talker));
+			wanted->call, WON, al_lease_silence_limit());
+	al_sql_text(sql, al_id_str(&wanted->talker));
 	al_buf_printf(sql, ") THEN %d ELSE %d END", HOLDER_SILENT, HELD);
 }
 
-static al_refusal_t claim_talker(const wish_t *wish)
+static al_refusal_t claim_talker(const talker_claim_t *wanted)
 {
 	int64_t give_up =
-			al_now() + (wish->by_talker ? DISPLACE_WAIT_MS : CLAIM_WAIT_MS);
+			al_now() + (wanted->by_talker ? DISPLACE_WAIT_MS : CLAIM_WAIT_MS);
 	uint64_t outcome;
 	AL_BUF(sql, SQL_SIZE);
 
-	write_claim(wish, &sql);
+	write_claim(wanted, &sql);
 	for(;;) {
 		if(sql.full || al_db_number(sql.s, &outcome) < 0)
 			return AL_REFUSE_CAPACITY;
@@ -121,21 +121,21 @@ static al_refusal_t claim_talker(const wish_t *wish)
 al_refusal_t al_cluster_claim(uint64_t call)
 {
 	al_refusal_t refusal = AL_ALLOWED;
-	wish_t wish;
+	talker_claim_t wanted;
 
 	if(!al_node)
 		return AL_ALLOWED;
-	wish.call = 0;
-	al_actor_visit(call, read_wish, &wish);
-	if(!wish.call)
+	wanted.call = 0;
+	al_actor_visit(call, read_claim, &wanted);
+	if(!wanted.call)
 		return AL_ALLOWED;
 	if(al_node_shortage())
 		return AL_REFUSE_CAPACITY;
-	if(wish.has_talker)
-		refusal = claim_talker(&wish);
+	if(wanted.has_talker)
+		refusal = claim_talker(&wanted);
 	/* 11.1.6.4.3: a listener who is a talker elsewhere ends that call. */
-	if(refusal == AL_ALLOWED && !wish.by_talker)
-		al_cluster_preempt(al_id_str(&wish.caller), AL_CAUSE_CALL_BY_TALKER);
+	if(refusal == AL_ALLOWED && !wanted.by_talker)
+		al_cluster_preempt(al_id_str(&wanted.caller), AL_CAUSE_CALL_BY_TALKER);
 	return refusal;
 }
 

@@ -17,7 +17,7 @@
 #define SQL_SIZE 4096
 /* A burst of this many seconds' worth of refusals is recorded whole. */
 #define BURST_SECONDS 100
-#define TIDY_INTERVAL_MS 60000
+#define PRUNE_INTERVAL_MS 60000
 #define TALLY_INTERVAL_MS 10000
 /* Rows removed at a time, so that calls never wait long behind it. */
 #define PRUNE_LIMIT 2000
@@ -227,7 +227,7 @@ static bool prune_refusals(void)
 	return false;
 }
 
-int al_audit_tidy(void)
+int al_audit_maintain(void)
 {
 	static int64_t tally_due = 1;
 	static int64_t prune_due = 1;
@@ -235,13 +235,13 @@ int al_audit_tidy(void)
 
 	if(al_writer_is_failing())
 		return PRUNE_PAUSE_MS;
-	if(al_deadline_passed(&tally_due, now)) {
+	if(al_deadline_take(&tally_due, now)) {
 		record_tally();
 		tally_due = now + TALLY_INTERVAL_MS;
 	}
-	if(al_deadline_passed(&prune_due, now))
+	if(al_deadline_take(&prune_due, now))
 		prune_due =
-				prune_old() || prune_refusals() ? now : now + TIDY_INTERVAL_MS;
+				prune_old() || prune_refusals() ? now : now + PRUNE_INTERVAL_MS;
 	return prune_due == now ? PRUNE_PAUSE_MS
 							: (int)(al_earlier(tally_due, prune_due) - now);
 }

@@ -55,7 +55,7 @@ void al_audit_write_ended(const al_summary_t *call, al_buf_t *sql);
 void al_audit_refusal(const al_summary_t *refused);
 /* For the writer: that record, and the retention. Returns the milliseconds
  * after which it wants to be called again. */
-int al_audit_tidy(void);
+int al_audit_maintain(void);
 
 /* In the order in which they began. */
 int al_audit_find(

@@ -15,7 +15,7 @@ typedef enum al_row_owner
 	/* The rest are for a cluster. */
 	AL_OF_ALL_NODES,
 	AL_OF_ANY_NODE,	 /* not for a put */
-	AL_OF_LOST_NODES /* whose heir this node is; likewise */
+	AL_OF_LOST_NODES /* that this node has taken over; likewise */
 } al_row_owner_t;
 
 /* These write SQL for the writer. `data` is from al_fields_t. */

@@ -221,7 +221,7 @@ al_outgoing_t al_leg_request(al_leg_t *leg, const char *method)
 
 	al_leg_texts(leg, texts);
 	request = address(texts, leg->socket, method, ++leg->local_cseq);
-	request.ticket = leg->by_dialog.link.key;
+	request.owner_key = leg->by_dialog.link.key;
 	return request;
 }
 
@@ -252,7 +252,7 @@ void al_leg_release_ack(al_leg_t *leg)
 	leg->withheld_ack = 0;
 }
 
-void al_dialog_dismiss(const al_message_t *response)
+void al_dialog_ack_and_bye(const al_message_t *response)
 {
 	al_str_t texts[AL_LEG_TEXTS] = {
 			[AL_TEXT_CALL_ID] = response->call_id,

@@ -87,7 +87,7 @@ void al_floor_channel_connect(al_floor_channel_t *channel, al_actor_t *actor,
 			host_key(channel->port, expected_host(declared, direct)));
 }
 
-void al_floor_channel_revive(
+void al_floor_channel_restore(
 		al_floor_channel_t *channel, al_actor_t *actor, int side)
 {
 	bool moved = !al_endpoint_eq(&channel->remote, &channel->declared);
@@ -118,7 +118,7 @@ bool al_floor_channel_is_open(const al_floor_channel_t *channel)
 	return channel->remote.port != 0;
 }
 
-bool al_floor_channel_accepts(
+bool al_floor_channel_accept(
 		al_floor_channel_t *channel, const al_endpoint_t *from)
 {
 	bool declared = al_endpoint_eq(from, &channel->declared);
@@ -161,7 +161,7 @@ void al_floor_channel_send(const al_floor_channel_t *channel, al_str_t packet)
 		send_to(channel, &channel->remote, packet);
 }
 
-void al_floor_channel_send_surely(
+void al_floor_channel_send_to_both(
 		const al_floor_channel_t *channel, al_str_t packet)
 {
 	al_floor_channel_send(channel, packet);

@@ -28,18 +28,18 @@ void al_floor_channel_connect(al_floor_channel_t *channel, al_actor_t *actor,
 bool al_floor_channel_would_move(
 		const al_floor_channel_t *channel, const al_sdp_t *sdp);
 /* Registers a channel whose addresses have been restored. */
-void al_floor_channel_revive(
+void al_floor_channel_restore(
 		al_floor_channel_t *channel, al_actor_t *actor, int side);
 void al_floor_channel_close(al_floor_channel_t *channel);
 bool al_floor_channel_is_open(const al_floor_channel_t *channel);
 /* Whether a packet from there counts. The first one fixes the address, unless
  * one comes from the declared address after all. */
-bool al_floor_channel_accepts(
+bool al_floor_channel_accept(
 		al_floor_channel_t *channel, const al_endpoint_t *from);
 void al_floor_channel_send(const al_floor_channel_t *channel, al_str_t packet);
 /* To the SDP's address as well: another party on that host may have taught the
  * address that was learnt. */
-void al_floor_channel_send_surely(
+void al_floor_channel_send_to_both(
 		const al_floor_channel_t *channel, al_str_t packet);
 
 /* For the floor process: posts a packet to the actor that it is meant for. */

@@ -106,14 +106,14 @@ static bool plan_another_bye(al_leg_t *leg, bool at_once)
 
 static void send_bye(al_leg_t *leg)
 {
-	al_info_t info = {.reason = al_cause_reason(leg->farewell)};
+	al_info_t info = {.reason = al_cause_reason(leg->bye_cause)};
 	AL_BUF(headers, 1024);
 	AL_BUF(body, 1024);
 
 	/* Tells our own kind of server that this is not a user's BYE. */
-	if(leg->peer && leg->farewell)
+	if(leg->peer && leg->bye_cause)
 		al_buf_printf(&headers, "Reason: SIP;cause=200;text=\"%s\"\r\n",
-				al_cause_name(leg->farewell));
+				al_cause_name(leg->bye_cause));
 	if(leg->peer)
 		al_buf_printf(&headers, "P-Asserted-Identity: <%s>\r\n", leg->psi);
 	if(info.reason)
@@ -205,7 +205,7 @@ static bool is_in_dialog(const al_leg_t *leg, const al_message_t *message)
 }
 
 /* RFC 3261 12.2.2. A retransmission would have stopped at tm. */
-bool al_leg_is_in_order(al_leg_t *leg, const al_message_t *request)
+bool al_leg_take_cseq(al_leg_t *leg, const al_message_t *request)
 {
 	if(leg->remote_cseq && request->cseq <= leg->remote_cseq)
 		return false;
@@ -213,7 +213,7 @@ bool al_leg_is_in_order(al_leg_t *leg, const al_message_t *request)
 	return true;
 }
 
-bool al_leg_admits(al_leg_t *leg, const al_event_t *event)
+bool al_leg_admit(al_leg_t *leg, const al_event_t *event)
 {
 	const al_message_t *message = event->message;
 
@@ -221,7 +221,7 @@ bool al_leg_admits(al_leg_t *leg, const al_event_t *event)
 		al_txn_reply_plain(&event->txn, 481);
 		return false;
 	}
-	if(al_leg_is_in_order(leg, message))
+	if(al_leg_take_cseq(leg, message))
 		return true;
 	al_txn_reply_plain(&event->txn, 500);
 	return false;
@@ -277,7 +277,7 @@ static unsigned on_first_answer(al_leg_t *leg, const al_message_t *response)
 {
 	leg->invite_cseq = 0;
 	if(al_leg_adopt(leg, response) < 0) {
-		al_dialog_dismiss(response);
+		al_dialog_ack_and_bye(response);
 		leg->left = AL_CAUSE_FAILURE;
 		return al_leg_apply(leg, AL_LEG_EV_RX_FAILURE, NULL);
 	}
@@ -313,7 +313,7 @@ static unsigned on_response(al_leg_t *leg, const al_event_t *event)
 	if(!is_in_dialog(leg, response)) {
 		/* Another fork, or an answer to an INVITE that we had given up. */
 		if(!leg->incoming)
-			al_dialog_dismiss(response);
+			al_dialog_ack_and_bye(response);
 		return 0;
 	}
 	if(response->cseq == leg->offer_cseq)
@@ -367,27 +367,27 @@ static unsigned on_timer(al_leg_t *leg)
 {
 	int64_t now = al_now();
 
-	if(al_deadline_passed(&leg->due[AL_TIMER_REPEAT], now)) {
+	if(al_deadline_take(&leg->due[AL_TIMER_REPEAT], now)) {
 		if(leg->repeat)
 			al_repeat_send(leg->repeat);
 		else
 			leg->repeat = al_repeat_new(&leg->invite);
 		leg->due[AL_TIMER_REPEAT] = now + REPEAT_INTERVAL_MS;
 	}
-	if(al_deadline_passed(&leg->due[AL_TIMER_ACK], now)) {
+	if(al_deadline_take(&leg->due[AL_TIMER_ACK], now)) {
 		stop_waiting_for_ack(leg);
 		leg->left = AL_CAUSE_NO_ACK;
 		return al_leg_apply(leg, AL_LEG_EV_NO_ACK, NULL);
 	}
-	if(al_deadline_passed(&leg->due[AL_TIMER_BYE], now))
+	if(al_deadline_take(&leg->due[AL_TIMER_BYE], now))
 		send_bye(leg);
-	if(al_deadline_passed(&leg->due[AL_TIMER_PROBE], now))
+	if(al_deadline_take(&leg->due[AL_TIMER_PROBE], now))
 		return al_leg_leave(leg, AL_CAUSE_PARTY_GONE);
-	if(al_deadline_passed(&leg->due[AL_TIMER_UNSENT_PROBE], now))
+	if(al_deadline_take(&leg->due[AL_TIMER_UNSENT_PROBE], now))
 		al_leg_probe(leg);
-	if(al_deadline_passed(&leg->due[AL_TIMER_SESSION], now))
+	if(al_deadline_take(&leg->due[AL_TIMER_SESSION], now))
 		return al_leg_leave(leg, AL_CAUSE_SESSION_EXPIRED);
-	if(al_deadline_passed(&leg->due[AL_TIMER_OFFER], now))
+	if(al_deadline_take(&leg->due[AL_TIMER_OFFER], now))
 		al_leg_send_offer(leg);
 	return 0;
 }

@@ -107,8 +107,8 @@ struct al_leg
 	al_endpoint_t local_audio; /* where it must send */
 	al_floor_channel_t floor;
 
-	al_cause_t left;	 /* why the far end is no longer there */
-	al_cause_t farewell; /* what our BYE may say */
+	al_cause_t left;	  /* why the far end is no longer there */
+	al_cause_t bye_cause; /* what our BYE may say */
 };
 
 /* leg.c */
@@ -122,9 +122,9 @@ unsigned al_leg_apply(
 		al_leg_t *leg, al_leg_event_t what, const al_event_t *event);
 /* Whether a request's CSeq is higher than the last; it then becomes the last.
  */
-bool al_leg_is_in_order(al_leg_t *leg, const al_message_t *request);
+bool al_leg_take_cseq(al_leg_t *leg, const al_message_t *request);
 /* Answers a request that is not in this dialog or not in order. */
-bool al_leg_admits(al_leg_t *leg, const al_event_t *event);
+bool al_leg_admit(al_leg_t *leg, const al_event_t *event);
 /* `refusal` answers an INVITE that is still open. */
 void al_leg_end(al_leg_t *leg, const al_reply_t *refusal);
 /* Asks by OPTIONS whether the far end still has the dialog. */
@@ -165,7 +165,7 @@ uint32_t al_leg_send(
 void al_leg_release_ack(al_leg_t *leg);
 void al_leg_send_ack(const al_leg_t *leg, uint32_t cseq);
 /* ACK and BYE for a 2xx that nobody wants. */
-void al_dialog_dismiss(const al_message_t *response);
+void al_dialog_ack_and_bye(const al_message_t *response);
 
 /* offer.c */
 /* Fills in our side of a plan, writes it, and keeps it as the leg's SDP. */

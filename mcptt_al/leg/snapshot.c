@@ -101,7 +101,7 @@ void al_snapshot_drop(const al_actor_t *actor)
 	AL_BUF(sql, 1024);
 
 	al_buf_hex(&id, actor->id);
-	al_state_write_drop(actor->inherited ? AL_OF_ANY_NODE : AL_OF_THIS_NODE,
+	al_state_write_drop(actor->taken_over ? AL_OF_ANY_NODE : AL_OF_THIS_NODE,
 			actor->class->kind, al_buf_str(&id), &sql);
 	if(al_writer_add(&sql, 0) < 0)
 		LM_WARN("%s %s: its stored state cannot be removed\n",
@@ -127,7 +127,7 @@ bool al_save_timer_take(al_save_timer_t *timer)
 {
 	int64_t now = al_now();
 
-	if(!al_deadline_passed(&timer->due, now))
+	if(!al_deadline_take(&timer->due, now))
 		return false;
 	timer->last = now;
 	/* Snapshots must not pile up while nothing is written. */

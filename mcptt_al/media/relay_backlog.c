@@ -80,7 +80,7 @@ static bool put_off(int set, uint64_t session)
 	return true;
 }
 
-void al_relay_close_surely(uint64_t session, bool restored)
+void al_relay_close_with_retry(uint64_t session, bool restored)
 {
 	bool slow = al_relay_is_slow();
 

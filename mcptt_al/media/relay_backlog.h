@@ -11,7 +11,7 @@ int al_relay_backlog_init(void);
 /* Closes the session now or, when the relay does not answer, in the background:
  * a dead relay must not hold up the BYE to each talker in turn. One that has
  * been restored is also closed on each of relay_count relays. */
-void al_relay_close_surely(uint64_t session, bool restored);
+void al_relay_close_with_retry(uint64_t session, bool restored);
 /* For the relay process. */
 void al_relay_backlog_work(void);
 

@@ -15,13 +15,13 @@
 #include "../sip/message.h"
 #include "report.h"
 
-static char *const event_names[AL_NEWS_KINDS] = {
-		[AL_NEWS_ESTABLISHED] = "mcptt_al:established",
-		[AL_NEWS_RELEASED] = "mcptt_al:released",
-		[AL_NEWS_REFUSED] = "mcptt_al:refused",
+static char *const event_names[AL_REPORT_KINDS] = {
+		[AL_REPORT_ESTABLISHED] = "mcptt_al:established",
+		[AL_REPORT_RELEASED] = "mcptt_al:released",
+		[AL_REPORT_REFUSED] = "mcptt_al:refused",
 };
 
-static int event_routes[AL_NEWS_KINDS];
+static int event_routes[AL_REPORT_KINDS];
 static const al_summary_t *current;
 
 static int find_route(char *name)
@@ -36,20 +36,20 @@ static int find_route(char *name)
 
 void al_report_init(void)
 {
-	for(int news = 0; news < AL_NEWS_KINDS; news++)
-		event_routes[news] =
-				event_names[news] ? find_route(event_names[news]) : -1;
+	for(int kind = 0; kind < AL_REPORT_KINDS; kind++)
+		event_routes[kind] =
+				event_names[kind] ? find_route(event_names[kind]) : -1;
 }
 
 void al_report_to_script(
-		al_news_t news, const al_summary_t *call, sip_msg_t *msg)
+		al_report_kind_t kind, const al_summary_t *call, sip_msg_t *msg)
 {
 	sr_kemi_eng_t *engine =
 			al_settings.event_callback ? sr_kemi_eng_get() : NULL;
 	const al_summary_t *outer = current;
 	int outer_type = get_route_type();
 
-	if(!event_names[news] || (!engine && event_routes[news] < 0))
+	if(!event_names[kind] || (!engine && event_routes[kind] < 0))
 		return;
 	if(!msg)
 		msg = faked_msg_next();
@@ -57,15 +57,15 @@ void al_report_to_script(
 	set_route_type(EVENT_ROUTE);
 	if(engine) {
 		str callback = al_kamailio_str(al_str(al_settings.event_callback));
-		str name = al_kamailio_str(al_str(event_names[news]));
+		str name = al_kamailio_str(al_str(event_names[kind]));
 
 		if(sr_kemi_route(engine, msg, EVENT_ROUTE, &callback, &name) < 0)
-			LM_ERR("event_callback failed for %s\n", event_names[news]);
+			LM_ERR("event_callback failed for %s\n", event_names[kind]);
 	} else {
 		struct run_act_ctx context;
 
 		init_run_actions_ctx(&context);
-		run_top_route(event_rt.rlist[event_routes[news]], msg, &context);
+		run_top_route(event_rt.rlist[event_routes[kind]], msg, &context);
 	}
 	set_route_type(outer_type);
 	current = outer;
@@ -76,18 +76,19 @@ const al_summary_t *al_report_current(void)
 	return current;
 }
 
-static void count(al_news_t news, const al_summary_t *call, al_buf_t *what)
+static void count(
+		al_report_kind_t kind, const al_summary_t *call, al_buf_t *what)
 {
-	switch(news) {
-		case AL_NEWS_ESTABLISHED:
+	switch(kind) {
+		case AL_REPORT_ESTABLISHED:
 			al_buf_put(what, "established");
 			al_stats_add(AL_STAT_ESTABLISHED, 1);
 			break;
-		case AL_NEWS_RELEASED:
+		case AL_REPORT_RELEASED:
 			al_buf_printf(what, "released: %s", al_cause_name(call->cause));
 			al_stats_released(call->cause);
 			break;
-		case AL_NEWS_REFUSED:
+		case AL_REPORT_REFUSED:
 			al_buf_printf(what, "refused with %d: %s", call->verdict->status,
 					call->verdict->text);
 			al_stats_refused(call->verdict->warning);
@@ -100,7 +101,7 @@ static void count(al_news_t news, const al_summary_t *call, al_buf_t *what)
 	}
 }
 
-void al_report_note(al_news_t news, const al_summary_t *call)
+void al_report_note(al_report_kind_t kind, const al_summary_t *call)
 {
 	al_str_t listener = al_summary_listener(call);
 	al_str_t talker = al_summary_talker(call);
@@ -110,7 +111,7 @@ void al_report_note(al_news_t news, const al_summary_t *call)
 	/* The log line and the audit record of a refusal share this id. */
 	if(!named.id)
 		named.id = al_random();
-	count(news, &named, &what);
+	count(kind, &named, &what);
 	LM_INFO(AL_LOG_ID "%s; type=%s listening=<%.*s> listened_to=<%.*s>\n",
 			named.id, what.s, al_type_name(call->type), AL_FMT(listener),
 			AL_FMT(talker));

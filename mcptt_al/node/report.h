@@ -16,22 +16,22 @@
 
 struct sip_msg;
 
-typedef enum al_news
+typedef enum al_report_kind
 {
-	AL_NEWS_ESTABLISHED,
-	AL_NEWS_RELEASED,
-	AL_NEWS_REFUSED,
-	AL_NEWS_CANCELLED,
-	AL_NEWS_KINDS
-} al_news_t;
+	AL_REPORT_ESTABLISHED,
+	AL_REPORT_RELEASED,
+	AL_REPORT_REFUSED,
+	AL_REPORT_CANCELLED,
+	AL_REPORT_KINDS
+} al_report_kind_t;
 
 void al_report_init(void);
 /* Logs and counts: before the parties are told, so that it never lags. */
-void al_report_note(al_news_t news, const al_summary_t *call);
+void al_report_note(al_report_kind_t kind, const al_summary_t *call);
 /* Runs the event route: after they are told, so that it delays nobody. `msg` is
  * NULL when the script is not running for the request. */
 void al_report_to_script(
-		al_news_t news, const al_summary_t *call, struct sip_msg *msg);
+		al_report_kind_t kind, const al_summary_t *call, struct sip_msg *msg);
 /* What the running event route is about, or NULL. */
 const al_summary_t *al_report_current(void);
 

@@ -115,7 +115,7 @@ static bool refer_fits_session(al_case_t *c)
 
 	if(body->sdp_text.len == 0)
 		return true;
-	if(!al_sdp_has_speech_type(&body->sdp, c->carrier.payload_type))
+	if(!al_sdp_has_speech_type(&body->sdp, c->session.payload_type))
 		return al_refuse(&c->verdict, AL_REFUSE_MEDIA,
 				"the SDP lacks the AMR-WB of the pre-established session");
 	direction = al_body_audio(body)->direction;
@@ -197,13 +197,13 @@ static bool can_commence(al_case_t *c)
 				   && callee_is_free(c));
 }
 
-bool al_carrier_is_of(const al_carrier_t *carrier,
+bool al_session_belongs_to(const al_session_view_t *session,
 		const al_identities_t *identities, al_str_t user)
 {
 	for(int i = 0; i < identities->count; i++)
 		if(al_str_eq(
-				   al_id_str(&identities->item[i]), al_id_str(&carrier->impu)))
-			return al_str_eq(user, al_id_str(&carrier->user));
+				   al_id_str(&identities->item[i]), al_id_str(&session->impu)))
+			return al_str_eq(user, al_id_str(&session->user));
 	return false;
 }
 
@@ -211,21 +211,21 @@ bool al_refuse_lost_session(al_case_t *c)
 {
 	al_refuse(&c->verdict, AL_REFUSE_NO_SESSION, NULL);
 	/* RFC 3261 12.2.2, RFC 4538 4 */
-	if(c->carrier.named_by_dialog)
+	if(c->session.named_by_dialog)
 		c->verdict.status = 481;
 	return false;
 }
 
 static bool session_is_usable(al_case_t *c)
 {
-	const al_carrier_t *carrier = &c->carrier;
+	const al_session_view_t *session = &c->session;
 
-	if(!carrier->id || carrier->replaced)
+	if(!session->id || session->replaced)
 		return al_refuse_lost_session(c);
-	if(!al_carrier_is_of(carrier, c->identities, al_id_str(&c->caller)))
+	if(!al_session_belongs_to(session, c->identities, al_id_str(&c->caller)))
 		return al_refuse(&c->verdict, AL_REFUSE_NOT_ALLOWED,
 				"another user's pre-established session");
-	return require(c, carrier->is_free, AL_REFUSE_SESSION_BUSY);
+	return require(c, session->is_free, AL_REFUSE_SESSION_BUSY);
 }
 
 static bool may_have_session(al_case_t *c)

@@ -67,7 +67,7 @@ typedef enum al_purpose
 } al_purpose_t;
 
 /* A private copy of what is known of a pre-established session. */
-typedef struct al_carrier
+typedef struct al_session_view
 {
 	uint64_t id; /* 0 if there is none */
 	uint64_t call;
@@ -78,7 +78,7 @@ typedef struct al_carrier
 	int payload_type;
 	al_id_t impu;
 	al_id_t user;
-} al_carrier_t;
+} al_session_view_t;
 
 /* One request on its way through the roles. */
 typedef struct al_case
@@ -89,8 +89,8 @@ typedef struct al_case
 	const al_identities_t *identities;
 	al_role_t entry;
 	al_purpose_t purpose;
-	al_carrier_t carrier; /* the one that a REFER names */
-	al_trace_f *trace;	  /* may be NULL */
+	al_session_view_t session; /* the one that a REFER names */
+	al_trace_f *trace;		   /* may be NULL */
 	void *trace_context;
 
 	al_type_t type;
@@ -110,7 +110,7 @@ const char *al_role_name(al_role_t role);
  * members after trace_context start zeroed. */
 bool al_case_decide(al_case_t *c);
 /* A session is its own client's: not even another client of that user's. */
-bool al_carrier_is_of(const al_carrier_t *carrier,
+bool al_session_belongs_to(const al_session_view_t *session,
 		const al_identities_t *identities, al_str_t user);
 /* For a REFER whose session is no more. Returns false. */
 bool al_refuse_lost_session(al_case_t *c);

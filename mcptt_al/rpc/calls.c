@@ -142,13 +142,13 @@ static void add_node(void *context, const al_str_t *row)
 {
 	const al_rpc_listing_t *listing = context;
 	str name = al_kamailio_str(row[0]);
-	str heir = al_kamailio_str(row[2].len > 0 ? row[2] : AL_STR(""));
+	str taken_over_by = al_kamailio_str(row[2].len > 0 ? row[2] : AL_STR(""));
 	void *item;
 
 	if(listing->rpc->add(listing->ctx, "{", &item) == 0)
 		listing->rpc->struct_add(item, "SsdS", "node", &name, "state",
-				heir.len > 0 ? "lost" : "up", "silent_ms", number_in(row[1]),
-				"heir", &heir);
+				taken_over_by.len > 0 ? "lost" : "up", "silent_ms",
+				number_in(row[1]), "heir", &taken_over_by);
 }
 
 void al_rpc_nodes(rpc_t *rpc, void *ctx)

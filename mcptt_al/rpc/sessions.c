@@ -8,7 +8,7 @@
 
 static int add_session(rpc_t *rpc, void *ctx, uint64_t key)
 {
-	al_carrier_t session;
+	al_session_view_t session;
 	void *item;
 	AL_BUF(uri, AL_TARGET_MAX);
 	AL_BUF(id, 32);

@@ -23,15 +23,15 @@ static bool is_in_dialog(const al_message_t *message)
 	return message->to_tag.len > 0;
 }
 
-static bool is_ambient(al_in_hand_t *hand)
+static bool is_ambient(al_request_ctx_t *ctx)
 {
-	const al_request_t *request = al_in_hand_request(hand);
+	const al_request_t *request = al_request_ctx_decode(ctx);
 
 	if(request->subject != AL_SUBJECT_NONE)
 		return request->subject == AL_SUBJECT_AMBIENT;
 	/* What is sent to us and cannot be read gets our refusal. */
 	return request->defect != AL_DEFECT_NONE
-		   && al_settings_is_psi(hand->message.uri);
+		   && al_settings_is_psi(ctx->message.uri);
 }
 
 /* What we cannot even look at must not be relayed unchecked. */
@@ -39,7 +39,7 @@ static bool is_unreadable_call(sip_msg_t *msg)
 {
 	return msg->first_line.type == SIP_REQUEST
 		   && (msg->REQ_METHOD & (METHOD_INVITE | METHOD_REFER | METHOD_UPDATE))
-		   && !al_in_hand(msg);
+		   && !al_request_ctx_get(msg);
 }
 
 static int refuse_unreadable(sip_msg_t *msg)
@@ -50,54 +50,54 @@ static int refuse_unreadable(sip_msg_t *msg)
 		return -1;
 	al_refuse(&verdict, AL_REFUSE_MALFORMED,
 			"From, To, Call-ID or CSeq is missing or broken");
-	al_report_note(AL_NEWS_REFUSED, &(al_summary_t){.verdict = &verdict});
+	al_report_note(AL_REPORT_REFUSED, &(al_summary_t){.verdict = &verdict});
 	al_send_refusal(NULL, NULL, &verdict);
 	return -1;
 }
 
-static bool asks_for_session(al_in_hand_t *hand)
+static bool asks_for_session(al_request_ctx_t *ctx)
 {
-	return al_message_is(&hand->message, "INVITE")
-		   && al_in_hand_request(hand)->subject == AL_SUBJECT_NONE
-		   && al_settings_is_session_psi(hand->message.uri);
+	return al_message_is(&ctx->message, "INVITE")
+		   && al_request_ctx_decode(ctx)->subject == AL_SUBJECT_NONE
+		   && al_settings_is_session_psi(ctx->message.uri);
 }
 
-static bool is_our_refer(al_in_hand_t *hand)
+static bool is_our_refer(al_request_ctx_t *ctx)
 {
-	const al_request_t *request = al_in_hand_request(hand);
+	const al_request_t *request = al_request_ctx_decode(ctx);
 
-	return al_directory_is_our_uri(hand->message.uri)
-		   || al_settings_is_session_psi(hand->message.uri)
+	return al_directory_is_our_uri(ctx->message.uri)
+		   || al_settings_is_session_psi(ctx->message.uri)
 		   || al_directory_is_our_uri(request->refer.released)
-		   || al_session_find(request).id || is_ambient(hand);
+		   || al_session_find(request).id || is_ambient(ctx);
 }
 
 int al_ki_match(sip_msg_t *msg)
 {
-	al_in_hand_t *hand = al_in_hand(msg);
+	al_request_ctx_t *ctx = al_request_ctx_get(msg);
 	const al_message_t *message;
 
-	if(!hand)
+	if(!ctx)
 		return is_unreadable_call(msg) || al_is_unreadable_bye(msg) ? 1 : -1;
-	if(al_message_is(&hand->message, "CANCEL"))
+	if(al_message_is(&ctx->message, "CANCEL"))
 		return -1;
-	message = &hand->message;
+	message = &ctx->message;
 	if(is_in_dialog(message) && al_dialog_find(message))
 		return 1;
 	if(is_in_dialog(message) && al_directory_is_our_uri(message->uri))
 		return 1;
 	/* Also with a To tag: that must be no way past the checks. */
 	if(al_message_is(message, "INVITE") || al_message_is(message, "UPDATE"))
-		return is_ambient(hand) || asks_for_session(hand) ? 1 : -1;
+		return is_ambient(ctx) || asks_for_session(ctx) ? 1 : -1;
 	if(al_message_is(message, "REFER"))
-		return is_our_refer(hand) ? 1 : -1;
+		return is_our_refer(ctx) ? 1 : -1;
 	return -1;
 }
 
-static bool check_form(al_in_hand_t *hand, al_verdict_t *verdict)
+static bool check_form(al_request_ctx_t *ctx, al_verdict_t *verdict)
 {
-	const al_request_t *request = al_in_hand_request(hand);
-	bool by_refer = hand->decided.purpose == AL_CALL_BY_REFER;
+	const al_request_t *request = al_request_ctx_decode(ctx);
+	bool by_refer = ctx->decided.purpose == AL_CALL_BY_REFER;
 	bool same_branch;
 
 	if(request->defect != AL_DEFECT_NONE)
@@ -106,18 +106,18 @@ static bool check_form(al_in_hand_t *hand, al_verdict_t *verdict)
 													   : AL_REFUSE_MALFORMED,
 				request->err.text);
 	if(by_refer ? request->refer.released.len > 0
-				: !al_message_is(&hand->message, "INVITE")
-							|| is_in_dialog(&hand->message)
+				: !al_message_is(&ctx->message, "INVITE")
+							|| is_in_dialog(&ctx->message)
 							|| (request->subject != AL_SUBJECT_AMBIENT
-									&& !asks_for_session(hand)))
+									&& !asks_for_session(ctx)))
 		return al_refuse(verdict, AL_REFUSE_NOT_ALLOWED,
 				"a request that does not begin an ambient listening call");
 	if(request->max_forwards == 0)
 		return al_refuse(verdict, AL_REFUSE_NO_HOPS, NULL);
 	/* RFC 3261 8.2.2.2 */
-	if(!by_refer && al_directory_has_invite(&hand->message, &same_branch))
+	if(!by_refer && al_directory_has_invite(&ctx->message, &same_branch))
 		return al_refuse(verdict, AL_REFUSE_MERGED, NULL);
-	return al_check_extensions(&hand->message, &hand->session, verdict);
+	return al_check_extensions(&ctx->message, &ctx->session, verdict);
 }
 
 /* In a cluster, another node may just have bound one of the users. */
@@ -138,7 +138,7 @@ static bool decide_case(al_case_t *c)
 
 /* A node that drains ends its idle sessions. Told to try later, a client would
  * wait for one that is about to go, when another node could serve it now. */
-static bool has_shed_session(al_case_t *c)
+static bool shed_session(al_case_t *c)
 {
 	uint64_t session;
 
@@ -150,42 +150,42 @@ static bool has_shed_session(al_case_t *c)
 		al_actor_recheck(session);
 		al_session_await(session);
 	}
-	c->carrier = al_session_find(c->request);
-	return !c->carrier.id;
+	c->session = al_session_find(c->request);
+	return !c->session.id;
 }
 
-static bool decide(al_in_hand_t *hand, const str *impu)
+static bool decide(al_request_ctx_t *ctx, const str *impu)
 {
-	al_case_t *c = &hand->decided;
+	al_case_t *c = &ctx->decided;
 	const char *overload;
 	al_sender_t sender;
 	al_err_t err;
 
 	memset(c, 0, sizeof(*c));
 	c->facts = &al_facts;
-	c->request = al_in_hand_request(hand);
-	c->identities = &hand->identities;
-	if(al_message_is(&hand->message, "REFER"))
+	c->request = al_request_ctx_decode(ctx);
+	c->identities = &ctx->identities;
+	if(al_message_is(&ctx->message, "REFER"))
 		c->purpose = AL_CALL_BY_REFER;
-	else if(asks_for_session(hand))
+	else if(asks_for_session(ctx))
 		c->purpose = AL_NEW_SESSION;
-	if(al_in_hand_identify(hand, impu, &sender, &err) < 0)
+	if(al_request_ctx_identify(ctx, impu, &sender, &err) < 0)
 		return al_refuse(&c->verdict, AL_REFUSE_MALFORMED, err.text);
 	if((sender.authenticated
 			   && !al_protection_check(
 					   &c->request->body.protection, &c->verdict))
-			|| !check_form(hand, &c->verdict))
+			|| !check_form(ctx, &c->verdict))
 		return false;
 	if(c->purpose == AL_CALL_BY_REFER
 			&& al_settings.hosted_psi[AL_ROLE_ORIGINATING].len == 0)
 		return al_refuse(&c->verdict, AL_REFUSE_UNKNOWN_PSI, NULL);
-	if(sender.authenticated && has_shed_session(c))
+	if(sender.authenticated && shed_session(c))
 		return al_refuse_lost_session(c);
-	overload = sender.authenticated ? al_load_admit(&hand->message) : NULL;
+	overload = sender.authenticated ? al_load_admit(&ctx->message) : NULL;
 	if(overload)
 		return al_refuse(&c->verdict, AL_REFUSE_CAPACITY, overload);
 	if(c->purpose == AL_CALL_BY_REFER)
-		c->carrier = al_session_find(c->request);
+		c->session = al_session_find(c->request);
 	return al_entry_decide(c->request, sender,
 				   c->purpose == AL_CALL_BY_INVITE ? al_settings.hosted_psi
 												   : NULL,
@@ -195,98 +195,98 @@ static bool decide(al_in_hand_t *hand, const str *impu)
 
 int al_ki_authorize(sip_msg_t *msg, str *impu)
 {
-	al_in_hand_t *hand = al_in_hand(msg);
+	al_request_ctx_t *ctx = al_request_ctx_get(msg);
 	str next_hop;
 
-	if(!hand || hand->progress == AL_DEALT_WITH)
+	if(!ctx || ctx->progress == AL_DEALT_WITH)
 		return -1;
-	hand->progress = AL_REFUSED;
-	if(!decide(hand, impu))
+	ctx->progress = AL_REFUSED;
+	if(!decide(ctx, impu))
 		return -1;
-	next_hop = al_kamailio_str(al_id_str(&hand->decided.next_hop));
+	next_hop = al_kamailio_str(al_id_str(&ctx->decided.next_hop));
 	if(next_hop.len > 0 && rewrite_uri(msg, &next_hop) < 0) {
-		al_refuse(&hand->decided.verdict, AL_REFUSE_CAPACITY, "out of memory");
+		al_refuse(&ctx->decided.verdict, AL_REFUSE_CAPACITY, "out of memory");
 		return -1;
 	}
-	hand->progress = AL_AUTHORISED;
+	ctx->progress = AL_AUTHORISED;
 	return 1;
 }
 
 /* tm absorbs repeats of an INVITE only while it remembers the transaction. */
-static bool is_late_repeat(const al_in_hand_t *hand)
+static bool is_late_repeat(const al_request_ctx_t *ctx)
 {
 	bool same_branch;
 
-	return hand->decided.verdict.refusal == AL_REFUSE_MERGED
-		   && al_directory_has_invite(&hand->message, &same_branch)
+	return ctx->decided.verdict.refusal == AL_REFUSE_MERGED
+		   && al_directory_has_invite(&ctx->message, &same_branch)
 		   && same_branch;
 }
 
-static int start(al_in_hand_t *hand, sip_msg_t *msg)
+static int start(al_request_ctx_t *ctx, sip_msg_t *msg)
 {
-	al_case_t *c = &hand->decided;
+	al_case_t *c = &ctx->decided;
 	al_next_hop_t next_hop = {
 			.uri = al_plain_str(*GET_RURI(msg)),
 			.destination = al_plain_str(msg->dst_uri),
 			.path = al_plain_str(msg->path_vec),
 			.socket = msg->force_send_socket,
-			.answer_key = hand->answer_key,
+			.answer_key = ctx->answer_key,
 	};
 	int begun = al_txn_begin(msg);
 
-	hand->progress = AL_DEALT_WITH;
+	ctx->progress = AL_DEALT_WITH;
 	if(begun == 0)
 		return 1;
 	if(begun < 0)
 		al_refuse(&c->verdict, AL_REFUSE_CAPACITY, "out of memory");
 	else if(c->purpose == AL_NEW_SESSION
-					? al_session_start(c, &hand->session, msg)
-					: al_call_start(c, &next_hop, &hand->session, msg))
+					? al_session_start(c, &ctx->session, msg)
+					: al_call_start(c, &next_hop, &ctx->session, msg))
 		return 1;
-	al_in_hand_refuse(hand, msg);
+	al_request_ctx_refuse(ctx, msg);
 	return -1;
 }
 
-static int send_refusal(al_in_hand_t *hand, sip_msg_t *msg)
+static int send_refusal(al_request_ctx_t *ctx, sip_msg_t *msg)
 {
-	const al_case_t *c = &hand->decided;
+	const al_case_t *c = &ctx->decided;
 
-	if(is_late_repeat(hand)) {
-		hand->progress = AL_DEALT_WITH;
+	if(is_late_repeat(ctx)) {
+		ctx->progress = AL_DEALT_WITH;
 		return 1;
 	}
 	/* Past the originating function a REFER gets 200, and then a Disconnect. */
 	if(c->purpose == AL_CALL_BY_REFER && c->refused_by != AL_ROLE_ORIGINATING)
-		return start(hand, msg);
-	al_in_hand_refuse(hand, msg);
+		return start(ctx, msg);
+	al_request_ctx_refuse(ctx, msg);
 	return 1;
 }
 
-static al_in_hand_t *open_request(sip_msg_t *msg)
+static al_request_ctx_t *open_request(sip_msg_t *msg)
 {
-	al_in_hand_t *hand = al_in_hand(msg);
+	al_request_ctx_t *ctx = al_request_ctx_get(msg);
 
-	return hand && hand->progress != AL_DEALT_WITH ? hand : NULL;
+	return ctx && ctx->progress != AL_DEALT_WITH ? ctx : NULL;
 }
 
-static void refuse_unauthorised(al_in_hand_t *hand)
+static void refuse_unauthorised(al_request_ctx_t *ctx)
 {
-	if(hand->progress == AL_UNDECIDED)
-		al_refuse(&hand->decided.verdict, AL_REFUSE_NOT_ALLOWED,
+	if(ctx->progress == AL_UNDECIDED)
+		al_refuse(&ctx->decided.verdict, AL_REFUSE_NOT_ALLOWED,
 				"a request that was not authorised");
 }
 
 int al_ki_reject(sip_msg_t *msg, str *reason)
 {
-	al_in_hand_t *hand = open_request(msg);
+	al_request_ctx_t *ctx = open_request(msg);
 	al_verdict_t *verdict;
 
-	if(!hand)
+	if(!ctx)
 		return refuse_unreadable(msg);
-	if(al_message_is(&hand->message, "ACK"))
+	if(al_message_is(&ctx->message, "ACK"))
 		return -1;
-	verdict = &hand->decided.verdict;
-	refuse_unauthorised(hand);
+	verdict = &ctx->decided.verdict;
+	refuse_unauthorised(ctx);
 	if(reason && reason->len > 0) {
 		AL_BUF(text, sizeof(verdict->text));
 
@@ -294,30 +294,30 @@ int al_ki_reject(sip_msg_t *msg, str *reason)
 				reason->len < text.size ? reason->len : text.size - 1,
 				reason->s);
 		al_refuse(verdict, AL_REFUSE_NOT_ALLOWED, text.s);
-		hand->decided.refused_by = AL_ROLE_ORIGINATING;
-	} else if(hand->progress == AL_AUTHORISED) {
+		ctx->decided.refused_by = AL_ROLE_ORIGINATING;
+	} else if(ctx->progress == AL_AUTHORISED) {
 		al_refuse(verdict, AL_REFUSE_UNREACHABLE, "the script found no route");
-		hand->decided.refused_by = hand->decided.exit;
+		ctx->decided.refused_by = ctx->decided.exit;
 	}
-	return send_refusal(hand, msg);
+	return send_refusal(ctx, msg);
 }
 
 int al_ki_route(sip_msg_t *msg)
 {
-	al_in_hand_t *hand = open_request(msg);
+	al_request_ctx_t *ctx = open_request(msg);
 
-	if(!hand)
+	if(!ctx)
 		return refuse_unreadable(msg);
-	if(hand->progress == AL_AUTHORISED)
-		return start(hand, msg);
-	if(al_message_is(&hand->message, "ACK")
-			|| (is_in_dialog(&hand->message) && hand->progress == AL_UNDECIDED
-					&& !al_message_is(&hand->message, "REFER"))) {
-		hand->progress = AL_DEALT_WITH;
-		al_inbox_in_dialog(msg, &hand->message);
+	if(ctx->progress == AL_AUTHORISED)
+		return start(ctx, msg);
+	if(al_message_is(&ctx->message, "ACK")
+			|| (is_in_dialog(&ctx->message) && ctx->progress == AL_UNDECIDED
+					&& !al_message_is(&ctx->message, "REFER"))) {
+		ctx->progress = AL_DEALT_WITH;
+		al_inbox_in_dialog(msg, &ctx->message);
 		return 1;
 	}
-	refuse_unauthorised(hand);
-	send_refusal(hand, msg);
+	refuse_unauthorised(ctx);
+	send_refusal(ctx, msg);
 	return -1;
 }

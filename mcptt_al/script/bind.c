@@ -285,15 +285,16 @@ static bool identify_registered(
 			AL_REFUSE_NOT_ALLOWED, "a REGISTER for another identity");
 }
 
-static int send_refusal(al_in_hand_t *hand, sip_msg_t *msg)
+static int send_refusal(al_request_ctx_t *ctx, sip_msg_t *msg)
 {
-	al_in_hand_refuse(hand, msg);
+	al_request_ctx_refuse(ctx, msg);
 	return AL_BIND_REFUSED;
 }
 
-static int answer(al_in_hand_t *hand, sip_msg_t *msg, const attempt_t *accepted)
+static int answer(
+		al_request_ctx_t *ctx, sip_msg_t *msg, const attempt_t *accepted)
 {
-	hand->progress = AL_DEALT_WITH;
+	ctx->progress = AL_DEALT_WITH;
 	if(al_txn_begin(msg) > 0)
 		(void)al_txn_reply(
 				NULL, &(al_reply_t){200, al_buf_str(&accepted->headers),
@@ -302,45 +303,45 @@ static int answer(al_in_hand_t *hand, sip_msg_t *msg, const attempt_t *accepted)
 }
 
 /* The registrar answers it, unless its token is refused. */
-static int bind_direct(
-		al_in_hand_t *hand, sip_msg_t *msg, attempt_t *attempt, const str *impu)
+static int bind_direct(al_request_ctx_t *ctx, sip_msg_t *msg,
+		attempt_t *attempt, const str *impu)
 {
 	/* RFC 3261 10.2.3: without a Contact it only asks. */
-	if(al_header_count(&hand->message.headers, "Contact") == 0)
+	if(al_header_count(&ctx->message.headers, "Contact") == 0)
 		return AL_BIND_NOTHING;
 	if(!identify_registered(attempt, impu, false)) {
-		if(hand->message.body.len > 0)
-			return send_refusal(hand, msg);
+		if(ctx->message.body.len > 0)
+			return send_refusal(ctx, msg);
 		*attempt->verdict = (al_verdict_t){0};
 		return AL_BIND_NOTHING;
 	}
 	if(!on_register(attempt, false))
-		return send_refusal(hand, msg);
+		return send_refusal(ctx, msg);
 	return attempt->changed ? AL_BIND_REGISTER_APPLIED : AL_BIND_NOTHING;
 }
 
 int al_ki_bind(sip_msg_t *msg, str *impu)
 {
-	al_in_hand_t *hand = al_in_hand(msg);
+	al_request_ctx_t *ctx = al_request_ctx_get(msg);
 	const str *given = impu && impu->len > 0 ? impu : NULL;
 	AL_BUF(headers, 128);
 	attempt_t attempt = {.headers = headers};
 	bool accepted;
 
-	if(!hand || hand->progress == AL_DEALT_WITH)
+	if(!ctx || ctx->progress == AL_DEALT_WITH)
 		return AL_BIND_NOTHING;
-	attempt.message = &hand->message;
-	attempt.verdict = &hand->decided.verdict;
-	if(al_message_is(&hand->message, "PUBLISH")
-			&& al_publish_is_settings(&hand->message))
+	attempt.message = &ctx->message;
+	attempt.verdict = &ctx->decided.verdict;
+	if(al_message_is(&ctx->message, "PUBLISH")
+			&& al_publish_is_settings(&ctx->message))
 		accepted = identify_publisher(&attempt, given) && on_publish(&attempt);
-	else if(!al_message_is(&hand->message, "REGISTER"))
+	else if(!al_message_is(&ctx->message, "REGISTER"))
 		return AL_BIND_NOTHING;
-	else if(given || !al_settings_trusts(&hand->message.source)
-			|| !al_register_is_third_party(&hand->message))
-		return bind_direct(hand, msg, &attempt, given);
+	else if(given || !al_settings_trusts(&ctx->message.source)
+			|| !al_register_is_third_party(&ctx->message))
+		return bind_direct(ctx, msg, &attempt, given);
 	else
 		accepted = identify_registered(&attempt, NULL, true)
 				   && on_register(&attempt, true);
-	return accepted ? answer(hand, msg, &attempt) : send_refusal(hand, msg);
+	return accepted ? answer(ctx, msg, &attempt) : send_refusal(ctx, msg);
 }

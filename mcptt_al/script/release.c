@@ -14,22 +14,22 @@
 
 int al_ki_release(sip_msg_t *msg, str *impu)
 {
-	al_in_hand_t *hand = al_in_hand(msg);
+	al_request_ctx_t *ctx = al_request_ctx_get(msg);
 
-	if(!hand)
+	if(!ctx)
 		return al_is_unreadable_bye(msg) ? 1 : -1;
-	if(al_message_is(&hand->message, "REFER")
-			&& al_in_hand_request(hand)->refer.released.len > 0) {
-		if(hand->progress != AL_DEALT_WITH)
-			al_release_by_refer(hand, msg, impu);
+	if(al_message_is(&ctx->message, "REFER")
+			&& al_request_ctx_decode(ctx)->refer.released.len > 0) {
+		if(ctx->progress != AL_DEALT_WITH)
+			al_release_by_refer(ctx, msg, impu);
 		return 1;
 	}
-	if(!al_message_is(&hand->message, "BYE"))
+	if(!al_message_is(&ctx->message, "BYE"))
 		return -1;
 	/* A BYE proves its sender by the dialog that it names. */
-	if(hand->progress != AL_DEALT_WITH) {
-		hand->progress = AL_DEALT_WITH;
-		al_inbox_in_dialog(msg, &hand->message);
+	if(ctx->progress != AL_DEALT_WITH) {
+		ctx->progress = AL_DEALT_WITH;
+		al_inbox_in_dialog(msg, &ctx->message);
 	}
 	return 1;
 }
@@ -91,21 +91,20 @@ static bool preempt_targets(const al_request_t *request)
 
 int al_ki_preempt(sip_msg_t *msg, str *impu)
 {
-	al_in_hand_t *hand = al_in_hand(msg);
+	al_request_ctx_t *ctx = al_request_ctx_get(msg);
 	bool ended = false;
 	al_sender_t sender;
 	al_err_t err;
 
-	if(!hand || hand->message.to_tag.len > 0
-			|| !al_message_is(&hand->message, "INVITE")
-			|| al_in_hand_request(hand)->subject == AL_SUBJECT_AMBIENT
-			|| al_in_hand_identify(hand, impu, &sender, &err) < 0
+	if(!ctx || ctx->message.to_tag.len > 0
+			|| !al_message_is(&ctx->message, "INVITE")
+			|| al_request_ctx_decode(ctx)->subject == AL_SUBJECT_AMBIENT
+			|| al_request_ctx_identify(ctx, impu, &sender, &err) < 0
 			|| !sender.authenticated)
 		return -1;
 	/* Another node may just have bound one of the users. */
 	al_notify_catch_up();
-	for(int i = 0; i < hand->identities.count; i++)
-		ended |=
-				end_call_at(&hand->identities.item[i], AL_CAUSE_CALL_BY_TALKER);
-	return preempt_targets(&hand->request) || ended ? 1 : -1;
+	for(int i = 0; i < ctx->identities.count; i++)
+		ended |= end_call_at(&ctx->identities.item[i], AL_CAUSE_CALL_BY_TALKER);
+	return preempt_targets(&ctx->request) || ended ? 1 : -1;
 }

@@ -8,9 +8,9 @@
 #include "../leg/refuse.h"
 #include "request_ctx.h"
 
-static al_in_hand_t hand;
+static al_request_ctx_t current;
 
-/* Which message `hand` was read from. */
+/* Which message `current` was read from. */
 static struct
 {
 	const sip_msg_t *msg;
@@ -46,23 +46,23 @@ static int remember(const sip_msg_t *msg)
 	return 0;
 }
 
-al_in_hand_t *al_in_hand(sip_msg_t *msg)
+al_request_ctx_t *al_request_ctx_get(sip_msg_t *msg)
 {
 	if(msg->first_line.type != SIP_REQUEST || !msg->rcv.bind_address
 			|| (msg->msg_flags & FL_SHM_CLONE))
 		return NULL;
 	if(is_source(msg)) {
-		hand.message.uri = al_plain_str(*GET_RURI(msg));
-		return &hand;
+		current.message.uri = al_plain_str(*GET_RURI(msg));
+		return &current;
 	}
 	source.msg = NULL;
-	if(al_message_view(msg, &hand.message) < 0 || remember(msg) < 0)
+	if(al_message_view(msg, &current.message) < 0 || remember(msg) < 0)
 		return NULL;
-	hand.decoded = false;
-	hand.progress = AL_UNDECIDED;
-	hand.identities.count = 0;
-	memset(&hand.decided, 0, sizeof(hand.decided));
-	return &hand;
+	current.decoded = false;
+	current.progress = AL_UNDECIDED;
+	current.identities.count = 0;
+	memset(&current.decided, 0, sizeof(current.decided));
+	return &current;
 }
 
 bool al_is_unreadable_bye(sip_msg_t *msg)
@@ -70,18 +70,18 @@ bool al_is_unreadable_bye(sip_msg_t *msg)
 	return msg->first_line.type == SIP_REQUEST && msg->REQ_METHOD == METHOD_BYE;
 }
 
-const al_request_t *al_in_hand_request(al_in_hand_t *in_hand)
+const al_request_t *al_request_ctx_decode(al_request_ctx_t *ctx)
 {
-	if(!in_hand->decoded)
-		al_request_read(&in_hand->message, &in_hand->request);
-	in_hand->decoded = true;
-	return &in_hand->request;
+	if(!ctx->decoded)
+		al_request_read(&ctx->message, &ctx->request);
+	ctx->decoded = true;
+	return &ctx->request;
 }
 
-static int identify(al_in_hand_t *in_hand, const str *impu, al_sender_t *sender,
+static int identify(al_request_ctx_t *ctx, const str *impu, al_sender_t *sender,
 		al_err_t *err)
 {
-	al_identities_t *identities = &in_hand->identities;
+	al_identities_t *identities = &ctx->identities;
 	al_err_t cause;
 
 	*sender = (al_sender_t){0};
@@ -93,9 +93,9 @@ static int identify(al_in_hand_t *in_hand, const str *impu, al_sender_t *sender,
 		sender->authenticated = true;
 		return 0;
 	}
-	if(!al_settings_trusts(&in_hand->message.source))
+	if(!al_settings_trusts(&ctx->message.source))
 		return 0;
-	if(al_request_asserted(&in_hand->message, identities, err) < 0)
+	if(al_request_asserted(&ctx->message, identities, err) < 0)
 		return -1;
 	sender->authenticated = true;
 	for(int i = 0; i < identities->count; i++)
@@ -104,34 +104,34 @@ static int identify(al_in_hand_t *in_hand, const str *impu, al_sender_t *sender,
 	return 0;
 }
 
-static al_xml_key_t key_of_sender(al_in_hand_t *in_hand, bool is_peer)
+static al_xml_key_t key_of_sender(al_request_ctx_t *ctx, bool is_peer)
 {
 	al_xml_key_t key = {0};
 
-	for(int i = 0; i < in_hand->identities.count && !key.set; i++) {
-		al_str_t name = al_id_str(&in_hand->identities.item[i]);
+	for(int i = 0; i < ctx->identities.count && !key.set; i++) {
+		al_str_t name = al_id_str(&ctx->identities.item[i]);
 
 		key = is_peer ? al_xml_key_of_peer(name, name)
 					  : al_xml_key_of_client(name);
-		in_hand->answer_key =
-				is_peer ? al_xml_key_of_peer(name, in_hand->message.uri) : key;
+		ctx->answer_key =
+				is_peer ? al_xml_key_of_peer(name, ctx->message.uri) : key;
 	}
 	return key;
 }
 
-int al_in_hand_identify(al_in_hand_t *in_hand, const str *impu,
+int al_request_ctx_identify(al_request_ctx_t *ctx, const str *impu,
 		al_sender_t *sender, al_err_t *err)
 {
 	al_protection_t protection = {
 			.required = al_settings.xml_protection_required};
 
-	in_hand->answer_key.set = false;
-	if(identify(in_hand, impu, sender, err) < 0)
+	ctx->answer_key.set = false;
+	if(identify(ctx, impu, sender, err) < 0)
 		return -1;
-	protection.key = key_of_sender(in_hand, sender->is_peer);
-	if(al_in_hand_request(in_hand)->body.protection.encrypted
+	protection.key = key_of_sender(ctx, sender->is_peer);
+	if(al_request_ctx_decode(ctx)->body.protection.encrypted
 			|| protection.required)
-		al_request_open(&in_hand->message, &protection, &in_hand->request);
+		al_request_open(&ctx->message, &protection, &ctx->request);
 	return 0;
 }
 
@@ -144,9 +144,9 @@ static const char *next_hop_of(const al_case_t *c)
 	return c->exit == AL_ROLE_TERMINATING ? "user" : "server";
 }
 
-al_summary_t al_in_hand_summary(const al_in_hand_t *in_hand)
+al_summary_t al_request_ctx_summary(const al_request_ctx_t *ctx)
 {
-	const al_case_t *c = &in_hand->decided;
+	const al_case_t *c = &ctx->decided;
 
 	return (al_summary_t){
 			.type = c->type,
@@ -157,26 +157,25 @@ al_summary_t al_in_hand_summary(const al_in_hand_t *in_hand)
 	};
 }
 
-void al_in_hand_refuse(al_in_hand_t *in_hand, sip_msg_t *msg)
+void al_request_ctx_refuse(al_request_ctx_t *ctx, sip_msg_t *msg)
 {
-	al_summary_t summary = al_in_hand_summary(in_hand);
-	const al_verdict_t *verdict = &in_hand->decided.verdict;
+	al_summary_t summary = al_request_ctx_summary(ctx);
+	const al_verdict_t *verdict = &ctx->decided.verdict;
 	int begun = verdict->refusal == AL_REFUSE_CAPACITY ? -1 : al_txn_begin(msg);
 	al_reply_t reply = {.status = verdict->status};
 	AL_BUF(origin, 2 * AL_ID_MAX);
 	AL_BUF(headers, 2048);
 
-	in_hand->progress = AL_DEALT_WITH;
+	ctx->progress = AL_DEALT_WITH;
 	if(begun == 0)
 		return;
-	al_write_origin(in_hand->identities.count
-							? al_id_str(&in_hand->identities.item[0])
-							: AL_STR_NONE,
-			&in_hand->message, &origin);
+	al_write_origin(ctx->identities.count ? al_id_str(&ctx->identities.item[0])
+										  : AL_STR_NONE,
+			&ctx->message, &origin);
 	summary.origin = al_buf_str(&origin);
-	al_report_note(AL_NEWS_REFUSED, &summary);
-	al_refusal_write(&in_hand->message, verdict, &headers);
+	al_report_note(AL_REPORT_REFUSED, &summary);
+	al_refusal_write(&ctx->message, verdict, &headers);
 	reply.headers = al_buf_str(&headers);
-	al_txn_reply_lightly(msg, &reply);
-	al_report_to_script(AL_NEWS_REFUSED, &summary, msg);
+	al_txn_reply_stateless(msg, &reply);
+	al_report_to_script(AL_REPORT_REFUSED, &summary, msg);
 }

@@ -17,35 +17,37 @@ typedef enum al_progress
 	AL_DEALT_WITH
 } al_progress_t;
 
-typedef struct al_in_hand
+typedef struct al_request_ctx
 {
 	al_message_t message;
-	al_request_t request; /* use al_in_hand_request */
+	al_request_t request; /* use al_request_ctx_decode */
 	bool decoded;
 	al_progress_t progress;
 	al_identities_t identities;
 	al_xml_key_t answer_key; /* for what we send to that sender */
 	al_session_timer_t session;
 	al_case_t decided;
-} al_in_hand_t;
+} al_request_ctx_t;
 
 /* NULL unless it is a sound request. If the script has changed its bytes, all
  * is read anew, and an earlier authorisation no longer counts. */
-al_in_hand_t *al_in_hand(sip_msg_t *msg);
-/* For a message that al_in_hand has failed on, perhaps for want of memory. A
- * 481 would leave its call open, so it is dropped, and its sender repeats it.
+al_request_ctx_t *al_request_ctx_get(sip_msg_t *msg);
+/* For a message that al_request_ctx_get has failed on, perhaps for want of
+ * memory. A 481 would leave its call open, so it is dropped, and its sender
+ * repeats it.
  */
 bool al_is_unreadable_bye(sip_msg_t *msg);
-const al_request_t *al_in_hand_request(al_in_hand_t *hand);
+const al_request_t *al_request_ctx_decode(al_request_ctx_t *ctx);
 /* Fills in `identities`, from `impu` or else from a trusted sender's claim, and
  * decrypts the request with that sender's key. */
-int al_in_hand_identify(al_in_hand_t *hand, const str *impu,
+int al_request_ctx_identify(al_request_ctx_t *ctx, const str *impu,
 		al_sender_t *sender, al_err_t *err);
-al_summary_t al_in_hand_summary(const al_in_hand_t *hand);
+al_summary_t al_request_ctx_summary(const al_request_ctx_t *ctx);
 /* Sends and reports the verdict in `decided`. */
-void al_in_hand_refuse(al_in_hand_t *hand, sip_msg_t *msg);
+void al_request_ctx_refuse(al_request_ctx_t *ctx, sip_msg_t *msg);
 
 /* refer.c */
-void al_release_by_refer(al_in_hand_t *hand, sip_msg_t *msg, const str *impu);
+void al_release_by_refer(
+		al_request_ctx_t *ctx, sip_msg_t *msg, const str *impu);
 
 #endif

@@ -56,21 +56,21 @@ int al_variable_parse_name(pv_spec_t *spec, str *name)
 
 static bool find_summary(sip_msg_t *msg, al_call_entry_t *entry)
 {
-	const al_in_hand_t *hand;
+	const al_request_ctx_t *ctx;
 
 	if(al_report_current()) {
 		entry->summary = *al_report_current();
 		return true;
 	}
-	hand = al_in_hand(msg);
-	if(!hand)
+	ctx = al_request_ctx_get(msg);
+	if(!ctx)
 		return false;
-	if(hand->progress != AL_REFUSED
-			&& al_directory_read(al_dialog_find(&hand->message), entry))
+	if(ctx->progress != AL_REFUSED
+			&& al_directory_read(al_dialog_find(&ctx->message), entry))
 		return true;
-	if(hand->progress == AL_UNDECIDED)
+	if(ctx->progress == AL_UNDECIDED)
 		return false;
-	entry->summary = al_in_hand_summary(hand);
+	entry->summary = al_request_ctx_summary(ctx);
 	return true;
 }
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* $mcptt_al(key): the request or the call in hand. */
+/* $mcptt_al(key): the current request or call. */
 
 #ifndef AL_SCRIPT_VARIABLE_H
 #define AL_SCRIPT_VARIABLE_H

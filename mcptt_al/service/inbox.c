@@ -8,14 +8,14 @@
 #include "inbox.h"
 
 static void on_result(
-		uint64_t ticket, uint32_t cseq, int status, sip_msg_t *reply)
+		uint64_t owner_key, uint32_t cseq, int status, sip_msg_t *reply)
 {
 	al_event_t event = {.kind = AL_EV_RESULT, .status = status, .cseq = cseq};
 	al_message_t message;
 
 	/* A time-out runs in Kamailio's own timer, which must never wait. */
 	if(!reply) {
-		al_actor_post_later(ticket, &event);
+		al_actor_post_later(owner_key, &event);
 		return;
 	}
 	if(al_message_view(reply, &message) == 0) {
@@ -24,7 +24,7 @@ static void on_result(
 		event.raw = reply;
 		event.message = &message;
 	}
-	al_actor_post(ticket, &event);
+	al_actor_post(owner_key, &event);
 }
 
 static bool post(al_event_kind_t kind, sip_msg_t *raw,
@@ -66,14 +66,14 @@ int al_inbox_response(sip_msg_t *raw)
 		return 1;
 	/* The proxy in front hands on what a lost node can no longer take. */
 	if(message.status >= 200 && al_node_is_orphan(message.call_id)) {
-		al_dialog_dismiss(&message);
+		al_dialog_ack_and_bye(&message);
 		return 0;
 	}
 	if(message.proxied)
 		return 1;
 	if(!post(AL_EV_RESPONSE, raw, &message, NULL) && message.status >= 200
 			&& !al_dialog_find(&message) && al_call_id_is_ours(message.call_id))
-		al_dialog_dismiss(&message);
+		al_dialog_ack_and_bye(&message);
 	return 1;
 }
 

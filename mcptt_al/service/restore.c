@@ -13,7 +13,7 @@
  * passed, or with a cause to end, and is held until all are there. */
 
 /* Set while those of a lost node are being read. */
-static bool inheriting;
+static bool taking_over;
 static int adopted;
 
 /* At start-up, a row that cannot be restored stops the loading. A lost node's
@@ -24,7 +24,7 @@ static int discard(
 	if(actor)
 		actor->class->destroy(actor);
 	fields->failed = damaged;
-	if(!damaged || !inheriting)
+	if(!damaged || !taking_over)
 		return -1;
 	LM_ERR("the row %.*s of a lost node is damaged\n", AL_FMT(id));
 	return 0;
@@ -33,7 +33,7 @@ static int discard(
 static void adopt(al_actor_t *actor)
 {
 	actor->restored = true;
-	actor->inherited = inheriting;
+	actor->taken_over = taking_over;
 	adopted++;
 	al_actor_adopt(actor);
 }
@@ -45,7 +45,7 @@ static bool has_dialog(const al_leg_t *leg)
 		   && al_leg_text(leg, AL_TEXT_REMOTE_URI).len > 0;
 }
 
-static void revive_leg(al_leg_t *leg)
+static void restore_leg(al_leg_t *leg)
 {
 	al_str_t tag = al_leg_text(
 			leg, leg->incoming ? AL_TEXT_REMOTE_TAG : AL_TEXT_LOCAL_TAG);
@@ -55,9 +55,9 @@ static void revive_leg(al_leg_t *leg)
 			al_dialog_key(
 					al_leg_text(leg, AL_TEXT_CALL_ID), tag, leg->incoming));
 	/* Its floor port has gone with its node. */
-	if(leg->actor->inherited)
+	if(leg->actor->taken_over)
 		leg->floor.port = AL_NO_PORT;
-	al_floor_channel_revive(&leg->floor, leg->actor, leg->side);
+	al_floor_channel_restore(&leg->floor, leg->actor, leg->side);
 	al_leg_restart_session(leg);
 	/* How much of the interval is left is not known. */
 	if(leg->due[AL_TIMER_OFFER])
@@ -84,8 +84,8 @@ static int restore_session(al_str_t id, al_fields_t *fields, al_str_t cause)
 	adopt(&session->actor);
 	session->stored = true;
 	session->relay_open = al_settings.relayed;
-	revive_leg(&session->leg);
-	if(inheriting) {
+	restore_leg(&session->leg);
+	if(taking_over) {
 		session->term = 0;
 	} else {
 		al_session_take_place(session);
@@ -115,47 +115,47 @@ typedef struct take_up
 static void take_up_session(const al_alias_t *alias, void *context)
 {
 	al_session_t *session = AL_OWNER(alias->actor, al_session_t, actor);
-	take_up_t *wish = context;
+	take_up_t *search = context;
 
 	/* A call that was being ended yields to the one that followed it. */
 	if(alias->actor->class != &al_session_class || !alias->actor->held
 			|| !al_settings.relayed
-			|| (session->call && session->call_started > wish->call->started))
+			|| (session->call && session->call_started > search->call->started))
 		return;
-	session->call_started = wish->call->started;
+	session->call_started = search->call->started;
 	session->actor.end_cause = AL_CAUSE_NONE;
-	session->call = wish->call->actor.id;
-	al_session_transit(session, wish->side == AL_CALLER
+	session->call = search->call->actor.id;
+	al_session_transit(session, search->side == AL_CALLER
 										? AL_PES_EV_RESTORE_CALLER
 										: AL_PES_EV_RESTORE_CALLEE);
-	session->connected = wish->call->answered;
-	session->leg.talks = wish->call->leg[wish->side].talks;
+	session->connected = search->call->answered;
+	session->leg.talks = search->call->leg[search->side].talks;
 	session->leg.in_use = true;
 	session->park_due = 0;
-	wish->found = true;
+	search->found = true;
 }
 
 /* Returns false if that side cannot go on. */
-static bool revive_side(al_call_t *call, int side)
+static bool restore_side(al_call_t *call, int side)
 {
-	take_up_t wish = {call, side, false};
+	take_up_t search = {call, side, false};
 	al_leg_t *leg = &call->leg[side];
 
-	if(call->carrier[side].session)
-		al_actor_visit(call->carrier[side].session, take_up_session, &wish);
-	if(al_call_is_carried(call, side) && wish.found) {
+	if(call->pes_link[side].session)
+		al_actor_visit(call->pes_link[side].session, take_up_session, &search);
+	if(al_call_leg_is_session(call, side) && search.found) {
 		/* As after its REFER's 200, it awaits the answer to a Connect. */
 		al_leg_transit(leg, AL_LEG_EV_RX_INVITE);
 		al_leg_transit(leg, AL_LEG_EV_TX_ANSWER);
-	} else if(al_call_is_carried(call, side) || !has_dialog(leg)
+	} else if(al_call_leg_is_session(call, side) || !has_dialog(leg)
 			  || (side == AL_CALLER && !call->answered)) {
 		al_leg_transit(leg, AL_LEG_EV_END);
 	} else {
 		/* Before its answer the callee has no tag, and gets a BYE without one.
 		 * If it has answered, its next repeat of the 200 gets a proper one. */
-		revive_leg(leg);
+		restore_leg(leg);
 	}
-	return wish.found || !call->carrier[side].session;
+	return search.found || !call->pes_link[side].session;
 }
 
 static bool has_type(const al_call_t *call)
@@ -164,13 +164,13 @@ static bool has_type(const al_call_t *call)
 		   || call->type == AL_TYPE_LOCAL_INIT;
 }
 
-static void cast_legs(al_call_t *call)
+static void set_leg_roles(al_call_t *call)
 {
 	bool known = has_type(call);
 
 	if(!known)
 		call->type = AL_TYPE_REMOTE_INIT;
-	al_call_cast_legs(call);
+	al_call_set_leg_roles(call);
 	/* Either may then be the talker: it is told no reason, and BYE is retried.
 	 */
 	for(int side = 0; side < AL_SIDES && !known; side++)
@@ -181,7 +181,7 @@ static bool is_sound(const al_call_t *call)
 {
 	return call->actor.id && has_type(call) && call->entry <= call->exit
 		   && call->exit < AL_ROLES && has_dialog(&call->leg[AL_CALLEE])
-		   && (al_call_is_carried(call, AL_CALLER)
+		   && (al_call_leg_is_session(call, AL_CALLER)
 				   || has_dialog(&call->leg[AL_CALLER]));
 }
 
@@ -189,7 +189,7 @@ static bool is_sound(const al_call_t *call)
  * relay session, and sends a BYE in each dialog that is whole. */
 static bool salvage(al_call_t *call)
 {
-	if(!inheriting || !call->actor.id)
+	if(!taking_over || !call->actor.id)
 		return false;
 	LM_ERR(AL_LOG_ID "the lost node's row is damaged, so a party may get no "
 					 "BYE\n",
@@ -218,8 +218,8 @@ static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 	call->actor.id = al_id_from_hex(id);
 	if((fields->failed || !is_sound(call)) && !salvage(call))
 		return discard(&call->actor, id, true, fields);
-	cast_legs(call);
-	if(!inheriting && al_call_record_again(call) < 0)
+	set_leg_roles(call);
+	if(!taking_over && al_call_record_again(call) < 0)
 		return discard(&call->actor, id, false, fields);
 	adopt(&call->actor);
 	call->stored = true;
@@ -228,17 +228,17 @@ static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 								  ? AL_CALL_EV_RESTORE_ANSWERED
 								  : AL_CALL_EV_RESTORE_UNANSWERED);
 	call->relay_open = call->relayed && al_settings.relayed;
-	goes_on = call->answered && !call->cause && !inheriting
+	goes_on = call->answered && !call->cause && !taking_over
 			  && call->relayed == al_settings.relayed;
 	for(int side = 0; side < AL_SIDES; side++)
-		goes_on = revive_side(call, side) && goes_on;
+		goes_on = restore_side(call, side) && goes_on;
 	claim = al_call_claim(call);
 	claim.by_talker = false;
 	call->claimed =
 			goes_on && al_parties_claim(&claim, &displaced) == AL_CLAIMED;
 	if(!call->claimed) {
 		call->actor.end_cause =
-				inheriting ? AL_CAUSE_NODE_LOST : AL_CAUSE_RESTART;
+				taking_over ? AL_CAUSE_NODE_LOST : AL_CAUSE_RESTART;
 		return 0;
 	}
 	al_call_watch_users(call);
@@ -250,7 +250,7 @@ static int load(al_row_owner_t owner, bool to_end)
 {
 	int result;
 
-	inheriting = to_end;
+	taking_over = to_end;
 	adopted = 0;
 	result = al_state_load(owner, al_session_class.kind, restore_session);
 	if(result == 0)

@@ -103,7 +103,7 @@ int al_session_move_audio(al_leg_t *leg, const al_body_t *body)
 void al_session_close_audio(al_session_t *session)
 {
 	if(session->relay_open)
-		al_relay_close_surely(session->actor.id, session->actor.restored);
+		al_relay_close_with_retry(session->actor.id, session->actor.restored);
 	session->relay_open = false;
 	session->park_due = 0;
 }

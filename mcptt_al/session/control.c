@@ -50,7 +50,7 @@ static void send_message(al_session_t *session)
 	if(msg.type == AL_CONTROL_CONNECT)
 		al_floor_channel_send(floor, al_buf_str(&packet));
 	else
-		al_floor_channel_send_surely(floor, al_buf_str(&packet));
+		al_floor_channel_send_to_both(floor, al_buf_str(&packet));
 }
 
 static void send_next(al_session_t *session)
@@ -153,7 +153,7 @@ void al_session_on_packet(al_session_t *session, const al_event_t *event)
 	al_control_msg_t msg;
 	al_err_t err;
 
-	if(!al_floor_channel_accepts(floor, &event->from))
+	if(!al_floor_channel_accept(floor, &event->from))
 		return;
 	/* Else a restart would leave the address open to learning again. */
 	floor->changed |= floor->learnt != was_learnt;

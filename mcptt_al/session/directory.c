@@ -6,7 +6,7 @@
 
 typedef struct search
 {
-	al_carrier_t *found;
+	al_session_view_t *found;
 	al_buf_t *uri;
 	al_str_t tag; /* that must be ours in its dialog, unless empty */
 } search_t;
@@ -25,7 +25,7 @@ static void copy_session(const al_alias_t *alias, void *context)
 {
 	const al_session_t *session = AL_OWNER(alias->actor, al_session_t, actor);
 	const search_t *search = context;
-	al_carrier_t *found = search->found;
+	al_session_view_t *found = search->found;
 
 	if(alias->actor->class != &al_session_class
 			|| session->state == AL_PES_ENDED
@@ -45,9 +45,9 @@ static void copy_session(const al_alias_t *alias, void *context)
 		al_leg_write_uri(&session->leg, search->uri);
 }
 
-bool al_session_read(uint64_t key, al_carrier_t *found, al_buf_t *uri)
+bool al_session_read(uint64_t key, al_session_view_t *found, al_buf_t *uri)
 {
-	*found = (al_carrier_t){0};
+	*found = (al_session_view_t){0};
 	al_actor_visit(key, copy_session, &(search_t){.found = found, .uri = uri});
 	return found->id != 0;
 }
@@ -62,7 +62,7 @@ void al_session_await(uint64_t id)
 
 static uint64_t id_by_dialog(al_str_t call_id, al_str_t theirs, al_str_t ours)
 {
-	al_carrier_t found = {0};
+	al_session_view_t found = {0};
 
 	if(ours.len > 0)
 		al_actor_visit(al_dialog_key(call_id, theirs, true), copy_session,
@@ -78,12 +78,12 @@ static bool agree(uint64_t *id, uint64_t named)
 	return named != 0 && named == *id;
 }
 
-al_carrier_t al_session_find(const al_request_t *refer)
+al_session_view_t al_session_find(const al_request_t *refer)
 {
 	const al_message_t *message = refer->message;
 	const al_target_dialog_t *dialog = &refer->refer.dialog;
 	uint64_t by_uri = al_actor_id_in(AL_SESSION_PREFIX, message->uri);
-	al_carrier_t found = {0};
+	al_session_view_t found = {0};
 	uint64_t id = 0;
 	bool sound = !by_uri || agree(&id, by_uri);
 

@@ -91,7 +91,7 @@ static int perform(al_session_t *session, unsigned actions,
 		al_session_inform(session, notice);
 	if(actions & AL_PES_DO_DISCONNECT)
 		al_session_disconnect(session, notice);
-	if((actions & AL_PES_DO_PARK_AUDIO) && !session->actor.inherited)
+	if((actions & AL_PES_DO_PARK_AUDIO) && !session->actor.taken_over)
 		result = al_session_park_audio(session);
 	if(actions & AL_PES_DO_CLOSE)
 		close_session(session, cause);
@@ -166,12 +166,12 @@ static void on_timer(al_session_t *session, const al_event_t *event)
 {
 	int64_t now = al_now();
 
-	if(al_deadline_passed(&session->binding_due, now)
+	if(al_deadline_take(&session->binding_due, now)
 			&& !al_session_check_binding(session))
 		al_session_apply(session, AL_PES_EV_END, NULL, AL_CAUSE_UNBOUND);
-	if(al_deadline_passed(&session->repeat_due, now))
+	if(al_deadline_take(&session->repeat_due, now))
 		al_session_repeat(session);
-	if(al_deadline_passed(&session->park_due, now)
+	if(al_deadline_take(&session->park_due, now)
 			&& al_session_park_audio(session) < 0)
 		al_session_apply(session, AL_PES_EV_END, NULL, AL_CAUSE_FAILURE);
 	pass_to_leg(session, event);
@@ -206,7 +206,7 @@ static bool handle(al_actor_t *actor, const al_event_t *event)
 			al_session_apply(session, AL_PES_EV_END, NULL, event->cause);
 			break;
 		case AL_EV_REQUEST:
-			if(al_leg_admits(&session->leg, event))
+			if(al_leg_admit(&session->leg, event))
 				pass_to_leg(session, event);
 			break;
 		default:
@@ -218,7 +218,8 @@ static bool handle(al_actor_t *actor, const al_event_t *event)
 	}
 	if(session->state == AL_PES_IDLE && al_session_is_leaving(session))
 		al_session_apply(session, AL_PES_EV_END, NULL,
-				actor->inherited ? AL_CAUSE_NODE_LOST : AL_CAUSE_ADMINISTRATOR);
+				actor->taken_over ? AL_CAUSE_NODE_LOST
+								  : AL_CAUSE_ADMINISTRATOR);
 	al_session_record_changes(session);
 	return session->state != AL_PES_ENDED
 		   || session->leg.state != AL_LEG_CLOSED;

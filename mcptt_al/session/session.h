@@ -122,11 +122,11 @@ void al_session_on_packet(al_session_t *session, const al_event_t *event);
 uint64_t al_session_impu_key(al_str_t impu);
 uint64_t al_session_user_key(al_str_t user);
 /* The session that a REFER names, by dialog, Target-Dialog and Request-URI. */
-al_carrier_t al_session_find(const al_request_t *refer);
+al_session_view_t al_session_find(const al_request_t *refer);
 /* Waits a moment while another process works through the session's events. */
 void al_session_await(uint64_t id);
 /* False if there is no such session, or it is past use. */
-bool al_session_read(uint64_t key, al_carrier_t *found, al_buf_t *uri);
+bool al_session_read(uint64_t key, al_session_view_t *found, al_buf_t *uri);
 /* Has the sessions of an identity look at its binding again. */
 void al_sessions_recheck(al_str_t impu);
 /* Returns how many there were. */

@@ -121,13 +121,13 @@ void al_session_take_request(al_session_t *session, const al_event_t *event)
 	al_write_origin(al_id_str(&c->caller_impu), event->message, &origin);
 	summary.origin = al_buf_str(&origin);
 	summary.verdict = &verdict;
-	al_report_note(AL_NEWS_REFUSED, &summary);
+	al_report_note(AL_REPORT_REFUSED, &summary);
 	al_alias_drop(&session->by_user);
 	al_session_uncount(session);
 	al_send_refusal(&event->txn, event->message, &verdict);
 	al_leg_apply(&session->leg, AL_LEG_EV_RX_CANCEL, NULL);
 	al_session_apply(session, AL_PES_EV_END, NULL, AL_CAUSE_REFUSED);
-	al_report_to_script(AL_NEWS_REFUSED, &summary, event->raw);
+	al_report_to_script(AL_REPORT_REFUSED, &summary, event->raw);
 }
 
 bool al_session_start(

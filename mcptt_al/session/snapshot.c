@@ -31,7 +31,7 @@ void al_session_record_changes(al_session_t *session)
 {
 	if(al_leg_take_change(&session->leg))
 		al_save_timer_start(&session->save);
-	if(session->state == AL_PES_ENDED || session->actor.inherited)
+	if(session->state == AL_PES_ENDED || session->actor.taken_over)
 		session->save.due = 0;
 	else if(al_save_timer_take(&session->save))
 		save(session);

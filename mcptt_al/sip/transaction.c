@@ -15,11 +15,11 @@
 
 #define HEADERS_SIZE 16384
 
-typedef struct receipt
+typedef struct result_ref
 {
-	uint64_t ticket;
+	uint64_t owner_key;
 	uint32_t cseq;
-} receipt_t;
+} result_ref_t;
 
 struct al_repeat
 {
@@ -180,7 +180,7 @@ int al_txn_reply(const al_txn_t *txn, const al_reply_t *reply)
 	return result;
 }
 
-void al_txn_reply_lightly(sip_msg_t *request, const al_reply_t *reply)
+void al_txn_reply_stateless(sip_msg_t *request, const al_reply_t *reply)
 {
 	struct lump_rpl headers = {
 			al_kamailio_str(reply->headers), LUMP_RPL_HDR, request->reply_lump};
@@ -241,15 +241,15 @@ void al_repeat_free(al_repeat_t **repeat)
 
 static void on_result(struct cell *cell, int type, struct tmcb_params *args)
 {
-	receipt_t *receipt = *args->param;
+	result_ref_t *ref = *args->param;
 
 	(void)cell;
 	if(destroy_modules_phase())
 		return;
 	if(type == TMCB_DESTROY)
-		shm_free(receipt);
+		shm_free(ref);
 	else
-		handlers.result(receipt->ticket, receipt->cseq, args->code,
+		handlers.result(ref->owner_key, ref->cseq, args->code,
 				args->rpl == FAKED_REPLY ? NULL : args->rpl);
 }
 
@@ -308,7 +308,7 @@ int al_txn_send(const al_outgoing_t *request, al_txn_t *txn)
 			.state = DLG_CONFIRMED,
 			.send_sock = (struct socket_info *)request->socket,
 	};
-	receipt_t *receipt = NULL;
+	result_ref_t *ref = NULL;
 	al_txn_t sent = {.set = true};
 	uac_req_t uac;
 	str headers;
@@ -321,23 +321,23 @@ int al_txn_send(const al_outgoing_t *request, al_txn_t *txn)
 	headers = al_kamailio_str(al_buf_str(&text));
 	set_uac_req(&uac, &method, &headers, body.len > 0 ? &body : NULL, &dialog,
 			TMCB_DONT_ACK, NULL, NULL);
-	if(request->ticket)
-		receipt = shm_malloc(sizeof(*receipt));
+	if(request->owner_key)
+		ref = shm_malloc(sizeof(*ref));
 	/* A BYE is worth sending even if its result cannot be had. */
-	if(request->ticket && !receipt) {
+	if(request->owner_key && !ref) {
 		if(al_str_is(al_plain_str(method), "BYE"))
 			(void)tm.t_uac(&uac);
 		return -1;
 	}
-	if(receipt) {
-		*receipt = (receipt_t){request->ticket, request->cseq};
+	if(ref) {
+		*ref = (result_ref_t){request->owner_key, request->cseq};
 		uac.cb_flags |= TMCB_LOCAL_COMPLETED | TMCB_DESTROY;
 		uac.cb = on_result;
-		uac.cbp = receipt;
+		uac.cbp = ref;
 	}
 	if(tm.t_uac_with_ids(&uac, &sent.index, &sent.label) <= 0) {
-		if(receipt)
-			shm_free(receipt);
+		if(ref)
+			shm_free(ref);
 		return -1;
 	}
 	if(txn)

@@ -36,14 +36,14 @@ typedef struct al_outgoing
 	const void *socket;
 	al_str_t headers;
 	al_str_t body;
-	uint64_t ticket; /* given back with the result; 0 if none is wanted */
+	uint64_t owner_key; /* given back with the result; 0 if none is wanted */
 } al_outgoing_t;
 
 typedef struct al_txn_handlers
 {
 	/* The final response, or NULL after a time-out. May come more than once. */
 	void (*result)(
-			uint64_t ticket, uint32_t cseq, int status, sip_msg_t *reply);
+			uint64_t owner_key, uint32_t cseq, int status, sip_msg_t *reply);
 	/* An ACK or a CANCEL for an INVITE that is or was held. */
 	void (*follow_up)(sip_msg_t *request);
 } al_txn_handlers_t;
@@ -68,7 +68,7 @@ al_str_t al_txn_tag(sip_msg_t *request);
 int al_txn_reply(const al_txn_t *txn, const al_reply_t *reply);
 /* Answers the script's request without making a transaction, which would cost
  * memory just when there is none to spare. */
-void al_txn_reply_lightly(sip_msg_t *request, const al_reply_t *reply);
+void al_txn_reply_stateless(sip_msg_t *request, const al_reply_t *reply);
 void al_txn_reply_plain(const al_txn_t *txn, int status);
 
 /* tm repeats a 2xx only for its wt_timer. A copy can be repeated for longer. */

@@ -27,7 +27,7 @@ int64_t al_earlier(int64_t a, int64_t b)
 	return a == 0 || (b != 0 && b < a) ? b : a;
 }
 
-bool al_deadline_passed(int64_t *deadline, int64_t now)
+bool al_deadline_take(int64_t *deadline, int64_t now)
 {
 	if(*deadline == 0 || *deadline > now)
 		return false;

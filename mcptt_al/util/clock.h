@@ -12,7 +12,7 @@ int64_t al_now(void);
 int64_t al_wall_clock(void);
 int64_t al_earlier(int64_t a, int64_t b);
 /* True, once, when the deadline has come. */
-bool al_deadline_passed(int64_t *deadline, int64_t now);
+bool al_deadline_take(int64_t *deadline, int64_t now);
 void al_pause(int64_t milliseconds);
 
 /* A token bucket. Zeroed, it is full. */

@@ -41,7 +41,7 @@ struct al_cached
 	char *etag;
 	uint64_t last_cause;
 	bool pending;
-	bool hurried; /* a fetch was asked for, and has not begun */
+	bool fetch_requested; /* a fetch was asked for, and has not begun */
 	char id[];
 };
 
@@ -110,12 +110,13 @@ static void enqueue(al_cached_t *user, int queue)
 	TAILQ_INSERT_TAIL(user->queue, user, turn);
 }
 
-/* A fetch under way may predate the reason to hurry, so another follows it. */
-static void hurry(al_cached_t *user)
+/* A fetch under way may predate the reason for this one, so another follows it.
+ */
+static void request_fetch(al_cached_t *user)
 {
-	if(user->queue && !user->hurried)
+	if(user->queue && !user->fetch_requested)
 		enqueue(user, URGENT);
-	user->hurried = true;
+	user->fetch_requested = true;
 }
 
 static al_cached_t *find(al_str_t id)
@@ -140,21 +141,21 @@ static al_cached_t *add(al_str_t id)
 	if(!user)
 		return NULL;
 	memcpy(user->id, id.s, (size_t)id.len);
-	user->pending = user->hurried = true;
+	user->pending = user->fetch_requested = true;
 	al_table_make_room(&cache->table);
 	al_table_add(&cache->table, &user->link, al_key(id));
 	enqueue(user, URGENT);
 	return user;
 }
 
-bool al_cache_hurry(al_str_t id)
+bool al_cache_refresh(al_str_t id)
 {
 	al_cached_t *user;
 
 	lock_get(&cache->lock);
 	user = find(id);
 	if(user)
-		hurry(user);
+		request_fetch(user);
 	else
 		user = add(id);
 	lock_release(&cache->lock);
@@ -162,14 +163,14 @@ bool al_cache_hurry(al_str_t id)
 	return user != NULL;
 }
 
-long al_cache_hurry_all(void)
+long al_cache_refresh_all(void)
 {
 	long count;
 
 	lock_get(&cache->lock);
 	for(size_t i = 0; i < cache->table.size; i++)
 		for(al_link_t *link = cache->table.slots[i]; link; link = link->next)
-			hurry(AL_OWNER(link, al_cached_t, link));
+			request_fetch(AL_OWNER(link, al_cached_t, link));
 	count = (long)cache->table.count;
 	lock_release(&cache->lock);
 	al_wakeup_send(wakeup);
@@ -226,7 +227,7 @@ const char *al_cached_etag(const al_cached_t *user)
 	return user->etag ? user->etag : "";
 }
 
-bool al_cached_is_new_cause(al_cached_t *user, const char *cause)
+bool al_cached_note_cause(al_cached_t *user, const char *cause)
 {
 	uint64_t before = user->last_cause;
 
@@ -259,8 +260,8 @@ static void drop_profile(al_cached_t *user)
 bool al_cache_begin(al_cached_t *user, bool is_needed)
 {
 	lock_get(&cache->lock);
-	is_needed = is_needed || user->hurried;
-	user->hurried = false;
+	is_needed = is_needed || user->fetch_requested;
+	user->fetch_requested = false;
 	if(!is_needed) {
 		drop_profile(user);
 		al_table_remove(&cache->table, &user->link);
@@ -303,7 +304,7 @@ bool al_cache_done(al_cached_t *user, bool failed)
 	lock_get(&cache->lock);
 	was_pending = user->pending;
 	user->pending = false;
-	if(user->hurried)
+	if(user->fetch_requested)
 		enqueue(user, URGENT);
 	else
 		enqueue(user, failed ? RETRY : REGULAR);

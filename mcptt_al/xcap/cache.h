@@ -15,9 +15,9 @@ long al_cache_count(void);
 int al_cache_wakeup(void);
 
 /* Each of these two adds a user who is new. False if there is no room. */
-bool al_cache_hurry(al_str_t id);
+bool al_cache_refresh(al_str_t id);
 bool al_cache_rights(al_str_t id, al_str_t target, al_rights_t *rights);
-long al_cache_hurry_all(void);
+long al_cache_refresh_all(void);
 
 /* The rest is for the XCAP process. */
 
@@ -26,7 +26,7 @@ al_cached_t *al_cache_take(void);
 al_str_t al_cached_id(const al_cached_t *user);
 const char *al_cached_etag(const al_cached_t *user);
 /* False if the same cause was given last time, and no profile came since. */
-bool al_cached_is_new_cause(al_cached_t *user, const char *cause);
+bool al_cached_note_cause(al_cached_t *user, const char *cause);
 /* False, and the user is freed, if a fetch is neither needed nor asked for.
  * Otherwise al_cache_done must follow. */
 bool al_cache_begin(al_cached_t *user, bool is_needed);

@@ -102,7 +102,7 @@ static bool replace_profile(al_cached_t *user, const al_http_answer_t *answer)
 
 	if(answer->outcome == AL_HTTP_DOCUMENT)
 		profile = read_profile(id, answer->body, &cause);
-	if(!profile && al_cached_is_new_cause(user, cause.text))
+	if(!profile && al_cached_note_cause(user, cause.text))
 		LM_WARN("no profile for %.*s: %s\n", AL_FMT(id), cause.text);
 	al_stats_add(profile ? AL_STAT_XCAP_FETCHED : AL_STAT_XCAP_REFUSED, 1);
 	return al_cache_store(user, profile, answer->etag);
@@ -192,7 +192,7 @@ static void fetch_service_if_due(void)
 	AL_BUF(url, URL_MAX);
 
 	if(al_settings.service_config || service.under_way || !al_http_has_room()
-			|| (!al_service_take_hurry() && al_now() < service.due))
+			|| (!al_service_take_fetch_request() && al_now() < service.due))
 		return;
 	service.under_way = true;
 	add_root(&url);

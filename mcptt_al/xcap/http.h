@@ -33,7 +33,7 @@ typedef struct al_http_request
 {
 	const char *url;
 	const char *accept;
-	const char *etag; /* of the copy in hand, or "" */
+	const char *etag; /* of our copy, or "" */
 	int size_max;
 	al_http_done_f *done;
 	void *context;

@@ -18,7 +18,7 @@ static struct
 {
 	gen_lock_t lock;
 	al_service_t values;
-	bool hurried;
+	bool fetch_requested;
 } * service;
 
 static int or_else(int value, int parameter)
@@ -105,20 +105,20 @@ al_service_t al_service(void)
 	return values;
 }
 
-void al_service_hurry(void)
+void al_service_request_fetch(void)
 {
 	lock_get(&service->lock);
-	service->hurried = true;
+	service->fetch_requested = true;
 	lock_release(&service->lock);
 }
 
-bool al_service_take_hurry(void)
+bool al_service_take_fetch_request(void)
 {
-	bool hurried;
+	bool fetch_requested;
 
 	lock_get(&service->lock);
-	hurried = service->hurried;
-	service->hurried = false;
+	fetch_requested = service->fetch_requested;
+	service->fetch_requested = false;
 	lock_release(&service->lock);
-	return hurried;
+	return fetch_requested;
 }

@@ -14,7 +14,7 @@ int al_service_load(const char *path, al_err_t *err);
 void al_service_clear(void);
 
 /* Asks the XCAP process to fetch the document now; it takes the request. */
-void al_service_hurry(void);
-bool al_service_take_hurry(void);
+void al_service_request_fetch(void);
+bool al_service_take_fetch_request(void);
 
 #endif

@@ -105,7 +105,7 @@ static void note_no_room(al_str_t id)
 
 void al_xcap_want(al_str_t id)
 {
-	if(al_xcap_is_used() && id.len > 0 && !al_cache_hurry(id))
+	if(al_xcap_is_used() && id.len > 0 && !al_cache_refresh(id))
 		note_no_room(id);
 }
 
@@ -124,13 +124,13 @@ long al_xcap_refresh(al_str_t id, al_err_t *err)
 	long count = 0;
 	al_err_t cause;
 
-	if(id.len > 0 && al_xcap_is_used() && !al_cache_hurry(id))
+	if(id.len > 0 && al_xcap_is_used() && !al_cache_refresh(id))
 		return al_fail(err, "the profile cache has no room");
 	if(id.len > 0)
 		return 1;
 	if(al_xcap_is_used()) {
-		al_service_hurry();
-		count = al_cache_hurry_all();
+		al_service_request_fetch();
+		count = al_cache_refresh_all();
 	}
 	if(file && al_service_load(file, &cause) < 0)
 		return al_fail(

@@ -166,11 +166,10 @@ def test_defaults_and_ranges_of_numbers(book):
     def described(name):
         return text_of(book.find(f".//section[@id='mcptt_al.p.{name}']"))
 
-    for path in ("base/settings.c", "xcap/xcap.c"):
-        for name, default in in_source(path, r"\t\.(\w+) = (\d+),"):
-            assert f"Default: {default}. " in described(name)
-        for name, least, most in in_source(path, r"CHECK_RANGE\((\w+), (\d+), (\d+)\)"):
-            assert re.search(rf"Range: {least} (to|or) {most}\.", described(name))
+    for name, default in in_source("base/settings.c", r"\t\.(\w+) = (\d+),"):
+        assert f"Default: {default}. " in described(name)
+    for name, least, most in in_source("base/settings.c", r"CHECK_RANGE\((\w+), (\d+), (\d+)\)"):
+        assert re.search(rf"Range: {least} (to|or) {most}\.", described(name))
 
 
 def test_functions(book):

@@ -74,12 +74,12 @@ static void prepare(al_type_t type, unsigned flaws)
 			.identities = &identities,
 			.entry = AL_ROLE_ORIGINATING,
 			.purpose = AL_CALL_BY_REFER,
-			.carrier = {.id = flaws & NO_SESSION ? 0 : 1,
+			.session = {.id = flaws & NO_SESSION ? 0 : 1,
 					.is_free = !(flaws & SESSION_IN_USE),
 					.payload_type = 96}};
-	al_id_set(&c.carrier.impu,
+	al_id_set(&c.session.impu,
 			al_str(flaws & FOREIGN_SESSION ? CALLEE_IMPU : CALLER_IMPU));
-	al_id_set(&c.carrier.user, AL_STR(CALLER));
+	al_id_set(&c.session.user, AL_STR(CALLER));
 }
 
 /* Status, warning number and the initial of the role that refused. */
@@ -117,10 +117,10 @@ static void an_unknown_dialog_gives_481(void **state)
 {
 	(void)state;
 	prepare(AL_TYPE_REMOTE_INIT, NO_SESSION);
-	c.carrier.named_by_dialog = true;
+	c.session.named_by_dialog = true;
 	assert_str(decide(), "481/0 o");
 	prepare(AL_TYPE_REMOTE_INIT, 0);
-	c.carrier.replaced = true;
+	c.session.replaced = true;
 	assert_str(decide(), "404/0 o");
 }
 
@@ -128,7 +128,7 @@ static void a_session_needs_both_its_impu_and_its_user(void **state)
 {
 	(void)state;
 	prepare(AL_TYPE_REMOTE_INIT, 0);
-	al_id_set(&c.carrier.user, AL_STR(OTHER));
+	al_id_set(&c.session.user, AL_STR(OTHER));
 	assert_str(decide(), "403/100 o");
 	prepare(AL_TYPE_REMOTE_INIT, 0);
 	identities.count = 2;
@@ -169,7 +169,7 @@ static void the_sdp_of_a_refer_must_fit_session_and_type(void **state)
 	}
 	prepare(AL_TYPE_REMOTE_INIT, 0);
 	offer(SDP("sendrecv"));
-	c.carrier.payload_type = 97;
+	c.session.payload_type = 97;
 	assert_str(decide(), "488/0 o");
 }
 
