@@ -24,6 +24,7 @@ include etc/make/packages.mk etc/make/build.mk etc/make/client.mk etc/make/lint.
 -include etc/make/fuzz.mk
 -include test/fault/fault.mk
 include etc/make/install.mk etc/make/docs.mk
+include etc/make/bench.mk
 
 all: $(MODULE)
 
@@ -45,9 +46,6 @@ unit: | packages
 
 test: | packages
 	+@exec $(PYTHON) test/run_tests.py unit integration
-
-bench: $(MODULE) client
-	@PYTHONPATH=etc/lab:test exec $(PYTHON) -m bench
 
 soak: $(MODULE)
 	@PYTHONPATH=etc/lab:test exec $(PYTHON) -m soak
@@ -79,10 +77,9 @@ make test     run the unit and integration tests
 make test-in-tree  build inside Kamailio's source tree, and serve calls
 make test-fresh    build, test, package and call on clean Debian 12 and 13
                 DEBIAN, MIRROR, FRESH_SKIP, FRESH_KEEP, PYTEST_ADDOPTS
-make bench    measure CPU and memory per call against their targets
-                MEASURES, BENCH_RATE, BENCH_SECONDS, BENCH_CALLS,
-                BENCH_SESSIONS, BENCH_PROFILES, BENCH_TOP_RATE, BENCH_RECORDS,
-                BENCH_CPU, BENCH_ROUNDS, BENCH_USERS
+make bench    measure speed, CPU and memory against their targets
+                MEASURES, BENCH_RATE, BENCH_SECONDS, BENCH_ROUNDS, BENCH_CALLS,
+                BENCH_USERS, BENCH_TOP_RATE, BENCH_CPU, BENCH_SPEECH_CALLS
 make soak     kill the servers under load, then look for leaks under packet loss
                 SOAK_PARTS, SOAK_KILLS, SOAK_CALLS, SOAK_SEED
 make fuzz     run libFuzzer on each parser, under ASan and UBSan

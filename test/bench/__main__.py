@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Runs the measures that MEASURES names, or all. Fails if a target is missed."""
+"""Runs the measures that MEASURES names, or all. Fails if a "must" is missed."""
 
 import importlib
 import os
-import pkgutil
 import re
 import shutil
 import sys
@@ -16,7 +15,9 @@ from lab_process import interrupt_on_signals
 from . import measures, standing
 from .report import Report
 from .servers import raise_file_limit
-from .settings import Settings, some_of
+from .settings import RETIRED_MEASURES, Settings, some_of
+
+MEASURES = ("incident", "setup_time", "ordinary", "rate", "speech", "cpu", *standing.MEASURES)
 
 
 def hardware() -> str:
@@ -26,34 +27,38 @@ def hardware() -> str:
 
 
 def run(name: str, settings: Settings, report: Report, *shared: standing.Crowds) -> None:
+    """A measure that breaks down fails the run, but the others are still taken."""
     start = time.monotonic()
-    importlib.import_module(f"{measures.__name__}.{name}").measure(settings, report, *shared)
+    try:
+        importlib.import_module(f"{measures.__name__}.{name}").measure(settings, report, *shared)
+    except LabError as error:
+        report.error(f"{name}: {error}")
     report.figure("this measure took", f"{time.monotonic() - start:.0f} s")
 
 
 def main() -> int:
-    report = Report()
+    report, start = Report(), time.monotonic()
     try:
         interrupt_on_signals()
         raise_file_limit()
-        known = sorted(module.name for module in pkgutil.iter_modules(measures.__path__))
-        plan = {name: Settings.from_environment(name) for name in some_of("MEASURES", known)}
+        chosen = some_of("MEASURES", MEASURES, RETIRED_MEASURES, MEASURES)
+        settings = Settings.from_environment()
         print(hardware())
-        for name, settings in plan.items():
-            if name not in standing.MEASURES:
-                shutil.rmtree(settings.folder, ignore_errors=True)
-                run(name, settings, report)
-        with standing.Crowds(Settings.from_environment("standing"),
-                             plan.keys() & standing.MEASURES) as crowds:
-            for name in filter(plan.__contains__, standing.MEASURES):
-                run(name, plan[name], report, crowds)
+        with standing.Crowds(settings.inside("standing"), "scale" in chosen) as crowds:
+            for name in chosen:
+                if name in standing.MEASURES:
+                    run(name, settings, report, crowds)
+                else:
+                    shutil.rmtree(settings.folder / name, ignore_errors=True)
+                    run(name, settings.inside(name), report)
     except LabError as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 1
-    print(f"\nTargets: {report.met} met, {report.missed} missed. The logs are in build/bench.")
-    return 1 if report.missed else 0
+    report.summary()
+    print(f"It took {time.monotonic() - start:.0f} s. The logs are in build/bench.")
+    return 1 if report.faults else 0
 
 
 if __name__ == "__main__":

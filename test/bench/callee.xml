@@ -1,15 +1,9 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!-- SPDX-License-Identifier: GPL-2.0-or-later -->
 <!-- Talkers under load. Field: the floor port. It checks no content, so that
-     it serves behind a proxy too. With "timed" set, it logs who got which port. -->
+     it serves behind a proxy too. -->
 <scenario name="bench callee">
-  <Global variables="timed"/>
   <recv request="INVITE"/>
-  <nop condexec="timed">
-    <action>
-      <log message="[field0] [last_To:]"/>
-    </action>
-  </nop>
   <send retrans="500"><![CDATA[
     SIP/2.0 200 OK
     [last_Via:]
@@ -52,5 +46,4 @@
   ]]></send>
   <!-- Stays to answer a repeated BYE. -->
   <timewait milliseconds="4000"/>
-  <Reference variables="timed"/>
 </scenario>

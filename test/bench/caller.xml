@@ -2,16 +2,9 @@
 <!-- SPDX-License-Identifier: GPL-2.0-or-later -->
 <!-- Listeners under load. Fields: listener, talker, floor port. With the
      variable "standing" set, the server ends the call. A 500 with Retry-After
-     is counted as refused; any other refusal fails the call. With "timed"
-     set, it logs when each INVITE is about to leave. -->
+     is counted as refused; any other refusal fails the call. -->
 <scenario name="bench caller">
-  <Global variables="standing,timed"/>
-  <nop condexec="timed">
-    <action>
-      <gettimeofday assign_to="seconds,micros"/>
-      <log message="[field1] [$seconds] [$micros]"/>
-    </action>
-  </nop>
+  <Global variables="standing"/>
   <send retrans="500"><![CDATA[
     INVITE sip:mcptt-orig@mcptt.test SIP/2.0
     Via: SIP/2.0/UDP [local_ip]:[local_port];branch=[branch];rport
@@ -122,5 +115,5 @@
   ]]></send>
 
   <label id="end"/>
-  <Reference variables="standing,timed,retry_after"/>
+  <Reference variables="standing,retry_after"/>
 </scenario>

@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Remote-init calls at a steady rate, from one sipp to another through a server."""
+"""Calls at a steady rate, from one sipp to another through a server."""
 
 import csv
-import re
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
@@ -21,6 +20,8 @@ HOLD_SECONDS = 1
 LAG_SECONDS = 1
 # After this long every SIP transaction has timed out.
 FINISH_TIMEOUT = 40
+# After the last listener, for a repeated BYE and the 4 s that a talker stays to answer it.
+TALKER_TIMEOUT = 10
 # sipp takes a SIP port, a control port and four for media.
 PORTS_PER_SIPP = 6
 
@@ -38,7 +39,6 @@ class Sipp:
                  rows: Iterable[Sequence[object]], arguments: Sequence[str] = ()) -> None:
         self._statistics = folder / f"{name}-statistics.csv"
         self._statistics.unlink(missing_ok=True)
-        self.logged = folder / f"{name}-logged.log"
         lines = ["SEQUENTIAL", *(";".join(map(str, row)) for row in rows)]
         (folder / f"{name}.csv").write_text("\n".join(lines) + "\n")
         self.daemon = Daemon([
@@ -48,10 +48,9 @@ class Sipp:
             "-inf", f"{name}.csv", "-m", str(calls), "-nostdin", "-buff_size", str(4 << 20),
             "-aa",  # answers the OPTIONS that ask whether the listener is still there
             "-trace_stat", "-stf", self._statistics.name, "-fd", "1",
-            "-trace_logs", "-log_file", self.logged.name,
             "-trace_err", "-error_file", f"{name}-errors.log", *arguments], folder, f"{name}.log")
         # A caller is calling by now, and a look at thousands of sockets would delay it.
-        is_up = self._statistics.exists if name == "caller" else lambda: is_bound(ports[0])
+        is_up = self._statistics.exists if name.endswith("caller") else lambda: is_bound(ports[0])
         if not wait_until(lambda: is_up() or self.has_ended(), 10) or self.has_ended():
             self.daemon.stop()
             raise LabError(f"sipp did not start with {name}.xml:\n{self.daemon.log()}")
@@ -61,7 +60,7 @@ class Sipp:
 
     def total(self, counter: str) -> int:
         with self._statistics.open() as statistics:
-            totals = [row[f"{counter}(C)"] for row in csv.DictReader(statistics, delimiter=";")]
+            totals = [row.get(f"{counter}(C)") for row in csv.DictReader(statistics, delimiter=";")]
         # The last line may be half written.
         return max((int(total) for total in totals if total), default=0)
 
@@ -69,10 +68,7 @@ class Sipp:
 @dataclass
 class Outcome:
     failed: int  # calls that did not end well for both parties
-    refused: int  # those of them that got 500 with Retry-After
-    talkers_left: int  # invited, and not released in good order
     retransmissions: int
-    seconds: float  # from the first INVITE to the end of the last call
     late: bool  # the rate was not kept
     floor_messages: int  # Floor Granted or Floor Taken, whichever was rarer
 
@@ -80,38 +76,37 @@ class Outcome:
 class Load(ExitStack):
     """The listener ends each call after HOLD_SECONDS; a standing call waits for the server.
 
-    If `timed`, each talker has a floor port of its own, which tells whose Floor Granted arrives.
+    The calls are remote-init ones, or with `ordinary` plain voice calls.
     """
 
     def __init__(self, server: Server, pairs: Sequence[Pair], calls: int, rate: int,
-                 standing: bool = False, timed: bool = False) -> None:
+                 standing: bool = False, ordinary: bool = False) -> None:
         super().__init__()
         self._calls = calls
         folder, ports = server.lab.state_dir, server.client_ports
         caller_ports = ports[PORTS_PER_SIPP:]
-        variables = ["-set", "timed", "1"] if timed else []
+        prefix = "ordinary_" if ordinary else ""
         if standing:  # other calls may come and go beside them
             folder, caller_ports = folder / "standing", caller_ports[PORTS_PER_SIPP:]
             folder.mkdir()
         with ExitStack() as cleanup:
             listeners = SOCKETS // 2
-            self._floor = FloorClients(listeners + calls if timed else SOCKETS)
+            self._floor = FloorClients()
             cleanup.callback(self._floor.close)
             listener_floor = self._floor.ports[:listeners]
-            self._callee = Sipp("callee", folder, ports, calls, zip(self._floor.ports[listeners:]),
-                                variables)
+            self._callee = Sipp(f"{prefix}callee", folder, ports, calls,
+                                zip(self._floor.ports[listeners:]))
             cleanup.callback(self._callee.daemon.stop)
             self._caller = Sipp(
-                "caller", folder, caller_ports, calls,
+                f"{prefix}caller", folder, caller_ports, calls,
                 ((*pair, listener_floor[index % len(listener_floor)])
                  for index, pair in enumerate(pairs)),
                 [f"127.0.0.1:{server.lab.sip_port}", "-r", str(rate), "-l", str(calls),
-                 "-d", str(HOLD_SECONDS * 1000), *variables,
+                 "-d", str(HOLD_SECONDS * 1000),
                  *(["-set", "standing", "1"] if standing else [])])
             cleanup.callback(self._caller.daemon.stop)
             self.enter_context(cleanup.pop_all())
-        self._start = time.monotonic()
-        self.last_invite = self._start + calls / rate
+        self.last_invite = time.monotonic() + calls / rate
         self._due = self.last_invite + HOLD_SECONDS + LAG_SECONDS
         self.ended_at = 0.0
 
@@ -134,7 +129,7 @@ class Load(ExitStack):
     def finish(self) -> Outcome:
         self.wait_for_listeners()
         wait_until(lambda: self._callee.has_ended() or self._talkers_left() == 0,
-                   FINISH_TIMEOUT, interval=0.2)
+                   TALKER_TIMEOUT, interval=0.2)
         parties = (self._caller, self._callee)
         for party in parties:
             party.daemon.stop(grace=2)
@@ -142,19 +137,9 @@ class Load(ExitStack):
         return Outcome(
             failed=self._calls - min(self._caller.total("SuccessfulCall") - refused,
                                      self._callee.total("SuccessfulCall")),
-            refused=refused, talkers_left=self._talkers_left(),
             retransmissions=sum(party.total("Retransmissions") for party in parties),
-            seconds=self.ended_at - self._start,
             late=self.ended_at > self._due,
             floor_messages=min(self._floor.received[GRANTED], self._floor.received[TAKEN]))
-
-    def milliseconds_to_granted(self) -> list[float]:
-        """After finish(), for each timed call whose talker got Floor Granted."""
-        sent = {talker: float(seconds) + float(micros) / 1e6 for talker, seconds, micros
-                in map(str.split, self._caller.logged.read_text().splitlines())}
-        ports = re.findall(r"^(\d+) .*?sip:([^@]+)@", self._callee.logged.read_text(), re.MULTILINE)
-        return [(self._floor.granted_at[int(port)] - sent[talker]) * 1000
-                for port, talker in ports if int(port) in self._floor.granted_at]
 
     def _talkers_left(self) -> int:
         return self._callee.total("IncomingCall") - self._callee.total("SuccessfulCall")

@@ -13,9 +13,8 @@ LIST_TYPE = "application/resource-lists+xml"
 INVITE_HEADERS = ["P-Preferred-Service: urn:urn-7:3gpp-service.ims.icsi.mcptt",
                   "Accept-Contact: *;+g.3gpp.mcptt;require;explicit",
                   "Supported: timer", "Session-Expires: 1800"]
-REFER_HEADERS = ["Refer-Sub: false", "Supported: norefersub"]
-CALL_REFER_HEADERS = [*REFER_HEADERS, "Require: multiple-refer",
-                      f"Refer-To: <cid:callee@{DOMAIN}>", f"Content-ID: <callee@{DOMAIN}>"]
+REFER_HEADERS = ["Refer-Sub: false", "Supported: norefersub", "Require: multiple-refer",
+                 f"Refer-To: <cid:callee@{DOMAIN}>", f"Content-ID: <callee@{DOMAIN}>"]
 
 
 class Body(NamedTuple):

@@ -2,11 +2,12 @@
 """Gives several servers the same calls in turn, so that a machine's drift meets all alike."""
 
 import itertools
-import statistics
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+
+from lab import LabError
 
 from .load import Load, Outcome
 from .report import Report
@@ -16,6 +17,8 @@ from .users import Pair
 
 # Above tm's wait timer of 5 s, so that shared memory has been touched up to its peak.
 WARM_UP_SECONDS = 6
+# A talker is called again after this long, well after its last call has ended.
+TALKER_REST_SECONDS = 10
 
 
 @dataclass
@@ -24,7 +27,6 @@ class Round:
     outcome: Outcome
     seconds: float  # from the first call until after the last transaction was freed
     by_kind: dict[str, float]  # Kamailio's CPU in that time, in microseconds per call
-    beside: float  # likewise, the relay's or the database server's
 
     @property
     def cpu(self) -> float:
@@ -37,8 +39,7 @@ class Contender:
     server: Server
     pairs: Sequence[Pair]
     has_floor: bool = True
-    beside_name: str = ""
-    beside_seconds: Callable[[], float] = lambda: 0
+    is_ordinary: bool = False
     rounds: list[Round] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -51,8 +52,13 @@ class Contender:
         unannounced = done.calls - done.outcome.floor_messages if self.has_floor else 0
         return max(done.outcome.failed, unannounced)
 
-    def is_sound(self) -> bool:
-        return not any(self.failed(each) or each.outcome.late for each in self.rounds)
+    def check(self) -> None:
+        """Raises LabError unless every counted call went well, as its CPU says nothing then."""
+        failed = sum(map(self.failed, self.rounds))
+        late = sum(each.outcome.late for each in self.rounds)
+        if failed or late:
+            raise LabError(f"{self.name}: {failed} calls failed, and {late} rounds ended late; "
+                           f"see {self.server.lab.state_dir}")
 
 
 class Turn:
@@ -61,10 +67,9 @@ class Turn:
     def __init__(self, contender: Contender, calls: int, rate: int, number: int) -> None:
         self._contender, self._calls, self._number = contender, calls, number
         self._cpu = contender.server.clock.by_kind()
-        self._beside = contender.beside_seconds()
         self._start = time.monotonic()
         self.load = Load(contender.server, list(itertools.islice(contender.next_pairs, calls)),
-                         calls, rate)
+                         calls, rate, ordinary=contender.is_ordinary)
 
     def close(self, report: Report) -> None:
         contender, scale = self._contender, 1e6 / self._calls
@@ -73,8 +78,7 @@ class Turn:
         contender.server.wait_for_wait_timer(self.load.ended_at)
         done = Round(self._calls, outcome, time.monotonic() - self._start,
                      {kind: (seconds - self._cpu[kind]) * scale
-                      for kind, seconds in contender.server.clock.by_kind().items()},
-                     (contender.beside_seconds() - self._beside) * scale)
+                      for kind, seconds in contender.server.clock.by_kind().items()})
         label = f"round {self._number}" if self._number else "warm-up, not counted"
         report.figure(f"{label}: {contender.name}", f"{done.cpu:.0f} us",
                       f"{contender.failed(done)} failed, {outcome.retransmissions} retransmissions"
@@ -84,7 +88,7 @@ class Turn:
 
 
 def run_rounds(contenders: Sequence[Contender], settings: Settings, report: Report) -> None:
-    """Needs two contenders or more."""
+    """Runs and prints the rounds of two contenders or more. Raises LabError if a call fails."""
     warm_up = max(settings.round_calls, WARM_UP_SECONDS * settings.rate)
     previous = None
     with ExitStack() as loads:
@@ -97,13 +101,10 @@ def run_rounds(contenders: Sequence[Contender], settings: Settings, report: Repo
             previous = turn
         if previous:
             previous.close(report)
-
-
-def spread(values: Iterable[float], unit: str, digits: int = 0) -> tuple[str, str]:
-    """The median, and the lowest and highest."""
-    ordered = sorted(values)
-    return (f"{statistics.median(ordered):.{digits}f} {unit}",
-            f"{ordered[0]:.{digits}f} to {ordered[-1]:.{digits}f}")
+    for contender in contenders:
+        report_contender(contender, report)
+    for contender in contenders:
+        contender.check()
 
 
 def ratios(ours: Iterable[float], theirs: Iterable[float]) -> list[float]:
@@ -111,22 +112,8 @@ def ratios(ours: Iterable[float], theirs: Iterable[float]) -> list[float]:
     return [one / other for one, other in zip(ours, theirs, strict=True)]
 
 
-def report_contender(contender: Contender, report: Report, split: bool) -> None:
-    name, rounds = contender.name, contender.rounds
-    failed = sum(map(contender.failed, rounds))
-    late = sum(each.outcome.late for each in rounds)
-    report.target(f"{name}: failed calls, late rounds", f"{failed}, {late}", "0, 0",
-                  contender.is_sound())
-    report.figure(f"{name}: CPU per call", *spread(contender.costs(), "us"))
-    if split:
-        for kind in sorted(rounds[0].by_kind, key=lambda kind: -rounds[0].by_kind[kind]):
-            report.figure(f"    {kind}", *spread((each.by_kind[kind] for each in rounds), "us"))
-    if contender.beside_name:
-        report.figure(f"  beside it, {contender.beside_name}",
-                      *spread((each.beside for each in rounds), "us"))
-
-
-def report_ratio(name: str, values: list[float], limit: float, sound: bool, report: Report) -> None:
-    median, extent = spread(values, "x", 2)
-    report.target(name, median, f"at most {limit}{'' if sound else ', with no failed call'}",
-                  sound and statistics.median(values) <= limit, extent)
+def report_contender(contender: Contender, report: Report) -> None:
+    rounds = contender.rounds
+    report.spread(f"{contender.name}: CPU per call", contender.costs(), "us")
+    for kind in sorted(rounds[0].by_kind, key=lambda kind: -rounds[0].by_kind[kind]):
+        report.spread(f"    {kind}", [each.by_kind[kind] for each in rounds], "us")

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from lab import ROOT, Lab, LabError
+from lab import ROOT, Lab, LabError, cfg_string
 from lab_ports import Ports
 from lab_process import wait_until
 
@@ -23,6 +23,8 @@ from .users import Users
 SETTLE_TIMEOUT = 80
 # tm frees a transaction 5 s after its end, at a tick of 1/16 s.
 WAIT_TIMER_SECONDS = 5.2
+INSTALLED_INCLUDE = '"/usr/share/kamailio-mcptt-al/mcptt_al.cfg"'
+FEW_RELAY_PORTS = 256
 
 
 def raise_file_limit() -> int:
@@ -41,9 +43,9 @@ class Server:
     def clock(self) -> KamailioClock:
         return KamailioClock(self.lab)
 
-    def shared_memory(self) -> dict[str, int]:
-        """Bytes: `used` as asked for; `real_used` and `max_used` with the allocator's overhead."""
-        return dict(self.lab.rpc("core.shmmem"))
+    def shared_memory(self) -> int:
+        """Bytes in use, with the allocator's overhead."""
+        return int(self.lab.rpc("core.shmmem")["real_used"])
 
     def shared_memory_of(self, module: str) -> int:
         """Bytes that this module's own code has allocated, without the overhead."""
@@ -52,20 +54,11 @@ class Server:
             raise LabError(f"mod.stats gave no total for {module}: {answer}")
         return int(total[1])
 
-    def memory_left_since(self, start: dict[str, int]) -> int:
-        def left() -> int:
-            return self.shared_memory()["used"] - start["used"]
-
-        self.wait_for_transactions_to_end()
-        # A record may outlast its transactions by a timer's tick.
-        wait_until(lambda: left() <= 0, 5, interval=0.2)
-        return left()
-
     def statistic(self, name: str) -> int:
         return int(self.lab.rpc("stats.fetch", name)[f"mcptt_al.{name}"])
 
     def has_stored_all(self) -> bool:
-        return self.statistic("audit_backlog") == self.statistic("audit_spooled") == 0
+        return self.statistic("audit_backlog") == 0
 
     def wait_for_wait_timer(self, last_call_ended: float) -> None:
         """By the clock: with standing calls, tm is never without a transaction."""
@@ -82,43 +75,57 @@ class Server:
 
 
 @contextmanager
-def running(folder: Path, settings: Settings, cfg: Path | None = None, local_cfg: str = "",
-            profile_dir: Path | None = None, rtp_ports: int = 0,
-            db_url: str | None = None) -> Iterator[Server]:
-    """With `rtp_ports`, the audio goes through rtpengine."""
+def running(folder: Path, settings: Settings, defines: dict[str, str], local_cfg: str = "",
+            profile_dir: Path | None = None, rtp_ports: int = 0) -> Iterator[Server]:
+    """Runs host.cfg, and with `rtp_ports` an rtpengine."""
     folder.mkdir(parents=True, exist_ok=True)
     clients = Ports(["127.0.0.1"], folder / "client-ports.json", None, 0)
     try:
         # Without the transport, a large INVITE would go by TCP from one server only.
         callee = f"sip:127.0.0.1:{clients.spare[0]};transport=udp"
-        with Lab(folder, cfg=cfg, local_cfg=local_cfg, profile_dir=profile_dir,
+        with Lab(folder, cfg=Path(__file__).with_name("host.cfg"), defines=defines,
+                 local_cfg=local_cfg, profile_dir=profile_dir,
                  media="rtpengine" if rtp_ports else "direct", rtp_ports=rtp_ports,
-                 outbound_proxy=callee, max_duration=3600, sample_users=False, db_url=db_url,
+                 outbound_proxy=callee, max_duration=3600, sample_users=False,
                  workers=settings.workers, shm_mb=settings.shm_mb) as lab:
             yield Server(lab, clients.spare)
     finally:
         clients.release()
 
 
+def package_settings() -> str:
+    """The package's settings.cfg, made to include this tree's mcptt_al.cfg."""
+    text = (ROOT / "etc/settings.cfg").read_text()
+    if INSTALLED_INCLUDE not in text:
+        raise LabError(f"etc/settings.cfg does not include {INSTALLED_INCLUDE}")
+    return text.replace(INSTALLED_INCLUDE, cfg_string(ROOT / "etc/mcptt_al.cfg"))
+
+
 @contextmanager
-def module_server(settings: Settings, users: Users, rtp_ports: int = 0,
-                  local_cfg: str = "", db_url: str | None = None) -> Iterator[Server]:
-    """The shipped configuration, with the users bound."""
+def module_server(settings: Settings, users: Users, rtp_ports: int = FEW_RELAY_PORTS,
+                  **parameters: int | str) -> Iterator[Server]:
+    """The proxy with the package's settings and these parameters, and the users bound."""
     profiles = settings.folder / "profiles"
     users.write_profiles(profiles)
-    with running(settings.folder / "mcptt_al", settings, profile_dir=profiles,
-                 rtp_ports=rtp_ports, local_cfg=local_cfg, db_url=db_url) as server:
-        users.bind(server.lab)
-        if not wait_until(server.has_stored_all, SETTLE_TIMEOUT):
-            raise LabError(f"the bindings were not stored in {SETTLE_TIMEOUT} s")
-        yield server
-    shutil.rmtree(profiles)
+    cfg = package_settings() + "".join(
+        f'modparam("mcptt_al", "{name}", {cfg_string(value) if isinstance(value, str) else value})'
+        "\n" for name, value in parameters.items())
+    try:
+        with running(settings.folder / "mcptt_al", settings, {"WITH_INCLUDE": ""}, cfg, profiles,
+                     rtp_ports) as server:
+            users.bind(server.lab)
+            if not wait_until(server.has_stored_all, SETTLE_TIMEOUT):
+                raise LabError(f"the bindings were not stored in {SETTLE_TIMEOUT} s")
+            yield server
+    finally:
+        shutil.rmtree(profiles)
 
 
 @contextmanager
-def proxy_server(settings: Settings, rtp_ports: int = 0) -> Iterator[Server]:
-    """A dialog-stateful proxy, at the log level of the shipped configuration."""
-    log_level = re.findall(r"^debug\s*=.*\n", (ROOT / "etc/kamailio.cfg").read_text(), re.MULTILINE)
-    with running(settings.folder / "proxy", settings, cfg=Path(__file__).with_name("proxy.cfg"),
-                 local_cfg="".join(log_level), rtp_ports=rtp_ports) as server:
+def proxy_server(settings: Settings, relay_of: Server | None = None) -> Iterator[Server]:
+    """The proxy alone. With `relay_of`, its calls go through that server's rtpengine."""
+    defines = {}
+    if relay_of:
+        defines["PROXY_RELAY"] = cfg_string(f"udp:127.0.0.1:{relay_of.lab.rtpengine_port}")
+    with running(settings.folder / "proxy", settings, defines) as server:
         yield server

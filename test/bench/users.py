@@ -17,8 +17,8 @@ def identity(user: str) -> str:
 class Users:
     """`pairs` holds one (listener, talker) for each talker."""
 
-    def __init__(self, talkers: int) -> None:
-        self.pairs = [(f"listener{index // TALKERS_PER_LISTENER}", f"talker{index}")
+    def __init__(self, talkers: int, per_listener: int = TALKERS_PER_LISTENER) -> None:
+        self.pairs = [(f"listener{index // per_listener}", f"talker{index}")
                       for index in range(talkers)]
         # Each has the rights of the sample user named here.
         self._models = {user: model for pair in self.pairs
@@ -27,13 +27,11 @@ class Users:
     def __len__(self) -> int:
         return len(self._models)
 
-    def write_profiles(self, folder: Path, total: int = 0) -> None:
-        """Users who take no part in a call make up the total."""
-        bystanders = {f"bystander{index}": "officer1" for index in range(total - len(self._models))}
+    def write_profiles(self, folder: Path) -> None:
         folder.mkdir(parents=True)
         samples = {model: (SAMPLE_PROFILES / f"{model}.xml").read_text()
                    for model in set(self._models.values())}
-        for user, model in {**self._models, **bystanders}.items():
+        for user, model in self._models.items():
             (folder / f"{user}.xml").write_text(
                 samples[model].replace(identity(model), identity(user)))
 

@@ -1,41 +1,20 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Shared memory per standing call, and that all of it comes back."""
+"""Shared memory per standing call, with the transactions of the OPTIONS that watch over it."""
 
-import time
-
-from ..report import Report
+from ..report import Report, Target
 from ..settings import Settings
-from ..standing import Crowd, Crowds
-from ..users import identity
+from ..standing import Crowds
 
-BYTES_PER_CALL_LIMIT = 4 * 1024
-# A release is much less work than a whole call.
-RELEASE_RATE_FACTOR = 4
-
-
-def release_calls(crowd: Crowd, rate: int) -> None:
-    """One by one: all the BYEs at once would overrun sipp's socket."""
-    start = time.monotonic()
-    for index, (listener, talker) in enumerate(crowd.standing):
-        time.sleep(max(start + index / rate - time.monotonic(), 0))
-        crowd.server.lab.rpc("mcptt_al.release", identity(listener), identity(talker),
-                             "remote-init")
+TARGET = Target(must=4, aim=2, unit=" KiB")
 
 
 def measure(settings: Settings, report: Report, crowds: Crowds) -> None:
-    report.heading(f"memory: {settings.standing_calls} standing calls, once tm has freed their "
-                   "transactions; media direct")
-    crowd = crowds.by_name["unprobed"]
-    report.target("shared memory per call, with overhead", f"{crowd.bytes_per_call:.0f} bytes",
-                  f"at most {BYTES_PER_CALL_LIMIT}", crowd.bytes_per_call <= BYTES_PER_CALL_LIMIT)
-    if probed := crowds.by_name.get("large"):
-        report.figure("with the probes on", f"{probed.bytes_per_call:.0f} bytes")
-        # The two servers differ in nothing else that takes memory.
-        grown = probed.empty["real_used"] - crowd.empty["real_used"]
+    report.heading(f"memory: {settings.standing_calls} standing calls, once tm has freed the "
+                   "transactions that set them up; media direct")
+    crowd = crowds.by_name["large"]
+    kib = crowd.bytes_per_call / 1024
+    report.judged_row("memory", "Shared memory per standing call", kib, f"{kib:.2f} KiB", TARGET)
+    report.figure("of which tm's own allocations", f"{crowd.tm_bytes_per_call / 1024:.2f} KiB")
+    if small := crowds.by_name.get("small"):
         report.figure("per user, for a profile and a binding",
-                      f"{grown / (probed.users - crowd.users):.0f} bytes")
-    release_calls(crowd, RELEASE_RATE_FACTOR * settings.rate)
-    failed = crowd.load.finish().failed
-    report.target("failed calls", str(failed), "0", failed == 0)
-    left = crowd.server.memory_left_since(crowd.empty)
-    report.target("shared memory left after release", f"{left} bytes", "0", left <= 0)
+                      f"{(crowd.empty - small.empty) / (crowd.users - small.users):.0f} bytes")

@@ -1,29 +1,22 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The top rate of both servers, and the time to Floor Granted at half of ours."""
+"""The top rate with no failed call, against the proxy's."""
 
 import itertools
-import math
-import statistics
 from contextlib import ExitStack
 from dataclasses import dataclass
 
 from lab import LabError
-from lab_process import wait_until
 
 from ..load import Load
-from ..report import Report
-from ..rounds import spread
-from ..servers import SETTLE_TIMEOUT, Server, module_server, proxy_server, raise_file_limit
+from ..report import Report, Target
+from ..servers import Server, module_server, proxy_server
 from ..settings import Settings
 from ..users import Users
 
 STEP_SECONDS = 4
 # Times BENCH_RATE. Each step also warms the server up for the next.
 STEPS = (2, 3, 4, 5, 6, 8, 10, 12, 16, 20)
-TIMED_SECONDS = 6
-# Each takes a socket, and so one of half the files that we may open.
-TIMED_CALLS_MOST = 12000
-LIMIT_MS = 20
+TARGET = Target(must=0.4, aim=1.0, is_lower_limit=True)
 # Times BENCH_RATE: no talker is called while still in a call, even at the last step.
 TALKERS_PER_RATE = 40
 
@@ -34,6 +27,7 @@ class Climber:
     server: Server
     users: Users
     has_floor: bool
+    rates: list[int]  # of its steps
     top: int = 0
     has_failed: bool = False
     repeated: int = 0  # the last rate that had a second try
@@ -49,7 +43,7 @@ class Climber:
         self.has_failed = True
         with load:
             # Calls may take 32 s to time out: wait only if the server is needed again.
-            if self.has_floor or not self.top:
+            if not self.top:
                 load.finish()
             else:
                 self.server.lab.stop_kamailio(kill=True)
@@ -77,10 +71,10 @@ class Climber:
 
 def climb(climbers: list[Climber], base: int, report: Report) -> None:
     with ExitStack() as loads:
-        for factor, each in itertools.product(STEPS, climbers):
+        for index, each in itertools.product(range(len(STEPS)), climbers):
             each.judge(loads, report)
-            if not each.has_failed:
-                each.step(factor * base, loads, report)
+            if not each.has_failed and index < len(each.rates):
+                each.step(each.rates[index], loads, report)
         for each in climbers:
             each.judge(loads, report)
             rate = base
@@ -91,49 +85,26 @@ def climb(climbers: list[Climber], base: int, report: Report) -> None:
     for each in climbers:
         if not each.top:
             raise LabError(f"{each.name}: calls fail at every rate")
-        report.figure(f"{each.name}: top rate with no failed call", f"{each.top} calls/s",
-                      "" if each.has_failed else "the last step; raise BENCH_RATE")
 
 
-def timed_calls(server: Server, users: Users, rate: int, calls: int) -> tuple[list[float], bool]:
-    """The milliseconds in order, and whether all calls went well and kept the rate."""
-    wait_until(lambda: server.statistic("calls_current") == 0
-               and server.statistic("audit_backlog") == 0, SETTLE_TIMEOUT, interval=0.1)
-    with Load(server, users.pairs, calls, rate, timed=True) as load:
-        outcome = load.finish()
-        times = sorted(load.milliseconds_to_granted())
-    if not times:
-        raise LabError(f"no talker got Floor Granted; see {server.lab.state_dir}")
-    return times, len(times) == calls and not (outcome.failed or outcome.late)
-
-
-def time_to_granted(server: Server, users: Users, rate: int, rounds: int, report: Report) -> None:
-    calls = min(rate * TIMED_SECONDS, TIMED_CALLS_MOST, raise_file_limit() // 2, len(users.pairs))
-    results = [timed_calls(server, users, rate, calls) for _ in range(rounds)]
-    bad = sum(not is_sound for _, is_sound in results)
-    report.target(f"{rounds} rounds of {calls} calls at {rate} a second: failed or late",
-                  str(bad), "0", bad == 0)
-    report.figure("INVITE to Floor Granted: median",
-                  *spread((statistics.median(times) for times, _ in results), "ms", 1))
-    highs = [times[math.ceil(0.99 * len(times)) - 1] for times, _ in results]
-    median, extent = spread(highs, "ms", 1)
-    report.target("INVITE to Floor Granted: 99th percentile", median, f"at most {LIMIT_MS} ms",
-                  statistics.median(highs) <= LIMIT_MS and bad == 0, extent)
+def top_rate(climber: Climber) -> str:
+    """A server that passed its last step may be able to do more."""
+    return f"{'' if climber.has_failed else 'at least '}{climber.top}"
 
 
 def measure(settings: Settings, report: Report) -> None:
-    report.heading(f"rate: steps of {STEP_SECONDS} s, then half our top rate; UDP, media direct, "
-                   f"SQLite, {settings.workers} workers")
-    users = Users(TALKERS_PER_RATE * settings.rate)
-    with module_server(settings, users) as server:
-        ours = Climber("mcptt_al", server, users, has_floor=True, top=settings.top_rate)
-        if ours.top:
-            report.figure("top rate, as BENCH_TOP_RATE says", f"{ours.top} calls/s")
-            warm_up = max(ours.top // 2, 1)
-            with Load(server, users.pairs, warm_up * TIMED_SECONDS, warm_up) as load:
-                load.finish()
-        else:
-            with proxy_server(settings) as proxy:
-                climb([ours, Climber("proxy", proxy, users, has_floor=False)], settings.rate,
-                      report)
-        time_to_granted(server, users, max(ours.top // 2, 1), settings.rounds, report)
+    report.heading(f"rate: rising steps of {STEP_SECONDS} s, to each server in turn; media direct")
+    rates = [factor * settings.rate for factor in STEPS]
+    users = Users(max(TALKERS_PER_RATE * settings.rate, STEP_SECONDS * settings.top_rate))
+    with (module_server(settings, users, media="direct") as server,
+          proxy_server(settings) as proxy_alone):
+        ours = Climber("mcptt_al", server, users, True,
+                       [settings.top_rate] if settings.top_rate else rates)
+        proxy = Climber("proxy", proxy_alone, users, False, rates)
+        climb([ours, proxy], settings.rate, report)
+    title = "Top rate, against the proxy's"
+    tops = f"{top_rate(ours)} against {top_rate(proxy)} calls/s"
+    if proxy.has_failed or ours.top < TARGET.must * proxy.top:
+        report.ratio("rate", title, [ours.top / proxy.top], TARGET, tops)
+    else:
+        report.row("rate", title, f"not known ({tops}); raise BENCH_RATE")

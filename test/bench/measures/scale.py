@@ -1,15 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """CPU per call with many users and standing calls, against a tenth of each."""
 
+from statistics import median
+
 from lab import LabError
 
 from ..load import HOLD_SECONDS, LAG_SECONDS
-from ..report import Report
-from ..rounds import Contender, ratios, report_contender, report_ratio, run_rounds, spread
+from ..report import Report, Target
+from ..rounds import Contender, ratios, run_rounds
 from ..settings import Settings
 from ..standing import Crowds
 
-RATIO_LIMIT = 1.1
+TARGET = Target(must=1.1, aim=1.0)
 SIZES = ("large", "small")
 
 
@@ -21,7 +23,7 @@ def costs(contender: Contender, idle_cores: float, counted_seconds: float) -> li
 
 def measure(settings: Settings, report: Report, crowds: Crowds) -> None:
     report.heading(f"scale: {settings.rounds} rounds of {settings.round_calls} calls at "
-                   f"{settings.rate} a second; media direct, SQLite; median, lowest to highest")
+                   f"{settings.rate} a second; media direct")
     contenders = []
     for name in SIZES:
         crowd = crowds.by_name[name]
@@ -29,21 +31,13 @@ def measure(settings: Settings, report: Report, crowds: Crowds) -> None:
             raise LabError(f"{len(crowd.free)} free talkers are too few for BENCH_RATE; "
                            "raise BENCH_USERS")
         report.figure(f"{name}: users, standing calls", f"{crowd.users}, {len(crowd.standing)}")
-        report.figure(f"{name}: CPU when idle", f"{crowds.idle[name].cores:.2%}", "of a core")
         crowd.load.dismiss_talkers()
         contenders.append(Contender(name, crowd.server, crowd.free))
     run_rounds(contenders, settings, report)
-    for each in contenders:
-        crowds.by_name[each.name].check()
-        report_contender(each, report, split=True)
-
-    def ratio(counted_seconds: float) -> list[float]:
-        return ratios(*(costs(each, crowds.idle[each.name].cores, counted_seconds)
-                        for each in contenders))
-
     # Probes go on while the other server has its turn, but a steady load has no such pause.
-    report_ratio("large against small", ratio(settings.round_calls / settings.rate), RATIO_LIMIT,
-                 all(each.is_sound() for each in contenders), report)
-    report.figure("    with the idle CPU of the pauses too",
-                  *spread(ratios(*(each.costs() for each in contenders)), "x", 2))
-    report.figure("    with no idle CPU", *spread(ratio(0), "x", 2))
+    large, small = (costs(each, crowds.idle[each.name].cores, settings.round_calls / settings.rate)
+                    for each in contenders)
+    report.spread("ratio with the idle CPU of the pauses too",
+                  ratios(*(each.costs() for each in contenders)), "x", 2)
+    report.ratio("scale", "CPU per call with ten times the users and calls", ratios(large, small),
+                 TARGET, f"{median(large):.0f} against {median(small):.0f} us")

@@ -1,74 +1,85 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The time from a listener's INVITE or REFER to the talker's Floor Granted."""
+"""One call from INVITE to Floor Granted, against the proxy's call plus two synced commits."""
 
-import statistics
+import sqlite3
 import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from statistics import median
 
-from ..client import Clients, Dialog
-from ..floor import GRANTED, TAKEN
-from ..messages import (CALL_PSI, CALL_REFER_HEADERS, INVITE_HEADERS, REFER_HEADERS, invite_body,
-                        refer_body)
-from ..report import Report
-from ..servers import Server, module_server
+from ..client import Clients
+from ..report import Report, Target
+from ..rounds import ratios
+from ..servers import module_server, proxy_server
 from ..settings import Settings
 from ..users import Users, identity
 
-CALLS = 500
-RELAY_PORTS = 256
+TARGET = Target(must=1.5, aim=1.1)
+CALLS_PER_ROUND = 30
+# Each of the three starts on a quiet machine.
+REST_SECONDS = 0.01
+# Above the 1000 pages at which SQLite makes a checkpoint, and starts its log again.
+LOG_BYTES = 5 << 20
 
 
-def milliseconds_to_granted(clients: Clients, start: float) -> float:
-    clients.serve_until(lambda: {GRANTED, TAKEN} <= clients.floor_arrivals.keys(),
-                        "Floor Granted and Floor Taken")
-    return (clients.floor_arrivals[GRANTED] - start) * 1000
+@contextmanager
+def synced_database(path: Path) -> Iterator[sqlite3.Connection]:
+    """Commits each statement. Its log has its full size, as one that grows syncs more slowly."""
+    with closing(sqlite3.connect(path, isolation_level=None)) as database:
+        database.executescript(f"""
+            PRAGMA journal_mode = WAL;
+            PRAGMA synchronous = FULL;
+            CREATE TABLE calls (record, answered);
+            INSERT INTO calls (record) VALUES (zeroblob({LOG_BYTES}));""")
+        yield database
 
 
-def call_by_invite(clients: Clients, session: Dialog, talker: str) -> float:
-    call = clients.dialog(session.user, CALL_PSI)
-    body = invite_body(clients.sdp("listener", "recvonly"), talker)
+def two_commits(database: sqlite3.Connection, record: str) -> float:
+    """Returns the seconds that it takes to store a call, and then its answer."""
     start = time.perf_counter()
-    clients.invite(call, [*INVITE_HEADERS, "Priv-Answer-Mode: Auto"], body)
-    taken = milliseconds_to_granted(clients, start)
-    clients.request(call, "BYE")
-    return taken
+    row = database.execute("INSERT INTO calls (record) VALUES (?)", [record]).lastrowid
+    database.execute("UPDATE calls SET answered = ? WHERE rowid = ?", [start, row])
+    return time.perf_counter() - start
 
 
-def call_by_refer(clients: Clients, session: Dialog, talker: str) -> float:
-    def refer(*headers: str, callee: str = "") -> None:
-        clients.request(clients.dialog(session.user, session.target), "REFER",
-                        [session.as_target_dialog(), *headers],
-                        refer_body(callee) if callee else None)
+def sample(clients: Clients, proxy_clients: Clients, database: sqlite3.Connection,
+           users: Users) -> tuple[float, float, float]:
+    """Returns the seconds of our call, of the proxy's, and of the commits."""
+    invites = clients.invites(users.pairs)
+    time.sleep(REST_SECONDS)
+    ours = clients.call(invites)
+    clients.hang_up(invites)
+    clients.rest(REST_SECONDS)
+    clients.wait_for_calls_to_end()
 
-    start = time.perf_counter()
-    refer(*CALL_REFER_HEADERS, callee=talker)
-    taken = milliseconds_to_granted(clients, start)
-    refer(*REFER_HEADERS, f"Refer-To: <{session.target};method=BYE>")
-    return taken
+    invites = proxy_clients.invites(users.pairs)
+    time.sleep(REST_SECONDS)
+    proxys = proxy_clients.send(invites)
+    proxy_clients.hang_up(invites)
 
-
-def wait_until_idle(server: Server, clients: Clients) -> None:
-    def is_idle() -> bool:
-        return (server.statistic("calls_current") == 0
-                and [each["state"] for each in server.lab.rpc("mcptt_al.sessions")] == ["idle"])
-
-    clients.serve_until(is_idle, "the last call to end")
-    clients.floor_arrivals.clear()
+    time.sleep(REST_SECONDS)
+    return ours, proxys, two_commits(database, " ".join(map(identity, users.pairs[0])))
 
 
 def measure(settings: Settings, report: Report) -> None:
-    report.heading(f"setup_time: to Floor Granted, {CALLS} calls of each kind in turn, "
-                   "one at a time; UDP, rtpengine")
+    report.heading(f"setup_time: {settings.rounds} rounds of {CALLS_PER_ROUND} times our call, "
+                   "the proxy's and two commits; one rtpengine")
     users = Users(1)
-    listener, talker = users.pairs[0]
-    kinds = {"INVITE": call_by_invite, "REFER": call_by_refer}
-    times: dict[str, list[float]] = {method: [] for method in kinds}
-    with module_server(settings, users, RELAY_PORTS) as server, Clients(server) as clients:
-        session = clients.pre_establish(listener)
-        for _ in range(CALLS):
-            for method, call in kinds.items():
-                wait_until_idle(server, clients)
-                times[method].append(call(clients, session, identity(talker)))
-    for method, taken in times.items():
-        report.figure(f"from {method}: median", f"{statistics.median(taken):.2f} ms")
-        report.figure(f"from {method}: 95th percentile",
-                      f"{statistics.quantiles(taken, n=20)[-1]:.2f} ms")
+    rounds = []
+    with (module_server(settings, users) as server, Clients(server) as clients,
+          proxy_server(settings, server) as proxy, Clients(proxy) as proxy_clients,
+          synced_database(server.lab.state_dir / "commits.db") as database):
+        for _ in range(settings.rounds + 1):
+            samples = [sample(clients, proxy_clients, database, users)
+                       for _ in range(CALLS_PER_ROUND)]
+            rounds.append([median(column) * 1000 for column in zip(*samples)])
+    # The first round only warms the servers up.
+    ours, proxys, commits = zip(*rounds[1:])
+    report.spread("INVITE to Floor Granted", ours, "ms", 2)
+    report.spread("the proxy, INVITE to 200", proxys, "ms", 2)
+    report.spread("two synced commits", commits, "ms", 2)
+    floors = [call + stored for call, stored in zip(proxys, commits)]
+    report.ratio("setup_time", "One call, against the proxy plus two commits",
+                 ratios(ours, floors), TARGET,
+                 f"{median(ours):.1f} against {median(floors):.1f} ms")
