@@ -101,55 +101,64 @@ struct al_actor
 	al_actor_t **wheel_link;
 };
 
+/* Makes the registry for about that many keys, before the fork. */
 int al_actors_init(size_t expected);
 /* Registers a zeroed actor that has its class and id, and runs `event`. */
 void al_actor_start(al_actor_t *actor, const al_event_t *event);
 
-/* Registers a restored one. Its events wait until the second function hands all
- * such actors of a class to the timer process. */
+/* Registers a restored actor, whose events wait until al_actors_wake. */
 void al_actor_adopt(al_actor_t *actor);
+/* Hands all adopted actors of a class to the timer process. */
 void al_actors_wake(const al_actor_class_t *class);
 
-/* These are false if nobody has the key, or the event could not be queued. */
+/* Runs the event now, or queues a copy if the actor is busy. Returns false if
+ * nobody has the key, or the event could not be delivered. */
 bool al_actor_post(uint64_t key, const al_event_t *event);
-/* Leaves the handling to the timer process. */
+/* Queues a copy for the timer process. Returns false if it cannot. */
 bool al_actor_post_later(uint64_t key, const al_event_t *event);
-/* Posts AL_EV_END. It needs no memory, so it cannot be lost. */
+/* Posts AL_EV_END, which cannot be lost. Returns false if nobody has the
+ * key. */
 bool al_actor_end(uint64_t key, al_cause_t cause);
-/* Both leave the handling to the timer process. */
+/* Has the timer process end the actor of that key. */
 void al_actor_end_later(uint64_t key, al_cause_t cause);
+/* Has the timer process end every actor of the class. */
 void al_actors_end_class(const al_actor_class_t *class, al_cause_t cause);
 
 /* Posts AL_EV_DETACHED, after what is queued. It cannot be lost. */
 void al_actor_detach(uint64_t id);
 
-/* AL_EV_RECHECK needs no memory either. The first runs it now; the others leave
- * it to the timer process, for all that have the key or the class. */
+/* Posts AL_EV_RECHECK, which needs no memory and so cannot be lost. */
 void al_actor_recheck(uint64_t id);
+/* Has the timer process recheck every actor that has the key. */
 void al_actors_recheck(uint64_t key);
+/* Has the timer process recheck every actor of the class. */
 void al_actors_recheck_class(const al_actor_class_t *class);
 
 /* Makes the caller the owner, waiting a moment for another to finish. NULL if
  * there is no such actor or it stays busy. The borrower must not end it. */
 al_actor_t *al_actor_borrow(uint64_t key);
+/* Handles the events that have queued up, and gives up a borrowed actor. */
 void al_actor_give_back(al_actor_t *actor);
 
 /* Returns how many have the key, and stores the ids of the first `size`. */
 int al_actor_ids(uint64_t key, uint64_t *ids, int size);
-/* 0, 1, or 2 for several. */
+/* Returns how many actors have the key: 0, 1, or 2 for several. */
 int al_actor_count(uint64_t key);
 /* The visitor runs under the lock, and may read what never changes. */
 typedef void al_visit_f(const al_alias_t *alias, void *context);
+/* Visits the newest actor with the key. Returns false if there is none. */
 bool al_actor_visit(uint64_t key, al_visit_f *visit, void *context);
+/* Visits every actor of the class. */
 void al_actors_visit(
 		const al_actor_class_t *class, al_visit_f *visit, void *context);
 
-/* For the owner only. */
+/* Registers an alias under a key, in place of its last. Only the owner may. */
 void al_alias_add(al_alias_t *alias, al_actor_t *actor, int side, uint64_t key);
+/* Unregisters an alias, if it is registered. Only the owner may. */
 void al_alias_drop(al_alias_t *alias);
 
 #define AL_TICK_MS 50
-/* For the timer process: runs every actor whose deadline has come. */
+/* Runs every actor whose deadline has come, in the timer process. */
 void al_actors_tick(void);
 
 #endif

@@ -6,10 +6,12 @@
 
 #include "../wire/message.h"
 
+/* Makes the shared state of the limits, before the fork. */
 int al_load_init(void);
-/* Why no further call or session can be taken, or NULL. */
+/* Returns why no further call or session can be taken, or NULL. */
 const char *al_load_shortage(void);
-/* The same for one new request, which counts against max_call_rate. */
+/* Returns why a new request must be refused (draining, memory, the socket's
+ * queue or max_call_rate), or else counts it and returns NULL. */
 const char *al_load_admit(const al_message_t *request);
 
 #endif

@@ -103,15 +103,21 @@ extern int al_parameter_faults;
 		al_parameter_faults++;                         \
 	} while(0)
 
+/* Adds a value, which must last, to the list of the parameter `name`. */
 int al_setting_add(
 		al_setting_list_t *list, const char *name, const char *value);
-/* Logs each wrong parameter by name. */
+/* Checks the parameters, logs each wrong one, and derives the other members. */
 int al_settings_check(void);
 
+/* Tells whether the parameter trusted covers the address. */
 bool al_settings_trusts(const al_endpoint_t *source);
+/* Tells whether the parameter peer_psi lists the identity. */
 bool al_settings_is_peer(al_str_t identity);
+/* Tells whether the URI is the PSI of a role hosted here, or session_psi. */
 bool al_settings_is_psi(al_str_t uri);
+/* Tells whether the URI is session_psi. */
 bool al_settings_is_session_psi(al_str_t uri);
+/* Returns where a role runs for a user, and sets *psi if that is known. */
 al_place_t al_settings_place_of(al_role_t role, al_str_t user, al_id_t *psi);
 
 #endif

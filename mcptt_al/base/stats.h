@@ -43,12 +43,17 @@ extern const int al_setup_bounds_ms[AL_SETUP_BOUNDS];
 
 typedef long al_gauge_f(void);
 
+/* Registers the counters, before the fork. */
 int al_stats_init(void);
 /* Registers a counter whose value `read` gives, before the fork. */
 int al_stats_gauge(const char *name, al_gauge_f *read, const char *meaning);
+/* Adds an amount, which may be negative, to a counter. */
 void al_stats_add(al_stat_t stat, int amount);
+/* Returns a counter's sum over all processes. */
 long al_stats_get(al_stat_t stat);
+/* Counts a refusal, in all and under its warning number. */
 void al_stats_refused(int warning);
+/* Counts a release under its cause. */
 void al_stats_released(al_cause_t cause);
 /* Counts a set-up that took that many milliseconds. */
 void al_stats_setup_took(int64_t ms);

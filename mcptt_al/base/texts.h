@@ -15,8 +15,9 @@ typedef struct al_texts
 /* Replaces *texts, which may be NULL and may hold the new values. On failure it
  * stays as it was. */
 int al_texts_set(al_texts_t **texts, const al_str_t *values, int count);
-/* Empty if `texts` is NULL. */
+/* Returns a slice of the block, which is empty if `texts` is NULL. */
 al_str_t al_texts_get(const al_texts_t *texts, int index);
+/* Frees the block, if there is one, and sets *texts to NULL. */
 void al_texts_free(al_texts_t **texts);
 
 #endif

@@ -126,22 +126,31 @@ typedef struct al_next_hop
 extern const al_actor_class_t al_call_class;
 
 /* call.c */
+/* Returns the talker's side, AL_CALLER or AL_CALLEE. */
 int al_call_talker_side(const al_call_t *call);
+/* Returns the MCPTT ID of that side. */
 al_str_t al_call_user(const al_call_t *call, int side);
-/* Whether the controlling function lies beyond that side, on another node. */
+/* Tells whether the controlling function is another server, on that side. */
 bool al_call_faces_focus(const al_call_t *call, int side);
+/* Tells whether this server is the call's controlling function. */
 bool al_call_is_controlling(const al_call_t *call);
+/* Returns a summary whose texts point into the call. */
 al_summary_t al_call_summary(const al_call_t *call);
+/* Returns the claim that the call makes on its parties, without making it. */
 al_claim_t al_call_claim(const al_call_t *call);
 /* Steps the call's table and logs it. Returns the actions, not yet performed.
  */
 unsigned al_call_transit(al_call_t *call, al_call_event_t event);
+/* Marks an event for the call's table, to be handled later in this turn. */
 void al_turn_raise(al_turn_t *turn, al_call_event_t event);
-/* The first cause counts. */
+/* Raises the end of the call. The first cause counts. */
 void al_turn_end(al_turn_t *turn, al_cause_t cause);
+/* Ends a call in set-up, with that refusal for the caller. */
 void al_turn_fail(al_turn_t *turn, al_refusal_t refusal, const char *detail);
 
 /* admit.c */
+/* Returns a new call in shared memory, or NULL. Its class's destroy frees
+ * it. */
 al_call_t *al_call_new(void);
 /* Sets what follows from the type and the roles. */
 void al_call_set_leg_roles(al_call_t *call);
@@ -149,17 +158,27 @@ void al_call_set_leg_roles(al_call_t *call);
  * fails, the verdict in `c` is still to be sent. */
 bool al_call_start(al_case_t *c, const al_next_hop_t *next_hop,
 		const al_session_timer_t *session, sip_msg_t *raw);
+/* Takes the caller's INVITE or REFER, claims the parties and starts the
+ * call. */
 void al_call_take_request(al_turn_t *turn);
+/* Returns the call's XML keys, which are kept only during set-up. */
 al_call_keys_t al_call_keys(const al_call_t *call);
 
 /* invite.c */
+/* Opens the audio, makes the offer and invites the callee, or fails the
+ * call. */
 void al_call_invite(al_turn_t *turn);
+/* Sends the INVITE, for the first time or again, or fails the call. */
 void al_call_send_invite(al_turn_t *turn);
+/* Sends the INVITE again by UDP if its TCP connection has failed. */
 void al_call_check_connection(al_turn_t *turn);
 
 /* answer.c */
+/* Passes a provisional response on, if the caller may see it. */
 void al_call_pass_progress(al_turn_t *turn);
+/* Checks the callee's answer, completes the audio and stores the call. */
 void al_call_take_answer(al_turn_t *turn);
+/* Acknowledges the callee's 200, and sends the caller its 200 or Connect. */
 void al_call_connect(al_turn_t *turn);
 /* Completes the verdict of a call that has failed in set-up. */
 void al_call_decide_refusal(al_turn_t *turn);
@@ -167,35 +186,48 @@ void al_call_decide_refusal(al_turn_t *turn);
 void al_call_end_legs(al_turn_t *turn);
 
 /* audio.c */
-/* Each sets local_audio of the other leg, unless a session gives it. */
+/* Opens the caller's audio, and finds the address to offer the callee. */
 int al_call_offer_audio(al_call_t *call, int callee_family);
+/* Adds the callee's audio, and finds the address to answer the caller with. */
 int al_call_answer_audio(al_call_t *call, int payload_type);
+/* Returns the listener's side of the relay session, which is blocked. */
 al_relay_side_t al_call_muted_side(const al_call_t *call);
+/* Follows a party of an active call to a new audio address. */
 al_move_f al_call_move_audio;
+/* Closes the call's relay session, if it is open. */
 void al_call_close_audio(al_call_t *call);
 
 /* floor_control.c */
+/* Sends Floor Granted or Taken to each side that is ready and not yet told. */
 void al_floor_open(al_call_t *call);
+/* Handles a floor packet from either side. */
 void al_floor_on_packet(al_call_t *call, const al_event_t *event);
+/* Repeats each Floor Granted or Taken that is due. */
 void al_floor_on_timer(al_call_t *call);
+/* Stops the repeats, and closes both floor channels. */
 void al_floor_close(al_call_t *call);
 
 /* release.c */
-/* The cause if that leg's BYE may end the call. Otherwise it is refused. */
+/* Returns the cause that a BYE gives, or refuses it and returns none. */
 al_cause_t al_call_judge_bye(al_call_t *call, const al_event_t *event);
+/* Answers a REFER with method=BYE, and ends the call if its sender may. */
 void al_call_on_release_refer(al_turn_t *turn);
+/* Decides which legs are told why the call ends. */
 void al_call_choose_bye_causes(al_call_t *call);
-/* `refusal` answers a request that is still open. */
+/* Ends one leg. `refusal` answers a request that is still open. */
 void al_call_end_leg(al_turn_t *turn, int side, const al_reply_t *refusal);
 
 /* record.c */
-/* The first two end with AL_EV_SAVED, or fail the call. */
+/* Queues the record and the snapshot. AL_EV_SAVED follows, or the call
+ * fails. */
 void al_call_record_start(al_turn_t *turn);
+/* Queues the answer and a snapshot. AL_EV_SAVED follows, or the call fails. */
 void al_call_record_answer(al_turn_t *turn);
+/* Queues the end of the record, or plans a retry. `verdict` may be NULL. */
 void al_call_record_end(al_call_t *call, const al_verdict_t *verdict);
 /* Writes the record of a restored call again, in case damage has lost it. */
 int al_call_record_again(const al_call_t *call);
-/* With each event. */
+/* Queues a snapshot, or the retry of the record's end, when one is due. */
 void al_call_record_changes(al_call_t *call);
 
 /* snapshot.c */
@@ -206,19 +238,25 @@ int al_call_fields(al_call_t *call, al_fields_t *fields);
 int al_call_save(al_call_t *call, al_buf_t *sql, bool wait);
 
 /* supervise.c */
+/* Returns the key of the calls in which that IMPU talks, or listens. */
 uint64_t al_call_user_key(al_str_t impu, bool talks);
+/* Registers the call under the IMPU of each side that is a client. */
 void al_call_watch_users(al_call_t *call);
+/* Ends the call if a binding or a right that it needs has gone. */
 void al_call_check_users(al_turn_t *turn);
+/* Plans the next probe of the listener, after probe_interval. */
 void al_call_plan_probe(al_call_t *call);
+/* Resumes a restored call, checks its users and probes, as each falls due. */
 void al_call_supervise(al_turn_t *turn);
-/* From any process. An empty `user` means everyone. */
+/* Has the timer process check the users of that IMPU's calls again. */
 void al_calls_recheck_binding(al_str_t impu);
+/* Checks the rights in a user's calls again, or in all if `user` is empty. */
 void al_calls_recheck_rights(al_str_t user);
-/* For the relay process. */
+/* Ends each call that the relay has lost, in the relay process. */
 void al_calls_check_relay(void);
 
 /* pes_link.c */
-/* Whether that leg is a session, with no dialog of its own. */
+/* Tells whether that leg is a session, with no dialog of its own. */
 bool al_call_leg_is_session(const al_call_t *call, int side);
 /* Takes the session and gives the SDP to build on, or fills in the verdict. */
 bool al_pes_link_take_caller(
@@ -229,10 +267,15 @@ void al_pes_link_accept(al_call_t *call);
  */
 void al_pes_link_take_callee(
 		al_call_t *call, al_str_t impu, al_str_t offer_text, al_buf_t *headers);
+/* Has that side's session open its audio to the call, and connect a caller. */
 int al_pes_link_attach(al_call_t *call, int side);
+/* Frees that side's session, if it has one, without a Disconnect. */
 void al_pes_link_detach_quietly(al_call_t *call, int side);
+/* Ends a caller's leg that is a session, by a Disconnect or by `refusal`. */
 void al_pes_link_end_caller(al_turn_t *turn, const al_reply_t *refusal);
+/* Handles AL_EV_CONNECTED or AL_EV_DETACHED from the caller's session. */
 void al_pes_link_on_event(al_turn_t *turn);
+/* Sends a REFER's 200, whose Contact names `session` unless that is 0. */
 void al_accept_refer(const al_txn_t *txn, const al_leg_t *leg, uint64_t session,
 		bool with_caps);
 

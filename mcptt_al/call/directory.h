@@ -36,21 +36,22 @@ typedef struct al_triple
 
 struct al_actor_class;
 
-/* `names` says what the two users are, for the error. */
+/* Reads two IDs and a type. `names` says what the users are, for the error. */
 int al_triple_read(const al_str_t text[3], const char *const names[2],
 		al_triple_t *triple, al_err_t *err);
 extern const char *const al_release_names[2];
 
-/* The ids of all actors of a class. The caller frees `id`. */
+/* Returns the ids of all actors of a class. The caller frees `id`. */
 al_ids_t al_directory_ids(const struct al_actor_class *class);
-/* By any of its keys. False for a call that is over. */
+/* Copies the call that has the key. Returns false if none has, or it is
+ * over. */
 bool al_directory_read(uint64_t key, al_call_entry_t *entry);
-/* The administrator's release (11.1.6.4.3), by listener, talker and type. False
- * if there is no such call. */
+/* Releases the call of that listener, talker and type as the administrator
+ * (11.1.6.4.3). Returns false if there is no such call. */
 bool al_directory_release(const al_triple_t *triple);
-/* Whether a URI is of the kind that we put in Contact, even for a past call. */
+/* Tells whether a URI is of the kind in our Contact, even of a past call. */
 bool al_directory_is_our_uri(al_str_t uri);
-/* Whether this INVITE has begun a dialog, and came by the same branch. */
+/* Tells whether this INVITE has begun a dialog, and if by the same branch. */
 bool al_directory_has_invite(const al_message_t *invite, bool *same_branch);
 
 #endif

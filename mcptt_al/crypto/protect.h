@@ -24,14 +24,15 @@ typedef struct al_protection
 	bool exposed;	/* only if `required`: something protectable was not */
 } al_protection_t;
 
-/* `name` is the client's MCPTT ID, or the PSI of the server that sends. */
+/* Derives the key of a sender, whose `name` is its MCPTT ID or its PSI. */
 int al_xml_key_derive(
 		al_str_t xpk, uint32_t id, al_str_t name, al_xml_key_t *key);
 /* Replaces an mcptt-info or a resource list that holds ciphertext by its plain
  * form, added to `space`. Fails only if the part is malformed. */
 int al_part_open(al_part_t *part, al_protection_t *protection, al_buf_t *space,
 		al_err_t *err);
-/* The reverse, with a fresh IV for each value. Does nothing without a key. */
+/* Replaces such a part by its encrypted form, added to `space`, with a fresh IV
+ * for each value. It does nothing without a key. */
 int al_part_seal(al_part_t *part, const al_xml_key_t *key, al_buf_t *space);
 
 #endif

@@ -6,20 +6,24 @@
 
 #include "protect.h"
 
-/* Each adds to `out`, and returns false if it cannot. */
+/* Those that seal or open add to `out`, and return false if they cannot. */
 
-/* A CipherValue: base64 of IV, ciphertext and tag. */
+/* Encrypts to a CipherValue: base64 of IV, ciphertext and tag. */
 bool al_cipher_seal_value(
 		const al_xml_key_t *key, al_str_t plain, al_buf_t *out);
+/* Decrypts a CipherValue. */
 bool al_cipher_open_value(
 		const al_xml_key_t *key, al_str_t value, al_buf_t *out);
-/* A SIP URI that stands for another URI (TS 24.379 6.6.2.3.4). */
+/* Encrypts to a SIP URI that stands for another URI (TS 24.379 6.6.2.3.4). */
 bool al_cipher_seal_uri(const al_xml_key_t *key, al_str_t plain, al_buf_t *out);
+/* Decrypts a URI of the form that al_cipher_seal_uri writes. */
 bool al_cipher_open_uri(const al_xml_key_t *key, al_str_t uri, al_buf_t *out);
+/* Tells whether the URI has the host that marks an encrypted one. */
 bool al_cipher_is_uri(al_str_t uri);
 
-/* The XPK-ID in base64. */
+/* Writes the XPK-ID in base64. */
 void al_cipher_write_key_name(const al_xml_key_t *key, al_buf_t *out);
+/* Tells whether `name` is the key's XPK-ID in base64. */
 bool al_cipher_is_key_name(const al_xml_key_t *key, al_str_t name);
 
 #endif

@@ -9,14 +9,14 @@
 
 #define AL_INFO_NS "urn:3gpp:ns:mcpttInfo:1.0"
 
-/* Whether F.1.3 lets this element, in this place, be encrypted. */
+/* Tells whether F.1.3 lets this element, in this place, be encrypted. */
 bool al_element_is_protectable(const xmlNode *node);
-/* Whether it says that it is encrypted, or holds an EncryptedData. */
+/* Tells whether it says that it is encrypted, or holds an EncryptedData. */
 bool al_element_is_encrypted(const xmlNode *node);
-/* These change a protectable element in place. One that cannot be decrypted is
- * left empty, and sets *failed. */
+/* Decrypts an element in place, or else empties it and sets *failed. */
 int al_element_open(
 		xmlNode *node, const al_xml_key_t *key, bool *failed, al_err_t *err);
+/* Encrypts a protectable element in place. */
 int al_element_seal(xmlNode *node, const al_xml_key_t *key, al_err_t *err);
 
 #endif

@@ -28,9 +28,10 @@ typedef struct al_xpk
 	uint8_t secret[16];
 } al_xpk_t;
 
-/* Reads the first two words. */
+/* Reads a key's owner from the first two words. */
 int al_xpk_owner_read(
 		const al_str_t *words, int count, al_xpk_owner_t *owner, al_err_t *err);
+/* Reads a whole key. Its mcptt_id is a slice of the words. */
 int al_xpk_read(const al_str_t *words, int count, al_xpk_t *xpk, al_err_t *err);
 
 #endif

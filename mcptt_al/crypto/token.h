@@ -23,7 +23,8 @@ typedef struct al_token
 	int64_t good_until; /* exp and the skew */
 } al_token_t;
 
-/* Times are seconds since 1970. No cause quotes the token. */
+/* Checks signature and claims, and fills in *token. Times are seconds since
+ * 1970. No cause quotes the token. */
 int al_token_verify(al_str_t text, const al_token_keys_t *keys,
 		const al_token_rules_t *rules, int64_t now, al_token_t *token,
 		al_err_t *err);

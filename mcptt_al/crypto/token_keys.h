@@ -29,10 +29,10 @@ typedef struct al_token_keys
 	al_token_key_t item[AL_TOKEN_KEYS_MAX];
 } al_token_keys_t;
 
-/* Skips the members of a JWKS that are for another use or algorithm. Fails if
- * no key is left. No cause quotes the text. */
+/* Reads the keys, skipping those of a JWKS that are for another use or
+ * algorithm. It fails if none is left. No cause quotes the text. */
 int al_token_keys_read(al_str_t text, al_token_keys_t *keys, al_err_t *err);
-/* RFC 7515 2. False if the text is something else, or does not fit. */
+/* Decodes base64url (RFC 7515 2). Returns false if it is bad or too long. */
 bool al_base64url_read(al_str_t text, al_buf_t *out);
 
 #endif

@@ -39,25 +39,27 @@ typedef struct al_audit_query
 	uint64_t after; /* the seq of the last record of the page before, or 0 */
 } al_audit_query_t;
 
+/* Makes the shared count of refusals, before the fork. */
 int al_audit_init(void);
 
-/* These write SQL for the writer. */
+/* Writes the SQL that opens a call's record. */
 void al_audit_write_begun(const al_summary_t *call, al_buf_t *sql);
+/* Writes the SQL that marks the call as answered now. */
 void al_audit_write_answered(uint64_t id, al_buf_t *sql);
-/* For a call whose first writes may be lost. It changes no record that has
- * them. The time of the answer is not known any more, so it is given as
- * `began`. */
+/* Writes the SQL that restores a call's first writes, if they were lost. The
+ * time of the answer is not known any more, so it is given as `began`. */
 void al_audit_write_again(
 		const al_summary_t *call, int64_t began, bool answered, al_buf_t *sql);
+/* Writes the SQL that closes the record, with the cause. */
 void al_audit_write_ended(const al_summary_t *call, al_buf_t *sql);
 
-/* Past audit_refusal_rate, refusals are only counted, in one record. */
+/* Queues a refusal's record or, past audit_refusal_rate, only counts it. */
 void al_audit_refusal(const al_summary_t *refused);
-/* For the writer: that record, and the retention. Returns the milliseconds
- * after which it wants to be called again. */
+/* Records the count of refusals left out, and prunes the audit, in the writer
+ * process. Returns the milliseconds until it should be called again. */
 int al_audit_maintain(void);
 
-/* In the order in which they began. */
+/* Gives take_row the records that match, in the order in which they began. */
 int al_audit_find(
 		const al_audit_query_t *query, al_row_f *take_row, void *context);
 

@@ -11,14 +11,18 @@
 /* Each value comes as text; NULL as empty text. */
 typedef void al_row_f(void *context, const al_str_t *row);
 
+/* Finds the driver that db_url names, without connecting yet. */
 int al_db_bind(void);
+/* Tells whether the database is SQLite rather than PostgreSQL. */
 bool al_db_is_sqlite(void);
-/* Connects if need be. `take_row` may be NULL. */
+/* Runs a query, connecting if need be. `take_row`, unless NULL, gets each
+ * row. */
 int al_db_query(al_str_t sql, al_row_f *take_row, void *context);
-/* The first column of the first row, as a number; 0 if there is none. */
+/* Runs a query of one number, and gives 0 if there is no row. */
 int al_db_number(const char *sql, uint64_t *value);
 /* Runs statements, each ended by ";\n", as one transaction. */
 int al_db_transact(const char *statements);
+/* Closes this process's connections. The next query connects again. */
 void al_db_close(void);
 
 /* A time or an interval of PostgreSQL, in milliseconds. */
@@ -26,9 +30,9 @@ void al_db_close(void);
 
 /* Writes a quoted literal. Anything but printable ASCII becomes '?'. */
 void al_sql_text(al_buf_t *sql, al_str_t text);
-/* The literal that names this node's rows. */
+/* Returns the literal that names this node's rows. */
 const char *al_sql_node(void);
-/* In its place, for the rows that a cluster shares. */
+/* This literal names the rows that a cluster shares. */
 #define AL_SQL_ALL_NODES "'*'"
 
 #endif

@@ -18,22 +18,26 @@ typedef enum al_row_owner
 	AL_OF_LOST_NODES /* that this node has taken over; likewise */
 } al_row_owner_t;
 
-/* These write SQL for the writer. `data` is from al_fields_t. */
+/* Writes the SQL that adds or replaces a row. `data` is from al_fields_t. */
 void al_state_write_put(al_row_owner_t owner, const char *kind, al_str_t id,
 		const al_buf_t *data, al_buf_t *sql);
-/* The same, unless PostgreSQL's clock has passed `deadline`. 0 is never. */
+/* Writes a put that is void after `deadline` by PostgreSQL's clock, unless
+ * 0. */
 void al_state_write_put_by(int64_t deadline, al_row_owner_t owner,
 		const char *kind, al_str_t id, const al_buf_t *data, al_buf_t *sql);
+/* Writes the SQL that deletes a row. */
 void al_state_write_drop(
 		al_row_owner_t owner, const char *kind, al_str_t id, al_buf_t *sql);
-/* Only if the row still has this value in a field other than its first. */
+/* Writes a drop that holds only while a field, not the first, has this
+ * value. */
 void al_state_write_drop_if(al_row_owner_t owner, const char *kind, al_str_t id,
 		const char *field, int64_t value, al_buf_t *sql);
 
 /* `cause` is why the audit says that the call of this id has ended, if it has.
  */
 typedef int al_restore_f(al_str_t id, al_fields_t *fields, al_str_t cause);
-/* Stops at the first row that `restore` fails on, and names it. */
+/* Passes each row of a kind to `restore`. Stops at, and logs, one that
+ * fails. */
 int al_state_load(
 		al_row_owner_t owner, const char *kind, al_restore_f *restore);
 

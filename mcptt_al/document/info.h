@@ -47,9 +47,11 @@ typedef struct al_info
 	} seen;
 } al_info_t;
 
-/* The names on the wire; "" for NONE. Unknown text reads as NONE. */
+/* Returns the type's name on the wire, or "" for AL_TYPE_NONE. */
 const char *al_type_name(al_type_t type);
+/* Returns the type of that name, or AL_TYPE_NONE. */
 al_type_t al_type_read(al_str_t text);
+/* Returns the reason's name on the wire, or "" for AL_REASON_NONE. */
 const char *al_reason_name(al_reason_t reason);
 
 /* Adds one document to `info`, which starts zeroed. Fails when two elements

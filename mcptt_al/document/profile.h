@@ -29,8 +29,10 @@ typedef struct al_profile
 	size_t targets_size;
 } al_profile_t;
 
-/* On failure err names the line and there is nothing to free. */
+/* Reads a profile for the caller to free, or fails and names the line in
+ * err. */
 int al_profile_read(al_str_t xml, al_profile_t *profile, al_err_t *err);
+/* Frees what the profile holds, and zeroes it. */
 void al_profile_free(al_profile_t *profile);
 
 #endif

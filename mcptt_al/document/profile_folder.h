@@ -26,6 +26,7 @@ typedef struct al_profile_folder
  * them all. Fails only if the folder cannot be read. */
 int al_profile_folder_read(
 		const char *path, al_profile_folder_t *folder, al_err_t *err);
+/* Frees the names and profiles that al_profile_folder_read has given. */
 void al_profile_folder_free(al_profile_folder_t *folder);
 /* Reads a regular file into memory that the caller frees. */
 char *al_file_read(

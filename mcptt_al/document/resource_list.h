@@ -16,9 +16,9 @@ typedef struct al_list
 
 /* Adds one document to `list`, whose count starts at 0. */
 int al_list_read(al_str_t xml, al_list_t *list, al_err_t *err);
-/* Counts likewise, and gives the uri of the first entry as it stands. */
+/* Counts a document's entries, and writes the first one's uri as it stands. */
 int al_list_read_uri(al_str_t xml, int *count, al_buf_t *uri, al_err_t *err);
-/* A list of one entry. Sets out->full on any failure. */
+/* Writes a list of one entry. Sets out->full on any failure. */
 void al_list_write(al_buf_t *out, al_str_t id);
 
 #endif

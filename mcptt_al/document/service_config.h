@@ -29,12 +29,12 @@ typedef struct al_service_config
 	al_err_t ignored[AL_SERVICE_ITEMS];
 } al_service_config_t;
 
-/* Fails only if the text is no such document. */
+/* Reads the values, and fails only if the text is no such document. */
 int al_service_config_read(
 		al_str_t xml, al_service_config_t *config, al_err_t *err);
 
-/* An xs:duration, cut to whole milliseconds. A year counts as 365 days and a
- * month as 30. A number past 10^8 days counts as that much. */
+/* Reads an xs:duration, cut to whole milliseconds. A year counts as 365 days
+ * and a month as 30. A number past 10^8 days counts as that much. */
 bool al_duration_read(al_str_t text, int64_t *milliseconds);
 
 #endif

@@ -21,6 +21,7 @@ typedef struct al_xml_format
 	int (*read)(const xmlNode *root, void *result, al_err_t *err);
 } al_xml_format_t;
 
+/* Parses a document, checks its root, and passes that to format->read. */
 int al_xml_read(const al_xml_format_t *format, al_str_t xml, void *result,
 		al_err_t *err);
 
@@ -28,27 +29,29 @@ int al_xml_read(const al_xml_format_t *format, al_str_t xml, void *result,
 int al_xml_fail(al_err_t *err, const xmlNode *node, const char *format, ...)
 		__attribute__((format(printf, 3, 4)));
 
-/* The namespace's name; "" if there is none. */
+/* Returns the name of the node's namespace, or "". */
 const char *al_xml_ns(const xmlNode *node);
-/* An element of this local name, in any namespace. */
+/* Tells whether it is an element of this local name, in any namespace. */
 bool al_xml_named(const xmlNode *node, const char *name);
+/* Tells whether it is an element of this namespace and local name. */
 bool al_xml_is(const xmlNode *node, const char *ns, const char *name);
 
-/* Elements only. NULL when there is no more. */
+/* Returns the first child element, or NULL. */
 const xmlNode *al_xml_first(const xmlNode *parent);
+/* Returns the next sibling element, or NULL. */
 const xmlNode *al_xml_next(const xmlNode *node);
-/* The next element below `top` in document order; the children of `node` are
- * left out unless `enter`. */
+/* Returns the next element below `top` in document order; the children of
+ * `node` are left out unless `enter`. */
 const xmlNode *al_xml_walk(const xmlNode *top, const xmlNode *node, bool enter);
 
-/* Whether text other than white space stands directly in the element. */
+/* Tells whether text other than white space stands directly in it. */
 bool al_xml_has_text(const xmlNode *node);
-/* The attribute of this name in no namespace, or NULL. */
+/* Returns the attribute of this name in no namespace, or NULL. */
 const xmlNode *al_xml_attribute(const xmlNode *node, const char *name);
-/* The trimmed text of an attribute or of an element without child elements,
- * for the caller to xmlFree(). NULL on failure. */
+/* Returns the trimmed text of an attribute or of an element without child
+ * elements, for the caller to xmlFree(), or NULL on failure. */
 char *al_xml_value(const xmlNode *node, al_err_t *err);
-/* That text as an identity; len 0 if it is empty. */
+/* Reads the node's text as an identity, whose len is 0 if it is empty. */
 int al_xml_id(const xmlNode *node, al_id_t *id, al_err_t *err);
 
 /* Any failure sets out->full, after which the other calls do nothing. */
@@ -60,9 +63,13 @@ typedef struct al_xml_writer
 
 /* Writes the declaration and opens the root. */
 al_xml_writer_t al_xml_begin(al_buf_t *out, const al_xml_format_t *format);
+/* Opens an element. */
 void al_xml_open(al_xml_writer_t *xml, const char *name);
+/* Gives an attribute to the element that has just been opened. */
 void al_xml_set(al_xml_writer_t *xml, const char *attribute, const char *value);
+/* Writes a whole element that holds only text. */
 void al_xml_leaf(al_xml_writer_t *xml, const char *name, const char *value);
+/* Closes the innermost open element. */
 void al_xml_close(al_xml_writer_t *xml);
 /* Closes the root and frees the writer. */
 void al_xml_end(al_xml_writer_t *xml);

@@ -6,10 +6,10 @@
 
 #include "../util/text.h"
 
-/* The document as a C string in UTF-8, without a byte-order mark and with its
- * lines unchanged, for the caller to free(). NULL on failure. */
+/* Returns the document as a C string in UTF-8, without a byte-order mark and
+ * with its lines unchanged, for the caller to free(), or NULL on failure. */
 char *al_xml_to_utf8(al_str_t xml, al_err_t *err);
-/* The number of the line that `position` is in. */
+/* Returns the number of the line that `position` is in. */
 int al_xml_line_at(const char *text, const char *position);
 
 #endif

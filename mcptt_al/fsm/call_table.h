@@ -54,6 +54,7 @@ enum
 						| AL_CALL_DO_REPORT_END
 };
 
+/* Returns the name that users see, which several states may share. */
 const char *al_call_state_name(al_call_state_t state);
 /* These are the names for the debug log, in the order of the enums. */
 extern const char *const al_call_states[AL_CALL_STATES];

@@ -31,11 +31,13 @@ typedef enum al_cause
 	AL_CAUSES
 } al_cause_t;
 
+/* Returns the cause's name in the log and the audit. */
 const char *al_cause_name(al_cause_t cause);
-/* AL_CAUSE_NONE for an unknown name. */
+/* Returns the cause of that name, or AL_CAUSE_NONE. */
 al_cause_t al_cause_read(al_str_t name);
-/* The <release-reason> of 11.1.6.4.3, if the cause has one. */
+/* Returns the <release-reason> of 11.1.6.4.3, if the cause has one. */
 al_reason_t al_cause_reason(al_cause_t cause);
+/* Returns the cause that a <release-reason> stands for. */
 al_cause_t al_reason_cause(al_reason_t reason);
 
 #endif

@@ -54,6 +54,7 @@ enum
 	AL_PES_DO_TELL_FREE = 1 << 9
 };
 
+/* Returns the name that users see, which several states may share. */
 const char *al_session_state_name(al_session_state_t state);
 /* These are the names for the debug log, in the order of the enums. */
 extern const char *const al_session_states[AL_PES_STATES];

@@ -14,18 +14,18 @@ typedef struct al_session_timer
 
 /* Checks the syntax of Session-Expires and Min-SE. */
 int al_session_timer_check(const al_message_t *request, al_err_t *err);
-/* As the UAS of an INVITE or UPDATE (section 9). False means 422. */
+/* Chooses the timer as a request's UAS (section 9). False means 422. */
 bool al_session_timer_accept(const al_message_t *request, uint32_t preferred,
 		uint32_t least, al_session_timer_t *timer);
-/* The headers of the 2xx to that request. */
+/* Writes the timer's headers for the 2xx to that request. */
 void al_session_timer_write_answer(const al_message_t *request,
 		const al_session_timer_t *timer, al_buf_t *out);
-/* As the UAC, from a 2xx (section 7.2). */
+/* Returns the timer that a 2xx sets for us as the UAC (section 7.2). */
 al_session_timer_t al_session_timer_agreed(
 		const al_message_t *response, uint32_t least);
-/* The Min-SE of a message, or 0. */
+/* Returns the Min-SE of a message, or 0. */
 uint32_t al_session_timer_least(const al_message_t *message);
-/* Milliseconds from a refresh until the session is given up (section 10). */
+/* Returns the milliseconds from a refresh to giving up (section 10). */
 int64_t al_session_timer_lifetime(const al_session_timer_t *timer);
 
 #endif

@@ -10,11 +10,14 @@
 typedef void al_xpk_f(void *context, const al_xpk_owner_t *owner,
 		al_str_t mcptt_id, uint32_t id, const char *source);
 
+/* Makes the store and loads xml_keys, before the fork. */
 int al_key_store_init(void);
 /* Replaces the keys of the file, all or none. Returns how many there are. */
 int al_key_store_load(const char *path, al_err_t *err);
+/* Stores a copy of a key given by RPC, in place of its owner's last. */
 int al_key_store_set(const al_xpk_t *xpk, al_err_t *err);
-/* Whether there was one. A key of the file comes back with the next load. */
+/* Removes the owner's keys, if any. The file's comes back with the next
+ * load. */
 bool al_key_store_remove(const al_xpk_owner_t *owner);
 /* Visits the keys in force, under the lock and without their secrets. */
 void al_key_store_each(al_xpk_f *visit, void *context);

@@ -25,24 +25,28 @@ typedef struct al_floor_channel
  * a proxy's. */
 void al_floor_channel_connect(al_floor_channel_t *channel, al_actor_t *actor,
 		int side, const al_sdp_t *sdp, const al_endpoint_t *direct);
+/* Tells whether the SDP declares another floor address than the last. */
 bool al_floor_channel_would_move(
 		const al_floor_channel_t *channel, const al_sdp_t *sdp);
 /* Registers a channel whose addresses have been restored. */
 void al_floor_channel_restore(
 		al_floor_channel_t *channel, al_actor_t *actor, int side);
+/* Forgets the party's addresses, but keeps our port. */
 void al_floor_channel_close(al_floor_channel_t *channel);
+/* Tells whether the party has a floor address. */
 bool al_floor_channel_is_open(const al_floor_channel_t *channel);
-/* Whether a packet from there counts. The first one fixes the address, unless
- * one comes from the declared address after all. */
+/* Tells whether a packet from there counts. The first one fixes the address,
+ * unless one comes from the declared address after all. */
 bool al_floor_channel_accept(
 		al_floor_channel_t *channel, const al_endpoint_t *from);
+/* Sends a packet to the party, if the channel is open. */
 void al_floor_channel_send(const al_floor_channel_t *channel, al_str_t packet);
-/* To the SDP's address as well: another party on that host may have taught the
- * address that was learnt. */
+/* Sends to the learnt address and to the SDP's, as the learnt one may belong to
+ * another party on that host. */
 void al_floor_channel_send_to_both(
 		const al_floor_channel_t *channel, al_str_t packet);
 
-/* For the floor process: posts a packet to the actor that it is meant for. */
+/* Posts a packet to the actor that it is meant for, in the floor process. */
 void al_floor_deliver(int port, const al_endpoint_t *from, al_str_t packet);
 
 #endif

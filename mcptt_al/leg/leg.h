@@ -112,81 +112,100 @@ struct al_leg
 };
 
 /* leg.c */
+/* Prepares a zeroed leg of that actor. */
 void al_leg_init(al_leg_t *leg, al_actor_t *actor, int side, al_move_f *move);
+/* Frees what the leg holds, and drops its aliases. */
 void al_leg_free(al_leg_t *leg);
 /* Steps the leg's table and logs it. Returns the actions, not yet performed. */
 unsigned al_leg_transit(al_leg_t *leg, al_leg_event_t event);
-/* Each of these returns what the owner should know: AL_LEG_JOINED and so on. */
+/* Handles an event. Returns what the owner should know: AL_LEG_JOINED etc. */
 unsigned al_leg_handle(al_leg_t *leg, const al_event_t *event);
+/* Steps the table and performs the actions. Returns AL_LEG_JOINED or _LEFT. */
 unsigned al_leg_apply(
 		al_leg_t *leg, al_leg_event_t what, const al_event_t *event);
-/* Whether a request's CSeq is higher than the last; it then becomes the last.
- */
+/* Keeps a request's CSeq and returns true, if it is higher than the last. */
 bool al_leg_take_cseq(al_leg_t *leg, const al_message_t *request);
-/* Answers a request that is not in this dialog or not in order. */
+/* Returns true for a request in this dialog and in order; answers any other. */
 bool al_leg_admit(al_leg_t *leg, const al_event_t *event);
-/* `refusal` answers an INVITE that is still open. */
+/* Ends the leg as its state requires. `refusal` answers an open INVITE. */
 void al_leg_end(al_leg_t *leg, const al_reply_t *refusal);
 /* Asks by OPTIONS whether the far end still has the dialog. */
 void al_leg_probe(al_leg_t *leg);
+/* Tells whether the dialog has been answered, and is not ending. */
 bool al_leg_is_up(const al_leg_t *leg);
+/* Returns the leg's earliest deadline, or 0. */
 int64_t al_leg_due(const al_leg_t *leg);
-/* Whether a response means that the dialog has gone (RFC 5057 5.1). */
+/* Tells whether a response means that the dialog has gone (RFC 5057 5.1). */
 bool al_status_ends_dialog(int status);
+/* Notes why the far end has gone and returns AL_LEG_LEFT, if the leg is up. */
 unsigned al_leg_leave(al_leg_t *leg, al_cause_t cause);
 
 /* dialog.c */
+/* Returns one of the leg's texts, which lasts until any of them is set. */
 al_str_t al_leg_text(const al_leg_t *leg, al_leg_text_t which);
+/* Gives all of the leg's texts, as al_leg_text would. */
 void al_leg_texts(const al_leg_t *leg, al_str_t texts[AL_LEG_TEXTS]);
+/* Replaces one text by a copy of the value. */
 int al_leg_set_text(al_leg_t *leg, al_leg_text_t which, al_str_t value);
-/* A dialog is known by its Call-ID and the From tag of its first INVITE. */
+/* Returns a dialog's key, from its Call-ID and its first INVITE's From tag. */
 uint64_t al_dialog_key(al_str_t call_id, al_str_t tag, bool incoming);
-/* The key of the dialog that a message is in, or 0. */
+/* Returns the key of the dialog that a message is in, or 0. */
 uint64_t al_dialog_find(const al_message_t *message);
 /* Begins the dialog of an incoming INVITE. */
 int al_leg_accept(al_leg_t *leg, const al_event_t *invite);
 /* Takes the far end's side from the message that creates the dialog. */
 int al_leg_adopt(al_leg_t *leg, const al_message_t *message);
+/* Takes a new remote target from the message's Contact, if it has one. */
 void al_leg_refresh_target(al_leg_t *leg, const al_message_t *message);
+/* Writes the URI that names a call or a session at that socket. */
 void al_write_actor_uri(
 		const char *prefix, uint64_t id, const void *socket, al_buf_t *out);
+/* Writes the URI of the leg's actor, as in our Contact. */
 void al_leg_write_uri(const al_leg_t *leg, al_buf_t *out);
-/* The id in a URI that al_leg_write_uri wrote for that class, or 0. */
+/* Returns the id in a URI of ours with that prefix, or 0. */
 uint64_t al_actor_id_in(const char *prefix, al_str_t uri);
-/* Contact, P-Asserted-Identity, Allow and Supported. */
+/* Writes al_leg_write_identity's headers, with that actor's URI in Contact. */
 void al_leg_write_identity_as(
 		const al_leg_t *leg, const char *prefix, uint64_t id, al_buf_t *out);
+/* Writes Contact, P-Asserted-Identity, Allow and Supported. */
 void al_leg_write_identity(const al_leg_t *leg, al_buf_t *out);
-/* The leg's next request, still without headers and body. */
+/* Takes the next CSeq, and returns a request without headers and body. */
 al_outgoing_t al_leg_request(al_leg_t *leg, const char *method);
-/* Returns the CSeq that it took, or 0 if nothing was sent. */
+/* Sends a request in the dialog. Returns its CSeq, or 0 on failure. */
 uint32_t al_leg_send(
 		al_leg_t *leg, const char *method, al_str_t headers, al_str_t body);
+/* Sends the ACK that has been withheld, if there is one. */
 void al_leg_release_ack(al_leg_t *leg);
+/* Acknowledges the 2xx to our INVITE of that CSeq. */
 void al_leg_send_ack(const al_leg_t *leg, uint32_t cseq);
-/* ACK and BYE for a 2xx that nobody wants. */
+/* Sends ACK and BYE for a 2xx that nobody wants. */
 void al_dialog_ack_and_bye(const al_message_t *response);
 
 /* offer.c */
 /* Fills in our side of a plan, writes it, and keeps it as the leg's SDP. */
 int al_leg_describe(al_leg_t *leg, al_sdp_plan_t *plan);
+/* Makes our answer to an offer, and keeps it as the leg's SDP. */
 int al_leg_describe_answer(al_leg_t *leg, const al_sdp_t *offer);
-/* Whether the relay takes the party's address from its first packets. */
+/* Tells whether the relay takes the party's address from its first packets. */
 bool al_leg_learns_address(const al_leg_t *leg);
-/* Whether the SDP has the payload type and the packing agreed on this leg. */
+/* Tells whether the SDP has the payload type and packing agreed on this leg. */
 bool al_leg_speaks_as(const al_leg_t *leg, const al_sdp_t *sdp);
 /* Takes the party's addresses from SDP that has been checked. */
 void al_leg_take_media(
 		al_leg_t *leg, const al_message_t *message, const al_body_t *body);
 /* Sends the 200 to an INVITE that is held, and waits for its ACK. */
 int al_leg_send_answer(al_leg_t *leg, const al_txn_t *txn, al_buf_t *headers);
+/* Restarts the session timer (RFC 4028), and plans our next refresh. */
 void al_leg_restart_session(al_leg_t *leg);
+/* Answers a re-INVITE or an UPDATE. */
 void al_leg_on_offer(al_leg_t *leg, const al_event_t *event);
-/* An answer in an ACK or a 2xx. Returns AL_LEG_LEFT if it is unacceptable. */
+/* Takes the answer in an ACK or a 2xx. Returns AL_LEG_LEFT for a bad one. */
 unsigned al_leg_on_answer(al_leg_t *leg, const al_message_t *message);
+/* Sends a refresh or our changed SDP, or plans to if it must wait. */
 void al_leg_send_offer(al_leg_t *leg);
 /* Tells the far end of a new local_audio. `content` NULL keeps the rest. */
 int al_leg_offer_anew(al_leg_t *leg, const al_sdp_t *content);
+/* Handles the result of that request. Returns AL_LEG_LEFT if it is fatal. */
 unsigned al_leg_on_offer_result(al_leg_t *leg, const al_event_t *event);
 
 #endif

@@ -8,12 +8,13 @@
 #include "../policy/refusal.h"
 #include "../sip/transaction.h"
 
-/* Require and Session-Expires. */
+/* Checks Require and Session-Expires, and gives the timer or the refusal. */
 bool al_check_extensions(const al_message_t *request,
 		al_session_timer_t *session, al_verdict_t *verdict);
-/* `request` may be NULL except for a 420. */
+/* Writes a refusal's headers. `request` may be NULL except for a 420. */
 void al_refusal_write(const al_message_t *request, const al_verdict_t *verdict,
 		al_buf_t *headers);
+/* Answers a transaction, or the script's for NULL, with the verdict. */
 void al_send_refusal(const al_txn_t *txn, const al_message_t *request,
 		const al_verdict_t *verdict);
 

@@ -21,7 +21,7 @@ typedef struct al_save_timer
  */
 int al_texts_fields(al_texts_t **texts, const char *const *names, int count,
 		al_fields_t *fields);
-/* Does the same for a leg, with `prefix` before each name. */
+/* Writes or reads a leg's fields, with `prefix` before each name. */
 int al_leg_fields(al_leg_t *leg, const char *prefix, al_fields_t *fields);
 /* Adds the actor's row to `sql` and queues it. With `wait`, the actor gets
  * AL_EV_SAVED once that is committed. */

@@ -13,14 +13,15 @@
 typedef void al_floor_packet_f(
 		int port, const al_endpoint_t *from, al_str_t packet);
 
+/* Binds all the ports, before the fork. */
 int al_floor_ports_open(void);
-/* The next port in turn, or AL_NO_PORT if that IP version has none. */
+/* Returns the next port in turn, or AL_NO_PORT if that IP version has none. */
 int al_floor_port_next(int family);
-/* What goes into SDP; zero for AL_NO_PORT. */
+/* Returns the port's address for SDP, which is zero for AL_NO_PORT. */
 al_endpoint_t al_floor_port_address(int port);
-/* The reverse; AL_NO_PORT if we have none there. */
+/* Returns our port of that IP version and number, or AL_NO_PORT. */
 int al_floor_port_at(const al_endpoint_t *address);
-/* Sets errno if it fails. */
+/* Sends a packet from that port, and sets errno if it fails. */
 int al_floor_port_send(int port, const al_endpoint_t *to, al_str_t packet);
 
 /* Blocks the floor process until packets come, and delivers them. */

@@ -29,6 +29,7 @@ typedef struct al_relay_party
 	bool learn;
 } al_relay_party_t;
 
+/* Finds the functions of the rtpengine module, before the fork. */
 int al_relay_init(void);
 /* Tells the relay of one end, and returns where the other end, which speaks IP
  * version `family`, must send. Ports stay the same when this is repeated. */
@@ -39,10 +40,11 @@ int al_relay_describe(uint64_t session, al_relay_side_t side,
 int al_relay_block(uint64_t session, al_relay_side_t side);
 /* Undoes a block of AL_RELAY_BOTH. */
 int al_relay_unblock(uint64_t session);
+/* Deletes the relay session at once, with no retry. */
 int al_relay_close(uint64_t session);
-/* On the relay of that node set. 0 is the default set. */
+/* Deletes it on the relay of that node set, where 0 is the default set. */
 int al_relay_close_in_set(int set, uint64_t session);
-/* Whether the last command, in any process, failed after a long wait. */
+/* Tells whether the last command, in any process, failed after a long wait. */
 bool al_relay_is_slow(void);
 
 #endif

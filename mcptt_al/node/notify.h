@@ -20,7 +20,7 @@ int al_notify_init(void);
 void al_notify_write_binding(al_str_t impu, al_buf_t *sql);
 /* Has the other nodes reload their profiles. Fails unless that is committed. */
 int al_notify_reload(void);
-/* Has them fetch a user's documents again, or all if `user` is empty. */
+/* Has the other nodes fetch a user's documents again, or all if it is empty. */
 int al_notify_refresh(al_str_t user);
 /* Returns the time until which a SIP worker may wait for the database. It has
  * passed if the database is known to be slow, so that no release is held up. */

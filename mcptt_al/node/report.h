@@ -25,14 +25,15 @@ typedef enum al_report_kind
 	AL_REPORT_KINDS
 } al_report_kind_t;
 
+/* Looks up the script's event routes, at start-up. */
 void al_report_init(void);
-/* Logs and counts: before the parties are told, so that it never lags. */
+/* Logs and counts. Call it before the parties are told, so it never lags. */
 void al_report_note(al_report_kind_t kind, const al_summary_t *call);
-/* Runs the event route: after they are told, so that it delays nobody. `msg` is
- * NULL when the script is not running for the request. */
+/* Runs the event route. Call it after the parties are told, so that it delays
+ * nobody. `msg` is NULL when the script is not running for the request. */
 void al_report_to_script(
 		al_report_kind_t kind, const al_summary_t *call, struct sip_msg *msg);
-/* What the running event route is about, or NULL. */
+/* Returns what the running event route is about, or NULL. */
 const al_summary_t *al_report_current(void);
 
 

@@ -12,7 +12,7 @@ typedef struct al_sender
 	bool is_peer;		/* a trusted address that asserts a peer's PSI */
 } al_sender_t;
 
-/* Whether all that was encrypted could be read, and all that must be, was. */
+/* Refuses content that could not be decrypted, or is wrongly in the clear. */
 bool al_protection_check(
 		const al_protection_t *protection, al_verdict_t *verdict);
 /* Finds the role that a request addresses. `psi` holds the PSI of each role,

@@ -49,12 +49,13 @@ typedef struct al_verdict
 	const char *hint; /* a second Warning, where the standard fixes the first */
 } al_verdict_t;
 
-/* `detail` ends the text of a refusal that has none, or only a beginning.
- * Returns false, so that a check can end with it. */
+/* Fills in the verdict. `detail` ends the text of a refusal that has none, or
+ * only a beginning. Returns false, so that a check can end with it. */
 bool al_refuse(al_verdict_t *verdict, al_refusal_t refusal, const char *detail);
 /* Refuses in the same way unless the condition holds, and returns `holds`. */
 bool al_require(al_verdict_t *verdict, bool holds, al_refusal_t refusal,
 		const char *detail);
+/* Returns the reason phrase of a SIP status code. */
 const char *al_status_phrase(int status);
 /* Writes the Warning header, if the verdict has one. */
 void al_verdict_warning(

@@ -105,21 +105,22 @@ typedef struct al_case
 	bool has_capacity;
 } al_case_t;
 
+/* Returns the role's name, as the parameter roles spells it. */
 const char *al_role_name(al_role_t role);
 /* Runs the roles from `entry` until one refuses or the next is elsewhere. The
  * members after trace_context start zeroed. */
 bool al_case_decide(al_case_t *c);
-/* A session is its own client's: not even another client of that user's. */
+/* Tells whether the session is this very client's, not only this user's. */
 bool al_session_belongs_to(const al_session_view_t *session,
 		const al_identities_t *identities, al_str_t user);
-/* For a REFER whose session is no more. Returns false. */
+/* Refuses a REFER whose session has gone, and returns false. */
 bool al_refuse_lost_session(al_case_t *c);
-/* Whether a running call would still be allowed. A party that a peer serves is
- * that peer's to judge. */
+/* Tells whether a running call would still be allowed. A party that a peer
+ * serves is that peer's to judge. */
 bool al_rights_still_hold(const al_facts_t *facts, al_type_t type,
 		bool caller_is_remote, al_str_t caller, bool callee_is_remote,
 		al_str_t callee);
-/* The direction of the caller's audio, seen from the caller. */
+/* Returns the direction of the caller's audio, seen from the caller. */
 al_direction_t al_caller_direction(al_type_t type);
 
 #endif

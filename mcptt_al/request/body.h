@@ -19,6 +19,7 @@ typedef struct al_body
 	al_sdp_t sdp;	   /* then audio and floor are -1 */
 } al_body_t;
 
+/* Empties a body, so that parts can be added. */
 void al_body_clear(al_body_t *body);
 /* Adds the parts of one kind to a body. Parts that disagree are an error. */
 int al_body_add(al_body_t *body, const al_parts_t *parts, al_part_kind_t kind,
@@ -27,7 +28,7 @@ int al_body_add(al_body_t *body, const al_parts_t *parts, al_part_kind_t kind,
 int al_body_read(const al_message_t *message, al_part_kind_t kind,
 		al_body_t *body, al_err_t *err);
 
-/* The audio section. There must be one. */
+/* Returns the audio section, which must exist. */
 const al_sdp_media_t *al_body_audio(const al_body_t *body);
 /* Checks that speech can flow as `wanted`, which is the author's direction. */
 int al_body_check_speech(

@@ -41,12 +41,12 @@ typedef struct al_request
 	al_refer_t refer; /* of a REFER */
 } al_request_t;
 
-/* Always fills in `subject`; the rest is sound only without a defect. */
+/* Decodes a request. With a defect, only `subject` and the cause are sound. */
 void al_request_read(const al_message_t *message, al_request_t *request);
-/* The same, once the sender's key is known. */
+/* Decodes a request as al_request_read does, with the sender's key. */
 void al_request_open(const al_message_t *message,
 		const al_protection_t *protection, al_request_t *request);
-/* P-Asserted-Identity, whoever sent it. */
+/* Reads the identities in P-Asserted-Identity, whoever sent it. */
 int al_request_asserted(const al_message_t *message,
 		al_identities_t *identities, al_err_t *err);
 /* Lists the option tags in Require that we do not support. */

@@ -19,11 +19,13 @@ typedef struct al_service_auth
 	bool has_service_info;		/* application/3gpp-ims+xml */
 } al_service_auth_t;
 
-/* Whether a REGISTER has the form of TS 24.229 5.4.1.7, whoever sent it. */
+/* Tells whether a REGISTER has the form of TS 24.229 5.4.1.7, from anyone. */
 bool al_register_is_third_party(const al_message_t *message);
-/* The longest time that a REGISTER asks for any of its contacts. */
+/* Returns the longest time that a REGISTER asks for any of its contacts. */
 int64_t al_register_seconds(const al_message_t *message);
+/* Tells whether a PUBLISH is for the event poc-settings. */
 bool al_publish_is_settings(const al_message_t *message);
+/* Reads the Expires of a PUBLISH, or gives the default. */
 int al_publish_seconds(
 		const al_message_t *message, int64_t *seconds, al_err_t *err);
 /* Finds the access token; if `third_party`, also inside message/sip parts. No

@@ -21,11 +21,12 @@ extern rpc_export_t al_rpc_commands[];
 #define AL_RPC_OTHERS_NOT_TOLD \
 	"done on this node; the database is away, so the others are not told yet"
 
-/* Each of these has sent the fault when it returns false. */
+/* Reads an identity. Like the other scans, it sends the fault if it fails. */
 bool al_rpc_scan_id(rpc_t *rpc, void *ctx, const char *what, al_id_t *id);
-/* A number, or its digits as text. Keeps *value if the argument is absent. */
+/* Reads a number, or its digits as text. Keeps *value if it is absent. */
 bool al_rpc_scan_number(
 		rpc_t *rpc, void *ctx, const char *name, int least, uint64_t *value);
+/* Reads two MCPTT IDs and a type. `names` names the two in a fault. */
 bool al_rpc_scan_triple(
 		rpc_t *rpc, void *ctx, const char *const names[2], al_triple_t *triple);
 

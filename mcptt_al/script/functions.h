@@ -6,17 +6,25 @@
 
 #include "core/parser/msg_parser.h"
 
-/* Each returns 1 for true and -1 for false. An `impu` or a `reason` may be NULL
- * or empty. */
 
+/* Tells whether the request is this module's to handle. Like those below, it
+ * returns 1 for true and -1 for false. An `impu` or `reason` may be NULL. */
 int al_ki_match(sip_msg_t *msg);
+/* Runs the checks and, if they pass, sets the Request-URI to the next hop. */
 int al_ki_authorize(sip_msg_t *msg, str *impu);
+/* Sends the refusal of the checks, or one for the script's reason. */
 int al_ki_reject(sip_msg_t *msg, str *reason);
+/* Starts an authorised call or session, or passes a request to its dialog. */
 int al_ki_route(sip_msg_t *msg);
+/* Handles a BYE or a releasing REFER, and is false for any other request. */
 int al_ki_release(sip_msg_t *msg, str *impu);
+/* Releases the call of those users and that type, as the administrator. */
 int al_ki_release_call(
 		sip_msg_t *msg, str *listening, str *listened_to, str *type);
+/* Ends the calls whose talker sends or is the target of another INVITE. */
 int al_ki_preempt(sip_msg_t *msg, str *impu);
+/* Applies a REGISTER or PUBLISH to the bindings. Returns 1 if it is accepted, 2
+ * if refused, -2 if applied but left to the registrar, and otherwise -1. */
 int al_ki_bind(sip_msg_t *msg, str *impu);
 
 #endif

@@ -6,6 +6,7 @@
 
 #include "core/pvar.h"
 
+/* Gives the page to the script, in a buffer that the next call overwrites. */
 int al_metrics_get(sip_msg_t *msg, pv_param_t *param, pv_value_t *value);
 
 #endif

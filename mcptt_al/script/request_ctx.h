@@ -29,24 +29,25 @@ typedef struct al_request_ctx
 	al_case_t decided;
 } al_request_ctx_t;
 
-/* NULL unless it is a sound request. If the script has changed its bytes, all
- * is read anew, and an earlier authorisation no longer counts. */
+/* Returns this process's context for a sound request, or NULL. If the script
+ * has changed its bytes, all is read anew, and must be authorised again. */
 al_request_ctx_t *al_request_ctx_get(sip_msg_t *msg);
-/* For a message that al_request_ctx_get has failed on, perhaps for want of
- * memory. A 481 would leave its call open, so it is dropped, and its sender
- * repeats it.
- */
+/* Tells whether a message that al_request_ctx_get has failed on is a BYE. A 481
+ * would leave its call open, so it is dropped, and its sender repeats it. */
 bool al_is_unreadable_bye(sip_msg_t *msg);
+/* Returns the decoded request, decoding it on the first call. */
 const al_request_t *al_request_ctx_decode(al_request_ctx_t *ctx);
 /* Fills in `identities`, from `impu` or else from a trusted sender's claim, and
  * decrypts the request with that sender's key. */
 int al_request_ctx_identify(al_request_ctx_t *ctx, const str *impu,
 		al_sender_t *sender, al_err_t *err);
+/* Returns what the checks have found, with texts that point into `ctx`. */
 al_summary_t al_request_ctx_summary(const al_request_ctx_t *ctx);
 /* Sends and reports the verdict in `decided`. */
 void al_request_ctx_refuse(al_request_ctx_t *ctx, sip_msg_t *msg);
 
 /* refer.c */
+/* Posts a REFER with method=BYE to the call that it names, or refuses it. */
 void al_release_by_refer(
 		al_request_ctx_t *ctx, sip_msg_t *msg, const str *impu);
 

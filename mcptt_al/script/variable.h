@@ -6,7 +6,9 @@
 
 #include "core/pvar.h"
 
+/* Parses the key when the script is loaded, and fails for an unknown one. */
 int al_variable_parse_name(pv_spec_t *spec, str *name);
+/* Gives the key's value, or $null if it has none. */
 int al_variable_get(sip_msg_t *msg, pv_param_t *param, pv_value_t *value);
 
 #endif

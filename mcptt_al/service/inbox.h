@@ -6,10 +6,11 @@
 
 #include "../sip/message.h"
 
+/* Draws the secret of our Call-IDs and registers with tm, at start-up. */
 int al_inbox_init(void);
-/* The module's response hook: it sees each response before tm does. */
+/* Sees each response before tm does. Returns 0 to drop it, and otherwise 1. */
 int al_inbox_response(sip_msg_t *raw);
-/* An ACK, or a request with a To tag. */
+/* Posts an ACK or a request with a To tag to its dialog, or refuses it. */
 void al_inbox_in_dialog(sip_msg_t *raw, const al_message_t *message);
 
 

@@ -8,14 +8,15 @@
 
 /* Loads the stored bindings, and stores each change from then on. */
 int al_users_restore(void);
-/* Identities are canonical. `grant` is NULL for the operator's binding. */
+/* Binds a canonical IMPU to an ID. `grant` is NULL for the operator's
+ * binding. */
 int al_user_bind(
 		al_str_t impu, al_str_t id, int64_t seconds, const al_grant_t *grant);
-/* In a cluster, these bring memory into line with the rows, and write nothing.
- * `data` is empty if the row has gone. */
+/* Copies a cluster's row into memory. `data` is empty if the row has gone. */
 void al_user_copy_binding(al_str_t impu, al_str_t data);
+/* Replaces all bindings in memory by the cluster's rows. */
 int al_users_copy_all(void);
-/* False if there was no binding. */
+/* Ends a binding and what rests on it. Returns false if there was none. */
 bool al_user_unbind(al_str_t impu);
 
 #endif

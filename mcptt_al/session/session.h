@@ -67,31 +67,37 @@ typedef struct al_notice
 extern const al_actor_class_t al_session_class;
 
 /* session.c */
+/* Returns the session's IMPU, MCPTT ID or tag. */
 al_str_t al_session_name(const al_session_t *session, al_session_name_t which);
 /* Steps the table and logs it. Returns the actions, not yet performed. */
 unsigned al_session_transit(al_session_t *session, al_session_event_t event);
-/* `notice` goes with the events that a call causes, `cause` with those that may
- * end a call. */
+/* Steps the table and performs the actions. `notice` goes with the events that
+ * a call causes, `cause` with those that may end a call. */
 void al_session_apply(al_session_t *session, al_session_event_t what,
 		const al_notice_t *notice, al_cause_t cause);
-/* Whether a call could take it now. */
+/* Tells whether a call could take it now. */
 bool al_session_is_free(const al_session_t *session);
 
-/* Whether it is to end once it is idle. */
+/* Tells whether it is to end once it is idle. */
 bool al_session_is_leaving(const al_session_t *session);
 
 /* setup.c */
+/* Makes the shared count of sessions, before the fork. */
 int al_sessions_init(void);
+/* Returns a new session in shared memory, or NULL. Its class frees it. */
 al_session_t *al_session_new(void);
-/* Counts it, and returns how many there are now. */
+/* Registers it by user and IMPU, and returns how many sessions there are
+ * now. */
 int al_session_take_place(al_session_t *session);
-/* For an authorised INVITE whose transaction has begun. If this fails, the
- * verdict in `c` is still to be sent. */
+/* Makes the session for an authorised INVITE whose transaction has begun. If
+ * this fails, the verdict in `c` is still to be sent. */
 bool al_session_start(
 		al_case_t *c, const al_session_timer_t *timer, sip_msg_t *raw);
+/* Answers the session's INVITE, or refuses it and ends the session. */
 void al_session_take_request(al_session_t *session, const al_event_t *event);
+/* Takes it off the count of sessions, if it is on it. */
 void al_session_uncount(al_session_t *session);
-/* False if the binding under which it was set up is no more. */
+/* Tells whether its binding still holds, and plans the next check. */
 bool al_session_check_binding(al_session_t *session);
 
 /* snapshot.c */
@@ -99,37 +105,49 @@ bool al_session_check_binding(al_session_t *session);
 /* Writes or reads the session's fields. Reading fails only without memory. */
 int al_session_fields(
 		al_session_t *session, bool *replaced, al_fields_t *fields);
+/* Queues a snapshot of a changed session, when the interval allows. */
 void al_session_record_changes(al_session_t *session);
-/* Before a call takes it, so that its row is ahead of the call's. */
+/* Queues a snapshot now if one is owed, so that it is ahead of a call's. */
 void al_session_record_now(al_session_t *session);
 
 /* audio.c */
+/* Sets up the relay session so that it keeps its ports and passes nothing. */
 int al_session_park_audio(al_session_t *session);
+/* Joins the client's audio to the call's relay port, and unblocks it. */
 int al_session_open_audio(al_session_t *session, const al_notice_t *notice);
+/* Allows a new audio address unless the session carries a call. */
 al_move_f al_session_move_audio;
+/* Closes the session's relay session, if it is open. */
 void al_session_close_audio(al_session_t *session);
 
 /* control.c */
+/* Sends Connect, and plans its repeats. */
 void al_session_connect(al_session_t *session, const al_notice_t *notice);
+/* Sends the INFO with the release reason. */
 void al_session_inform(al_session_t *session, const al_notice_t *notice);
-/* `notice` is NULL after the INFO. */
+/* Sends Disconnect, and plans its repeats. `notice` is NULL after the INFO. */
 void al_session_disconnect(al_session_t *session, const al_notice_t *notice);
+/* Stops waiting for the answer to a Connect, a Disconnect or the INFO. */
 void al_session_stop_repeating(al_session_t *session);
+/* Repeats the Connect or Disconnect, or gives up waiting for an answer. */
 void al_session_repeat(al_session_t *session);
+/* Takes an Acknowledgement, or passes a floor packet on to the call. */
 void al_session_on_packet(al_session_t *session, const al_event_t *event);
 
 /* directory.c */
+/* Returns the key of an IMPU's sessions. */
 uint64_t al_session_impu_key(al_str_t impu);
+/* Returns the key of an MCPTT ID's sessions. */
 uint64_t al_session_user_key(al_str_t user);
-/* The session that a REFER names, by dialog, Target-Dialog and Request-URI. */
+/* Finds the session that a REFER names by dialog, Target-Dialog or URI. */
 al_session_view_t al_session_find(const al_request_t *refer);
 /* Waits a moment while another process works through the session's events. */
 void al_session_await(uint64_t id);
-/* False if there is no such session, or it is past use. */
+/* Copies a session, and its URI if wanted. Returns false if it has ended. */
 bool al_session_read(uint64_t key, al_session_view_t *found, al_buf_t *uri);
 /* Has the sessions of an identity look at its binding again. */
 void al_sessions_recheck(al_str_t impu);
-/* Returns how many there were. */
+/* Ends the sessions of an IMPU, and returns how many there were. */
 int al_sessions_end(al_str_t impu, al_cause_t cause);
 
 #endif

@@ -6,12 +6,15 @@
 
 #include "../util/text.h"
 
+/* Draws the secret that seals our Call-IDs. */
 void al_call_id_init(void);
-/* Its two halves, for storing and restoring at start-up. */
+/* Returns the secret's two halves, to be stored or overwritten at start-up. */
 uint64_t *al_call_id_secret(void);
+/* Writes a new Call-ID: a random part and its seal. */
 void al_call_id_write(al_buf_t *out);
+/* Tells whether the Call-ID is sealed with this node's secret. */
 bool al_call_id_is_ours(al_str_t call_id);
-/* Likewise, for the secret of another node. */
+/* Tells whether the Call-ID is sealed with that secret. */
 bool al_call_id_has_seal(al_str_t call_id, const uint64_t key[2]);
 
 #endif

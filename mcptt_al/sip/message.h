@@ -9,19 +9,22 @@
 
 #include "../wire/message.h"
 
+/* Returns Kamailio's string as a slice, without copying. */
 static inline al_str_t al_plain_str(str text)
 {
 	return (al_str_t){text.s, text.s ? text.len : 0};
 }
 
-/* Kamailio's functions take a writable pointer even where they only read. */
+/* Returns a slice as Kamailio's string, which must only be read. */
 static inline str al_kamailio_str(al_str_t text)
 {
 	return (str){(char *)text.s, text.len};
 }
 
+/* Converts Kamailio's address and a port to an endpoint. */
 al_endpoint_t al_endpoint_of(const struct ip_addr *ip, unsigned short port);
-/* Fails if a header that every SIP message has is missing or broken. */
+/* Fills in slices of `msg`. Fails if a mandatory header is missing or
+ * broken. */
 int al_message_view(sip_msg_t *msg, al_message_t *message);
 
 #endif

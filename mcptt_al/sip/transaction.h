@@ -48,42 +48,51 @@ typedef struct al_txn_handlers
 	void (*follow_up)(sip_msg_t *request);
 } al_txn_handlers_t;
 
+/* Binds tm and sl, and keeps a copy of the handlers. */
 int al_txn_init(const al_txn_handlers_t *wanted);
 
-/* For the script's request. 1: a transaction has begun, and must be answered or
- * held; 0: a retransmission, already dealt with; -1: failure. */
+/* Begins the transaction of the script's request. Returns 1 if it must now be
+ * answered or held, 0 for a retransmission that is dealt with, or -1. */
 int al_txn_begin(sip_msg_t *request);
 /* Longer than the relay or release_wait can keep a request waiting. */
 #define AL_TXN_HOLD_MS 30000
 /* Keeps that transaction for a later answer, for `milliseconds` at most. On
  * failure, or if it is already cancelled, it is answered here. */
 int al_txn_hold(sip_msg_t *request, unsigned milliseconds, al_txn_t *txn);
+/* Tells whether the transaction has been cancelled, or has gone. */
 bool al_txn_is_cancelled(const al_txn_t *txn);
-/* True if tm knew the ACK, and has passed it to follow_up. */
+/* Offers an ACK to tm. Returns true if tm knew it and passed it to
+ * follow_up. */
 bool al_txn_absorb_ack(sip_msg_t *ack);
-/* The To tag that tm will put in the answers to a request. */
+/* Returns the To tag that tm will put in the answers to a request. */
 al_str_t al_txn_tag(sip_msg_t *request);
 
-/* NULL means the script's own transaction. Fails after a final response. */
+/* Answers a transaction, or the script's for NULL. Fails after a final
+ * reply. */
 int al_txn_reply(const al_txn_t *txn, const al_reply_t *reply);
 /* Answers the script's request without making a transaction, which would cost
  * memory just when there is none to spare. */
 void al_txn_reply_stateless(sip_msg_t *request, const al_reply_t *reply);
+/* Answers with a status alone, and ignores a failure. */
 void al_txn_reply_plain(const al_txn_t *txn, int status);
 
 /* tm repeats a 2xx only for its wt_timer. A copy can be repeated for longer. */
 typedef struct al_repeat al_repeat_t;
+/* Copies the last response to shared memory for the caller, or returns NULL. */
 al_repeat_t *al_repeat_new(const al_txn_t *txn);
+/* Sends the copy to where the response went. */
 void al_repeat_send(al_repeat_t *repeat);
+/* Frees the copy, if there is one, and sets *repeat to NULL. */
 void al_repeat_free(al_repeat_t **repeat);
 
-/* `txn` may be NULL. A 2xx to an INVITE is left to us to acknowledge. */
+/* Sends a request, and names it in *txn unless that is NULL. A 2xx to an INVITE
+ * is left to us to acknowledge. */
 int al_txn_send(const al_outgoing_t *request, al_txn_t *txn);
-/* Until a provisional response the CANCEL is held back (RFC 3261 9.1). If that
- * has come, say so by `proceeding`. Calling this again sends no second CANCEL.
- */
+/* Cancels our INVITE. Until a provisional response the CANCEL is held back (RFC
+ * 3261 9.1). If that has come, say so by `proceeding`. Calling this again sends
+ * no second CANCEL. */
 void al_txn_cancel(const al_txn_t *txn, bool proceeding);
-/* The first URI of a route set; *routes keeps the rest. */
+/* Takes the first URI off a route set, and returns it. */
 al_str_t al_routes_take(al_str_t *routes);
 
 #endif

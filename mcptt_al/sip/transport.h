@@ -11,14 +11,18 @@
 
 /* A socket is one of Kamailio's listening sockets, opaque outside sip/. */
 
+/* Tells whether the socket is neither UDP nor SCTP. A socket is one of
+ * Kamailio's listening sockets, opaque outside sip/. */
 bool al_socket_is_stream(const void *socket);
+/* Tells whether Kamailio listens on TCP. */
 bool al_socket_has_tcp(void);
+/* Returns the socket's IP version, 4 or 6. */
 int al_socket_family(const void *socket);
-/* "host:port", and ";transport=" unless it is UDP, as peers should reach it. */
+/* Writes the advertised "host:port", and ";transport=" unless it is UDP. */
 void al_socket_write(al_buf_t *out, const void *socket);
-/* "proto:address:port"; empty for NULL. */
+/* Returns "proto:address:port", or empty text for NULL. */
 al_str_t al_socket_name(const void *socket);
-/* That socket or, if the configuration has changed, the likest one. */
+/* Returns the socket of that name, or else the one whose name is closest. */
 const void *al_socket_named(al_str_t name);
 
 /* The receive buffer of a UDP socket, in bytes. Zero for any other. */
@@ -28,21 +32,24 @@ typedef struct al_socket_queue
 	int64_t size;
 } al_socket_queue_t;
 
+/* Asks the kernel how full the socket's receive buffer is. */
 al_socket_queue_t al_socket_queue(const void *socket);
 
-/* The address of the first listening socket of a family. */
+/* Gives the first listening address of an IP version, or returns false. */
 bool al_socket_first_address(int family, al_endpoint_t *address);
 
-/* Whether the URI's host and port are this server's. */
+/* Tells whether the URI's host and port are this server's. */
 bool al_hop_is_here(al_str_t uri);
+/* Tells whether the URI fixes its transport, by a parameter or by sips. */
 bool al_hop_has_transport(al_str_t uri);
-/* The URI with the transport of that socket, or with TCP if it is NULL. */
+/* Writes the URI with the transport of that socket, or with TCP if it is
+ * NULL. */
 void al_hop_write(al_buf_t *out, al_str_t uri, const void *socket);
-/* The URI that leads back to where a message came from. */
+/* Writes the URI that leads back to where a message came from. */
 void al_hop_write_source(al_buf_t *out, const al_message_t *message);
-/* The socket that would send to the URI, `preferred` if it fits; or NULL. */
+/* Returns the socket that reaches the URI, `preferred` if it fits, or NULL. */
 const void *al_hop_socket(al_str_t uri, const void *preferred);
-/* False if the URI needs a connection and there is none, not even opening. */
+/* Tells whether the URI needs no connection, or has one open or opening. */
 bool al_hop_is_open(al_str_t uri);
 
 #endif

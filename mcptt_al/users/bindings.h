@@ -32,23 +32,26 @@ typedef struct al_binding
 typedef void al_binding_f(
 		void *context, al_str_t impu, al_str_t id, int64_t seconds_left);
 
-/* Identities are canonical. One MCPTT ID may be bound at several IMPUs. */
+/* Makes the store. Identities are canonical, and an ID may have many IMPUs. */
 int al_bindings_init(void);
-/* For this process and its children. `changed` runs under the lock, and says
- * whether the IMPU has a row now. */
+/* Sets the watcher for this process and its children. `changed` runs under the
+ * lock, and says whether the IMPU has a row now. */
 void al_bindings_watch(bool (*changed)(const al_binding_t *binding));
+/* Stores a copy in place of the IMPU's binding, and tells the watcher. */
 int al_bindings_put(const al_binding_t *given);
+/* Removes the IMPU's binding, and tells whether it was still in force. */
 bool al_bindings_remove(al_str_t impu);
-/* Tells no watcher. */
+/* Removes all bindings, without telling the watcher. */
 void al_bindings_clear(void);
+/* Gives the MCPTT ID that the IMPU is bound to, or returns false. */
 bool al_bindings_id_of(al_str_t impu, al_id_t *id);
-/* Milliseconds for which the IMPU stays bound to that ID; 0 if it is not. */
+/* Returns the milliseconds for which the IMPU stays bound to that ID, or 0. */
 int64_t al_bindings_time_left(al_str_t impu, al_str_t id);
-/* Zeroed if the IMPU is not bound to that ID. */
+/* Returns what the binding rests on, or zeros if there is no such binding. */
 al_grant_t al_bindings_grant_of(al_str_t impu, al_str_t id);
-/* The IMPU that was bound last. */
+/* Gives the IMPU that was bound to that ID last, or returns false. */
 bool al_bindings_impu_of(al_str_t id, al_id_t *impu);
-/* `visit` runs under the lock. */
+/* Visits each binding in force, with the lock held. */
 void al_bindings_each(al_binding_f *visit, void *context);
 /* Frees the expired bindings in one more slice of the table. */
 void al_bindings_sweep(void);

@@ -26,14 +26,19 @@ typedef enum al_claim_result
 	AL_CLAIM_LISTENER_FULL
 } al_claim_result_t;
 
+/* Makes the table of parties, before the fork. */
 int al_parties_init(void);
-/* *displaced is the talker's former call, which the caller must end, or 0. */
+/* Counts a call and its parties, if the limits allow. *displaced is the
+ * talker's former call, which the caller must end, or 0. */
 al_claim_result_t al_parties_claim(
 		const al_claim_t *claim, uint64_t *displaced);
+/* Gives back what a successful claim has taken. */
 void al_parties_free(const al_claim_t *claim);
-/* The call in which the user is the talker, or 0. */
+/* Returns the call in which the user is the talker, or 0. */
 uint64_t al_parties_call_of(al_str_t talker);
+/* Returns the number of calls in which the user listens. */
 int al_parties_heard_by(al_str_t listener);
+/* Returns the number of calls that hold a claim. */
 int al_parties_calls(void);
 
 #endif

@@ -12,16 +12,24 @@ typedef struct al_profile_set al_profile_set_t;
 /* One user's rights in one block, for the caller to shm_free(). */
 typedef struct al_stored_profile al_stored_profile_t;
 
+/* Copies a profile's rights to shared memory, or returns NULL. */
 al_stored_profile_t *al_stored_profile_new(const al_profile_t *profile);
+/* Returns the profile's rights, and whether it lists the target. */
 al_rights_t al_stored_profile_rights(
 		const al_stored_profile_t *entry, al_str_t target);
 
+/* Starts with an empty set, before the fork. */
 int al_profiles_init(void);
+/* Returns a user's rights towards a target, or none without a profile. */
 al_rights_t al_profiles_rights(al_str_t id, al_str_t target);
+/* Returns the number of profiles in use. */
 long al_profiles_count(void);
 
+/* Returns an empty set for the caller to swap in or free, or NULL. */
 al_profile_set_t *al_profile_set_new(size_t expected);
+/* Adds a copy of the profile's rights. */
 int al_profile_set_add(al_profile_set_t *set, const al_profile_t *profile);
+/* Frees a set that is not in use, with its profiles. */
 void al_profile_set_free(al_profile_set_t *set);
 /* Takes the set over, and frees the one before. */
 void al_profiles_swap(al_profile_set_t *set);

@@ -14,19 +14,20 @@ typedef struct al_endpoint
 	uint8_t ip[16];
 } al_endpoint_t;
 
-/* An IPv4 or IPv6 literal, the latter with or without brackets. Port 0. An
+/* Reads an IPv4 or IPv6 literal, with or without brackets, and sets port 0. An
  * IPv4-mapped address reads as IPv4, so that one host has one value. */
 bool al_endpoint_read(al_str_t text, al_endpoint_t *endpoint);
-/* The address alone, without brackets. */
+/* Writes the address alone, without brackets. */
 void al_endpoint_write_ip(al_buf_t *out, const al_endpoint_t *endpoint);
-/* "192.0.2.1:5060" or "[2001:db8::1]:5060". */
+/* Writes "192.0.2.1:5060" or "[2001:db8::1]:5060". */
 void al_endpoint_write(al_buf_t *out, const al_endpoint_t *endpoint);
+/* Tells whether address and port are the same. */
 bool al_endpoint_eq(const al_endpoint_t *a, const al_endpoint_t *b);
+/* Tells whether the address is the same, whatever the port. */
 bool al_endpoint_same_ip(const al_endpoint_t *a, const al_endpoint_t *b);
-/* Has a port, and an address that is not unspecified, multicast or broadcast.
- */
+/* Tells whether it has a port and a unicast address. */
 bool al_endpoint_usable(const al_endpoint_t *endpoint);
-/* RFC 1918, RFC 6598 or RFC 4193: an address that may sit behind a NAT. */
+/* Tells whether it may sit behind a NAT (RFC 1918, RFC 6598, RFC 4193). */
 bool al_endpoint_private(const al_endpoint_t *endpoint);
 
 typedef struct al_network
@@ -35,8 +36,9 @@ typedef struct al_network
 	int bits;
 } al_network_t;
 
-/* An address, with or without "/bits". */
+/* Reads an address, with or without "/bits". */
 bool al_network_read(al_str_t text, al_network_t *network);
+/* Tells whether the address lies in the network. */
 bool al_network_has(const al_network_t *network, const al_endpoint_t *endpoint);
 
 #endif

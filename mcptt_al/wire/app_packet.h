@@ -18,17 +18,20 @@ typedef struct al_app_packet
  * compound RTCP, and checks that its fields are whole. */
 int al_app_read(al_str_t datagram, const char *name, al_app_packet_t *packet,
 		al_err_t *err);
-/* The value of the first such field that has one; else empty. */
+/* Returns the first value of that field which is not empty, if any. */
 al_str_t al_app_field(const al_app_packet_t *packet, uint8_t id);
-/* The big-endian number in the first `bytes` of a value, at most four. */
+/* Returns the big-endian number in the first `bytes` of a value, at most
+ * four. */
 uint32_t al_app_number(al_str_t value, int bytes);
 
 /* Writes the header, and returns the offset that al_app_end needs. */
 int al_app_begin(
 		al_buf_t *out, const char *name, const al_app_packet_t *packet);
-/* A value too long for its field sets out->full. */
+/* Appends a field. A value too long for its field sets out->full. */
 void al_app_add(al_buf_t *out, uint8_t id, al_str_t value);
+/* Appends a field that holds a 16-bit number. */
 void al_app_add16(al_buf_t *out, uint8_t id, uint16_t value);
+/* Fills in the length of the packet that begins at `start`. */
 void al_app_end(al_buf_t *out, int start);
 
 #endif

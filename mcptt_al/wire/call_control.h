@@ -37,9 +37,9 @@ typedef struct al_control_msg
 	uint16_t reason;				/* Acknowledgement */
 } al_control_msg_t;
 
-/* Refuses a message that lacks its mandatory field. */
+/* Reads a datagram's first MCPC packet, which needs its mandatory field. */
 int al_control_read(al_str_t datagram, al_control_msg_t *msg, al_err_t *err);
-/* A warning that is too long for its field is cut. */
+/* Writes a packet. A warning that is too long for its field is cut. */
 void al_control_write(al_buf_t *out, const al_control_msg_t *msg);
 
 #endif

@@ -20,8 +20,11 @@ typedef struct al_fields
 	bool sparse; /* leaves out 0 and "", for a reader that starts from those */
 } al_fields_t;
 
+/* Writes or reads a number, and returns it. */
 uint64_t al_field_number(al_fields_t *fields, const char *name, uint64_t value);
+/* Writes or reads a text, and returns it. One that is read lies in `space`. */
 al_str_t al_field_text(al_fields_t *fields, const char *name, al_str_t value);
+/* Writes or reads an address with its port. */
 void al_field_endpoint(
 		al_fields_t *fields, const char *name, al_endpoint_t *value);
 

@@ -47,8 +47,8 @@ typedef struct al_floor_msg
 
 /* Reads the first MCPT packet of a datagram, which may be compound RTCP. */
 int al_floor_read(al_str_t datagram, al_floor_msg_t *msg, al_err_t *err);
-/* Adds the Floor Indicator of a normal call to every type but Ack. Leaves out
- * a talker_ssrc of 0, and the acknowledgement bit where the type has none. */
+/* Writes a packet, with the Floor Indicator of a normal call in all but Ack. It
+ * omits a talker_ssrc of 0, and an acknowledgement bit that the type lacks. */
 void al_floor_write(al_buf_t *out, const al_floor_msg_t *msg);
 
 #endif

@@ -31,19 +31,19 @@ typedef struct al_message
 	al_headers_t headers;
 } al_message_t;
 
-/* In any case, as Kamailio's is_method() reads it. */
+/* Compares the method, ignoring case as Kamailio's is_method() does. */
 bool al_message_is(const al_message_t *message, const char *method);
 /* Splits the body, once the headers that describe it are known to be sound. */
 int al_message_parts(
 		const al_message_t *message, al_parts_t *parts, al_err_t *err);
-/* The first Contact, which must be a SIP or SIPS URI. */
+/* Reads the first Contact, which must be a SIP or SIPS URI. */
 int al_message_contact(
 		const al_message_t *message, al_address_t *contact, al_err_t *err);
-/* The Record-Route URIs as "<a>,<b>", in the order of our own route set. */
+/* Writes the Record-Route URIs as "<a>,<b>", in the order of our own route
+ * set. */
 int al_message_routes(
 		const al_message_t *message, al_buf_t *routes, al_err_t *err);
-/* The text of the first Warning, without its quotes but with its escapes; or
- * empty. */
+/* Returns the first Warning's text, if any, unquoted but still escaped. */
 al_str_t al_message_warning(const al_message_t *message);
 /* Copies each header of that name. */
 void al_message_copy(

@@ -30,8 +30,9 @@ typedef struct al_parts
 	al_part_t item[AL_PARTS_MAX];
 } al_parts_t;
 
+/* Returns the kind of part that a Content-Type value stands for. */
 al_part_kind_t al_part_kind(al_str_t content_type);
-/* The type that we send for a kind other than AL_PART_OTHER. */
+/* Returns the type that we send for a kind other than AL_PART_OTHER. */
 const char *al_part_type(al_part_kind_t kind);
 
 /* Splits a body. Any multipart subtype counts, and nested ones are flattened.
@@ -40,7 +41,7 @@ const char *al_part_type(al_part_kind_t kind);
  * of a kind that we read must hold the same text. */
 int al_parts_read(
 		al_str_t content_type, al_str_t body, al_parts_t *parts, al_err_t *err);
-/* The first part of a kind, or NULL. */
+/* Returns the first part of a kind, or NULL. */
 const al_part_t *al_parts_find(const al_parts_t *parts, al_part_kind_t kind);
 
 /* Writes the body, and its "Content-Type: ...\r\n" line into `headers`: nothing

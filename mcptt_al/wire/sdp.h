@@ -51,13 +51,14 @@ typedef struct al_sdp
 	al_floor_params_t floor_params;
 } al_sdp_t;
 
-/* Refuses control characters, a section with a port and no c=, and two
- * directions or addresses at one level that disagree. */
+/* Reads a description into slices of `text`. It refuses control characters, a
+ * port with no c=, and directions or addresses that disagree at one level. */
 int al_sdp_read(al_str_t text, al_sdp_t *sdp, al_err_t *err);
-/* Whether the audio section lists this payload type as AMR-WB. */
+/* Tells whether the audio section lists this payload type as AMR-WB. */
 bool al_sdp_has_speech_type(const al_sdp_t *sdp, int payload_type);
-/* Whether both list it as AMR-WB, in the same packing (RFC 4867 8.3.1). */
+/* Tells whether both list it as AMR-WB, packed alike (RFC 4867 8.3.1). */
 bool al_sdp_same_speech(const al_sdp_t *a, const al_sdp_t *b, int payload_type);
+/* Returns the name of the direction's SDP attribute. */
 const char *al_direction_name(al_direction_t direction);
 
 /* A description of ours. We own v=, o=, s=, t=, every c=, the ports, the
@@ -89,9 +90,10 @@ typedef struct al_sdp_plan
 	al_floor_params_t floor_params;
 } al_sdp_plan_t;
 
-/* The audio address is the session's c=; the floor section has its own. The
- * result reads back, and writing that again by the same plan changes nothing.
- * A result over AL_SDP_MAX sets out->full. */
+/* Writes the description that the plan gives. The audio address is the
+ * session's c=; the floor section has its own. The result reads back, and
+ * writing that again by the same plan changes nothing. A result over AL_SDP_MAX
+ * sets out->full. */
 void al_sdp_write(al_buf_t *out, const al_sdp_plan_t *plan);
 
 #endif

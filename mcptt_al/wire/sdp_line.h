@@ -17,9 +17,10 @@ typedef struct al_sdp_line
 
 /* Takes the next line that is not blank off *rest. */
 bool al_sdp_line_next(al_str_t *rest, al_sdp_line_t *line);
+/* Tells whether the line is a direction attribute, and if so gives it. */
 bool al_sdp_line_direction(
 		const al_sdp_line_t *line, al_direction_t *direction);
-/* The RTP payload type that a word spells, or -1. */
+/* Returns the RTP payload type that a word spells, or -1. */
 int al_sdp_payload_type(al_str_t word);
 
 #endif

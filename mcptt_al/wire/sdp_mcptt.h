@@ -6,8 +6,7 @@
 
 #include "sdp.h"
 
-/* Fills in all that follows `media` in al_sdp_t. The last step of al_sdp_read.
- */
+/* Fills in all that follows `media` in al_sdp_t, for al_sdp_read. */
 void al_sdp_find_mcptt(al_sdp_t *sdp);
 
 #endif

@@ -35,18 +35,21 @@ typedef struct al_uri
 	al_str_t headers; /* after the '?' */
 } al_uri_t;
 
-/* Checks the grammar, so a URI that passes is safe between '<' and '>'. */
+/* Splits a URI and checks it, so one that passes is safe between '<' and
+ * '>'. */
 int al_uri_read(al_str_t text, al_uri_t *uri, al_err_t *err);
-/* Same scheme, user, host and port, whatever the parameters: for PSIs. */
+/* Compares only scheme, user, host and port, as is right for PSIs. */
 bool al_uri_same_address(al_str_t a, al_str_t b);
 
-/* Keeps the parameters that 19.1.4 never ignores (user, ttl, method, maddr,
- * transport; all of a tel URI), sorted. Refuses a URI with headers. */
+/* Makes a URI canonical. Keeps the parameters that 19.1.4 never ignores (user,
+ * ttl, method, maddr, transport; all of a tel URI), sorted. Refuses a URI with
+ * headers. */
 int al_id_read(al_str_t text, al_id_t *id, al_err_t *err);
 /* Copies text that is already canonical. */
 void al_id_set(al_id_t *id, al_str_t canonical);
+/* Returns the identity as a slice of `id`. */
 al_str_t al_id_str(const al_id_t *id);
-/* The host of a SIP identity; the phone-context of a tel one, if a domain. */
+/* Returns a SIP identity's host, or a tel one's phone-context if a domain. */
 al_str_t al_id_domain(al_str_t canonical);
 
 /* Decodes %XX once; '+' stays. Fails on a broken escape or a full buffer. */

@@ -8,23 +8,25 @@
 
 #include "../util/text.h"
 
+/* Tells whether the character is in the set, which NUL never is. */
 static inline bool al_uri_char_in(char c, const char *set)
 {
 	return c != '\0' && strchr(set, c) != NULL;
 }
 
+/* Tells whether the character needs no escape in any part of a URI. */
 static inline bool al_uri_unreserved(char c)
 {
 	return al_is_alnum(c) || al_uri_char_in(c, "-_.!~*'()");
 }
 
-/* RFC 3966 3 */
+/* Tells whether it only lays out a phone number (RFC 3966 3). */
 static inline bool al_uri_visual_separator(char c)
 {
 	return al_uri_char_in(c, "-.()");
 }
 
-/* 0 to 15, or -1. */
+/* Returns the value of a hexadecimal digit, or -1. */
 static inline int al_uri_hex(char c)
 {
 	if(al_is_digit(c))
@@ -33,7 +35,7 @@ static inline int al_uri_hex(char c)
 	return c >= 'a' && c <= 'f' ? c - 'a' + 10 : -1;
 }
 
-/* The byte that the %XX at this offset stands for, or -1. */
+/* Returns the byte that the %XX at this offset stands for, or -1. */
 static inline int al_uri_escape(al_str_t text, int at)
 {
 	int high;

@@ -9,38 +9,45 @@
 /* Only the XCAP process frees one, so that process may hold on to it. */
 typedef struct al_cached al_cached_t;
 
+/* Makes the cache, before the fork. */
 int al_cache_init(void);
+/* Returns the number of users in the cache. */
 long al_cache_count(void);
-/* Readable when there may be work; the reader empties it. */
+/* Returns the wakeup that is sent when there may be a profile to fetch. */
 int al_cache_wakeup(void);
 
-/* Each of these two adds a user who is new. False if there is no room. */
+/* Asks for a fetch, adding a new user. Returns false if there is no room. */
 bool al_cache_refresh(al_str_t id);
+/* Gives a user's rights, adding a new one. Returns false if there is no
+ * room. */
 bool al_cache_rights(al_str_t id, al_str_t target, al_rights_t *rights);
+/* Asks for a fetch of every profile, and returns their number. */
 long al_cache_refresh_all(void);
 
 /* The rest is for the XCAP process. */
 
-/* A user whose turn has come, or NULL. al_cache_begin comes next. */
+/* Returns a user who is due, for al_cache_begin, or NULL. */
 al_cached_t *al_cache_take(void);
+/* Returns the user's MCPTT ID. */
 al_str_t al_cached_id(const al_cached_t *user);
+/* Returns the entity tag of our copy, or "". */
 const char *al_cached_etag(const al_cached_t *user);
-/* False if the same cause was given last time, and no profile came since. */
+/* Notes why there is no profile, and tells whether that cause is new. */
 bool al_cached_note_cause(al_cached_t *user, const char *cause);
-/* False, and the user is freed, if a fetch is neither needed nor asked for.
- * Otherwise al_cache_done must follow. */
+/* Begins a fetch, which al_cache_done must end. If none is needed or asked for,
+ * it frees the user and returns false. */
 bool al_cache_begin(al_cached_t *user, bool is_needed);
-/* Takes the profile over; NULL leaves no rights. True if there was one. */
+/* Takes the profile over, or NULL for none. Tells whether it replaced one. */
 bool al_cache_store(
 		al_cached_t *user, al_stored_profile_t *profile, const char *etag);
-/* The server says that the copy is current. */
+/* Renews the copy's age, as the server says that it is current. */
 void al_cache_confirm(al_cached_t *user);
-/* Sets the next turn. True if this was the user's first fetch. */
+/* Plans the next fetch, and tells whether this was the user's first. */
 bool al_cache_done(al_cached_t *user, bool failed);
 /* Names one more user whose profile has just become too old. */
 bool al_cache_next_expired(al_id_t *id);
 
-/* Milliseconds until a document is asked for again. */
+/* Returns the milliseconds until a document is asked for again. */
 int64_t al_cache_interval(bool failed);
 
 #endif

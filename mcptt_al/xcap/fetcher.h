@@ -6,10 +6,10 @@
 
 #include "../util/text.h"
 
-/* Of xcap_root, and of xcap_profile_name. */
+/* This limits the length of xcap_root, and of xcap_profile_name. */
 #define AL_XCAP_PATH_MAX 1000
 
-/* Returns only on failure. `changed` may be NULL. */
+/* Fetches documents for ever, unless it cannot start. `changed` may be NULL. */
 void al_fetcher_run(void (*changed)(al_str_t id));
 
 #endif

@@ -39,9 +39,11 @@ typedef struct al_http_request
 	void *context;
 } al_http_request_t;
 
+/* Loads and starts libcurl, after the fork. */
 int al_http_init(void);
+/* Tells whether another fetch can start. */
 bool al_http_has_room(void);
-/* Needs room. `done` is called once: from here, if the fetch cannot start. */
+/* Starts a fetch, which needs room. `done` is called once, maybe from here. */
 void al_http_get(const al_http_request_t *request);
 /* Waits for traffic or for `fd` to be readable, and reports ended fetches. */
 void al_http_work(int fd, int milliseconds);

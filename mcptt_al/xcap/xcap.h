@@ -23,15 +23,18 @@ typedef struct al_service
  * when a user's rights may have become fewer, and when they cease to be
  * pending. No lock is held then. */
 int al_xcap_init(void (*changed)(al_str_t id));
+/* Tells whether the profiles come from an XCAP server. */
 bool al_xcap_is_used(void);
-/* The body of the XCAP process. Returns only on failure. */
+/* Runs the XCAP process, and returns only on failure. */
 void al_xcap_run(void);
-/* None of these waits for the server. */
+/* Has a user's profile fetched, without waiting for it. */
 void al_xcap_want(al_str_t id);
 /* Has a user's profile fetched again, or every document if `id` is empty.
  * Returns how many profiles that is. */
 long al_xcap_refresh(al_str_t id, al_err_t *err);
+/* Returns a user's cached rights at once. A new user's are pending. */
 al_rights_t al_xcap_rights(al_str_t id, al_str_t target);
+/* Returns a copy of the service configuration in force. */
 al_service_t al_service(void);
 
 #endif
