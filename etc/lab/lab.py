@@ -45,6 +45,11 @@ def system_modules(kamailio: str) -> str:
     raise LabError(f"KAMAILIO: {kamailio} -I names no module folder")
 
 
+def relay_name(number: int) -> str:
+    """For log() and pids()."""
+    return f"rtpengine{number + 1}" if number else "rtpengine"
+
+
 def bind_sample_users(rpc: Callable[..., object]) -> None:
     for user in SAMPLE_USERS:
         identity = f"sip:{user}@{DOMAIN}"
@@ -69,11 +74,12 @@ class Lab:
     cfg: Path | None = None
     workers: int = 4
     shm_mb: int = 256
-    rtp_ports: int = 256  # a call takes four
+    rtp_ports: int = 256  # of each relay; a call takes four
     defines: Mapping[str, str] = field(default_factory=dict)  # more for `kamailio -A`
     sample_users: bool = True  # bind them, if the profiles are the samples
     db_url: str | None = None  # None is SQLite, in the state folder
     relay_options: Sequence[str] = ()  # more for rtpengine
+    relays: int = 1  # all in Kamailio's default set; the methods number them from 0
 
     def __post_init__(self) -> None:
         self.state_dir = Path(self.state_dir).resolve()
@@ -104,6 +110,18 @@ class Lab:
         return self.ports.rtpengine
 
     @property
+    def relay_ports(self) -> list[int]:
+        """The control port of each relay."""
+        return list(self.ports.relays) if self.media == "rtpengine" else []
+
+    def relay(self, number: int) -> "subprocess.Popen[bytes]":
+        """SIGSTOP silences it, until SIGCONT."""
+        return self._daemons[relay_name(number)].process
+
+    def rtp_range(self, number: int) -> range:
+        return self.ports.rtp[number * self.rtp_ports:(number + 1) * self.rtp_ports]
+
+    @property
     def has_sample_users(self) -> bool:
         return self.sample_users and self._profiles == SAMPLE_PROFILES.resolve()
 
@@ -111,8 +129,8 @@ class Lab:
         """Returns once Kamailio answers RPC and the sample users are bound."""
         try:
             self.claim()
-            if self.media == "rtpengine":
-                self.start_rtpengine()
+            for number in range(len(self.relay_ports)):
+                self.start_rtpengine(number)
             self.start_kamailio()
             if self.has_sample_users:
                 bind_sample_users(self.rpc)
@@ -124,14 +142,16 @@ class Lab:
         """Takes the state folder and the ports, until stop()."""
         self._claim_state_dir()
         self.ports = Ports(self._addresses, self.state_dir / "ports.json", self._given_sip_port,
-                           self.rtp_ports if self.media == "rtpengine" else 0)
+                           self.rtp_ports * self.relays if self.media == "rtpengine" else 0,
+                           self.relays)
         self._running.callback(self.ports.release)
         self.sip_port = self.ports.sip
 
     def stop(self) -> None:
         with self._running:
             # Kamailio goes first: it may still have calls to close at the relay.
-            for name, grace in (("kamailio", STOP_TIMEOUT), ("rtpengine", 0)):
+            for name, grace in (("kamailio", STOP_TIMEOUT),
+                                *((relay_name(number), 0) for number in range(self.relays))):
                 if name in self._daemons:
                     self._daemons[name].stop(grace)
 
@@ -145,14 +165,17 @@ class Lab:
     def pids(self, program: str = "kamailio") -> list[int]:
         return self._daemons[program].pids()
 
-    def start_rtpengine(self) -> None:
+    def start_rtpengine(self, number: int = 0) -> None:
         """Starts the relay, or replaces it with one that knows no call."""
-        self._start_daemon("rtpengine", lambda: rtpengine_answers(self.ports.rtpengine), [
+        port, rtp = self.ports.relays[number], self.rtp_range(number)
+        self._start_daemon(relay_name(number), lambda: rtpengine_answers(port), [
             find_program("rtpengine"), "--config-file=none", "--foreground", "--log-stderr",
             "--table=-1", "--delete-delay=0", "--num-threads=2",
-            f"--listen-ng=127.0.0.1:{self.ports.rtpengine}",
-            f"--port-min={self.ports.rtp[0]}", f"--port-max={self.ports.rtp[-1]}",
+            f"--listen-ng=127.0.0.1:{port}", f"--port-min={rtp[0]}", f"--port-max={rtp[-1]}",
             *(f"--interface={address}" for address in self._addresses), *self.relay_options])
+
+    def kill_rtpengine(self, number: int = 0) -> None:
+        self._daemons[relay_name(number)].stop()
 
     def stop_kamailio(self, kill: bool = False) -> None:
         """Stops Kamailio alone, with SIGTERM or else SIGKILL to all its processes."""
@@ -166,7 +189,7 @@ class Lab:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             self._remove_runtime_files()
             self._running.callback(self._remove_runtime_files)
-            (self.state_dir / "kamailio-local.cfg").write_text(self.local_cfg)
+            (self.state_dir / "kamailio-local.cfg").write_text(self._relay_cfg() + self.local_cfg)
             publish_keys(self.state_dir)
         except BlockingIOError:
             raise LabError(f"STATE_DIR: {self.state_dir} is in use by another lab") from None
@@ -176,6 +199,10 @@ class Lab:
     def _remove_runtime_files(self) -> None:
         for name in RUNTIME_FILES:
             (self.state_dir / name).unlink(missing_ok=True)
+
+    def _relay_cfg(self) -> str:
+        several = self.media == "rtpengine" and self.relays > 1
+        return f'modparam("rtpengine", "queried_nodes_limit", {self.relays})\n' if several else ""
 
     def _cfg_defines(self) -> list[str]:
         defines = {
@@ -187,7 +214,8 @@ class Lab:
             "TOKEN_KEYS": cfg_string(self.state_dir / PUBLIC_KEYS),
         }
         if self.media == "rtpengine":
-            defines["RTPENGINE"] = cfg_string(f"udp:127.0.0.1:{self.ports.rtpengine}")
+            defines["RTPENGINE"] = cfg_string(
+                " ".join(f"udp:127.0.0.1:{port}" for port in self.relay_ports))
         if self.outbound_proxy:
             defines["OUTBOUND_PROXY"] = cfg_string(self.outbound_proxy)
         if self.db_url:

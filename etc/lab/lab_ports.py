@@ -76,12 +76,13 @@ def longest_free_run() -> int:
 class Ports:
     """One lab's ports, held until release(). `memory` keeps them for the next start."""
 
-    def __init__(self, addresses: list[str], memory: Path, sip: int | None, rtp_count: int) -> None:
+    def __init__(self, addresses: list[str], memory: Path, sip: int | None, rtp_count: int,
+                 relays: int = 1) -> None:
         self._addresses = addresses
         self._given_sip = sip
         self._locks = ExitStack()
         try:
-            self._choose(memory, rtp_count)
+            self._choose(memory, rtp_count, relays)
         except BaseException:
             self.release()
             raise
@@ -89,7 +90,7 @@ class Ports:
     def release(self) -> None:
         self._locks.close()
 
-    def _choose(self, memory: Path, rtp_count: int) -> None:
+    def _choose(self, memory: Path, rtp_count: int, relays: int) -> None:
         if self._given_sip:
             self._hold_given_sip_port(self._given_sip)
         try:
@@ -105,7 +106,8 @@ class Ports:
 
         self.sip = self._given_sip or base
         self.rtpengine = base + 1
-        self.spare = range(base + 2, base + BLOCK - FLOOR_PORTS)
+        self.relays = range(self.rtpengine, self.rtpengine + relays)
+        self.spare = range(self.relays.stop, base + BLOCK - FLOOR_PORTS)
         self.floor = range(self.spare.stop, base + BLOCK)
         self.rtp = range(rtp, rtp + rtp_count)
 

@@ -286,6 +286,6 @@ class Combined(Network):
         return self.lab.rpc(method, *params)
 
     def relay_sessions(self):
-        if not self.has_relay:
-            return []
-        return relay.sessions(self.lab.rtpengine_port)
+        """Of all relays. One that is dead has none."""
+        return [session for number, port in enumerate(self.lab.relay_ports)
+                if self.lab.relay(number).poll() is None for session in relay.sessions(port)]
