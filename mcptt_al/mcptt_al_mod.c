@@ -35,7 +35,7 @@
 
 MODULE_VERSION
 
-/* The keys under which each can be found. */
+/* These count the keys under which a call or a session can be found. */
 #define ALIASES_PER_CALL 9
 #define ALIASES_PER_SESSION 6
 
@@ -53,8 +53,8 @@ static int call_with(with_text_f *function, sip_msg_t *msg, char *param)
 	return function(msg, &text);
 }
 
-/* A function with one optional argument: w_ for kamailio.cfg, ki_ without it.
- */
+/* Wraps a function that has one optional argument: w_ serves kamailio.cfg, and
+ * ki_ is the form without the argument. */
 #define WRAP(name)                                                 \
 	static int w_##name(sip_msg_t *msg, char *param, char *unused) \
 	{                                                              \

@@ -70,7 +70,7 @@ static void run_writer(void)
 	}
 }
 
-/* Not the writer's own work, for a slow relay would then stop all writing. */
+/* Calls go on here after a commit, so that a slow relay stops no writing. */
 static void run_setup(void)
 {
 	for(;;) {

@@ -4,8 +4,9 @@
 #ifndef AL_PROCESSES_H
 #define AL_PROCESSES_H
 
-/* From mod_init, and then from child_init of the main process. */
+/* Tells Kamailio how many processes we will fork, from mod_init. */
 int al_processes_register(void);
+/* Forks them, from child_init of the main process. */
 int al_processes_fork(void);
 
 #endif

@@ -111,7 +111,7 @@ static queued_t *copy_event(const al_event_t *event)
 	return queued;
 }
 
-/* False if the message cannot be parsed again, for want of private memory. */
+/* Returns false if private memory is too short to parse the message again. */
 static bool handle_parsed(al_actor_t *actor, queued_t *queued, bool *alive)
 {
 	al_event_t event = queued->event;
@@ -233,7 +233,7 @@ void al_actors_wake(const al_actor_class_t *class)
 	al_actors_visit(class, wake, NULL);
 }
 
-/* Under the lock. Returns the actor if the caller is now its owner. */
+/* Returns the actor if the caller, who holds the lock, is now its owner. */
 static al_actor_t *claim(al_actor_t *actor)
 {
 	if(actor->busy)
@@ -275,7 +275,7 @@ static bool enqueue(uint64_t key, const al_event_t *event, bool later)
 	return taken;
 }
 
-/* NULL if there is no such actor, which *found tells, or if it is busy. */
+/* Returns NULL if the actor is busy or, as *found tells, does not exist. */
 static al_actor_t *try_claim(uint64_t key, bool in_turn, int *side, bool *found)
 {
 	al_actor_t *owned = NULL;
@@ -503,7 +503,7 @@ void al_alias_drop(al_alias_t *alias)
 	lock_release(&registry->lock);
 }
 
-/* False when nothing more is due. *owned is NULL if another process has it. */
+/* Returns false if no actor is due. *owned is NULL if that actor is busy. */
 static bool take_due(int64_t tick, al_actor_t **owned)
 {
 	al_actor_t *actor;

@@ -125,8 +125,7 @@ static bool claim_parties(al_turn_t *turn)
 		displaced = al_parties_call_of(claim.listener);
 	if(displaced)
 		al_actor_end(displaced, AL_CAUSE_CALL_BY_TALKER);
-	/* Watched first, so that no change falls between the check and the watch.
-	 */
+	/* The watch comes first, so that no change after the check is missed. */
 	al_call_watch_users(call);
 	al_call_check_users(turn);
 	return !turn->pending;

@@ -5,7 +5,7 @@
 #include "../leg/refuse.h"
 #include "call.h"
 
-/* From the callee's key to the caller's. What cannot be read is left out. */
+/* Moves a part from the callee's key to the caller's, if it can be read. */
 static bool reseal(const al_call_t *call, al_part_t *part, al_buf_t *space)
 {
 	al_call_keys_t keys = al_call_keys(call);
@@ -191,7 +191,7 @@ void al_call_connect(al_turn_t *turn)
 	}
 }
 
-/* The number and text of the first Warning, for the log and the counters. */
+/* Reads the first Warning's number and text, for the log and the counters. */
 static void read_warning(const al_message_t *response, al_verdict_t *verdict)
 {
 	al_str_t text = al_message_warning(response);

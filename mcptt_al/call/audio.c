@@ -69,7 +69,7 @@ int al_call_offer_audio(al_call_t *call, int callee_family)
 		call->leg[AL_CALLEE].local_audio = call->leg[AL_CALLER].audio;
 		return 0;
 	}
-	/* Also if the reply is lost. */
+	/* The relay session must be closed even if the relay's reply is lost. */
 	call->relay_open = true;
 	if(describe(call, AL_CALLER, callee_family) < 0)
 		return -1;

@@ -25,7 +25,7 @@ static uint16_t seconds_left(const al_call_t *call)
 	return seconds > UINT16_MAX ? UINT16_MAX : (uint16_t)seconds;
 }
 
-/* Granted to the talker, Taken to the listener. */
+/* Sends Floor Granted to the talker, or Floor Taken to the listener. */
 static void announce(al_call_t *call, int side)
 {
 	al_announcement_t *announcement = &call->announcement[side];

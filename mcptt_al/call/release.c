@@ -4,7 +4,7 @@
 #include "../leg/refuse.h"
 #include "call.h"
 
-/* What a server says of the call's end, by <release-reason> or by Reason. */
+/* Returns the cause that a server states, by <release-reason> or by Reason. */
 static al_cause_t stated_cause(const al_message_t *bye)
 {
 	al_cause_t cause = AL_CAUSE_NONE;

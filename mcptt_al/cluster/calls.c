@@ -49,7 +49,7 @@ static void write_preemption(al_str_t talker, al_cause_t cause, al_buf_t *sql)
 	al_buf_put(sql, ";\n");
 }
 
-/* Queued after an outage, it could end a call that began later. */
+/* Nothing is queued in an outage, as it could end a call that began later. */
 void al_cluster_preempt(al_str_t talker, al_cause_t cause)
 {
 	AL_BUF(sql, SQL_SIZE);

@@ -34,7 +34,7 @@ static void add_length(al_buf_t *out, size_t len)
 	al_buf_add(out, bytes_of(&big_endian, sizeof(big_endian)));
 }
 
-/* The function of TS 33.220 B.2, over the name and the XPK-ID. */
+/* Applies the function of TS 33.220 B.2, over the name and the XPK-ID. */
 int al_xml_key_derive(
 		al_str_t xpk, uint32_t id, al_str_t name, al_xml_key_t *key)
 {

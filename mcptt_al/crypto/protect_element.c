@@ -71,7 +71,7 @@ bool al_element_is_encrypted(const xmlNode *node)
 		   || has_value(al_xml_attribute(node, "type"), "Encrypted");
 }
 
-/* The element's child, if it holds that and nothing else. */
+/* Returns the element's child, if it holds that and nothing else. */
 static const xmlNode *only_child(const xmlNode *node)
 {
 	const xmlNode *child = al_xml_first(node);
@@ -162,7 +162,7 @@ int al_element_open(
 	return opened ? add_plaintext(node, al_buf_str(&plain), err) : 0;
 }
 
-/* These two pass a NULL parent on, so that one check at the end will do. */
+/* add and add_in pass a NULL parent on, so one check at the end will do. */
 static xmlNode *add(xmlNode *parent, const char *name, const char *text)
 {
 	return xmlNewTextChild(parent, NULL, BAD_CAST name, BAD_CAST text);

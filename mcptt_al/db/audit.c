@@ -246,7 +246,7 @@ int al_audit_maintain(void)
 							: (int)(al_earlier(tally_due, prune_due) - now);
 }
 
-/* One index serves each of these, however large the table. */
+/* Writes a selection that one index serves, however large the table. */
 static void write_page(
 		const al_audit_query_t *query, const char *party, al_buf_t *sql)
 {

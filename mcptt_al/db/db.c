@@ -14,8 +14,7 @@ static db1_con_t *connection;
 static bool is_sqlite;
 static char node[2 * AL_ID_MAX + 3];
 
-/* As db_bind_mod does, which before Kamailio 6.0 would need linking libsrdb1.
- */
+/* This avoids db_bind_mod, which before Kamailio 6.0 needs libsrdb1 linked. */
 int al_db_bind(void)
 {
 	al_str_t rest = al_str(al_settings.db_url);

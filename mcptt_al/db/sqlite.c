@@ -15,8 +15,8 @@
 static const char *file;
 static sqlite3 *connection;
 
-/* It tells who is being listened to, so it is its owner's alone. Kamailio may
- * still be root here, and be another user by the time that it writes. */
+/* The file tells who is listened to, so only its owner may read it. Kamailio
+ * may still be root here, and be another user by the time that it writes. */
 int al_sqlite_init(const char *path)
 {
 	int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);

@@ -19,7 +19,7 @@ typedef struct loading
 	bool failed;
 } loading_t;
 
-/* What follows "node" in a condition. */
+/* Writes what follows "node" in a condition. */
 static void write_owner(al_row_owner_t owner, al_buf_t *sql)
 {
 	if(owner == AL_OF_ANY_NODE)
@@ -77,7 +77,7 @@ void al_state_write_drop(
 	al_buf_put(sql, ";\n");
 }
 
-/* Nodes that waited for each other's rows could deadlock. */
+/* Locked rows are skipped, as nodes that waited for them could deadlock. */
 void al_state_write_drop_if(al_row_owner_t owner, const char *kind, al_str_t id,
 		const char *field, int64_t value, al_buf_t *sql)
 {

@@ -59,7 +59,7 @@ static bool in_params(const xmlNode *root, const xmlNode *node)
 	return is(node->parent, "mcptt-Params") && node->parent->parent == root;
 }
 
-/* Where clients put what belongs in mcptt-Params/anyExt. */
+/* Tells whether it is where clients put what belongs in mcptt-Params/anyExt. */
 static bool in_extension(const xmlNode *root, const xmlNode *node)
 {
 	const xmlNode *parent = node->parent;
@@ -69,8 +69,8 @@ static bool in_extension(const xmlNode *root, const xmlNode *node)
 				   && (parent->parent == root || in_params(root, parent)));
 }
 
-/* The node that holds the value of a contentType element (F.1.3): its one
- * child, or the element itself when the text is bare. NULL on failure. */
+/* Returns the node that holds the value of a contentType element (F.1.3): its
+ * one child, or the element itself when the text is bare. NULL on failure. */
 static const xmlNode *content_of(const xmlNode *node, al_err_t *err)
 {
 	const xmlNode *protection = al_xml_attribute(node, "type");
@@ -207,8 +207,8 @@ static bool take_letter(const char **text, char letter)
 	return false;
 }
 
-/* Where `letters` end if the text starts with them, whatever the case and the
- * punctuation; else NULL. */
+/* Returns where `letters` end if the text starts with them, whatever the case
+ * and the punctuation; else NULL. */
 static const char *after_letters(const char *text, const char *letters)
 {
 	for(; *letters; letters++) {

@@ -98,7 +98,7 @@ static int read_flag(const xmlNode *node, flag_t *flag, al_err_t *err)
 	return 0;
 }
 
-/* An EntryType element, or one with the bare identity as its text. */
+/* Reads an EntryType element, or one with the bare identity as its text. */
 static int read_entry(const xmlNode *node, al_id_t *id, al_err_t *err)
 {
 	const xmlNode *holder = NULL;
@@ -162,7 +162,7 @@ static bool names_someone(const xmlNode *node)
 		   || is(node, "PrivateCallProSeUser");
 }
 
-/* Whether an extension has the look of callable users. */
+/* Tells whether an extension has the look of callable users. */
 static bool hides_targets(const xmlNode *top)
 {
 	for(const xmlNode *node = top; node;
@@ -251,7 +251,7 @@ static bool has_condition(const xmlNode *parent)
 	return false;
 }
 
-/* The rights directly in one element of a ruleset. */
+/* Reads the rights directly in one element of a ruleset. */
 static int read_rights(reader_t *reader, const xmlNode *parent, bool grants)
 {
 	for(const xmlNode *node = al_xml_first(parent); node;
@@ -289,7 +289,8 @@ static int read_ruleset(reader_t *reader, const xmlNode *top)
 	return 0;
 }
 
-/* One of the elements that we depend on, in a form that we do not read. */
+/* Tells whether it is an element that we need, in a form that we do not
+ * read. */
 static bool is_astray(const xmlNode *root, const xmlNode *node)
 {
 	bool in_common = resembles(node->parent, "Common");

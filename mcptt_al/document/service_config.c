@@ -128,7 +128,7 @@ static bool read_count(al_str_t text, int64_t *count)
 	return digits.len > 0 && text.len == 0;
 }
 
-/* 0 if the value is of no use. */
+/* Returns the item's value, or 0 if it is of no use. */
 static int value_of(const item_t *item, const xmlNode *node, al_err_t *err)
 {
 	char *text = al_xml_value(node, err);

@@ -121,7 +121,7 @@ static int check_text(const char *text, al_err_t *err)
 	return 0;
 }
 
-/* To make one costs as much as to parse a short document. It keeps each name
+/* Making a parser costs as much as parsing a short document. It keeps each name
  * that it has read, so it serves only for a while, and not after an error. */
 static xmlParserCtxt *parser;
 static size_t parsed_bytes;

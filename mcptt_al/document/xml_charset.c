@@ -129,7 +129,7 @@ static int convert(al_str_t xml, const char *charset, char **end, al_err_t *err)
 	return 0;
 }
 
-/* Most documents are, and to open a converter costs as much as to parse one. */
+/* Most documents are ASCII, and a converter costs as much as parsing one. */
 static bool is_ascii(al_str_t xml)
 {
 	unsigned char bits = 0;

@@ -9,9 +9,9 @@ typedef enum al_leg_state
 	AL_LEG_UNUSED = 1,
 	AL_LEG_OFFERED,	   /* its INVITE awaits our answer */
 	AL_LEG_INVITING,   /* our INVITE awaits its answer */
-	AL_LEG_CANCELLING, /* likewise, but we no longer want it */
+	AL_LEG_CANCELLING, /* we no longer want our pending INVITE */
 	AL_LEG_ANSWERED,   /* our 200 awaits its ACK */
-	AL_LEG_BYE_DUE,	   /* likewise, and our BYE waits for that ACK */
+	AL_LEG_BYE_DUE,	   /* our BYE waits for the ACK of our 200 */
 	AL_LEG_CONFIRMED,
 	AL_LEG_BYE_HELD, /* its BYE awaits our answer */
 	AL_LEG_BYE_SENT,

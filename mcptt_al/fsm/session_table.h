@@ -13,7 +13,7 @@ typedef enum al_session_state
 	AL_PES_INFORMING, /* the INFO with the release reason awaits its answer */
 	AL_PES_DISCONNECTING,
 	AL_PES_LENT,	 /* its media serve an INVITE with Replaces */
-	AL_PES_REPLACED, /* likewise, and its own dialog has ended */
+	AL_PES_REPLACED, /* it is lent, and its own dialog has ended */
 	AL_PES_ENDED,
 	AL_PES_STATES
 } al_session_state_t;

@@ -46,7 +46,7 @@ static const al_endpoint_t *declared_in(const al_sdp_t *sdp)
 	return sdp->floor >= 0 ? &sdp->media[sdp->floor].endpoint : &any_host;
 }
 
-/* The host from which a NAT may show the party's first packet. */
+/* Returns the host from which a NAT may show the party's first packet. */
 static const al_endpoint_t *expected_host(
 		const al_endpoint_t *declared, const al_endpoint_t *direct)
 {

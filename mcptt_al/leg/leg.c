@@ -81,7 +81,7 @@ static void stop_waiting_for_ack(al_leg_t *leg)
 	al_repeat_free(&leg->repeat);
 }
 
-/* Whether to try again. Only a talker's BYE matters that much. */
+/* Plans another BYE, for a talker only, and tells whether it has. */
 static bool plan_another_bye(al_leg_t *leg, bool at_once)
 {
 	int64_t next = al_now() + (at_once ? 0 : BYE_PAUSE_MS);

@@ -50,7 +50,7 @@ void al_leg_take_media(
 			leg->direct ? &message->source : NULL);
 }
 
-/* Whoever sends first is believed, so only where there is need. */
+/* The relay believes whoever sends first, so it learns only where it must. */
 bool al_leg_learns_address(const al_leg_t *leg)
 {
 	return al_settings.relay_nat || (leg->talks && leg->behind_nat);

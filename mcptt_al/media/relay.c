@@ -44,7 +44,7 @@ static const char *const tags[] = {
 static sr_kemi_fms_f commands[COMMANDS];
 static sr_kemi_fmn_f choose_set;
 static volatile bool *slow;
-/* For the next command; 0 is the default set. */
+/* The next command goes to this node set; 0 is the default set. */
 static int chosen_set;
 
 /* Before Kamailio 6.0 the module has no C interface but its KEMI exports, and

@@ -29,7 +29,7 @@ static void write_notification(
 			to_self ? "''" : al_sql_node());
 }
 
-/* Also to this node, which may meanwhile have copied another's older change. */
+/* This node is told too, as it may since have copied another's older change. */
 void al_notify_write_binding(al_str_t impu, al_buf_t *sql)
 {
 	if(al_node)

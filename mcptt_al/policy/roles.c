@@ -19,8 +19,8 @@ static bool require(al_case_t *c, bool holds, al_refusal_t refusal)
 	return al_require(&c->verdict, holds, refusal, NULL);
 }
 
-/* Asked once: a shortage found by the terminating role alone would become 480.
- */
+/* This asks only once, as the terminating role would turn a shortage into
+ * 480. */
 static bool has_capacity(al_case_t *c)
 {
 	const char *shortage = c->has_capacity ? NULL : c->facts->shortage();
@@ -189,7 +189,7 @@ static bool callee_may_be_called(al_case_t *c)
 			c, rights.granted & AL_RIGHT_BE_CALLED, AL_REFUSE_NOT_CALLABLE);
 }
 
-/* What a controlling function elsewhere ought to have checked. */
+/* Checks what a controlling function elsewhere ought to have checked. */
 static bool can_commence(al_case_t *c)
 {
 	return c->entry != AL_ROLE_TERMINATING

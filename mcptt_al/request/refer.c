@@ -141,7 +141,7 @@ static al_str_t split_uri(al_str_t uri, al_str_t *fields)
 	return uri;
 }
 
-/* For a body that comes without a Content-Type of its own. */
+/* Guesses the type of a body that comes without a Content-Type of its own. */
 static void guess_type(al_str_t body, al_buf_t *type)
 {
 	al_str_t rest = al_str_trim(body);

@@ -12,7 +12,7 @@
 #define CATCH_UP_MS 1000
 
 
-/* RFC 3339 in UTC; nothing for 0. */
+/* Writes the time by RFC 3339 in UTC, or nothing for 0. */
 static void write_time(uint64_t milliseconds, al_buf_t *out)
 {
 	time_t seconds = (time_t)(milliseconds / 1000);

@@ -12,7 +12,7 @@
 #define OUT_OF_REACH "the database is away, so the other nodes are out of reach"
 
 
-/* False after a fault. */
+/* Reads the optional argument "local". Returns false after a fault. */
 static bool scan_scope(rpc_t *rpc, void *ctx, bool *local)
 {
 	str text;

@@ -31,7 +31,7 @@ static void add_check(void *context, al_role_t role, const char *clause,
 				"clause", clause, "check", check, "result", results[outcome]);
 }
 
-/* The request that a faultless client, or the role before ours, would send. */
+/* Makes the request that a faultless client or the previous role would send. */
 static void make_request(const al_triple_t *triple, al_request_t *request)
 {
 	al_body_t *body = &request->body;

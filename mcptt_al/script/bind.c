@@ -72,7 +72,7 @@ static bool accept_token(attempt_t *attempt, al_str_t text)
 	return true;
 }
 
-/* True if there is a good token, or none. */
+/* Returns true if there is a good token, or none. */
 static bool read_token(attempt_t *attempt, bool third_party)
 {
 	AL_BUF(token, AL_TOKEN_MAX + 1);
@@ -182,7 +182,7 @@ static bool publish(attempt_t *attempt, int64_t *seconds)
 		return false;
 	if(attempt->id.len == 0)
 		return refuse(attempt, AL_REFUSE_UNKNOWN_USER, NULL);
-	/* So the client comes back with a new token in time. */
+	/* The shorter time makes the client bring a new token before it is late. */
 	if(al_settings.token_bounds_binding && grant->token_until
 			&& grant->token_until < now + *seconds * 1000)
 		*seconds = (grant->token_until - now + 999) / 1000;
@@ -220,7 +220,7 @@ static bool on_publish(attempt_t *attempt)
 	return true;
 }
 
-/* The script's identity, or those that a trusted address asserts. */
+/* Reads the script's identity, or those that a trusted address asserts. */
 static bool read_senders(
 		attempt_t *attempt, const str *impu, al_identities_t *senders)
 {
@@ -241,7 +241,7 @@ static bool read_senders(
 			attempt->verdict, result == 0, AL_REFUSE_MALFORMED, err.text);
 }
 
-/* Of several identities: one that is bound, else a SIP URI, else the first. */
+/* Picks an identity that is bound, else a SIP URI, else the first. */
 static bool identify_publisher(attempt_t *attempt, const str *impu)
 {
 	al_identities_t senders;

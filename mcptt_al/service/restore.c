@@ -92,7 +92,7 @@ static int restore_session(al_str_t id, al_fields_t *fields, al_str_t cause)
 		session->binding_due = 1;
 		session->park_due = 1;
 	}
-	/* Unless a call takes it up below. */
+	/* The session ends, unless a restored call takes it up. */
 	if(replaced || !al_settings.relayed)
 		session->actor.end_cause = AL_CAUSE_RESTART;
 	if(replaced) {

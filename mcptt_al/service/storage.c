@@ -34,7 +34,7 @@ static int restore_secret(al_str_t id, al_fields_t *fields, al_str_t cause)
 	return fields->failed ? -1 : 0;
 }
 
-/* Kept, so that an answer to an INVITE of the last run is known for ours. */
+/* The secret is stored, so that answers to the last run's INVITEs are known. */
 static int keep_secret(void)
 {
 	AL_BUF(data, 128);

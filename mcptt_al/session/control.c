@@ -21,8 +21,8 @@ static void describe_streams(const al_session_t *session, al_control_msg_t *msg)
 	}
 }
 
-/* Made anew each time, so that no lack of memory can lose it. A call that
- * failed before its Connect is named by the session's own URI. */
+/* The packet is made anew each time, so no lack of memory can lose it. A call
+ * that failed before its Connect is named by the session's own URI. */
 static void send_message(al_session_t *session)
 {
 	const al_floor_channel_t *floor = &session->leg.floor;

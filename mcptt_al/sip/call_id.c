@@ -24,7 +24,7 @@ uint64_t *al_call_id_secret(void)
 	return secret;
 }
 
-/* Sealed as the auth module seals its nonces. */
+/* The nonce is sealed as the auth module seals its nonces. */
 static void seal(const char *nonce, const uint64_t key[2], char digest[MD5_LEN])
 {
 	str parts[] = {{(char *)nonce, NONCE_LEN}, {(char *)key, sizeof(secret)}};

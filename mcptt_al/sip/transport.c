@@ -55,7 +55,7 @@ void al_socket_write(al_buf_t *out, const void *socket)
 		write_transport(out, info->proto);
 }
 
-/* The listening socket after that one, or the first for NULL. */
+/* Returns the listening socket after that one, or the first for NULL. */
 static const struct socket_info *next_socket(const struct socket_info *after)
 {
 	const struct socket_info *next = after ? after->next : NULL;

@@ -10,7 +10,7 @@
 #include "../base/table.h"
 #include "parties.h"
 
-/* Two parties, in a table that is half empty. */
+/* A call has two parties, and the table is kept half empty. */
 #define SLOTS_PER_CALL 4
 
 typedef struct party

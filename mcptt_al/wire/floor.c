@@ -70,13 +70,13 @@ int al_floor_read(al_str_t datagram, al_floor_msg_t *msg, al_err_t *err)
 	return 0;
 }
 
-/* One byte, then a spare one. */
+/* Adds a field of one byte and a spare one. */
 static void add_byte(al_buf_t *out, uint8_t id, uint8_t value)
 {
 	al_app_add16(out, id, (uint16_t)(value << 8));
 }
 
-/* Four bytes, then two spare ones. */
+/* Adds a field of four bytes and two spare ones, unless the SSRC is 0. */
 static void add_ssrc(al_buf_t *out, uint32_t ssrc)
 {
 	char value[6] = {(char)(ssrc >> 24), (char)(ssrc >> 16), (char)(ssrc >> 8),

@@ -38,7 +38,7 @@ bool al_header_named(al_str_t written, const char *name)
 	return al_str_is(written, name);
 }
 
-/* The index of the next such header, or the count. */
+/* Returns the index of the next such header, or the count. */
 static int find_header(const al_headers_t *headers, const char *name, int from)
 {
 	int len = al_str(name).len;
@@ -72,7 +72,7 @@ int al_header_count(const al_headers_t *headers, const char *name)
 	return count;
 }
 
-/* The length of the quoted-string that starts the text, or -1 if it is open. */
+/* Returns the length of the leading quoted-string, or -1 if it is open. */
 static int quoted_length(al_str_t text)
 {
 	for(int i = 1; i < text.len; i++) {
@@ -84,8 +84,8 @@ static int quoted_length(al_str_t text)
 	return -1;
 }
 
-/* The offset of the first such byte outside quotes and angle brackets, or the
- * length. A quote or bracket that is left open runs to the end. */
+/* Returns the offset of the first such byte outside quotes and angle brackets,
+ * or the length. A quote or bracket that is left open runs to the end. */
 static int find_bare(al_str_t text, char byte)
 {
 	int at = 0;
@@ -106,7 +106,7 @@ static int find_bare(al_str_t text, char byte)
 	return at;
 }
 
-/* As al_str_cut, at a bare separator, and trimmed. */
+/* Cuts at a separator outside quotes and brackets, and trims the result. */
 static al_str_t cut_bare(al_str_t *rest, char separator)
 {
 	al_str_t head = al_str_head(*rest, find_bare(*rest, separator));
@@ -204,7 +204,7 @@ bool al_is_token(al_str_t text)
 	return text.len > 0 && al_str_span(text, token) == text.len;
 }
 
-/* Either one quoted-string, or text without any of these marks. */
+/* Tells whether it is one quoted-string, or has none of these marks. */
 static bool quoted_or_plain(al_str_t text, const char *marks)
 {
 	if(is_quoted(text))
@@ -268,8 +268,8 @@ int al_address_read(al_str_t value, al_address_t *address, al_err_t *err)
 	return 0;
 }
 
-/* The length of the tab or fold that starts the text, with the white space that
- * follows a fold; else 0. */
+/* Returns the length of the tab or fold that starts the text, with the white
+ * space that follows a fold; else 0. */
 static int gap_length(al_str_t text)
 {
 	int line_end = al_str_starts(text, "\r\n") ? 2 : text.s[0] == '\n';

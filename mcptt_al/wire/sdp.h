@@ -78,8 +78,8 @@ typedef struct al_sdp_plan
 	uint64_t version;
 	al_endpoint_t audio;
 	al_direction_t direction;
-	/* Drop what would lead round the relay or names the far end's transport:
-	 * ICE, a=rtcp, a=rtcp-mux, a=altc, a=group, a=source-filter, RFC 5939. */
+	/* Drop what would bypass the relay or names the far end's transport: ICE,
+	 * a=rtcp, a=rtcp-mux, a=altc, a=group, a=source-filter, RFC 5939. */
 	bool relayed;
 	/* Drop what would tell the talker who or what listens: session-level i=,
 	 * u=, e=, p= and a=tool. */

@@ -5,7 +5,7 @@
 
 #include "sdp_line.h"
 
-/* Beside these, every attribute that starts with "ice-". */
+/* These name a transport, as does every attribute that starts with "ice-". */
 static const char *const transport_attributes[] = {"candidate",
 		"remote-candidates", "end-of-candidates", "rtcp", "rtcp-mux",
 		"rtcp-mux-only", "altc", "group", "bundle-only", "source-filter",
@@ -22,7 +22,7 @@ static bool names_transport(al_str_t name)
 	return al_str_starts(name, "ice-");
 }
 
-/* The only payload type to keep, or -1 for all. */
+/* Returns the only payload type to keep, or -1 for all. */
 static int kept_type(const al_sdp_plan_t *plan)
 {
 	if(plan->only_payload_type < 0)

@@ -93,7 +93,7 @@ static al_stored_profile_t *read_profile(
 	return stored;
 }
 
-/* True if the rights may differ from those before. */
+/* Returns true if the rights may differ from those before. */
 static bool replace_profile(al_cached_t *user, const al_http_answer_t *answer)
 {
 	al_str_t id = al_cached_id(user);

@@ -207,7 +207,7 @@ static void finish(fetch_t *fetch, CURLcode code)
 	memset(fetch, 0, sizeof(*fetch));
 }
 
-/* With NULL, a free slot. */
+/* Returns the fetch of that handle, or a free slot for NULL. */
 static fetch_t *fetch_of(const CURL *easy)
 {
 	for(int i = 0; i < FETCHES_MAX; i++)
