@@ -53,6 +53,7 @@ def assert_sealed_for(key, invite, caller, callee):
 def provision_peer(network, psi):
     key = Key(psi)
     network.rpc("mcptt_al.set_key", "peer", psi, *key.words)
+    network.before_reuse(lambda: network.rpc("mcptt_al.remove_key", "peer", psi))
     return key
 
 
