@@ -5,7 +5,8 @@ from collections.abc import Callable
 from functools import partial
 
 from . import messages
-from .clients import Clients, Dialog, Microphone, Plan
+from .audio import Stream
+from .clients import Clients, Dialog, Plan
 from .transactions import Message, tag_of
 
 # A killed server never answers the INVITE that it has said 100 to.
@@ -16,23 +17,44 @@ def direction(talks: bool) -> str:
     return "sendonly" if talks else "recvonly"
 
 
+def take_part(clients: Clients, plan: Plan, talks: bool, stream: Stream, call: str,
+              how: str) -> Callable[[str], None]:
+    """The user is in the call from now on. The result takes it out, and is given the cause."""
+    microphone = clients.open_microphone(plan.pair, call, how) if talks else None
+    stream.start(call)
+
+    def leave(cause: str) -> None:
+        stream.end()
+        if microphone:
+            microphone.close(cause)
+
+    return leave
+
+
 def answer(clients: Clients, invite: Message, plan: Plan) -> None:
     agent, talks, tag = clients.agent, not plan.caller_talks, clients.agent.token()
+    stream = clients.stream(plan, talks, lambda: invite.audio_port)
+
+    def refuse(status: str) -> None:
+        agent.respond(invite, status, tag)
+        stream.end()
 
     def pick_up() -> None:
         if not clients.ringing.pop(invite.branch, None):
             return
         if plan.refuse:
-            agent.respond(invite, "486 Busy Here", tag)
+            refuse("486 Busy Here")
             return
-        dialog = Dialog(clients, plan.callee, clients.sdp(direction(talks)), invite, tag)
-        if talks:
-            dialog.on_end = clients.open_microphone(plan.pair, dialog.target, "answered").close
+        dialog = Dialog(clients, plan.callee, clients.sdp(plan.callee, direction(talks)), invite,
+                        tag)
+        dialog.on_end = take_part(clients, plan, talks, stream, dialog.target, "answered")
         if (hold := plan.hang_up(talks)) is not None:
             dialog.on_ack = lambda: clients.loop.after(hold or 0, dialog.hang_up)
         dialog.accept(invite, tag)
 
-    clients.ringing[invite.branch] = lambda: agent.respond(invite, "487 Request Terminated", tag)
+    clients.ringing[invite.branch] = partial(refuse, "487 Request Terminated")
+    if plan.sends_early:
+        stream.start(invite.contact, answered=False)
     if plan.ring:
         agent.respond(invite, "180 Ringing", tag)
         clients.loop.after(plan.ring, pick_up)
@@ -48,7 +70,7 @@ class Caller:
         self._done: Callable[[], None] | None = done
         self._dialogs: dict[str, Dialog] = {}
         self._proceeding = self._final = self._cancelled = False
-        self._sdp = clients.sdp(direction(plan.caller_talks))
+        self._sdp = clients.sdp(plan.caller, direction(plan.caller_talks))
         self._invite = clients.new_request("INVITE", plan.caller, messages.CALL_PSI)
         clients.agent.request(
             self._invite, self._receive, clients.own_headers(plan.caller) + messages.INVITE_HEADERS,
@@ -92,12 +114,11 @@ class Caller:
             self._dialogs[tag].acknowledge()
             return
         dialog = self._dialogs[tag] = Dialog(clients, plan.caller, self._sdp, response)
-        microphone = (clients.open_microphone(plan.pair, dialog.target, "was answered")
-                      if plan.caller_talks else None)
+        stream = clients.stream(plan, plan.caller_talks, lambda: dialog.audio_port)
+        leave = take_part(clients, plan, plan.caller_talks, stream, dialog.target, "was answered")
 
         def end(cause: str) -> None:
-            if microphone:
-                microphone.close(cause)
+            leave(cause)
             self._finish()
 
         dialog.on_end = end
@@ -115,16 +136,23 @@ class SessionCaller:
     If the session turns out to be over, the call is tried once more in a new one.
     """
 
-    def __init__(self, clients: Clients) -> None:
+    def __init__(self, clients: Clients, user: str) -> None:
         self._clients = clients
-        self._sdp = clients.sdp("sendrecv", clients.open_floor(self._control))
+        self._sdp = clients.sdp(user, "sendrecv", clients.open_floor(self._control))
         self._session: Dialog | None = None
         self._plan: Plan | None = None
         self._done: Callable[[], None] | None = None
-        self._connected: dict[str, Microphone | None] = {}
+        self._connected: dict[str, Callable[[str], None]] = {}  # how to leave each call
+        self._to_miss: dict[str, float] = {}  # the number of Disconnects, by call
+        self._early: Stream | None = None  # from the REFER until the Connect
         self._released: set[str] = set()
         self._tried_again: Plan | None = None
         self._unanswered = False  # the REFER of a call is
+
+    @property
+    def misses_disconnects(self) -> bool:
+        """Such a user believes that it is still in its call, and would make no other."""
+        return any(self._to_miss.get(call) for call in self._connected)
 
     def call(self, plan: Plan, done: Callable[[], None]) -> None:
         self._plan, self._done = plan, done
@@ -137,10 +165,19 @@ class SessionCaller:
         if self._session:
             self._session.hang_up()
 
+    def _stream(self, session: Dialog, plan: Plan) -> Stream:
+        return self._clients.stream(plan, plan.caller_talks, lambda: session.audio_port)
+
     def _finish(self) -> None:
+        self._end_early_stream()
         done, self._done = self._done, None
         if done:
             done()
+
+    def _end_early_stream(self) -> None:
+        early, self._early = self._early, None
+        if early:
+            early.end()
 
     def _open(self, plan: Plan) -> None:
         clients = self._clients
@@ -192,25 +229,36 @@ class SessionCaller:
                 plan.outcome = f"REFER {status}"
                 self._finish()
 
+        self._end_early_stream()
+        if plan.sends_early:
+            self._early = self._stream(session, plan)
+            self._early.start("", answered=False)
         self._unanswered = True
         session.request("REFER", receive, messages.REFER_HEADERS + messages.CALL_REFER_HEADERS,
                         messages.refer_body(plan.callee, plan.caller_talks))
         self._limit_wait(plan)
 
-    def _control(self, packet: bytes) -> None:
+    def _control(self, packet: bytes) -> bool:
         kind, call = packet[0] & 0x0f, messages.session_identity(packet)
         plan, session = self._plan, self._session
         if not plan or not session:
-            return
+            return True
+        if kind == messages.DISCONNECT and self._to_miss.get(call):
+            self._to_miss[call] -= 1
+            self._clients.seen["Disconnect lost"] += 1
+            return False
         if kind == messages.DISCONNECT:
             self._call_ended(call, "Disconnect")
         elif kind == messages.CONNECT and call not in self._connected.keys() | self._released:
             self._clients.seen["Connect"] += 1
             plan.outcome = "established"
-            self._connected[call] = (self._clients.open_microphone(plan.pair, call, "was connected")
-                                     if plan.caller_talks else None)
+            stream, self._early = self._early or self._stream(session, plan), None
+            self._connected[call] = take_part(self._clients, plan, plan.caller_talks, stream, call,
+                                              "was connected")
+            self._to_miss[call] = plan.lost_disconnects if plan.caller_talks else 0
             if (hold := plan.hang_up(plan.caller_talks)) is not None:
                 self._clients.loop.after(hold, partial(self._release, session, call))
+        return True
 
     def _release(self, session: Dialog, call: str) -> None:
         def receive(_response: Message | None) -> None:
@@ -223,8 +271,7 @@ class SessionCaller:
 
     def _call_ended(self, call: str, cause: str) -> None:
         if call in self._connected:
-            if microphone := self._connected.pop(call):
-                microphone.close(cause)
+            self._connected.pop(call)(cause)
             self._finish()
         elif self._plan and self._session and call == self._session.target:
             self._plan.outcome = self._plan.outcome or cause

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from lab import Lab
 
+from .audio import call_id
 from .clients import Microphone
 from .messages import identity
 
@@ -46,8 +47,7 @@ def relay_sessions(port: int) -> list[str]:
 
 def as_seen(microphone: Microphone) -> tuple[str, ...]:
     """The session identity holds the call's ID."""
-    found = re.search("[0-9a-f]{16}", microphone.call)
-    return (found[0] if found else "", *map(identity, microphone.pair))
+    return (call_id(microphone.call), *map(identity, microphone.pair))
 
 
 def as_reported(call: dict[str, Any]) -> tuple[str, ...]:

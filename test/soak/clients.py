@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from . import messages
+from .audio import Audio, Stream
 from .loop import Address, Loop
 from .transactions import Agent, Body, Handler, Message, Request, header_lines, tag_of
 
@@ -48,6 +49,9 @@ class Plan:
     listener_hangs_up: float | None = 0
     talker_hangs_up: float | None = None
     rivalled: bool = False  # the caller makes the call twice at once, and one must lose
+    sends_early: bool = False  # the users send as soon as they know a port of the relay
+    linger: float = 0  # for how long they go on sending after the call
+    lost_disconnects: float = 0  # how many a talker in a session misses; may be infinite
     outcome: str = ""  # for the caller: "established", "cancelled", or what it got instead
 
     @property
@@ -68,9 +72,9 @@ class Plan:
 
 
 class Clients:
-    def __init__(self, loop: Loop, port: int, server: Address,
+    def __init__(self, loop: Loop, port: int, server: Address, audio: Audio,
                  on_invite: Callable[[Message], None]) -> None:
-        self.loop = loop
+        self.loop, self.audio = loop, audio
         self.agent = Agent(loop, port, server, self._receive)
         self.dialogs: dict[tuple[str, str, str], Dialog] = {}
         self.ringing: dict[str, Callable[[], None]] = {}  # what a CANCEL does, by branch
@@ -79,22 +83,25 @@ class Clients:
         self.targets: dict[str, str] = {}  # of every dialog so far, by Call-ID
         self.probed: list[str] = []  # targets; a server probes each call that it resumes
         self._on_invite = on_invite
-        self._audio_port = loop.listen(lambda *_: None).getsockname()[1]
         self._floor_ports = [self.open_floor() for _ in range(SHARED_FLOOR_SOCKETS)]
 
-    def open_floor(self, on_control: Callable[[bytes], None] = lambda _: None) -> int:
+    def open_floor(self, on_control: Callable[[bytes], bool] = lambda _: True) -> int:
+        """`on_control` returns False for a packet that counts as lost."""
         def receive(packet: bytes, source: Address) -> None:
-            if packet[8:12] == b"MCPC":
-                on_control(packet)
+            if packet[8:12] == b"MCPC" and not on_control(packet):
+                return
             if packet[0] & messages.ACK_REQUIRED:
                 self.loop.send(floor, messages.acknowledgement(packet), source)
 
         floor = self.loop.listen(receive)
         return int(floor.getsockname()[1])
 
-    def sdp(self, direction: str, floor_port: int = 0) -> Body:
-        return messages.sdp(self._audio_port, floor_port or random.choice(self._floor_ports),
-                            direction)
+    def sdp(self, user: str, direction: str, floor_port: int = 0) -> Body:
+        return messages.sdp(self.audio.ports[user],
+                            floor_port or random.choice(self._floor_ports), direction)
+
+    def stream(self, plan: Plan, talks: bool, port: Callable[[], int]) -> Stream:
+        return self.audio.stream(plan.pair[talks], talks, port, plan.linger)
 
     def own_headers(self, user: str) -> str:
         return (f"Contact: <sip:{user}@{self.agent.address};transport=udp>;"
@@ -138,6 +145,7 @@ class Dialog:
             routes.reverse()
         self.key = message.call_id, tag_of(local), tag_of(remote)
         self.target = message.contact
+        self.audio_port = message.audio_port
         self.on_ack: Callable[[], None] | None = None
         self.on_end: Callable[[str], None] = lambda _: None
         self._clients, self._agent, self._user, self._sdp = clients, clients.agent, user, sdp
@@ -173,6 +181,7 @@ class Dialog:
             if on_ack:
                 on_ack()
         elif request.method == "INVITE":
+            self.audio_port = request.audio_port or self.audio_port
             self.accept(request)
         else:
             self._agent.respond(request, "200 OK")

@@ -12,6 +12,7 @@ from pathlib import Path
 from cluster import Cluster
 from lab import Lab, LabError
 
+from .audio_checker import report_audio
 from .checker import as_seen, check, double_calls, relay_sessions
 from .clients import Plan
 from .loop import Loop
@@ -169,18 +170,18 @@ def run(folder: Path, seed: int, rounds: int = 3, timeout_ms: int = DEFAULT_TIME
     timeout = timeout_ms / 1000
     # Some calls outlast the lease of a node that is cut off.
     mix = Mix(rate=RATE, at_once=300, loss=0, longest_hold=1.25 * timeout, left_to_expire=0,
-              both_hang_up=0.05, rivalled=0.1)
+              both_hang_up=0.05, rivalled=0.1, audio=True)
     with ExitStack() as held:
-        port = prepare(folder, held)
+        ports = prepare(folder, held)
         cluster = held.enter_context(Cluster(
             folder, profile_dir=folder / "profiles", max_duration=MAX_DURATION,
-            outbound_proxy=f"sip:127.0.0.1:{port};transport=udp", cluster_timeout=timeout_ms,
+            outbound_proxy=f"sip:127.0.0.1:{ports.sip};transport=udp", cluster_timeout=timeout_ms,
             rtp_ports=2048, relay_options=RELAY_OPTIONS))
         nodes = cluster.nodes
         with ThreadPoolExecutor(len(nodes)) as threads:
             list(threads.map(bind_users, nodes,
                              (PAIRS[first::len(nodes)] for first in range(len(nodes)))))
-        traffic = Traffic(cluster.front, held.enter_context(Loop(seed, mix.loss)), port, mix, seed)
+        traffic = Traffic(cluster.front, held.enter_context(Loop(seed, mix.loss)), ports, mix, seed)
         operator, began = Operator(cluster, traffic, timeout), time.monotonic()
         for number in range(rounds):
             play_round(cluster, traffic, operator, number)
@@ -205,5 +206,6 @@ def run(folder: Path, seed: int, rounds: int = 3, timeout_ms: int = DEFAULT_TIME
     report.exceptions("talkers without a record", findings.unrecorded)
     report.exceptions("records left open", findings.open_records)
     report.exceptions("talkers in two calls", double_calls(findings.records))
+    report_audio(report, traffic.clients.audio, findings.records)
     report.exceptions("crashes of its own", deaths)
     return report

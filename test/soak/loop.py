@@ -24,12 +24,14 @@ class Loop(ExitStack):
         super().__init__()
         self.now = time.monotonic()
         self.packets = self.dropped = 0
+        # Is shown each datagram that arrives, with the port at which it does.
+        self.observer: Callable[[int, bytes, Address], None] = lambda *_: None
         self._loss = loss
         self._random = random.Random(seed)
         self._timers: list[tuple[float, int, Callable[[], None]]] = []
         self._order = itertools.count()
         self._poll = self.enter_context(select.epoll())
-        self._sockets: dict[int, tuple[socket.socket, Receiver]] = {}
+        self._sockets: dict[int, tuple[socket.socket, int, Receiver]] = {}
 
     def listen(self, receiver: Receiver, port: int = 0) -> socket.socket:
         bound = self.enter_context(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
@@ -37,7 +39,7 @@ class Loop(ExitStack):
         bound.bind(("127.0.0.1", port))
         bound.setblocking(False)
         self._poll.register(bound, select.EPOLLIN)
-        self._sockets[bound.fileno()] = bound, receiver
+        self._sockets[bound.fileno()] = bound, bound.getsockname()[1], receiver
         return bound
 
     def send(self, source: socket.socket, data: bytes, address: Address) -> None:
@@ -69,12 +71,13 @@ class Loop(ExitStack):
         time.sleep(max(0, self.now + TICK - time.monotonic()))
         self.now = time.monotonic()
         for descriptor, _ in self._poll.poll(0):
-            bound, receiver = self._sockets[descriptor]
+            bound, port, receiver = self._sockets[descriptor]
             while True:
                 try:
                     data, source = bound.recvfrom(8192)
                 except BlockingIOError:
                     break
+                self.observer(port, data, source)
                 if self._gets_through():
                     receiver(data, source)
         while self._timers and self._timers[0][0] <= self.now:

@@ -15,11 +15,14 @@ class Report:
     def figure(self, name: str, value: object, good: bool = True) -> None:
         if isinstance(value, Counter):
             value = ", ".join(f"{key}: {count}" for key, count in sorted(value.items()))
-        print(f"  {name:<28} {value}{'' if good else '  FAILED'}", flush=True)
+        print(f"  {name:<29} {value}{'' if good else '  FAILED'}", flush=True)
         if not good:
             self.faults.append(name)
 
     def exceptions(self, name: str, found: Sequence[object]) -> None:
         self.figure(name, len(found), not found)
+        self.examples(found)
+
+    def examples(self, found: Sequence[object]) -> None:
         for example in found[:EXAMPLES]:
             print(f"    {example}", flush=True)

@@ -61,6 +61,12 @@ class Message:
     def contact(self) -> str:
         return self["Contact"].partition("<")[2].partition(">")[0]
 
+    @property
+    def audio_port(self) -> int:
+        """Of its SDP, or 0 if it has none."""
+        found = re.search(r"\nm=audio (\d+)", self._text)
+        return int(found[1]) if found else 0
+
 
 class Repeater:
     """Sends now, and again at growing intervals until it is stopped or gives up."""
