@@ -68,6 +68,7 @@ static int call_with(with_text_f *function, sip_msg_t *msg, char *param)
 
 WRAP(authorize)
 WRAP(reject)
+WRAP(route)
 WRAP(release)
 WRAP(preempt)
 WRAP(bind)
@@ -79,11 +80,11 @@ static int w_match(sip_msg_t *msg, char *unused1, char *unused2)
 	return al_ki_match(msg);
 }
 
-static int w_route(sip_msg_t *msg, char *unused1, char *unused2)
+static int w_has_moved(sip_msg_t *msg, char *unused1, char *unused2)
 {
 	(void)unused1;
 	(void)unused2;
-	return al_ki_route(msg);
+	return al_ki_has_moved(msg);
 }
 
 static int ki_is_ready(sip_msg_t *msg)
@@ -128,6 +129,8 @@ static cmd_export_t commands[] = {
 		COMMAND("reject", w_reject, 0, REQUEST_ROUTE),
 		COMMAND("reject", w_reject, 1, REQUEST_ROUTE),
 		COMMAND("route", w_route, 0, REQUEST_ROUTE),
+		COMMAND("route", w_route, 1, REQUEST_ROUTE),
+		COMMAND("has_moved", w_has_moved, 0, REQUEST_ROUTE),
 		COMMAND("release", w_release, 0, REQUEST_ROUTE),
 		COMMAND("release", w_release, 1, REQUEST_ROUTE),
 		COMMAND("release", w_release_call, 3, ANY_ROUTE),
@@ -155,7 +158,9 @@ static sr_kemi_t kemi_exports[] = {
 		KEMI("authorize_impu", al_ki_authorize, SR_KEMIP_STR),
 		KEMI("reject", ki_reject, SR_KEMIP_NONE),
 		KEMI("reject_reason", al_ki_reject, SR_KEMIP_STR),
-		KEMI("route", al_ki_route, SR_KEMIP_NONE),
+		KEMI("route", ki_route, SR_KEMIP_NONE),
+		KEMI("route_impu", al_ki_route, SR_KEMIP_STR),
+		KEMI("has_moved", al_ki_has_moved, SR_KEMIP_NONE),
 		KEMI("release", ki_release, SR_KEMIP_NONE),
 		KEMI("release_impu", al_ki_release, SR_KEMIP_STR),
 		KEMI("release_call", al_ki_release_call, SR_KEMIP_STR, SR_KEMIP_STR,

@@ -24,7 +24,7 @@ local function mcptt_al(impu)
 			return true
 		end
 	end
-	KSR.mcptt_al.route()
+	KSR.mcptt_al.route_impu(impu)
 	return true
 end
 

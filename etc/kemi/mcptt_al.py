@@ -32,7 +32,7 @@ def mcptt_al(impu: str) -> bool:
         if KSR.mcptt_al.authorize_impu(impu) < 0 or not find_next_hop():
             KSR.mcptt_al.reject()
             return True
-    KSR.mcptt_al.route()
+    KSR.mcptt_al.route_impu(impu)
     return True
 
 

@@ -76,6 +76,8 @@ static int read_answer(const al_call_t *call, const al_message_t *response,
 {
 	const al_leg_t *callee = &call->leg[AL_CALLEE];
 
+	if(callee->stray_answer)
+		return al_fail(err, "the answer is from another host than was invited");
 	if(al_sdp_read(al_texts_get(call->setup, AL_SETUP_OFFER), offer, err) < 0
 			|| al_body_read(response, AL_PART_SDP, answer, err) < 0
 			|| al_body_check_speech(

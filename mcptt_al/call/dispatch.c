@@ -160,7 +160,8 @@ static void on_request(al_turn_t *turn)
 	al_cause_t cause = AL_CAUSE_NONE;
 	unsigned outcome;
 
-	if(!al_leg_admit(leg, event))
+	if(!al_leg_admit(leg, event,
+			   al_texts_get(turn->call->users, AL_SIDES + event->side)))
 		return;
 	if(al_message_is(event->message, "BYE")) {
 		cause = al_call_judge_bye(turn->call, event);

@@ -66,19 +66,36 @@ mcptt_al_reject("maintenance");
 		</example>
 	</section>
 	<section id="mcptt_al.f.route">
-		<title><function>mcptt_al_route()</function></title>
+		<title><function>mcptt_al_route([impu])</function></title>
 		<para>Sets up the authorised call towards <literal>$ru</literal>, honouring
 		<literal>$du</literal>, <literal>$fs</literal> and Path, or the
 		pre-established session that was asked for. It also takes ACK and the other
 		requests inside a dialog. A new request that was not authorised is refused,
 		and the result is false.</para>
+		<para>A re-INVITE or UPDATE gets 403 unless it comes by the dialog's flow, from a
+		trusted address, or with the dialog's user as <literal>impu</literal>.</para>
 		<para>It can be used from REQUEST_ROUTE. KEMI:
-		<literal>KSR.mcptt_al.route()</literal>.</para>
+		<literal>KSR.mcptt_al.route()</literal>,
+		<literal>KSR.mcptt_al.route_impu(impu)</literal>.</para>
 		<example>
 			<title>Use <function>mcptt_al_route</function></title>
 			<programlisting format="linespecific">
 if(lookup("location")) mcptt_al_route();
 else mcptt_al_reject();
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.f.has_moved">
+		<title><function>mcptt_al_has_moved()</function></title>
+		<para>True for a re-INVITE or UPDATE that comes neither by its dialog's flow nor
+		from a trusted address. Authenticate it before <literal>mcptt_al_route</literal>.</para>
+		<para>It can be used from REQUEST_ROUTE. KEMI:
+		<literal>KSR.mcptt_al.has_moved()</literal>.</para>
+		<example>
+			<title>Use <function>mcptt_al_has_moved</function></title>
+			<programlisting format="linespecific">
+if(mcptt_al_has_moved()) route(AMBIENT_AUTHENTICATE);
+mcptt_al_route("$var(impu)");
 </programlisting>
 		</example>
 	</section>

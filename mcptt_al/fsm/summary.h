@@ -16,6 +16,7 @@ typedef struct al_summary
 	al_str_t callee;
 	al_str_t origin;   /* see al_write_origin */
 	bool recorded;	   /* it has a record of its own in the audit */
+	bool stranger;	   /* neither trusted nor authenticated, so not recorded */
 	const char *state; /* NULL before there is a call */
 	al_cause_t cause;
 	const al_verdict_t *verdict; /* NULL unless refused */

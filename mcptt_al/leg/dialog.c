@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What names a dialog, and how our requests reach its far end. */
 
+#include "../base/settings.h"
+#include "../sip/call_id.h"
 #include "../sip/transport.h"
 #include "leg.h"
 
@@ -47,16 +49,16 @@ uint64_t al_dialog_find(const al_message_t *message)
 }
 
 /* A client's Contact may name a port that takes no connection, an address
- * behind its NAT, or a host that only it knows. */
-static bool needs_flow(const al_message_t *message, const al_uri_t *contact)
+ * behind its NAT, or a host that only it knows. No NAT changes a port of the
+ * core's. */
+static bool needs_flow(const al_message_t *message, al_str_t contact)
 {
-	al_endpoint_t host;
+	al_endpoint_t named = al_hop_endpoint(contact);
 
-	if(al_socket_is_stream(message->socket)
-			|| !al_endpoint_read(contact->host, &host))
-		return true;
-	return al_endpoint_private(&host)
-		   && !al_endpoint_same_ip(&host, &message->source);
+	return al_socket_is_stream(message->socket)
+		   || !al_endpoint_same_ip(&named, &message->source)
+		   || (named.port != message->source.port
+				   && !al_settings_trusts(&message->source));
 }
 
 /* Without a usable Contact, the source is still a way to send a BYE. */
@@ -69,7 +71,7 @@ static void locate(const al_message_t *message, bool direct,
 
 	if(al_message_contact(message, &contact, &err) == 0) {
 		texts[AL_TEXT_TARGET] = contact.uri;
-		if(direct && !routed && needs_flow(message, &contact.parts))
+		if(direct && !routed && needs_flow(message, contact.uri))
 			al_hop_write_source(flow, message);
 	} else if(!routed) {
 		al_hop_write_source(flow, message);
@@ -97,6 +99,7 @@ static int keep_far_end(al_leg_t *leg, const al_message_t *message,
 	AL_BUF(flow, FLOW_SIZE);
 
 	read_far_end(message, leg->direct, texts, &routes, &flow);
+	al_leg_take_flow(leg, message);
 	leg->allows_update = al_header_lists(&message->headers, "Allow", "UPDATE");
 	return al_texts_set(&leg->texts, texts, AL_LEG_TEXTS);
 }
@@ -135,13 +138,17 @@ int al_leg_accept(al_leg_t *leg, const al_event_t *invite)
 void al_leg_refresh_target(al_leg_t *leg, const al_message_t *message)
 {
 	al_str_t texts[AL_LEG_TEXTS];
+	bool moved;
 	AL_BUF(flow, FLOW_SIZE);
 
-	if(al_header_count(&message->headers, "Contact") == 0)
+	if(al_header_count(&message->headers, "Contact") == 0
+			|| !al_leg_knows_source(leg, message))
 		return;
 	al_leg_texts(leg, texts);
 	locate(message, leg->direct, texts, &flow);
-	(void)al_texts_set(&leg->texts, texts, AL_LEG_TEXTS);
+	moved = !al_str_eq(texts[AL_TEXT_TARGET], al_leg_text(leg, AL_TEXT_TARGET));
+	if(al_texts_set(&leg->texts, texts, AL_LEG_TEXTS) == 0 && moved)
+		al_leg_log_move(leg, message, "target", NULL);
 }
 
 void al_write_actor_uri(
@@ -265,9 +272,16 @@ void al_dialog_ack_and_bye(const al_message_t *response)
 	AL_BUF(routes, AL_ROUTE_SET_MAX + 1);
 	AL_BUF(flow, FLOW_SIZE);
 
-	if(response->from_uri.len == 0 || response->to_uri.len == 0)
+	if(response->from_uri.len == 0 || response->to_uri.len == 0
+			|| !al_call_id_take_turn(response->call_id))
 		return;
-	read_far_end(response, true, texts, &routes, &flow);
+	read_far_end(response, al_socket_is_stream(response->socket), texts,
+			&routes, &flow);
+	/* Only the core can have us send to anyone but itself. */
+	if(!al_settings_trusts(&response->source) && flow.len == 0) {
+		al_hop_write_source(&flow, response);
+		texts[AL_TEXT_FLOW] = al_buf_str(&flow);
+	}
 	request = address(texts, response->socket, "ACK", response->cseq);
 	(void)al_txn_send(&request, NULL);
 	request.method = "BYE";

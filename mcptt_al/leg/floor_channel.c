@@ -50,11 +50,10 @@ static const al_endpoint_t *declared_in(const al_sdp_t *sdp)
 static const al_endpoint_t *expected_host(
 		const al_endpoint_t *declared, const al_endpoint_t *direct)
 {
-	if(!al_endpoint_private(declared))
-		return declared;
 	if(direct)
 		return direct;
-	return al_settings.relay_nat ? &any_host : declared;
+	return al_settings.relay_nat && al_endpoint_private(declared) ? &any_host
+																  : declared;
 }
 
 bool al_floor_channel_would_move(
@@ -87,8 +86,8 @@ void al_floor_channel_connect(al_floor_channel_t *channel, al_actor_t *actor,
 			host_key(channel->port, expected_host(declared, direct)));
 }
 
-void al_floor_channel_restore(
-		al_floor_channel_t *channel, al_actor_t *actor, int side)
+void al_floor_channel_restore(al_floor_channel_t *channel, al_actor_t *actor,
+		int side, const al_endpoint_t *direct)
 {
 	bool moved = !al_endpoint_eq(&channel->remote, &channel->declared);
 
@@ -101,7 +100,8 @@ void al_floor_channel_restore(
 	if(moved || !channel->learnt)
 		al_alias_add(&channel->by_host, actor, side,
 				moved ? address_key(channel->port, &channel->declared)
-					  : host_key(channel->port, &channel->declared));
+					  : host_key(channel->port,
+							  expected_host(&channel->declared, direct)));
 }
 
 void al_floor_channel_close(al_floor_channel_t *channel)

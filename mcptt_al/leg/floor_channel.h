@@ -28,9 +28,10 @@ void al_floor_channel_connect(al_floor_channel_t *channel, al_actor_t *actor,
 /* Tells whether the SDP declares another floor address than the last. */
 bool al_floor_channel_would_move(
 		const al_floor_channel_t *channel, const al_sdp_t *sdp);
-/* Registers a channel whose addresses have been restored. */
-void al_floor_channel_restore(
-		al_floor_channel_t *channel, al_actor_t *actor, int side);
+/* Registers a channel whose addresses have been restored. `direct` is as above.
+ */
+void al_floor_channel_restore(al_floor_channel_t *channel, al_actor_t *actor,
+		int side, const al_endpoint_t *direct);
 /* Forgets the party's addresses, but keeps our port. */
 void al_floor_channel_close(al_floor_channel_t *channel);
 /* Tells whether the party has a floor address. */

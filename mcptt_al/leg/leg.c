@@ -9,6 +9,7 @@
 #include "../base/stats.h"
 #include "../node/report.h"
 #include "leg.h"
+#include "refuse.h"
 
 /* RFC 3261 T2: the longest gap between repeats of a 2xx. */
 #define REPEAT_INTERVAL_MS 4000
@@ -181,15 +182,29 @@ void al_leg_probe(al_leg_t *leg)
 		leg->due[AL_TIMER_PROBE] = now + al_settings.probe_timeout;
 }
 
+/* Any other status can be a proxy's, about a client that it cannot reach. */
+static bool proves_client(int status)
+{
+	return status < 300 || status == 405 || status == 406 || status == 415
+		   || status == 486 || status == 488 || status == 491 || status == 501
+		   || status == 600 || status == 603 || status == 606;
+}
+
 static unsigned on_probe_result(al_leg_t *leg, const al_event_t *event)
 {
 	if(!leg->probe_cseq || event->cseq != leg->probe_cseq)
 		return 0;
 	leg->probe_cseq = 0;
-	leg->due[AL_TIMER_PROBE] = 0;
-	if(al_status_ends_dialog(event->status))
+	if(al_status_ends_dialog(event->status)) {
+		leg->due[AL_TIMER_PROBE] = 0;
 		return al_leg_leave(leg, AL_CAUSE_PARTY_GONE);
-	al_stats_add(AL_STAT_PROBES_ANSWERED, 1);
+	}
+	if(proves_client(event->status)) {
+		leg->due[AL_TIMER_PROBE] = 0;
+		al_stats_add(AL_STAT_PROBES_ANSWERED, 1);
+	} else if(al_leg_is_up(leg)) {
+		leg->due[AL_TIMER_UNSENT_PROBE] = al_now() + PROBE_RETRY_MS;
+	}
 	return 0;
 }
 
@@ -213,15 +228,36 @@ bool al_leg_take_cseq(al_leg_t *leg, const al_message_t *request)
 	return true;
 }
 
-bool al_leg_admit(al_leg_t *leg, const al_event_t *event)
+static bool refuse_sender(const al_leg_t *leg, const al_event_t *event)
+{
+	al_verdict_t verdict;
+	AL_BUF(origin, 2 * AL_ID_MAX);
+
+	al_refuse(&verdict, AL_REFUSE_NOT_ALLOWED,
+			"a sender that is neither the dialog's flow nor its user");
+	al_stats_refused(verdict.warning);
+	al_write_origin(event->data, event->message, &origin);
+	LM_INFO("%s %016" PRIx64 ": a request is refused: %s; %s\n",
+			leg->actor->class->kind, leg->actor->id, verdict.text, origin.s);
+	al_send_refusal(&event->txn, NULL, &verdict);
+	return false;
+}
+
+bool al_leg_admit(al_leg_t *leg, const al_event_t *event, al_str_t impu)
 {
 	const al_message_t *message = event->message;
+	bool refreshes = al_message_is_refresh(message);
 
 	if(leg->state == AL_LEG_CLOSED || !is_in_dialog(leg, message)) {
 		al_txn_reply_plain(&event->txn, 481);
 		return false;
 	}
-	if(al_leg_take_cseq(leg, message))
+	if(refreshes && !al_leg_check_sender(leg, event, impu))
+		return refuse_sender(leg, event);
+	/* A CSeq from an unchecked sender is not kept, for a high one would shut
+	 * out the party's own BYE. */
+	if(refreshes ? al_leg_take_cseq(leg, message)
+				 : !leg->remote_cseq || message->cseq > leg->remote_cseq)
 		return true;
 	al_txn_reply_plain(&event->txn, 500);
 	return false;
@@ -254,7 +290,7 @@ static unsigned on_request(al_leg_t *leg, const al_event_t *event)
 												 : AL_CAUSE_NONE;
 		return al_leg_apply(leg, AL_LEG_EV_RX_BYE, event);
 	}
-	if(al_message_is(message, "INVITE") || al_message_is(message, "UPDATE")) {
+	if(al_message_is_refresh(message)) {
 		unsigned outcome = 0;
 
 		/* It proves that our 200 arrived, whatever became of the ACK. */
@@ -275,7 +311,11 @@ static unsigned on_request(al_leg_t *leg, const al_event_t *event)
 
 static unsigned on_first_answer(al_leg_t *leg, const al_message_t *response)
 {
+	al_endpoint_t invited = al_leg_next_hop(leg);
+
 	leg->invite_cseq = 0;
+	leg->stray_answer = invited.family && !al_settings_trusts(&response->source)
+						&& !al_endpoint_same_ip(&invited, &response->source);
 	if(al_leg_adopt(leg, response) < 0) {
 		al_dialog_ack_and_bye(response);
 		leg->left = AL_CAUSE_FAILURE;

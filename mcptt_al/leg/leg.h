@@ -65,13 +65,16 @@ struct al_leg
 	al_alias_t by_dialog;
 	al_texts_t *texts;
 	const void *socket;
+	al_endpoint_t source; /* of the far end's messages: the dialog's flow */
+	bool by_stream;		  /* they come over a connection */
+	bool stray_answer;	  /* its 200 is not from the host that we invited */
 	al_leg_state_t state;
 	int side;
 	bool incoming;
 	bool peer;		 /* the far end is a server */
 	bool focus;		 /* our Contact has isfocus */
 	bool direct;	 /* no proxy lies between */
-	bool behind_nat; /* its SDP has a private address that is not its SIP's */
+	bool behind_nat; /* its SDP has an address that only it can reach */
 	bool talks;		 /* the far end's microphone is open */
 	bool is_session; /* we answer its offers by ourselves */
 	bool in_use;	 /* a session that carries a call: its media must stay */
@@ -125,8 +128,10 @@ unsigned al_leg_apply(
 		al_leg_t *leg, al_leg_event_t what, const al_event_t *event);
 /* Keeps a request's CSeq and returns true, if it is higher than the last. */
 bool al_leg_take_cseq(al_leg_t *leg, const al_message_t *request);
-/* Returns true for a request in this dialog and in order; answers any other. */
-bool al_leg_admit(al_leg_t *leg, const al_event_t *event);
+/* Returns true for a request that is in this dialog, in order, and from a
+ * sender who may make it; answers any other. `impu` is the far end's identity.
+ */
+bool al_leg_admit(al_leg_t *leg, const al_event_t *event, al_str_t impu);
 /* Ends the leg as its state requires. `refusal` answers an open INVITE. */
 void al_leg_end(al_leg_t *leg, const al_reply_t *refusal);
 /* Asks by OPTIONS whether the far end still has the dialog. */
@@ -155,7 +160,8 @@ uint64_t al_dialog_find(const al_message_t *message);
 int al_leg_accept(al_leg_t *leg, const al_event_t *invite);
 /* Takes the far end's side from the message that creates the dialog. */
 int al_leg_adopt(al_leg_t *leg, const al_message_t *message);
-/* Takes a new remote target from the message's Contact, if it has one. */
+/* Takes a new remote target from a Contact, if the message's source is known.
+ */
 void al_leg_refresh_target(al_leg_t *leg, const al_message_t *message);
 /* Writes the URI that names a call or a session at that socket. */
 void al_write_actor_uri(
@@ -178,8 +184,24 @@ uint32_t al_leg_send(
 void al_leg_release_ack(al_leg_t *leg);
 /* Acknowledges the 2xx to our INVITE of that CSeq. */
 void al_leg_send_ack(const al_leg_t *leg, uint32_t cseq);
-/* Sends ACK and BYE for a 2xx that nobody wants. */
+/* Sends ACK and BYE for a 2xx that nobody wants, at a limited rate. */
 void al_dialog_ack_and_bye(const al_message_t *response);
+
+/* flow.c */
+/* Returns a URI's address and port, or family 0 if its host is a name. */
+al_endpoint_t al_hop_endpoint(al_str_t uri);
+/* Returns where the leg's requests go, as al_hop_endpoint does. */
+al_endpoint_t al_leg_next_hop(const al_leg_t *leg);
+/* Makes the way that the message came the dialog's flow. */
+void al_leg_take_flow(al_leg_t *leg, const al_message_t *message);
+/* Tells whether the message came by the dialog's flow or from the core. */
+bool al_leg_knows_source(const al_leg_t *leg, const al_message_t *message);
+/* Tells whether a request's sender may move the dialog. If it has proved to be
+ * `impu`, the dialog's flow follows it. */
+bool al_leg_check_sender(al_leg_t *leg, const al_event_t *event, al_str_t impu);
+/* Logs that the message has moved something. `to` is NULL for the target. */
+void al_leg_log_move(const al_leg_t *leg, const al_message_t *message,
+		const char *what, const al_endpoint_t *to);
 
 /* offer.c */
 /* Fills in our side of a plan, writes it, and keeps it as the leg's SDP. */

@@ -1,6 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Offers and answers on a leg, and the refreshes that carry them. */
 
+#include <inttypes.h>
+
+#include "core/dprint.h"
+
 #include "../base/settings.h"
 #include "leg.h"
 #include "refuse.h"
@@ -40,12 +44,26 @@ int al_leg_describe(al_leg_t *leg, al_sdp_plan_t *plan)
 	return sdp.full ? -1 : al_leg_set_text(leg, AL_TEXT_SDP, al_buf_str(&sdp));
 }
 
+/* Any other address that is not its SIP's may be a host for its media alone. */
+static bool is_behind_nat(const al_leg_t *leg, const al_message_t *message)
+{
+	al_address_t contact;
+	al_err_t err;
+	al_endpoint_t named =
+			al_hop_endpoint(al_message_contact(message, &contact, &err) == 0
+									? contact.uri
+									: al_leg_text(leg, AL_TEXT_TARGET));
+
+	return leg->direct && !al_endpoint_same_ip(&leg->audio, &message->source)
+		   && (al_endpoint_private(&leg->audio)
+				   || al_endpoint_same_ip(&leg->audio, &named));
+}
+
 void al_leg_take_media(
 		al_leg_t *leg, const al_message_t *message, const al_body_t *body)
 {
 	leg->audio = al_body_audio(body)->endpoint;
-	leg->behind_nat = leg->direct && al_endpoint_private(&leg->audio)
-					  && !al_endpoint_same_ip(&leg->audio, &message->source);
+	leg->behind_nat = is_behind_nat(leg, message);
 	al_floor_channel_connect(&leg->floor, leg->actor, leg->side, &body->sdp,
 			leg->direct ? &message->source : NULL);
 }
@@ -116,11 +134,17 @@ static int follow(al_leg_t *leg, const al_message_t *message,
 		const al_body_t *body, al_err_t *err)
 {
 	const al_sdp_media_t *audio;
+	bool moves_floor = al_floor_channel_would_move(&leg->floor, &body->sdp);
+	bool moves_audio;
 	bool same_type;
 
 	if(al_body_check_speech(body, AL_INACTIVE, err) < 0)
 		return -1;
 	audio = al_body_audio(body);
+	moves_audio = !al_endpoint_eq(&audio->endpoint, &leg->audio);
+	/* An ACK or a response cannot be challenged. */
+	if((moves_audio || moves_floor) && !al_leg_knows_source(leg, message))
+		return al_fail(err, "only the dialog's flow can move the media");
 	if(audio->direction != AL_INACTIVE
 			&& !(mirror(audio->direction) & leg->direction))
 		return al_fail(err, "the direction of the audio cannot be reversed");
@@ -129,16 +153,19 @@ static int follow(al_leg_t *leg, const al_message_t *message,
 		return al_fail(err, "the payload type of AMR-WB cannot change");
 	if(leg->in_use && !al_leg_speaks_as(leg, &body->sdp))
 		return al_fail(err, "the packing of AMR-WB cannot change");
-	if(leg->in_use && al_floor_channel_would_move(&leg->floor, &body->sdp))
+	if(leg->in_use && moves_floor)
 		return al_fail(err, "the floor cannot be moved");
 	if(audio->endpoint.family != leg->audio.family)
 		return al_fail(err, "the IP version of the audio cannot change");
-	if(!al_endpoint_eq(&audio->endpoint, &leg->audio)
-			&& leg->move(leg, body) < 0)
+	if(moves_audio && leg->move(leg, body) < 0)
 		return al_fail(err, "the audio cannot be moved");
 	if(!same_type)
 		leg->payload_type = body->sdp.payload_type;
 	al_leg_take_media(leg, message, body);
+	if(moves_audio)
+		al_leg_log_move(leg, message, "audio", &leg->audio);
+	if(moves_floor && al_floor_channel_is_open(&leg->floor))
+		al_leg_log_move(leg, message, "floor", &leg->floor.declared);
 	leg->changed = true;
 	return 0;
 }
@@ -250,8 +277,12 @@ unsigned al_leg_on_answer(al_leg_t *leg, const al_message_t *message)
 	if(!al_leg_is_up(leg))
 		return 0;
 	if(al_body_read(message, AL_PART_SDP, &body, &err) < 0
-			|| (body.sdp_text.len > 0 && follow(leg, message, &body, &err) < 0))
+			|| (body.sdp_text.len > 0
+					&& follow(leg, message, &body, &err) < 0)) {
+		LM_NOTICE("%s %016" PRIx64 ": an answer is refused: %s\n",
+				leg->actor->class->kind, leg->actor->id, err.text);
 		return al_leg_leave(leg, AL_CAUSE_FAILURE);
+	}
 	return 0;
 }
 

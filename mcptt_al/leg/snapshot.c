@@ -78,7 +78,14 @@ int al_leg_fields(al_leg_t *leg, const char *prefix, al_fields_t *fields)
 	AL_FIELD(fields, "offer_changed", leg->offer_changed);
 	al_field_endpoint(fields, "audio", &leg->audio);
 	al_field_endpoint(fields, "local_audio", &leg->local_audio);
+	al_field_endpoint(fields, "source", &leg->source);
+	AL_FIELD(fields, "by_stream", leg->by_stream);
 	result = al_texts_fields(&leg->texts, leg_text_names, AL_LEG_TEXTS, fields);
+	/* The first release stored no flow. */
+	if(!fields->out && !leg->source.family) {
+		leg->source = al_leg_next_hop(leg);
+		leg->by_stream = al_socket_is_stream(leg->socket);
+	}
 	fields->prefix = AL_STR_NONE;
 	return result;
 }

@@ -92,7 +92,7 @@ static void count(
 			al_buf_printf(what, "refused with %d: %s", call->verdict->status,
 					call->verdict->text);
 			al_stats_refused(call->verdict->warning);
-			if(!call->recorded)
+			if(!call->recorded && !call->stranger)
 				al_audit_refusal(call);
 			break;
 		default:

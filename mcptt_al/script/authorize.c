@@ -45,13 +45,17 @@ static bool is_unreadable_call(sip_msg_t *msg)
 static int refuse_unreadable(sip_msg_t *msg)
 {
 	al_verdict_t verdict;
+	AL_BUF(headers, 1024);
 
-	if(!is_unreadable_call(msg) || al_txn_begin(msg) <= 0)
+	if(!is_unreadable_call(msg))
 		return -1;
 	al_refuse(&verdict, AL_REFUSE_MALFORMED,
 			"From, To, Call-ID or CSeq is missing or broken");
-	al_report_note(AL_REPORT_REFUSED, &(al_summary_t){.verdict = &verdict});
-	al_send_refusal(NULL, NULL, &verdict);
+	al_report_note(AL_REPORT_REFUSED,
+			&(al_summary_t){.verdict = &verdict, .stranger = true});
+	al_refusal_write(NULL, &verdict, &headers);
+	al_txn_reply_stateless(msg,
+			&(al_reply_t){verdict.status, al_buf_str(&headers), AL_STR_NONE});
 	return -1;
 }
 
@@ -87,7 +91,7 @@ int al_ki_match(sip_msg_t *msg)
 	if(is_in_dialog(message) && al_directory_is_our_uri(message->uri))
 		return 1;
 	/* Also with a To tag: that must be no way past the checks. */
-	if(al_message_is(message, "INVITE") || al_message_is(message, "UPDATE"))
+	if(al_message_is_refresh(message))
 		return is_ambient(ctx) || asks_for_session(ctx) ? 1 : -1;
 	if(al_message_is(message, "REFER"))
 		return is_our_refer(ctx) ? 1 : -1;
@@ -302,7 +306,35 @@ int al_ki_reject(sip_msg_t *msg, str *reason)
 	return send_refusal(ctx, msg);
 }
 
-int al_ki_route(sip_msg_t *msg)
+int al_ki_has_moved(sip_msg_t *msg)
+{
+	const al_request_ctx_t *ctx = al_request_ctx_get(msg);
+
+	return ctx && is_in_dialog(&ctx->message)
+						   && al_message_is_refresh(&ctx->message)
+						   && al_inbox_is_from_elsewhere(&ctx->message)
+				   ? 1
+				   : -1;
+}
+
+/* A cluster's front is trusted, but relays for anyone, and asserts the one user
+ * that it has authenticated. An identity that cannot be read matches nobody. */
+static al_str_t proven_sender(al_request_ctx_t *ctx, const str *impu)
+{
+	al_sender_t sender;
+	al_err_t err;
+
+	if(!al_message_is_refresh(&ctx->message)
+			|| !((impu && impu->len > 0) || al_settings.cluster))
+		return AL_STR_NONE;
+	if(al_request_ctx_identify(ctx, impu, &sender, &err) < 0)
+		return AL_STR("an unreadable identity");
+	return ctx->identities.count == 1 && !sender.is_peer
+				   ? al_id_str(&ctx->identities.item[0])
+				   : AL_STR_NONE;
+}
+
+int al_ki_route(sip_msg_t *msg, str *impu)
 {
 	al_request_ctx_t *ctx = open_request(msg);
 
@@ -314,7 +346,7 @@ int al_ki_route(sip_msg_t *msg)
 			|| (is_in_dialog(&ctx->message) && ctx->progress == AL_UNDECIDED
 					&& !al_message_is(&ctx->message, "REFER"))) {
 		ctx->progress = AL_DEALT_WITH;
-		al_inbox_in_dialog(msg, &ctx->message);
+		al_inbox_in_dialog(msg, &ctx->message, proven_sender(ctx, impu));
 		return 1;
 	}
 	refuse_unauthorised(ctx);

@@ -15,7 +15,9 @@ int al_ki_authorize(sip_msg_t *msg, str *impu);
 /* Sends the refusal of the checks, or one for the script's reason. */
 int al_ki_reject(sip_msg_t *msg, str *reason);
 /* Starts an authorised call or session, or passes a request to its dialog. */
-int al_ki_route(sip_msg_t *msg);
+int al_ki_route(sip_msg_t *msg, str *impu);
+/* Tells whether a re-INVITE or UPDATE needs its sender authenticated. */
+int al_ki_has_moved(sip_msg_t *msg);
 /* Handles a BYE or a releasing REFER, and is false for any other request. */
 int al_ki_release(sip_msg_t *msg, str *impu);
 /* Releases the call of those users and that type, as the administrator. */

@@ -29,7 +29,7 @@ int al_ki_release(sip_msg_t *msg, str *impu)
 	/* A BYE proves its sender by the dialog that it names. */
 	if(ctx->progress != AL_DEALT_WITH) {
 		ctx->progress = AL_DEALT_WITH;
-		al_inbox_in_dialog(msg, &ctx->message);
+		al_inbox_in_dialog(msg, &ctx->message, AL_STR_NONE);
 	}
 	return 1;
 }

@@ -59,6 +59,7 @@ al_request_ctx_t *al_request_ctx_get(sip_msg_t *msg)
 	if(al_message_view(msg, &current.message) < 0 || remember(msg) < 0)
 		return NULL;
 	current.decoded = false;
+	current.authenticated = false;
 	current.progress = AL_UNDECIDED;
 	current.identities.count = 0;
 	memset(&current.decided, 0, sizeof(current.decided));
@@ -87,6 +88,7 @@ static int identify(al_request_ctx_t *ctx, const str *impu, al_sender_t *sender,
 	*sender = (al_sender_t){0};
 	identities->count = 0;
 	if(impu && impu->len > 0) {
+		ctx->authenticated = true;
 		if(al_id_read(al_plain_str(*impu), &identities->item[0], &cause) < 0)
 			return al_fail(err, "the authenticated identity: %s", cause.text);
 		identities->count = 1;
@@ -161,7 +163,12 @@ void al_request_ctx_refuse(al_request_ctx_t *ctx, sip_msg_t *msg)
 {
 	al_summary_t summary = al_request_ctx_summary(ctx);
 	const al_verdict_t *verdict = &ctx->decided.verdict;
-	int begun = verdict->refusal == AL_REFUSE_CAPACITY ? -1 : al_txn_begin(msg);
+	bool stranger =
+			!ctx->authenticated && !al_settings_trusts(&ctx->message.source);
+	int begun = (stranger && ctx->message.to_tag.len == 0)
+								|| verdict->refusal == AL_REFUSE_CAPACITY
+						? -1
+						: al_txn_begin(msg);
 	al_reply_t reply = {.status = verdict->status};
 	AL_BUF(origin, 2 * AL_ID_MAX);
 	AL_BUF(headers, 2048);
@@ -173,6 +180,7 @@ void al_request_ctx_refuse(al_request_ctx_t *ctx, sip_msg_t *msg)
 										  : AL_STR_NONE,
 			&ctx->message, &origin);
 	summary.origin = al_buf_str(&origin);
+	summary.stranger = stranger;
 	al_report_note(AL_REPORT_REFUSED, &summary);
 	al_refusal_write(&ctx->message, verdict, &headers);
 	reply.headers = al_buf_str(&headers);

@@ -22,6 +22,7 @@ typedef struct al_request_ctx
 	al_message_t message;
 	al_request_t request; /* use al_request_ctx_decode */
 	bool decoded;
+	bool authenticated; /* by the script */
 	al_progress_t progress;
 	al_identities_t identities;
 	al_xml_key_t answer_key; /* for what we send to that sender */

@@ -2,6 +2,7 @@
 
 #include "core/parser/parse_cseq.h"
 
+#include "../call/directory.h"
 #include "../leg/leg.h"
 #include "../node/node.h"
 #include "../sip/call_id.h"
@@ -27,14 +28,12 @@ static void on_result(
 	al_actor_post(owner_key, &event);
 }
 
-static bool post(al_event_kind_t kind, sip_msg_t *raw,
-		const al_message_t *message, const al_txn_t *txn)
+static bool post(
+		al_event_kind_t kind, sip_msg_t *raw, const al_message_t *message)
 {
 	al_event_t event = {.kind = kind, .raw = raw, .message = message};
 	uint64_t key = al_dialog_find(message);
 
-	if(txn)
-		event.txn = *txn;
 	return key && al_actor_post(key, &event);
 }
 
@@ -44,12 +43,13 @@ static void on_follow_up(sip_msg_t *raw)
 
 	if(al_message_view(raw, &message) == 0)
 		post(al_message_is(&message, "ACK") ? AL_EV_ACK : AL_EV_CANCEL, raw,
-				&message, NULL);
+				&message);
 }
 
 int al_inbox_init(void)
 {
-	al_call_id_init();
+	if(al_call_id_init() < 0)
+		return -1;
 	return al_txn_init(&(al_txn_handlers_t){on_result, on_follow_up});
 }
 
@@ -71,23 +71,54 @@ int al_inbox_response(sip_msg_t *raw)
 	}
 	if(message.proxied)
 		return 1;
-	if(!post(AL_EV_RESPONSE, raw, &message, NULL) && message.status >= 200
+	if(!post(AL_EV_RESPONSE, raw, &message) && message.status >= 200
 			&& !al_dialog_find(&message) && al_call_id_is_ours(message.call_id))
 		al_dialog_ack_and_bye(&message);
 	return 1;
 }
 
-void al_inbox_in_dialog(sip_msg_t *raw, const al_message_t *message)
+static void compare_source(const al_alias_t *alias, void *context)
 {
-	al_txn_t txn;
+	const al_message_t **unknown = context;
+
+	if(al_leg_knows_source(AL_OWNER(alias, al_leg_t, by_dialog), *unknown))
+		*unknown = NULL;
+}
+
+/* The owner may be changing the flow meanwhile, and so checks it again. */
+bool al_inbox_is_from_elsewhere(const al_message_t *message)
+{
+	uint64_t key = al_dialog_find(message);
+
+	return key && al_actor_visit(key, compare_source, (void *)&message)
+		   && message;
+}
+
+void al_inbox_in_dialog(
+		sip_msg_t *raw, const al_message_t *message, al_str_t impu)
+{
+	al_event_t event = {.kind = AL_EV_REQUEST,
+			.raw = raw,
+			.message = message,
+			.data = impu};
+	uint64_t key = al_dialog_find(message);
 
 	if(al_message_is(message, "ACK")) {
 		if(!al_txn_absorb_ack(raw))
-			post(AL_EV_ACK, raw, message, NULL);
+			post(AL_EV_ACK, raw, message);
 		return;
 	}
-	if(al_txn_begin(raw) <= 0 || al_txn_hold(raw, AL_TXN_HOLD_MS, &txn) < 0)
+	/* Anyone can send this, so it gets no memory and no repeats. But the script
+	 * would relay the ACK of an INVITE that is addressed to someone else. */
+	if(!key && !al_txn_exists(raw)
+			&& (!al_message_is(message, "INVITE")
+					|| al_directory_is_our_uri(message->uri))) {
+		al_txn_reply_stateless(raw, &(al_reply_t){.status = 481});
 		return;
-	if(!post(AL_EV_REQUEST, raw, message, &txn))
-		al_txn_reply_plain(&txn, al_dialog_find(message) ? 500 : 481);
+	}
+	if(al_txn_begin(raw) <= 0
+			|| al_txn_hold(raw, AL_TXN_HOLD_MS, &event.txn) < 0)
+		return;
+	if(!key || !al_actor_post(key, &event))
+		al_txn_reply_plain(&event.txn, al_dialog_find(message) ? 500 : 481);
 }

@@ -10,8 +10,13 @@
 int al_inbox_init(void);
 /* Sees each response before tm does. Returns 0 to drop it, and otherwise 1. */
 int al_inbox_response(sip_msg_t *raw);
-/* Posts an ACK or a request with a To tag to its dialog, or refuses it. */
-void al_inbox_in_dialog(sip_msg_t *raw, const al_message_t *message);
+/* Posts an ACK or a request with a To tag to its dialog, or refuses it. `impu`
+ * is the sender, if it has been authenticated. */
+void al_inbox_in_dialog(
+		sip_msg_t *raw, const al_message_t *message, al_str_t impu);
+/* Tells whether a request is in a dialog of ours, but has come neither by its
+ * flow nor from the core. */
+bool al_inbox_is_from_elsewhere(const al_message_t *message);
 
 
 #endif

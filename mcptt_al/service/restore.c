@@ -57,7 +57,8 @@ static void restore_leg(al_leg_t *leg)
 	/* Its floor port has gone with its node. */
 	if(leg->actor->taken_over)
 		leg->floor.port = AL_NO_PORT;
-	al_floor_channel_restore(&leg->floor, leg->actor, leg->side);
+	al_floor_channel_restore(&leg->floor, leg->actor, leg->side,
+			leg->direct ? &leg->source : NULL);
 	al_leg_restart_session(leg);
 	/* How much of the interval is left is not known. */
 	if(leg->due[AL_TIMER_OFFER])

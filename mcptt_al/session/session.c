@@ -206,7 +206,8 @@ static bool handle(al_actor_t *actor, const al_event_t *event)
 			al_session_apply(session, AL_PES_EV_END, NULL, event->cause);
 			break;
 		case AL_EV_REQUEST:
-			if(al_leg_admit(&session->leg, event))
+			if(al_leg_admit(&session->leg, event,
+					   al_session_name(session, AL_NAME_IMPU)))
 				pass_to_leg(session, event);
 			break;
 		default:

@@ -180,6 +180,19 @@ int al_txn_reply(const al_txn_t *txn, const al_reply_t *reply)
 	return result;
 }
 
+bool al_txn_exists(sip_msg_t *request)
+{
+	const struct cell *cell = tm.t_gett();
+
+	if(cell && cell != T_UNDEFINED)
+		return true;
+	if(tm.t_check(request, NULL) != 1)
+		return false;
+	tm.unref_cell(tm.t_gett());
+	tm.t_sett(T_UNDEFINED, T_BR_UNDEFINED);
+	return true;
+}
+
 void al_txn_reply_stateless(sip_msg_t *request, const al_reply_t *reply)
 {
 	struct lump_rpl headers = {
@@ -192,12 +205,10 @@ void al_txn_reply_stateless(sip_msg_t *request, const al_reply_t *reply)
 		return;
 	}
 	/* A repeat of a request that was taken must not be refused. */
-	if(tm.t_check(request, NULL) == 1) {
-		tm.unref_cell(tm.t_gett());
-		tm.t_sett(T_UNDEFINED, T_BR_UNDEFINED);
+	if(al_txn_exists(request))
 		return;
-	}
-	request->reply_lump = &headers;
+	if(reply->headers.len > 0)
+		request->reply_lump = &headers;
 	(void)sl.sreply(request, reply->status, &phrase);
 	request->reply_lump = headers.next;
 }

@@ -54,6 +54,8 @@ int al_txn_init(const al_txn_handlers_t *wanted);
 /* Begins the transaction of the script's request. Returns 1 if it must now be
  * answered or held, 0 for a retransmission that is dealt with, or -1. */
 int al_txn_begin(sip_msg_t *request);
+/* Tells whether the script's request has a transaction, or repeats one. */
+bool al_txn_exists(sip_msg_t *request);
 /* Longer than the relay or release_wait can keep a request waiting. */
 #define AL_TXN_HOLD_MS 30000
 /* Keeps that transaction for a later answer, for `milliseconds` at most. On

@@ -27,7 +27,8 @@ bool al_endpoint_eq(const al_endpoint_t *a, const al_endpoint_t *b);
 bool al_endpoint_same_ip(const al_endpoint_t *a, const al_endpoint_t *b);
 /* Tells whether it has a port and a unicast address. */
 bool al_endpoint_usable(const al_endpoint_t *endpoint);
-/* Tells whether it may sit behind a NAT (RFC 1918, RFC 6598, RFC 4193). */
+/* Tells whether it may sit behind a NAT (RFC 1918, RFC 6598, RFC 7335, RFC
+ * 4193). */
 bool al_endpoint_private(const al_endpoint_t *endpoint);
 
 typedef struct al_network

@@ -10,6 +10,11 @@ bool al_message_is(const al_message_t *message, const char *method)
 	return al_str_is(message->method, method);
 }
 
+bool al_message_is_refresh(const al_message_t *message)
+{
+	return al_message_is(message, "INVITE") || al_message_is(message, "UPDATE");
+}
+
 int al_message_parts(
 		const al_message_t *message, al_parts_t *parts, al_err_t *err)
 {

@@ -33,6 +33,8 @@ typedef struct al_message
 
 /* Compares the method, ignoring case as Kamailio's is_method() does. */
 bool al_message_is(const al_message_t *message, const char *method);
+/* Tells whether it is an INVITE or an UPDATE, which can move a dialog. */
+bool al_message_is_refresh(const al_message_t *message);
 /* Splits the body, once the headers that describe it are known to be sound. */
 int al_message_parts(
 		const al_message_t *message, al_parts_t *parts, al_err_t *err);

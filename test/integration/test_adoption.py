@@ -4,11 +4,12 @@
 import re
 import sqlite3
 from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from harness import ordinary, refusals, sip
+from harness import audit, ordinary, refusals, sip
 from harness.dialog import Dialog
 from harness.hosts import CORE, LAB_PARAMETERS, OUTSIDE, Host
 from lab import ROOT, RpcError, cfg_string
@@ -252,3 +253,29 @@ def test_the_hosts_registrar_decides_on_nat_by_itself(network):
     hidden.register()
     assert network.contact("location", direct)["Received"] == "[not set]"
     assert network.contact("location", hidden)["Received"] == f"sip:{hidden.agent.address}"
+
+
+@on("nobody")
+def test_a_strangers_call_is_counted_and_not_recorded(network):
+    refused = network.stats()["calls_refused"]
+    before = audit.records(network)
+    network.user(OUTSIDE, registered=False).call("sip:anyone@mcptt.test").expect_refused(403)
+    audit.settle(network)
+    assert network.stats()["calls_refused"] == refused + 1
+    assert audit.records(network) == before
+
+
+@on("core", "digest")
+def test_a_re_invite_from_another_address_needs_digest(network):
+    call = network.establish()
+    leg = call.listener
+    user, agent = leg.user, network.agent("127.0.0.4")
+    moved = replace(leg.dialog, agent=agent)
+    request = moved.request("INVITE", {"Contact": f"<{agent.uri(user.name)}>"}, leg.sdp())
+    response = agent.transact(request, 407 if network.has_digest else 403)
+    if network.has_digest:
+        moved.ack(agent.transact(
+            agent.with_credentials(request, response, user.name, user.password), 200))
+        leg.agent, leg.dialog = agent, moved
+    network.release(call)
+    call.expect_server_release("administrator-action")

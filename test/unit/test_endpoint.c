@@ -91,6 +91,8 @@ static void classifies_addresses(void **state)
 			{"172.31.255.255", true, true},
 			{"172.32.0.0", true, false},
 			{"192.168.0.1", true, true},
+			{"192.0.0.4", true, true},
+			{"192.0.0.8", true, false},
 			{"100.63.255.255", true, false},
 			{"100.127.255.255", true, true},
 			{"100.128.0.0", true, false},
