@@ -22,6 +22,7 @@ typedef struct al_queued
 	struct al_queued *next;
 	al_event_t event;
 	struct receive_info received;
+	al_lookup_t lookup;
 	int raw_len;
 	char bytes[]; /* the message, a NUL, then the data */
 } queued_t;
@@ -101,6 +102,7 @@ static queued_t *copy_event(const al_event_t *event)
 	*queued = (queued_t){.event = *event, .raw_len = raw_len};
 	if(event->raw) {
 		queued->received = event->raw->rcv;
+		queued->lookup = event->message->lookup;
 		memcpy(queued->bytes, event->raw->buf, (size_t)raw_len);
 	}
 	queued->bytes[raw_len] = '\0';
@@ -123,6 +125,7 @@ static bool handle_parsed(al_actor_t *actor, queued_t *queued, bool *alive)
 
 	raw.rcv = queued->received;
 	parsed = parsed && al_message_view(&raw, &message) == 0;
+	message.lookup = queued->lookup;
 	event.raw = &raw;
 	event.message = &message;
 	if(parsed)

@@ -11,6 +11,7 @@
 #include "../keys/key_store.h"
 #include "../media/relay.h"
 #include "../sip/call_id.h"
+#include "../sip/transport.h"
 #include "call.h"
 
 /* tm's own 408 is only the last resort, after our invite_timeout. */
@@ -22,6 +23,7 @@ typedef struct order
 {
 	const al_case_t *decided;
 	const al_next_hop_t *next_hop;
+	al_lookup_t lookup; /* of its first hop */
 } order_t;
 
 static void set_leg_role(al_call_t *call, int side)
@@ -140,6 +142,20 @@ static al_str_t first_hop(const al_next_hop_t *next_hop)
 	return path.len > 0 ? al_routes_take(&path) : next_hop->uri;
 }
 
+/* A forced socket's transport decides which port and SRV record count. */
+static al_lookup_t look_up(const al_next_hop_t *next_hop)
+{
+	al_str_t uri = first_hop(next_hop);
+	AL_BUF(forced, AL_TARGET_MAX + 32);
+
+	if(uri.len == 0)
+		return (al_lookup_t){0};
+	if(!next_hop->socket || al_hop_has_transport(uri))
+		return al_hop_look_up(uri);
+	al_hop_write(&forced, uri, next_hop->socket);
+	return al_hop_look_up(al_buf_str(&forced));
+}
+
 static int begin_callee_dialog(al_call_t *call, const order_t *order)
 {
 	al_leg_t *leg = &call->leg[AL_CALLEE];
@@ -148,7 +164,9 @@ static int begin_callee_dialog(al_call_t *call, const order_t *order)
 			[AL_TEXT_REMOTE_URI] = al_id_str(&order->decided->next_hop),
 			[AL_TEXT_TARGET] = order->next_hop->uri,
 			[AL_TEXT_ROUTES] = order->next_hop->path,
-			[AL_TEXT_FLOW] = first_hop(order->next_hop),
+			[AL_TEXT_FLOW] = order->lookup.address[0]
+									 ? al_str(order->lookup.address)
+									 : first_hop(order->next_hop),
 	};
 	AL_BUF(call_id, 64);
 	AL_BUF(tag, 32);
@@ -257,7 +275,7 @@ void al_call_take_request(al_turn_t *turn)
 bool al_call_start(al_case_t *c, const al_next_hop_t *next_hop,
 		const al_session_timer_t *session, sip_msg_t *raw)
 {
-	order_t order = {c, next_hop};
+	order_t order = {.decided = c, .next_hop = next_hop};
 	al_event_t event = {.kind = AL_EV_START,
 			.raw = raw,
 			.message = c->request->message,
@@ -272,6 +290,9 @@ bool al_call_start(al_case_t *c, const al_next_hop_t *next_hop,
 		al_call_class.destroy(&call->actor);
 		return true;
 	}
+	/* Later on, the call's deadlines would wait with it. */
+	if(c->verdict.refusal == AL_ALLOWED)
+		order.lookup = look_up(next_hop);
 	call->leg[AL_CALLER].session = *session;
 	al_actor_start(&call->actor, &event);
 	return true;

@@ -9,7 +9,6 @@
 #define MCPTT_TAGS   \
 	";+g.3gpp.mcptt" \
 	";+g.3gpp.icsi-ref=\"urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt\""
-#define FLOW_SIZE 96
 
 al_str_t al_leg_text(const al_leg_t *leg, al_leg_text_t which)
 {
@@ -61,11 +60,20 @@ static bool needs_flow(const al_message_t *message, al_str_t contact)
 				   && !al_settings_trusts(&message->source));
 }
 
-/* Without a usable Contact, the source is still a way to send a BYE. */
+static al_str_t first_hop(const al_str_t texts[AL_LEG_TEXTS])
+{
+	al_str_t routes = texts[AL_TEXT_ROUTES];
+
+	return routes.len > 0 ? al_routes_take(&routes) : texts[AL_TEXT_TARGET];
+}
+
+/* Without a usable Contact, or an address for a name, the source is still a way
+ * to send a BYE. */
 static void locate(const al_message_t *message, bool direct,
 		al_str_t texts[AL_LEG_TEXTS], al_buf_t *flow)
 {
 	bool routed = texts[AL_TEXT_ROUTES].len > 0;
+	al_str_t before = first_hop(texts);
 	al_address_t contact;
 	al_err_t err;
 
@@ -76,6 +84,13 @@ static void locate(const al_message_t *message, bool direct,
 	} else if(!routed) {
 		al_hop_write_source(flow, message);
 	}
+	if(message->lookup.key == al_key(first_hop(texts)))
+		texts[AL_TEXT_ADDRESS] = al_str(message->lookup.address);
+	else if(!al_str_eq(before, first_hop(texts)))
+		texts[AL_TEXT_ADDRESS] = AL_STR_NONE;
+	if(flow->len == 0 && texts[AL_TEXT_ADDRESS].len == 0
+			&& !al_hop_is_address(first_hop(texts)))
+		al_hop_write_source(flow, message);
 	texts[AL_TEXT_FLOW] = al_buf_str(flow);
 }
 
@@ -92,11 +107,71 @@ static void read_far_end(const al_message_t *message, bool direct,
 	locate(message, direct, texts, flow);
 }
 
+static void look_up(al_message_t *message, bool direct)
+{
+	al_str_t texts[AL_LEG_TEXTS] = {{0}};
+	AL_BUF(routes, AL_ROUTE_SET_MAX + 1);
+	AL_BUF(flow, AL_HOP_SIZE);
+
+	read_far_end(message, direct, texts, &routes, &flow);
+	/* A direct client's flow is never closed, unless it is a connection. */
+	if(first_hop(texts).len > 0
+			&& (!direct || routes.len > 0
+					|| al_socket_is_stream(message->socket)))
+		message->lookup = al_hop_look_up(first_hop(texts));
+}
+
+typedef struct answer
+{
+	uint64_t tag_key;
+	bool is_new;
+	bool direct;
+} answer_t;
+
+/* Only the first 2xx with a tag is looked up. Its repeats would keep every SIP
+ * worker waiting, and a re-INVITE's makes no dialog. */
+static void note_answer(const al_alias_t *alias, void *context)
+{
+	al_leg_t *leg = AL_OWNER(alias, al_leg_t, by_dialog);
+	answer_t *answer = context;
+
+	answer->is_new = !leg->incoming && leg->looked_up != answer->tag_key;
+	answer->direct = leg->direct;
+	leg->looked_up = answer->tag_key;
+}
+
+void al_dialog_look_up(al_message_t *response)
+{
+	/* With no leg to await it, only the core's answer is worth the wait. */
+	answer_t answer = {.tag_key = al_key(response->to_tag),
+			.is_new = al_settings_trusts(&response->source),
+			.direct = true};
+
+	al_actor_visit(al_dialog_find(response), note_answer, &answer);
+	if(answer.is_new)
+		look_up(response, answer.direct);
+}
+
+int al_leg_look_up(al_leg_t *leg)
+{
+	al_str_t texts[AL_LEG_TEXTS];
+	al_lookup_t lookup;
+
+	al_leg_texts(leg, texts);
+	leg->looked_up = al_key(texts[AL_TEXT_REMOTE_TAG]);
+	if(texts[AL_TEXT_REMOTE_TAG].len == 0 || texts[AL_TEXT_ADDRESS].len > 0
+			|| (texts[AL_TEXT_FLOW].len > 0
+					&& al_hop_is_open(texts[AL_TEXT_FLOW])))
+		return 0;
+	lookup = al_hop_look_up(first_hop(texts));
+	return al_leg_set_text(leg, AL_TEXT_ADDRESS, al_str(lookup.address));
+}
+
 static int keep_far_end(al_leg_t *leg, const al_message_t *message,
 		al_str_t texts[AL_LEG_TEXTS])
 {
 	AL_BUF(routes, AL_ROUTE_SET_MAX + 1);
-	AL_BUF(flow, FLOW_SIZE);
+	AL_BUF(flow, AL_HOP_SIZE);
 
 	read_far_end(message, leg->direct, texts, &routes, &flow);
 	al_leg_take_flow(leg, message);
@@ -114,7 +189,8 @@ int al_leg_adopt(al_leg_t *leg, const al_message_t *message)
 
 int al_leg_accept(al_leg_t *leg, const al_event_t *invite)
 {
-	const al_message_t *message = invite->message;
+	al_message_t located = *invite->message;
+	const al_message_t *message = &located;
 	al_str_t texts[AL_LEG_TEXTS] = {
 			[AL_TEXT_CALL_ID] = message->call_id,
 			[AL_TEXT_LOCAL_URI] = message->to_uri,
@@ -124,6 +200,8 @@ int al_leg_accept(al_leg_t *leg, const al_event_t *invite)
 
 	leg->incoming = true;
 	leg->direct = !message->proxied;
+	/* This is the SIP worker, and nobody waits for the new actor yet. */
+	look_up(&located, leg->direct);
 	leg->socket = message->socket;
 	leg->invite = invite->txn;
 	leg->remote_cseq = message->cseq;
@@ -139,7 +217,7 @@ void al_leg_refresh_target(al_leg_t *leg, const al_message_t *message)
 {
 	al_str_t texts[AL_LEG_TEXTS];
 	bool moved;
-	AL_BUF(flow, FLOW_SIZE);
+	AL_BUF(flow, AL_HOP_SIZE);
 
 	if(al_header_count(&message->headers, "Contact") == 0
 			|| !al_leg_knows_source(leg, message))
@@ -152,19 +230,18 @@ void al_leg_refresh_target(al_leg_t *leg, const al_message_t *message)
 }
 
 void al_write_actor_uri(
-		const char *prefix, uint64_t id, const void *socket, al_buf_t *out)
+		const char *prefix, uint64_t id, const al_leg_t *leg, al_buf_t *out)
 {
 	al_buf_put(out, "sip:");
 	al_buf_put(out, prefix);
 	al_buf_hex(out, id);
 	al_buf_char(out, '@');
-	al_socket_write(out, socket);
+	al_socket_write(out, leg->socket, al_leg_text(leg, AL_TEXT_FLOW));
 }
 
 void al_leg_write_uri(const al_leg_t *leg, al_buf_t *out)
 {
-	al_write_actor_uri(
-			leg->actor->class->uri_prefix, leg->actor->id, leg->socket, out);
+	al_write_actor_uri(leg->actor->class->uri_prefix, leg->actor->id, leg, out);
 }
 
 uint64_t al_actor_id_in(const char *prefix, al_str_t uri)
@@ -189,7 +266,7 @@ void al_leg_write_identity_as(
 		const al_leg_t *leg, const char *prefix, uint64_t id, al_buf_t *out)
 {
 	al_buf_put(out, "Contact: <");
-	al_write_actor_uri(prefix, id, leg->socket, out);
+	al_write_actor_uri(prefix, id, leg, out);
 	al_buf_put(out, ">" MCPTT_TAGS);
 	al_buf_put(out, leg->focus && id == leg->actor->id ? ";isfocus" : "");
 	al_buf_put(out, "\r\nP-Asserted-Identity: <");
@@ -215,8 +292,9 @@ static al_outgoing_t address(const al_str_t texts[AL_LEG_TEXTS],
 			.cseq = cseq,
 			.target = texts[AL_TEXT_TARGET],
 			.routes = texts[AL_TEXT_ROUTES],
-			.next_hop =
-					flow.len > 0 && al_hop_is_open(flow) ? flow : AL_STR_NONE,
+			.next_hop = flow.len > 0 && al_hop_is_open(flow)
+								? flow
+								: texts[AL_TEXT_ADDRESS],
 			.socket = socket,
 	};
 }
@@ -270,7 +348,7 @@ void al_dialog_ack_and_bye(const al_message_t *response)
 	};
 	al_outgoing_t request;
 	AL_BUF(routes, AL_ROUTE_SET_MAX + 1);
-	AL_BUF(flow, FLOW_SIZE);
+	AL_BUF(flow, AL_HOP_SIZE);
 
 	if(response->from_uri.len == 0 || response->to_uri.len == 0
 			|| !al_call_id_take_turn(response->call_id))

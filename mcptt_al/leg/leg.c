@@ -356,6 +356,11 @@ static unsigned on_response(al_leg_t *leg, const al_event_t *event)
 			al_dialog_ack_and_bye(response);
 		return 0;
 	}
+	/* A repeat of this 200 has overtaken its look-up. */
+	if(response->lookup.key) {
+		al_leg_refresh_target(leg, response);
+		leg->changed = true;
+	}
 	if(response->cseq == leg->offer_cseq)
 		outcome = al_leg_on_offer_result(leg, event);
 	if(response->cseq != leg->withheld_ack)

@@ -30,6 +30,8 @@ typedef enum al_leg_text
 	AL_TEXT_FLOW, /* a next hop that wins while it is open; first the INVITE's
 				   */
 	AL_TEXT_SDP,  /* the last that we sent */
+	AL_TEXT_ADDRESS, /* of the first route, or else the target, if it is named
+					  */
 	AL_LEG_TEXTS
 } al_leg_text_t;
 
@@ -95,6 +97,7 @@ struct al_leg
 	uint32_t bye_cseq;
 	uint32_t ack_cseq;
 	uint64_t branch_key; /* of the INVITE that began it */
+	uint64_t looked_up;	 /* the key of a To tag; under the actors' lock */
 	al_txn_t invite;
 	al_txn_t bye;
 	al_repeat_t *repeat;
@@ -160,12 +163,19 @@ uint64_t al_dialog_find(const al_message_t *message);
 int al_leg_accept(al_leg_t *leg, const al_event_t *invite);
 /* Takes the far end's side from the message that creates the dialog. */
 int al_leg_adopt(al_leg_t *leg, const al_message_t *message);
+/* Fills in the look-up of a 2xx to our INVITE, if it makes a dialog. It waits
+ * for the DNS, so a SIP worker calls it before it posts the response. */
+void al_dialog_look_up(al_message_t *response);
+/* Looks up the next hop of a restored leg that was stored without an address.
+ */
+int al_leg_look_up(al_leg_t *leg);
 /* Takes a new remote target from a Contact, if the message's source is known.
  */
 void al_leg_refresh_target(al_leg_t *leg, const al_message_t *message);
-/* Writes the URI that names a call or a session at that socket. */
+/* Writes the URI that names a call or a session, as the leg's far end reaches
+ * it. */
 void al_write_actor_uri(
-		const char *prefix, uint64_t id, const void *socket, al_buf_t *out);
+		const char *prefix, uint64_t id, const al_leg_t *leg, al_buf_t *out);
 /* Writes the URI of the leg's actor, as in our Contact. */
 void al_leg_write_uri(const al_leg_t *leg, al_buf_t *out);
 /* Returns the id in a URI of ours with that prefix, or 0. */

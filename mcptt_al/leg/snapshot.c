@@ -14,7 +14,7 @@
 
 static const char *const leg_text_names[AL_LEG_TEXTS] = {"call_id", "local_uri",
 		"local_tag", "remote_uri", "remote_tag", "target", "routes", "flow",
-		"sdp"};
+		"sdp", "address"};
 
 int al_texts_fields(al_texts_t **texts, const char *const *names, int count,
 		al_fields_t *fields)
@@ -87,7 +87,7 @@ int al_leg_fields(al_leg_t *leg, const char *prefix, al_fields_t *fields)
 		leg->by_stream = al_socket_is_stream(leg->socket);
 	}
 	fields->prefix = AL_STR_NONE;
-	return result;
+	return result < 0 || fields->out ? result : al_leg_look_up(leg);
 }
 
 int al_snapshot_put(

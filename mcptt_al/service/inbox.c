@@ -66,11 +66,16 @@ int al_inbox_response(sip_msg_t *raw)
 		return 1;
 	/* The proxy in front hands on what a lost node can no longer take. */
 	if(message.status >= 200 && al_node_is_orphan(message.call_id)) {
+		al_dialog_look_up(&message);
 		al_dialog_ack_and_bye(&message);
 		return 0;
 	}
 	if(message.proxied)
 		return 1;
+	if(message.status >= 200
+			&& (al_dialog_find(&message)
+					|| al_call_id_is_ours(message.call_id)))
+		al_dialog_look_up(&message);
 	if(!post(AL_EV_RESPONSE, raw, &message) && message.status >= 200
 			&& !al_dialog_find(&message) && al_call_id_is_ours(message.call_id))
 		al_dialog_ack_and_bye(&message);

@@ -40,7 +40,7 @@ static void send_message(al_session_t *session)
 
 	al_write_actor_uri(session->connected ? AL_CALL_PREFIX : AL_SESSION_PREFIX,
 			session->connected ? session->call : session->actor.id,
-			session->leg.socket, &identity);
+			&session->leg, &identity);
 	msg.session = al_buf_str(&identity);
 	if(msg.type == AL_CONTROL_CONNECT) {
 		describe_streams(session, &msg);

@@ -81,6 +81,9 @@ int al_message_view(sip_msg_t *msg, al_message_t *message)
 	message->proxied = msg->via2 != NULL;
 	message->source = al_endpoint_of(&msg->rcv.src_ip, msg->rcv.src_port);
 	message->socket = msg->rcv.bind_address;
+	message->websocket =
+			msg->rcv.proto == PROTO_WS || msg->rcv.proto == PROTO_WSS;
+	message->lookup.key = 0;
 	view_headers(msg, message);
 	view_body(msg, message);
 	return 0;

@@ -12,6 +12,7 @@
 #include "../policy/refusal.h"
 #include "../wire/uri.h"
 #include "transaction.h"
+#include "transport.h"
 
 #define HEADERS_SIZE 16384
 
@@ -327,7 +328,11 @@ int al_txn_send(const al_outgoing_t *request, al_txn_t *txn)
 
 	route(request, &dialog, &text);
 	al_buf_add(&text, request->headers);
-	if(text.full)
+	/* tm would look a name up, in a process that has deadlines to keep. */
+	if(text.full
+			|| !al_hop_is_address(
+					al_plain_str(dialog.dst_uri.len > 0 ? dialog.dst_uri
+														: dialog.rem_target)))
 		return -1;
 	headers = al_kamailio_str(al_buf_str(&text));
 	set_uac_req(&uac, &method, &headers, body.len > 0 ? &body : NULL, &dialog,

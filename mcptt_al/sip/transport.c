@@ -8,6 +8,7 @@
 #include "core/tcp_conn.h"
 #include "modules/tm/ut.h"
 
+#include "../base/table.h"
 #include "../wire/uri.h"
 #include "message.h"
 #include "transport.h"
@@ -15,7 +16,7 @@
 static void write_transport(al_buf_t *out, int proto)
 {
 	al_buf_put(out, ";transport=");
-	al_buf_put(out, get_valid_proto_name(proto));
+	al_buf_put(out, proto == PROTO_WS ? "ws" : get_valid_proto_name(proto));
 }
 
 bool al_socket_is_stream(const void *socket)
@@ -37,7 +38,9 @@ int al_socket_family(const void *socket)
 	return info->address.af == AF_INET6 ? 6 : 4;
 }
 
-void al_socket_write(al_buf_t *out, const void *socket)
+/* RFC 7118 5.2: ws stands for wss too. Kamailio tells them apart by the
+ * connection. */
+void al_socket_write(al_buf_t *out, const void *socket, al_str_t flow)
 {
 	const struct socket_info *info = socket;
 	bool advertised = info->useinfo.name.len > 0;
@@ -51,7 +54,9 @@ void al_socket_write(al_buf_t *out, const void *socket)
 	al_buf_number(out, advertised && info->useinfo.port_no
 							   ? info->useinfo.port_no
 							   : info->port_no);
-	if(info->proto != PROTO_UDP)
+	if(al_socket_is_stream(info) && al_str_contains(flow, ";transport=ws"))
+		write_transport(out, PROTO_WS);
+	else if(info->proto != PROTO_UDP)
 		write_transport(out, info->proto);
 }
 
@@ -159,25 +164,68 @@ void al_hop_write_source(al_buf_t *out, const al_message_t *message)
 
 	al_buf_put(out, "sip:");
 	al_endpoint_write(out, &message->source);
-	write_transport(out, info->proto);
+	write_transport(out, message->websocket ? PROTO_WS : info->proto);
 }
 
-static bool resolve(al_str_t uri, const void *preferred, struct dest_info *to)
+/* RFC 6761 6.4: no DNS server is asked for these. */
+static bool is_invalid(al_str_t host)
+{
+	al_str_t label = AL_STR_NONE;
+
+	while(host.len > 0)
+		label = al_str_cut(&host, '.');
+	return al_str_is(label, "invalid");
+}
+
+/* Reads the URI as tm does. A name is a failure, unless we may wait for it. */
+static bool resolve(al_str_t uri, bool may_wait, struct dest_info *to)
 {
 	str text = al_kamailio_str(uri);
-	snd_flags_t flags;
+	unsigned short port;
+	short compression;
+	str host;
 
-	SND_FLAGS_INIT(&flags);
-	return uri2dst2(NULL, to, (struct socket_info *)preferred, flags, &text,
-				   PROTO_NONE)
-		   && to->send_sock;
+	init_dest_info(to);
+	return get_uri_send_info(&text, &host, &port, &to->proto, &compression) == 0
+		   && (str2ip(&host) || str2ip6(&host)
+				   || (may_wait && !is_invalid(al_plain_str(host))))
+		   && sip_hostport2su(&to->to, &host, port, &to->proto) == 0;
+}
+
+bool al_hop_is_address(al_str_t uri)
+{
+	struct dest_info to;
+
+	return resolve(uri, false, &to);
+}
+
+al_lookup_t al_hop_look_up(al_str_t uri)
+{
+	al_lookup_t lookup = {.key = al_key(uri)};
+	al_buf_t out = al_buf(lookup.address, sizeof(lookup.address));
+	al_endpoint_t endpoint;
+	struct dest_info to;
+	struct ip_addr ip;
+
+	if(al_hop_is_address(uri) || !resolve(uri, true, &to))
+		return lookup;
+	su2ip_addr(&ip, &to.to);
+	endpoint = al_endpoint_of(&ip, su_getport(&to.to));
+	al_buf_put(&out, "sip:");
+	al_endpoint_write(&out, &endpoint);
+	if(to.proto != PROTO_UDP || al_hop_has_transport(uri))
+		write_transport(&out, to.proto);
+	return lookup;
 }
 
 const void *al_hop_socket(al_str_t uri, const void *preferred)
 {
 	struct dest_info to;
 
-	return resolve(uri, preferred, &to) ? to.send_sock : NULL;
+	if(!resolve(uri, false, &to))
+		return NULL;
+	return get_send_socket2(
+			(struct socket_info *)preferred, &to.to, to.proto, NULL);
 }
 
 bool al_hop_is_open(al_str_t uri)
@@ -187,12 +235,13 @@ bool al_hop_is_open(al_str_t uri)
 	struct ip_addr ip;
 	bool open;
 
-	if(!resolve(uri, NULL, &to))
+	if(!resolve(uri, false, &to))
 		return false;
-	if(!al_socket_is_stream(to.send_sock))
+	if(to.proto == PROTO_UDP || to.proto == PROTO_SCTP)
 		return true;
 	su2ip_addr(&ip, &to.to);
-	connection = tcpconn_get(0, &ip, su_getport(&to.to), NULL, 0);
+	connection = tcp_disable ? NULL
+							 : tcpconn_get(0, &ip, su_getport(&to.to), NULL, 0);
 	if(!connection)
 		return false;
 	open = connection->state != S_CONN_BAD;

@@ -18,8 +18,10 @@ bool al_socket_is_stream(const void *socket);
 bool al_socket_has_tcp(void);
 /* Returns the socket's IP version, 4 or 6. */
 int al_socket_family(const void *socket);
-/* Writes the advertised "host:port", and ";transport=" unless it is UDP. */
-void al_socket_write(al_buf_t *out, const void *socket);
+/* Writes the advertised "host:port", and ";transport=" unless it is UDP.
+ * `flow` leads to the reader, and tells whether the socket carries a WebSocket.
+ */
+void al_socket_write(al_buf_t *out, const void *socket, al_str_t flow);
 /* Returns "proto:address:port", or empty text for NULL. */
 al_str_t al_socket_name(const void *socket);
 /* Returns the socket of that name, or else the one whose name is closest. */
@@ -47,6 +49,11 @@ bool al_hop_has_transport(al_str_t uri);
 void al_hop_write(al_buf_t *out, al_str_t uri, const void *socket);
 /* Writes the URI that leads back to where a message came from. */
 void al_hop_write_source(al_buf_t *out, const al_message_t *message);
+/* Tells whether the URI can be reached without asking the DNS. */
+bool al_hop_is_address(al_str_t uri);
+/* Asks the DNS for a URI that has a host name (RFC 3263). It is the only
+ * function here that waits; to the two below, a name leads nowhere. */
+al_lookup_t al_hop_look_up(al_str_t uri);
 /* Returns the socket that reaches the URI, `preferred` if it fits, or NULL. */
 const void *al_hop_socket(al_str_t uri, const void *preferred);
 /* Tells whether the URI needs no connection, or has one open or opening. */

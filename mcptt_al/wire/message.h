@@ -8,6 +8,16 @@
 #include "header.h"
 #include "multipart.h"
 
+/* Holds a URI that has only an address, a port and a transport. */
+#define AL_HOP_SIZE 96
+
+/* What the DNS has said of a next hop. */
+typedef struct al_lookup
+{
+	uint64_t key;			   /* of the URI that was asked for, or 0 */
+	char address[AL_HOP_SIZE]; /* that URI without the name; empty on failure */
+} al_lookup_t;
+
 typedef struct al_message
 {
 	al_str_t method; /* of a response: the one in its CSeq */
@@ -26,8 +36,10 @@ typedef struct al_message
 	bool surplus;	  /* something follows the body */
 	bool headers_cut; /* more than AL_HEADERS_MAX */
 	bool proxied;	  /* more than one Via */
+	bool websocket;	  /* it came over ws or wss */
 	al_endpoint_t source;
 	const void *socket; /* where it arrived; only sip/ looks inside */
+	al_lookup_t lookup; /* for the dialog that it makes */
 	al_headers_t headers;
 } al_message_t;
 

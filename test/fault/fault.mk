@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-# A Kamailio module, for the tests alone, that makes allocations fail.
+# Kamailio modules for the tests alone. One makes allocations fail, and one picks the DNS server.
 
-FAULT_SOURCE := test/fault/alloc_fault.c
-KAMAILIO_SOURCES += $(FAULT_SOURCE)
+FAULT_SOURCES := test/fault/alloc_fault.c test/fault/dns_server.c
+FAULT_MODULES := $(FAULT_SOURCES:test/fault/%.c=build/%.so)
+KAMAILIO_SOURCES += $(FAULT_SOURCES)
 
-$(FAULT_SOURCE:%.c=build/obj/%.o) $(FAULT_SOURCE:%.c=build/sanitized/%.o): $(KAMAILIO_DEFINES)
+$(FAULT_SOURCES:%.c=build/obj/%.o) $(FAULT_SOURCES:%.c=build/sanitized/%.o): $(KAMAILIO_DEFINES)
 
-build/alloc_fault.so: $(FAULT_SOURCE:%.c=build/obj/%.o)
+$(FAULT_MODULES): build/%.so: build/obj/test/fault/%.o
 	@echo "LD    $@"
 	@$(CC) -shared -pthread $(CFLAGS) $(LDFLAGS) $< -o $@
 
-test: build/alloc_fault.so
+test: $(FAULT_MODULES)

@@ -9,13 +9,13 @@ import select
 import socket
 import time
 
-from . import sip
+from . import sip, streams
 from .sockets import bound_socket, sip_sockets
 from .wait import TIMEOUT, countdown
 
 
 class Flow:
-    """The way to one peer: a TCP connection, or a UDP socket and address."""
+    """The way to one peer: a connection, or a UDP socket and address."""
 
     def __init__(self, transport, sock, peer):
         self.transport = transport
@@ -26,12 +26,18 @@ class Flow:
     def send(self, data):
         if self.transport == "udp":
             self.sock.sendto(data, self.peer)
+        elif self.transport in streams.WEBSOCKET:
+            self.sock.sendall(streams.to_frame(data))
         else:
             self.sock.sendall(data)
 
     def frame(self, data):
         """Yields the messages that these stream bytes complete."""
         self.pending += data
+        if self.transport in streams.WEBSOCKET:
+            messages, self.pending = streams.from_frames(self.pending)
+            yield from messages
+            return
         while b"\r\n\r\n" in (rest := self.pending.lstrip(b"\r\n")):
             head = rest[:rest.index(b"\r\n\r\n") + 4]
             length = re.search(rb"(?im)^(?:content-length|l) *: *(\d+)", head)
@@ -45,6 +51,8 @@ class Flow:
 class Agent:
     """Sends requests to `server` over `transport`; listens on UDP and TCP.
 
+    With "tls" it takes TLS in place of TCP. With "ws" and "wss" it names
+    itself by a host that does not exist (RFC 7118 5.2).
     inbox holds the new messages that no expect has taken, repeats the
     retransmissions, and history all that arrived.
     """
@@ -57,6 +65,8 @@ class Agent:
         self.udp, self.tcp = sip_sockets(host)
         self.port = self.udp.getsockname()[1]
         self.address = sip.hostport(host, self.port)
+        if transport in streams.WEBSOCKET:
+            self.address = f"{sip.token()}.invalid"
         self.inbox, self.repeats, self.history = [], [], []
         self._seen = set()
         self._connections = {}
@@ -77,7 +87,8 @@ class Agent:
         self._connections.clear()
 
     def uri(self, user):
-        suffix = ";transport=tcp" if self.transport == "tcp" else ""
+        name = "ws" if self.transport in streams.WEBSOCKET else self.transport
+        suffix = "" if name == "udp" else f";transport={name}"
         return f"sip:{user}@{self.address}{suffix}"
 
     def via(self):
@@ -173,13 +184,24 @@ class Agent:
         if self._outgoing not in self._connections:
             sock = bound_socket(self.host, socket.SOCK_STREAM)
             sock.connect(self.server)
-            self._add_connection(sock, self.server)
+            if self.transport in streams.SECURE:
+                sock = streams.start_tls(sock, server_side=False)
+            if self.transport in streams.WEBSOCKET:
+                streams.start_websocket(sock)
+            self._add_connection(sock, self.server, self.transport)
             self._outgoing = sock
         return self._connections[self._outgoing]
 
-    def _add_connection(self, sock, peer):
+    def _accept(self):
+        sock, peer = self.tcp.accept()
+        if self.transport == "tls":
+            self._add_connection(streams.start_tls(sock, server_side=True), peer, "tls")
+        else:
+            self._add_connection(sock, peer, "tcp")
+
+    def _add_connection(self, sock, peer, transport):
         sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._connections[sock] = Flow("tcp", sock, peer)
+        self._connections[sock] = Flow(transport, sock, peer)
 
     def _read(self, timeout):
         sockets = self._listening + list(self._connections)
@@ -189,16 +211,15 @@ class Agent:
                 data, peer = sock.recvfrom(65535)
                 self._file(data, Flow("udp", sock, peer))
             elif sock is self.tcp:
-                self._add_connection(*sock.accept())
+                self._accept()
             else:
                 self._read_stream(self._connections[sock])
         return bool(ready)
 
     def _read_stream(self, flow):
-        try:
-            data = flow.sock.recv(65535)
-        except ConnectionResetError:
-            data = b""
+        data = streams.receive(flow.sock)
+        if data is None:
+            return
         if not data:
             self._connections.pop(flow.sock).sock.close()
         for whole in flow.frame(data):
