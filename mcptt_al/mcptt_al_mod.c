@@ -16,7 +16,6 @@
 #include "keys/key_store.h"
 #include "keys/verifier.h"
 #include "media/floor_ports.h"
-#include "media/relay.h"
 #include "media/relay_backlog.h"
 #include "node/report.h"
 #include "processes.h"
@@ -184,6 +183,7 @@ ADDER(trusted, trusted)
 ADDER(peer_psi, peer_psi)
 ADDER(controlling_route, routes[AL_ROLE_CONTROLLING])
 ADDER(terminating_route, routes[AL_ROLE_TERMINATING])
+ADDER(media_network, media_network)
 ADDER(floor_address, floor_address)
 ADDER(floor_advertise, floor_advertise)
 
@@ -217,6 +217,7 @@ static param_export_t params[] = {
 		LIST(terminating_route),
 		TEXT(profile_dir),
 		TEXT(media),
+		LIST(media_network),
 		TEXT(relay_flags),
 		NUMBER(relay_nat),
 		LIST(floor_address),
@@ -293,8 +294,7 @@ static pv_export_t variables[] = {
 static int mod_init(void)
 {
 	if(al_settings_check() < 0 || al_keys_init() < 0 || al_inbox_init() < 0
-			|| (al_settings.relayed && al_relay_init() < 0)
-			|| al_relay_backlog_init() < 0
+			|| al_relays_init() < 0 || al_relay_backlog_init() < 0
 			|| al_actors_init(
 					   (size_t)al_settings.max_calls * ALIASES_PER_CALL
 					   + (size_t)al_settings.max_sessions * ALIASES_PER_SESSION)

@@ -18,7 +18,6 @@
 #include "xcap/xcap.h"
 
 #define RELAY_RETRY_MS 250
-#define NO_RELAY_MS 60000
 #define SWEEP_INTERVAL_MS 1000
 
 static void run_floor(void)
@@ -48,12 +47,12 @@ static void run_timer(void)
 static void run_relay(void)
 {
 	int64_t interval = al_settings.relay_check_interval * 1000LL;
-	int64_t check_due =
-			interval && al_settings.relayed ? al_now() + interval : 0;
+	int64_t check_due = interval ? al_now() + interval : 0;
 
 	for(;;) {
-		al_pause(al_settings.relayed ? RELAY_RETRY_MS : NO_RELAY_MS);
+		al_pause(RELAY_RETRY_MS);
 		cfg_update();
+		al_relays_refresh();
 		al_relay_backlog_work();
 		if(al_deadline_take(&check_due, al_now())) {
 			al_calls_check_relay();
@@ -88,6 +87,11 @@ static int one(void)
 	return 1;
 }
 
+static int one_with_relays(void)
+{
+	return al_settings.relayed;
+}
+
 static int one_for_xcap(void)
 {
 	return al_xcap_is_used();
@@ -111,7 +115,7 @@ static const struct
 } processes[] = {
 		{"mcptt_al floor", run_floor, one},
 		{"mcptt_al timer", run_timer, one},
-		{"mcptt_al relay", run_relay, one},
+		{"mcptt_al relay", run_relay, one_with_relays},
 		{"mcptt_al writer", run_writer, one},
 		{"mcptt_al setup", run_setup, setup_workers},
 		{"mcptt_al xcap", al_xcap_run, one_for_xcap},

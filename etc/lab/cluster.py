@@ -236,7 +236,6 @@ class Cluster:
         sockets = [f"udp:127.0.0.1:{port}" for port in self.relay_ports]
         texts = {"NODE": self.name(node), "SIP_ADDRESS": self.address(node),
                  "IMS_CORE": INSIDE_ADDRESS, "RTPENGINE": " ".join(sockets),
-                 "RELAY_SET_1": f"1 == {sockets[0]}", "RELAY_SET_2": f"2 == {sockets[1]}",
                  "TOKEN_KEYS": self.state_dir / PUBLIC_KEYS}
         node.defines = {"CLUSTER_TIMEOUT": str(self.cluster_timeout),
                         **{name: cfg_string(text) for name, text in texts.items()}}

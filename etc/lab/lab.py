@@ -189,7 +189,7 @@ class Lab:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             self._remove_runtime_files()
             self._running.callback(self._remove_runtime_files)
-            (self.state_dir / "kamailio-local.cfg").write_text(self._relay_cfg() + self.local_cfg)
+            (self.state_dir / "kamailio-local.cfg").write_text(self.local_cfg)
             publish_keys(self.state_dir)
         except BlockingIOError:
             raise LabError(f"STATE_DIR: {self.state_dir} is in use by another lab") from None
@@ -199,10 +199,6 @@ class Lab:
     def _remove_runtime_files(self) -> None:
         for name in RUNTIME_FILES:
             (self.state_dir / name).unlink(missing_ok=True)
-
-    def _relay_cfg(self) -> str:
-        several = self.media == "rtpengine" and self.relays > 1
-        return f'modparam("rtpengine", "queried_nodes_limit", {self.relays})\n' if several else ""
 
     def _cfg_defines(self) -> list[str]:
         defines = {

@@ -63,6 +63,7 @@ typedef struct route
 } route_t;
 
 static al_network_t trusted[AL_SETTING_VALUES_MAX];
+static al_network_t media_networks[AL_SETTING_VALUES_MAX];
 static route_t routes[AL_ROLES][AL_SETTING_VALUES_MAX];
 static bool hosted[AL_ROLES];
 static al_id_t default_psi[AL_ROLES];
@@ -196,16 +197,23 @@ static void check_role(al_role_t role)
 	}
 }
 
+static void read_networks(
+		const char *name, const al_setting_list_t *list, al_network_t *networks)
+{
+	for(int i = 0; i < list->count; i++)
+		if(!al_network_read(al_str(list->value[i]), &networks[i]))
+			AL_FAULT("%s: \"%s\" is not an IP address or a network", name,
+					list->value[i]);
+}
+
 static void check_peers(void)
 {
 	al_id_t psi;
 
 	if(al_settings.session_psi)
 		read_psi("session", "_psi", al_str(al_settings.session_psi), &psi);
-	for(int i = 0; i < al_settings.trusted.count; i++)
-		if(!al_network_read(al_str(al_settings.trusted.value[i]), &trusted[i]))
-			AL_FAULT("trusted: \"%s\" is not an IP address or a network",
-					al_settings.trusted.value[i]);
+	read_networks("trusted", &al_settings.trusted, trusted);
+	read_networks("media_network", &al_settings.media_network, media_networks);
 	for(int i = 0; i < al_settings.peer_psi.count; i++)
 		read_psi("peer", "_psi", al_str(al_settings.peer_psi.value[i]), &psi);
 }
@@ -275,10 +283,14 @@ int al_settings_check(void)
 
 bool al_settings_trusts(const al_endpoint_t *source)
 {
-	for(int i = 0; i < al_settings.trusted.count; i++)
-		if(al_network_has(&trusted[i], source))
-			return true;
-	return false;
+	return al_networks_have(trusted, al_settings.trusted.count, source);
+}
+
+bool al_settings_allows_media(const al_endpoint_t *address)
+{
+	int count = al_settings.media_network.count;
+
+	return count == 0 || al_networks_have(media_networks, count, address);
 }
 
 bool al_settings_is_peer(al_str_t identity)

@@ -28,6 +28,7 @@ typedef struct al_settings
 	al_setting_list_t routes[AL_ROLES];
 	char *profile_dir;
 	char *media;
+	al_setting_list_t media_network;
 	char *relay_flags;
 	int relay_nat;
 	al_setting_list_t floor_address;
@@ -111,6 +112,8 @@ int al_settings_check(void);
 
 /* Tells whether the parameter trusted covers the address. */
 bool al_settings_trusts(const al_endpoint_t *source);
+/* Tells whether media_network is unset or covers the address. */
+bool al_settings_allows_media(const al_endpoint_t *address);
 /* Tells whether the parameter peer_psi lists the identity. */
 bool al_settings_is_peer(al_str_t identity);
 /* Tells whether the URI is the PSI of a role hosted here, or session_psi. */

@@ -3,6 +3,7 @@
 
 #include "../base/settings.h"
 #include "../leg/refuse.h"
+#include "../media/addresses.h"
 #include "call.h"
 
 /* Moves a part from the callee's key to the caller's, if it can be read. */
@@ -86,7 +87,7 @@ static int read_answer(const al_call_t *call, const al_message_t *response,
 		return -1;
 	if(al_body_audio(answer)->endpoint.family != callee->local_audio.family)
 		return al_fail(err, "the answer has another IP version than the offer");
-	return 0;
+	return al_addresses_check(&answer->sdp, true, err);
 }
 
 static int prepare_answer(al_call_t *call, const al_message_t *response,
@@ -125,7 +126,7 @@ static int answer_caller(al_call_t *call)
 	AL_BUF(headers, AL_HEADERS_SIZE);
 
 	if(al_call_leg_is_session(call, AL_CALLER))
-		return al_pes_link_attach(call, AL_CALLER);
+		return al_pes_link_attach(call, AL_CALLER, false);
 	al_buf_add(&headers, al_texts_get(call->setup, AL_SETUP_ANSWER_HEADERS));
 	if(al_leg_send_answer(caller, &caller->invite, &headers) < 0)
 		return -1;
@@ -179,6 +180,10 @@ void al_call_connect(al_turn_t *turn)
 {
 	al_call_t *call = turn->call;
 
+	if(al_call_open_audio(call) < 0) {
+		al_turn_fail(turn, AL_REFUSE_INTERNAL, "the media relay failed");
+		return;
+	}
 	al_leg_release_ack(&call->leg[AL_CALLEE]);
 	if(answer_caller(call) == 0) {
 		call->state_due = 0;

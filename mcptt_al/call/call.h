@@ -81,7 +81,6 @@ typedef struct al_call
 	bool stored; /* it has a record and a snapshot, or they are queued */
 	bool answered;
 	bool relayed;
-	bool relay_open;
 	bool trying_tcp; /* only because of the INVITE's size */
 	bool tcp_failed;
 	int64_t state_due;
@@ -96,6 +95,7 @@ typedef struct al_call
 	const void *forced_socket;
 	al_leg_t leg[AL_SIDES];
 	al_pes_link_t pes_link[AL_SIDES];
+	al_relay_session_t relay;
 	al_endpoint_t relay_port[AL_SIDES]; /* where that side sends */
 
 	uint32_t talker_ssrc;
@@ -190,12 +190,10 @@ void al_call_end_legs(al_turn_t *turn);
 int al_call_offer_audio(al_call_t *call, int callee_family);
 /* Adds the callee's audio, and finds the address to answer the caller with. */
 int al_call_answer_audio(al_call_t *call, int payload_type);
-/* Returns the listener's side of the relay session, which is blocked. */
-al_relay_side_t al_call_muted_side(const al_call_t *call);
+/* Lets the audio reach the listener, once the answer is committed. */
+int al_call_open_audio(al_call_t *call);
 /* Follows a party of an active call to a new audio address. */
 al_move_f al_call_move_audio;
-/* Closes the call's relay session, if it is open. */
-void al_call_close_audio(al_call_t *call);
 
 /* floor_control.c */
 /* Sends Floor Granted or Taken to each side that is ready and not yet told. */
@@ -268,7 +266,7 @@ void al_pes_link_accept(al_call_t *call);
 void al_pes_link_take_callee(
 		al_call_t *call, al_str_t impu, al_str_t offer_text, al_buf_t *headers);
 /* Has that side's session open its audio to the call, and connect a caller. */
-int al_pes_link_attach(al_call_t *call, int side);
+int al_pes_link_attach(al_call_t *call, int side, bool resumed);
 /* Frees that side's session, if it has one, without a Disconnect. */
 void al_pes_link_detach_quietly(al_call_t *call, int side);
 /* Ends a caller's leg that is a session, by a Disconnect or by `refusal`. */

@@ -6,6 +6,7 @@
 
 #include "../base/settings.h"
 #include "../base/stats.h"
+#include "../media/relay_backlog.h"
 #include "call.h"
 
 /* Longer than any transaction of tm. Only a lost callback lets it run out. */
@@ -14,7 +15,7 @@
 static void stop(al_call_t *call)
 {
 	al_floor_close(call);
-	al_call_close_audio(call);
+	al_relay_close(&call->relay);
 	al_pes_link_detach_quietly(call, AL_CALLEE);
 	al_call_choose_bye_causes(call);
 	call->expires = 0;

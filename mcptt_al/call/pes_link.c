@@ -197,9 +197,9 @@ static void copy_warning(al_notice_t *notice, al_str_t quoted)
 	al_buf_unquoted(&text, quoted);
 }
 
-int al_pes_link_attach(al_call_t *call, int side)
+int al_pes_link_attach(al_call_t *call, int side, bool resumed)
 {
-	al_notice_t notice = {.relay = call->relay_port[side]};
+	al_notice_t notice = {.relay = call->relay_port[side], .resumed = resumed};
 
 	if(side == AL_CALLEE) {
 		notice.client = call->leg[side].audio;

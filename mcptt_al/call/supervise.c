@@ -11,9 +11,6 @@
 #include "call.h"
 #include "directory.h"
 
-/* Time-outs in a row, with no success in any process, that mean no relay is up.
- */
-#define SILENCES_MAX 3
 
 uint64_t al_call_user_key(al_str_t impu, bool talks)
 {
@@ -79,10 +76,12 @@ static void resume(al_turn_t *turn)
 {
 	al_call_t *call = turn->call;
 
-	if(call->relay_open
-			&& (al_relay_is_slow()
-					|| al_relay_block(call->actor.id, al_call_muted_side(call))
-							   < 0)) {
+	/* A caller's session gets its Connect again, so that call goes on even if
+	 * it stopped between the commit and the opening of the audio. */
+	if(call->relay.open
+			&& (!al_relay_check(&call->relay)
+					|| (al_call_leg_is_session(call, AL_CALLER)
+							&& al_call_open_audio(call) < 0))) {
 		al_turn_end(turn, AL_CAUSE_RELAY_LOST);
 		return;
 	}
@@ -90,7 +89,8 @@ static void resume(al_turn_t *turn)
 	if(turn->pending)
 		return;
 	for(int side = 0; side < AL_SIDES; side++) {
-		if(call->pes_link[side].session && al_pes_link_attach(call, side) < 0)
+		if(call->pes_link[side].session
+				&& al_pes_link_attach(call, side, true) < 0)
 			al_turn_end(turn, AL_CAUSE_RESTART);
 		probe(call, side);
 	}
@@ -138,41 +138,24 @@ void al_calls_recheck_rights(al_str_t user)
 		al_actors_recheck_class(&al_call_class);
 }
 
-static void read_muted_side(const al_alias_t *alias, void *side)
+static void copy_relay_session(const al_alias_t *alias, void *copy)
 {
 	const al_call_t *call = AL_OWNER(alias->actor, al_call_t, actor);
 
-	if(call->state == AL_CALL_ACTIVE && call->relay_open)
-		*(int *)side = (int)al_call_muted_side(call);
+	if(call->state == AL_CALL_ACTIVE)
+		*(al_relay_session_t *)copy = call->relay;
 }
 
-/* Blocking the listener again changes nothing, and fails for a lost session. */
 void al_calls_check_relay(void)
 {
 	al_ids_t ids = al_directory_ids(&al_call_class);
-	int silences = 0;
 
 	for(size_t i = 0; i < ids.count; i++) {
-		int side = -1;
+		al_relay_session_t session = {0};
 
-		al_actor_visit(ids.id[i], read_muted_side, &side);
-		if(side < 0)
-			continue;
-		if(!al_relay_is_slow())
-			silences = 0;
-		/* Waiting out each call in turn would keep the last talker for minutes.
-		 */
-		if(silences == SILENCES_MAX || al_relay_block(ids.id[i], side) < 0) {
-			silences += silences < SILENCES_MAX;
+		al_actor_visit(ids.id[i], copy_relay_session, &session);
+		if(session.open && !al_relay_check(&session))
 			al_actor_end(ids.id[i], AL_CAUSE_RELAY_LOST);
-			continue;
-		}
-		/* If the call's delete overtook us, the rtpengine module has just made
-		 * a new entry for it, which only another delete removes. */
-		side = -1;
-		al_actor_visit(ids.id[i], read_muted_side, &side);
-		if(side < 0)
-			(void)al_relay_close(ids.id[i]);
 	}
 	free(ids.id);
 }

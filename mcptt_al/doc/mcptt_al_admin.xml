@@ -69,54 +69,21 @@
 	</section>
 	<section id="mcptt_al.relay">
 		<title>Settings of the rtpengine Module</title>
-		<para>A call waits while its relay command runs, so these decide how long a
-		dead relay delays a release.</para>
-		<variablelist>
-			<varlistentry>
-				<term><varname>rtpengine_tout_ms, rtpengine_retr</varname></term>
-				<listitem><para>Their product is the wait for one relay. Keep it
-				short.</para></listitem>
-			</varlistentry>
-			<varlistentry>
-				<term><varname>queried_nodes_limit</varname></term>
-				<listitem><para>Set it to the number of relays. Otherwise one silent relay
-				is tried up to 30 times for one command.</para></listitem>
-			</varlistentry>
-			<varlistentry>
-				<term><varname>rtpengine_allow_op</varname></term>
-				<listitem><para>Set it to 1, so that a call can still be closed on a relay
-				that is marked as disabled.</para></listitem>
-			</varlistentry>
-			<varlistentry>
-				<term><varname>rtpengine_disable_tout</varname></term>
-				<listitem><para>The seconds until a disabled relay is tried
-				again.</para></listitem>
-			</varlistentry>
-			<varlistentry>
-				<term><varname>ping_interval</varname></term>
-				<listitem><para>On Kamailio 6.0, set it to 0. Otherwise it takes the place
-				of <literal>rtpengine_disable_tout</literal>, and is a minute.</para></listitem>
-			</varlistentry>
-			<varlistentry>
-				<term><varname>aggressive_redetection</varname></term>
-				<listitem><para>On Kamailio 6.0, set it to 1, so that the relays are tried
-				again at once when all are disabled.</para></listitem>
-			</varlistentry>
-			<varlistentry>
-				<term><varname>write_sdp_pv</varname></term>
-				<listitem><para>Leave it unset, or the module cannot read the relay's
-				address.</para></listitem>
-			</varlistentry>
-		</variablelist>
+		<para>The module uses the relays of that module's default set, by weight, and
+		follows <literal>rtpengine.enable</literal> and
+		<literal>rtpengine.reload</literal>. It sends its commands itself, by UDP or
+		WebSocket, so no variable of the script steers them, and they do not change
+		what the script's own calls use.</para>
+		<para>A command is tried <varname>rtpengine_retr</varname> times, each for
+		<varname>rtpengine_tout_ms</varname>, from
+		<varname>force_send_interface</varname> if that is set. No other parameter
+		applies. A release waits 100 ms at most for each relay.</para>
 		<example>
-			<title>Settings for one relay</title>
+			<title>Settings for two relays</title>
 			<programlisting format="linespecific">
-modparam("rtpengine", "rtpengine_sock", "udp:127.0.0.1:2223")
+modparam("rtpengine", "rtpengine_sock", "udp:192.0.2.7:2223 udp:192.0.2.8:2223")
 modparam("rtpengine", "rtpengine_tout_ms", 500)
 modparam("rtpengine", "rtpengine_retr", 3)
-modparam("rtpengine", "rtpengine_disable_tout", 1)
-modparam("rtpengine", "rtpengine_allow_op", 1)
-modparam("rtpengine", "queried_nodes_limit", 1)
 </programlisting>
 		</example>
 	</section>

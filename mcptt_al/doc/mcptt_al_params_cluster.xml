@@ -34,10 +34,9 @@ modparam("mcptt_al", "cluster_timeout", 9000)
 	</section>
 	<section id="mcptt_al.p.relay_count">
 		<title><varname>relay_count</varname> (int)</title>
-		<para>The number of relays, if there are several. The rtpengine module's
-		sets 1 to this number must each hold one of them. The relay session of a call
-		that was restored, or taken from a lost node, is then closed on each, because
-		it is no longer known which has it.</para>
+		<para>After a restart or a takeover, a call is looked for on every relay of the
+		rtpengine module's default set, and of its sets 1 to this number. Set it only
+		if another node uses a relay that is not in this node's default set.</para>
 		<para><emphasis>Default: 0. Range: 0 to 256.</emphasis></para>
 		<example>
 			<title>Set <varname>relay_count</varname></title>

@@ -19,10 +19,25 @@ modparam("mcptt_al", "media", "direct")
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.p.media_network">
+		<title><varname>media_network</varname> (string)</title>
+		<para>An address or a network that a party's SDP may name for audio and floor
+		control. Any other gets 488, or fails the call if it is in an answer. Repeat it
+		for the networks of all clients and peers, and the private ones behind their
+		NATs. The server's own SIP, floor and relay control sockets are always
+		refused.</para>
+		<para><emphasis>Default: none, which allows any. Up to 64 values.</emphasis></para>
+		<example>
+			<title>Set <varname>media_network</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "media_network", "198.51.100.0/24")
+</programlisting>
+		</example>
+	</section>
 	<section id="mcptt_al.p.relay_flags">
 		<title><varname>relay_flags</varname> (string)</title>
-		<para>Flags added to each offer and answer that goes to the rtpengine
-		module.</para>
+		<para>Flags added to each offer and answer that goes to the relay, written
+		as for the rtpengine module.</para>
 		<para><emphasis>Default: empty. Range: up to 512 bytes, without call-id,
 		from-tag, to-tag or via-branch.</emphasis></para>
 		<example>

@@ -6,6 +6,7 @@
 #include "core/dprint.h"
 
 #include "../base/settings.h"
+#include "../media/addresses.h"
 #include "leg.h"
 #include "refuse.h"
 
@@ -138,7 +139,8 @@ static int follow(al_leg_t *leg, const al_message_t *message,
 	bool moves_audio;
 	bool same_type;
 
-	if(al_body_check_speech(body, AL_INACTIVE, err) < 0)
+	if(al_body_check_speech(body, AL_INACTIVE, err) < 0
+			|| al_addresses_check(&body->sdp, true, err) < 0)
 		return -1;
 	audio = al_body_audio(body);
 	moves_audio = !al_endpoint_eq(&audio->endpoint, &leg->audio);

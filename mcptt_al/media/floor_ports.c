@@ -21,21 +21,11 @@
 #define FAMILIES 2
 
 static const int families[FAMILIES] = {4, 6};
+static al_endpoint_t bound[FAMILIES];
 static al_endpoint_t advertised[FAMILIES];
 static int sockets[FAMILIES * PORTS_MAX];
 static int *turn;
 static int poller = -1;
-
-static socklen_t to_sockaddr(
-		const al_endpoint_t *from, union sockaddr_union *to)
-{
-	struct ip_addr ip = {.af = from->family == 6 ? AF_INET6 : AF_INET,
-			.len = from->family == 6 ? 16 : 4};
-
-	memcpy(ip.u.addr, from->ip, ip.len);
-	init_su(to, &ip, from->port);
-	return sockaddru_len(*to);
-}
 
 /* Leaves an address of each family in `found`. */
 static int read_addresses(const char *name, const al_setting_list_t *list,
@@ -59,7 +49,7 @@ static int read_addresses(const char *name, const al_setting_list_t *list,
 static int open_port(const al_endpoint_t *address)
 {
 	union sockaddr_union local;
-	socklen_t len = to_sockaddr(address, &local);
+	socklen_t len = al_endpoint_sockaddr(address, &local);
 	int fd = socket(
 			local.s.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 	int on = 1;
@@ -116,7 +106,6 @@ static int watch_ports(void)
 
 int al_floor_ports_open(void)
 {
-	al_endpoint_t bound[FAMILIES] = {{0}};
 
 	turn = shm_mallocxz(sizeof(*turn));
 	if(!turn
@@ -171,10 +160,19 @@ int al_floor_port_at(const al_endpoint_t *address)
 	return index * PORTS_MAX + offset;
 }
 
+bool al_floor_ports_receive_at(const al_endpoint_t *address)
+{
+	int index = address->family == 6;
+
+	return al_floor_port_at(address) != AL_NO_PORT
+		   && (al_endpoint_same_ip(address, &advertised[index])
+				   || al_is_bound_to(&bound[index], address));
+}
+
 int al_floor_port_send(int port, const al_endpoint_t *to, al_str_t packet)
 {
 	union sockaddr_union address;
-	socklen_t len = to_sockaddr(to, &address);
+	socklen_t len = al_endpoint_sockaddr(to, &address);
 
 	if(sendto(sockets[port], packet.s, (size_t)packet.len, 0, &address.s, len)
 			< 0)

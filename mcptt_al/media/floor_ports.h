@@ -21,6 +21,8 @@ int al_floor_port_next(int family);
 al_endpoint_t al_floor_port_address(int port);
 /* Returns our port of that IP version and number, or AL_NO_PORT. */
 int al_floor_port_at(const al_endpoint_t *address);
+/* Tells whether a datagram to that address would reach a floor port. */
+bool al_floor_ports_receive_at(const al_endpoint_t *address);
 /* Sends a packet from that port, and sets errno if it fails. */
 int al_floor_port_send(int port, const al_endpoint_t *to, al_str_t packet);
 

@@ -1,215 +1,282 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-#include <inttypes.h>
-#include <string.h>
-
-#include "core/data_lump.h"
 #include "core/dprint.h"
-#include "core/kemi.h"
-#include "core/mem/shm.h"
-#include "core/msg_translator.h"
-#include "core/receive.h"
 
-#include "../base/settings.h"
-#include "../sip/message.h"
-#include "../util/clock.h"
+#include "../wire/bencode.h"
 #include "relay.h"
+#include "relay_backlog.h"
 
 /* The relay is shown only an address and a payload type, never a peer's text.
  * It therefore forwards packets untouched, SRTP included. */
 
-#define SLOW_MS 100
-
-typedef enum command
-{
-	OFFER,
-	ANSWER,
-	BLOCK,
-	UNBLOCK,
-	DELETE,
-	COMMANDS
-} command_t;
-
-static const char *const command_names[COMMANDS] = {
-		[OFFER] = "rtpengine_offer",
-		[ANSWER] = "rtpengine_answer",
-		[BLOCK] = "block_media",
-		[UNBLOCK] = "unblock_media",
-		[DELETE] = "rtpengine_delete",
-};
+#define COMMAND_SIZE 3072
+#define DISCARD_PORT 9
+/* The relay would take an audio port of this number to mean RFC 5761. */
+#define RTCP_PORT 10
 
 static const char *const tags[] = {
 		[AL_RELAY_OFFERER] = "offerer", [AL_RELAY_ANSWERER] = "answerer"};
 
-static sr_kemi_fms_f commands[COMMANDS];
-static sr_kemi_fmn_f choose_set;
-static volatile bool *slow;
-/* The next command goes to this node set; 0 is the default set. */
-static int chosen_set;
-
-/* Before Kamailio 6.0 the module has no C interface but its KEMI exports, and
- * the one of 6.0 cannot block media. */
-static void *find_command(const char *name)
+static void begin(al_buf_t *out, const char *command, uint64_t id)
 {
-	const sr_kemi_module_t *modules = sr_kemi_modules_get();
-
-	for(int i = 0; i < sr_kemi_modules_size_get(); i++) {
-		if(!al_str_is(al_plain_str(modules[i].mname), "rtpengine"))
-			continue;
-		for(const sr_kemi_t *entry = modules[i].kexp; entry->func; entry++)
-			if(al_str_is(al_plain_str(entry->fname), name))
-				return entry->func;
-	}
-	return NULL;
+	al_bencode_pair(out, "command", command);
+	al_buf_printf(out, "7:call-id25:mcptt-al-%016" PRIx64, id);
 }
 
-int al_relay_init(void)
+static int log_failure(
+		const al_relay_session_t *session, const char *command, al_str_t reply)
 {
-	slow = shm_mallocxz(sizeof(*slow));
-	if(!slow) {
-		SHM_MEM_ERROR;
-		return -1;
-	}
-	choose_set = (sr_kemi_fmn_f)find_command("set_rtpengine_set");
-	for(int command = 0; command < COMMANDS; command++) {
-		commands[command] = (sr_kemi_fms_f)find_command(command_names[command]);
-		if(!commands[command] || !choose_set) {
-			LM_ERR("parameter media: \"rtpengine\" needs the rtpengine "
-				   "module\n");
-			return -1;
-		}
-	}
-	return 0;
+	al_str_t cause = al_bencode_plain(al_bencode_get(reply, "error-reason"));
+	AL_BUF(text, 128);
+
+	al_buf_quoted(&text, reply.len > 0 ? cause : AL_STR("no answer"));
+	LM_ERR(AL_LOG_RELAY "%s failed at the relay %s: %s\n", session->id, command,
+			session->relay ? session->relay->url : "set", text.s);
+	return -1;
 }
 
-static int read_rewritten(
-		uint64_t session, const sip_msg_t *msg, al_endpoint_t *address)
+/* RTCP goes to an unused port of the relay's own host, and is accepted only
+ * from there. The relay cannot block it in one direction, and its own reports
+ * would show the talker the listener's SSRC. */
+static void write_sdp(
+		al_buf_t *out, const al_relay_party_t *party, int payload_type)
 {
-	const struct lump *lump = msg->body_lumps ? msg->body_lumps : msg->add_rm;
-	al_sdp_t sdp;
-	al_err_t err;
-
-	if(!lump || !lump->after) {
-		LM_ERR(AL_LOG_RELAY "no SDP from the relay: leave write_sdp_pv unset\n",
-				session);
-		return -1;
-	}
-	if(al_sdp_read((al_str_t){lump->after->u.value, (int)lump->after->len},
-			   &sdp,
-			   &err) < 0
-			|| sdp.count != 1 || !al_endpoint_usable(&sdp.media[0].endpoint)) {
-		LM_ERR(AL_LOG_RELAY "no usable address in the relay's SDP\n", session);
-		return -1;
-	}
-	*address = sdp.media[0].endpoint;
-	return 0;
-}
-
-/* The module takes its input from a SIP message, so one is made up. A block
- * gets no To tag: Kamailio 6.0 would pass it on, and the relay would block only
- * the flow to that tag instead of all that the party sends. */
-static int run(command_t command, uint64_t session, const al_buf_t *flags,
-		al_str_t sdp, al_endpoint_t *address)
-{
-	str flags_text = al_kamailio_str(al_buf_str(flags));
-	sip_msg_t msg;
-	int64_t began = al_now();
-	bool to_tag = command != BLOCK;
-	int result = -1;
-	AL_BUF(text, 1024);
-
-	al_buf_printf(&text,
-			"INVITE sip:relay.invalid SIP/2.0\r\n"
-			"Via: SIP/2.0/UDP 127.0.0.1\r\n"
-			"f: <sip:relay.invalid>;tag=%s\r\n"
-			"t: <sip:relay.invalid>%s%s\r\n"
-			"i: mcptt-al-%016" PRIx64 "\r\n"
-			"CSeq: 1 INVITE\r\n"
-			"c: application/sdp\r\n"
-			"l: %d\r\n\r\n%.*s",
-			tags[AL_RELAY_OFFERER], to_tag ? ";tag=" : "",
-			to_tag ? tags[AL_RELAY_ANSWERER] : "", session, sdp.len,
-			AL_FMT(sdp));
-	if(text.full || flags->full)
-		return -1;
-	if(build_sip_msg_from_buf(&msg, text.s, text.len, inc_msg_no()) == 0) {
-		msg.rcv.src_ip.af = AF_INET;
-		msg.rcv.src_ip.len = 4;
-		if((!chosen_set || choose_set(&msg, chosen_set) > 0)
-				&& commands[command](&msg, &flags_text) > 0)
-			result = address ? read_rewritten(session, &msg, address) : 0;
-		else
-			LM_ERR(AL_LOG_RELAY "%s failed\n", session, command_names[command]);
-	}
-	free_sip_msg(&msg);
-	*slow = result < 0 && al_now() - began >= SLOW_MS;
-	return result;
-}
-
-int al_relay_describe(uint64_t session, al_relay_side_t side,
-		const al_relay_party_t *party, int payload_type, int family,
-		al_endpoint_t *for_other)
-{
-	AL_BUF(flags, 1024);
+	const al_endpoint_t *address = &party->address;
+	const char *loopback = address->family == 6 ? "::1" : "127.0.0.1";
 	AL_BUF(sdp, 400);
 
 	al_buf_printf(&sdp, "v=0\r\no=- 1 1 IN IP4 127.0.0.1\r\ns=-\r\nc=IN IP%d ",
-			party->address.family);
-	al_endpoint_write_ip(&sdp, &party->address);
+			address->family);
+	if(address->port)
+		al_endpoint_write_ip(&sdp, address);
+	else
+		al_buf_put(&sdp, loopback);
 	al_buf_printf(&sdp,
 			"\r\nt=0 0\r\nm=audio %d RTP/AVP %d\r\n"
-			"a=rtpmap:%d AMR-WB/16000\r\na=%s\r\n",
-			party->address.port, payload_type, payload_type,
+			"a=rtpmap:%d AMR-WB/16000\r\na=rtcp:%d IN IP%d %s\r\na=%s\r\n",
+			address->port ? address->port : DISCARD_PORT, payload_type,
+			payload_type, RTCP_PORT, address->family, loopback,
 			al_direction_name(party->direction));
-	/* With from-tag given, the module does not swap the tags of an answer.
-	 * Not "asymmetric": rtpengine 12 would then accept the first sender, and no
-	 * other even after a move. */
-	al_buf_printf(&flags,
-			"from-tag=%s trust-address port-latching strict-source ICE=remove "
-			"address-family=IP%d %s%s",
-			tags[AL_RELAY_OFFERER], family,
-			party->learn ? "" : "endpoint-learning-off ",
-			al_settings.relay_flags);
-	return run(side == AL_RELAY_OFFERER ? OFFER : ANSWER, session, &flags,
-			al_buf_str(&sdp), for_other);
+	al_bencode_pair(out, "sdp", sdp.s);
+	out->full = out->full || address->port == RTCP_PORT;
 }
 
-int al_relay_block(uint64_t session, al_relay_side_t side)
+/* The relay takes these as flags of the form "key-value". */
+static bool is_list_key(al_str_t key)
 {
-	AL_BUF(flags, 32);
+	static const char *const starts[] = {"replace", "SDES", "T38", "T.38",
+			"rtcp-mux", "codec-", "transcode"};
 
-	if(side != AL_RELAY_BOTH)
-		al_buf_printf(&flags, "from-tag=%s", tags[side]);
-	return run(BLOCK, session, &flags, AL_STR_NONE, NULL);
+	for(int i = 0; i < AL_COUNT(starts); i++)
+		if(al_str_starts(key, starts[i]))
+			return true;
+	return false;
 }
 
-int al_relay_unblock(uint64_t session)
+/* Takes words as the rtpengine module does. */
+static void write_flags(al_buf_t *out, al_str_t words)
 {
-	AL_BUF(flags, 1);
+	al_str_t word;
+	AL_BUF(flags, COMMAND_SIZE);
+	AL_BUF(directions, COMMAND_SIZE);
 
-	return run(UNBLOCK, session, &flags, AL_STR_NONE, NULL);
+	while((word = al_str_word(&words)).len > 0) {
+		al_str_t value = word;
+		al_str_t key = al_str_cut(&value, '=');
+
+		if(al_str_is(key, "direction") || al_str_is(word, "internal")
+				|| al_str_is(word, "external")) {
+			al_bencode_text(&directions, value.len > 0 ? value : key);
+		} else if(key.len == word.len) {
+			al_bencode_text(&flags, word);
+		} else if(is_list_key(key)) {
+			al_buf_printf(&flags, "%d:%.*s-%.*s", word.len, AL_FMT(key),
+					AL_FMT(value));
+		} else if(al_str_is(key, "TOS") || al_str_is(key, "repacketize")) {
+			al_bencode_text(out, key);
+			al_buf_printf(out, "i%.*se", AL_FMT(value));
+		} else {
+			al_bencode_text(out, key);
+			al_bencode_text(out, value);
+		}
+	}
+	al_buf_printf(out, "5:flagsl%se", flags.s);
+	if(directions.len > 0)
+		al_buf_printf(out, "9:directionl%se", directions.s);
 }
 
-int al_relay_close(uint64_t session)
+/* A relay that is full or silent is passed over. A silent one may act on the
+ * offer later, so it is also sent a delete. */
+static al_ng_result_t place(
+		al_relay_session_t *session, const al_buf_t *offer, al_str_t *reply)
 {
-	AL_BUF(flags, 32);
+	bool tried[AL_RELAYS_MAX] = {false};
+	al_ng_result_t result = AL_NG_SILENT;
 
-	/* By default the relay would go on forwarding for another 30 seconds. */
-	al_buf_put(&flags, "delete-delay=0");
-	return run(DELETE, session, &flags, AL_STR_NONE, NULL);
-}
+	*reply = AL_STR_NONE;
+	while(result != AL_NG_OK && (session->relay = al_relays_pick(tried))) {
 
-int al_relay_close_in_set(int set, uint64_t session)
-{
-	int result;
-
-	chosen_set = set;
-	result = al_relay_close(session);
-	chosen_set = 0;
+		tried[session->relay->index] = true;
+		result = al_ng_ask(session->relay, offer,
+				session->relay->silences < AL_RELAY_SILENCES_MAX ? AL_NG_FULL
+																 : AL_NG_ONCE,
+				reply);
+		if(result == AL_NG_SILENT)
+			al_relay_backlog_add(session->relay, session->id);
+	}
+	session->open = session->open || result == AL_NG_OK;
 	return result;
 }
 
-bool al_relay_is_slow(void)
+static int describe(al_relay_session_t *session, al_relay_side_t side,
+		const al_relay_party_t *party, int payload_type, int family,
+		al_endpoint_t *for_other)
 {
-	return *slow;
+	const char *command = side == AL_RELAY_OFFERER ? "offer" : "answer";
+	al_str_t reply;
+	al_sdp_t sdp;
+	al_err_t err;
+	AL_BUF(words, 1024);
+	AL_BUF(out, COMMAND_SIZE);
+
+	begin(&out, command, session->id);
+	al_bencode_pair(&out, "from-tag", tags[AL_RELAY_OFFERER]);
+	al_bencode_pair(&out, "to-tag", tags[AL_RELAY_ANSWERER]);
+	write_sdp(&out, party, payload_type);
+	/* Not "asymmetric": rtpengine 12 would then accept the first sender, and no
+	 * other even after a move. By default it would let any sender take over for
+	 * 3 s after each command. */
+	al_buf_printf(&words,
+			"trust-address port-latching strict-source ICE=remove "
+			"address-family=IP%d endpoint-learning-%s %s",
+			family, party->learn && party->address.port ? "immediate" : "off",
+			al_settings.relay_flags);
+	write_flags(&out, al_buf_str(&words));
+	if((session->relay ? al_ng_ask(session->relay, &out, AL_NG_FULL, &reply)
+					   : place(session, &out, &reply))
+			!= AL_NG_OK)
+		return log_failure(session, command, reply);
+	if(al_sdp_read(al_bencode_plain(al_bencode_get(reply, "sdp")), &sdp, &err)
+					< 0
+			|| sdp.count != 1 || !al_endpoint_usable(&sdp.media[0].endpoint)) {
+		LM_ERR(AL_LOG_RELAY "no usable address in the relay's SDP\n",
+				session->id);
+		return -1;
+	}
+	*for_other = sdp.media[0].endpoint;
+	al_relay_note_media(session->relay, for_other);
+	return 0;
+}
+
+static al_ng_result_t query(al_relay_t *relay, uint64_t id, al_str_t *reply)
+{
+	AL_BUF(out, 128);
+
+	begin(&out, "query", id);
+	return al_ng_ask(relay, &out, AL_NG_FULL, reply);
+}
+
+/* Replaces the party's address by one that the relay has learnt or been given
+ * since, and tells whether there is such. */
+static bool take_learnt(
+		al_str_t reply, al_relay_side_t side, al_relay_party_t *party)
+{
+	al_str_t tag = al_bencode_get(al_bencode_get(reply, "tags"), tags[side]);
+	al_str_t stream = al_bencode_get(tag, "medias//streams//");
+	al_endpoint_t address;
+	uint64_t port;
+
+	if(!al_endpoint_read(
+			   al_bencode_plain(al_bencode_get(stream, "endpoint/address")),
+			   &address)
+			|| !al_str_number(
+					al_bencode_plain(al_bencode_get(stream, "endpoint/port")),
+					&port)
+			|| port == DISCARD_PORT)
+		return false;
+	address.port = (uint16_t)port;
+	if(al_endpoint_eq(&address, &party->address)
+			&& !al_str_contains(al_bencode_get(stream, "flags"), "9:confirmed"))
+		return false;
+	party->address = address;
+	party->learn = false;
+	return true;
+}
+
+/* After any command but a query the relay would learn again from whoever sends
+ * next. It stops learning only as an address changes, hence nobody in between.
+ */
+int al_relay_describe(al_relay_session_t *session, al_relay_side_t side,
+		const al_relay_party_t *party, int payload_type, int family,
+		al_endpoint_t *for_other)
+{
+	al_relay_party_t nobody = {.address.family = party->address.family};
+	al_relay_party_t told = *party;
+	al_str_t reply;
+
+	if(party->learn && party->stays && session->relay) {
+		if(query(session->relay, session->id, &reply) != AL_NG_OK)
+			return log_failure(session, "query", reply);
+		if(take_learnt(reply, side, &told)
+				&& describe(session, side, &nobody, payload_type, family,
+						   for_other)
+						   < 0)
+			return -1;
+	}
+	return describe(session, side, &told, payload_type, family, for_other);
+}
+
+static int set_block(const al_relay_session_t *session, const char *command,
+		al_relay_side_t side)
+{
+	al_str_t reply = AL_STR_NONE;
+	AL_BUF(out, 128);
+
+	begin(&out, command, session->id);
+	if(side != AL_RELAY_BOTH)
+		al_bencode_pair(&out, "from-tag", tags[side]);
+	if(!session->relay
+			|| al_ng_ask(session->relay, &out, AL_NG_FULL, &reply) != AL_NG_OK)
+		return log_failure(session, command, reply);
+	return 0;
+}
+
+int al_relay_block(const al_relay_session_t *session, al_relay_side_t side)
+{
+	return set_block(session, "block media", side);
+}
+
+int al_relay_unblock(const al_relay_session_t *session)
+{
+	return set_block(session, "unblock media", AL_RELAY_BOTH);
+}
+
+bool al_relay_check(al_relay_session_t *session)
+{
+	al_str_t reply;
+
+	if(session->relay)
+		return query(session->relay, session->id, &reply) == AL_NG_OK;
+	for(al_relay_t *relay = al_relays_next(NULL); relay;
+			relay = al_relays_next(relay)) {
+		if(relay->listed && query(relay, session->id, &reply) == AL_NG_OK) {
+			session->relay = relay;
+			session->anywhere = false;
+			return true;
+		}
+	}
+	return false;
+}
+
+al_ng_result_t al_relay_delete(
+		al_relay_t *relay, uint64_t id, al_ng_wait_t wait)
+{
+	al_str_t reply;
+	AL_BUF(out, 128);
+
+	begin(&out, "delete", id);
+	/* By default the relay would go on forwarding for another 30 seconds, and
+	 * report success for a session that it does not have. */
+	al_buf_put(&out, "12:delete-delayi0e5:flagsl5:fatale");
+	return al_ng_ask(relay, &out, wait, &reply);
 }

@@ -4,20 +4,18 @@
 #include "core/locking.h"
 #include "core/mem/shm.h"
 
-#include "../base/settings.h"
 #include "../base/stats.h"
 #include "../util/clock.h"
-#include "relay.h"
 #include "relay_backlog.h"
 
-/* By then the relay has dropped a session without audio by itself. */
-#define GIVE_UP_MS 120000
+/* By then the relay has dropped a silent session by itself. */
+#define GIVE_UP_MS 3600000
 
 typedef struct entry
 {
 	struct entry *next;
-	uint64_t session;
-	int set;
+	al_relay_t *relay;
+	uint64_t id;
 	int64_t give_up;
 } entry_t;
 
@@ -60,55 +58,72 @@ static entry_t *take_all(void)
 	return first;
 }
 
-static void give_up(uint64_t session)
+static void give_up(const al_relay_t *relay, uint64_t id)
 {
 	al_stats_add(AL_STAT_RELAY_GIVEN_UP, 1);
-	LM_ERR(AL_LOG_RELAY "the relay did not confirm that it has closed\n",
-			session);
+	LM_ERR(AL_LOG_RELAY "the relay %s did not confirm that it has closed\n", id,
+			relay->url);
 }
 
-static bool put_off(int set, uint64_t session)
+static bool is_answer(al_ng_result_t result)
+{
+	return result == AL_NG_OK || result == AL_NG_ERROR;
+}
+
+void al_relay_backlog_add(al_relay_t *relay, uint64_t id)
 {
 	entry_t *entry = shm_malloc(sizeof(*entry));
 
-	if(!entry)
-		return false;
-	*entry = (entry_t){
-			.session = session, .set = set, .give_up = al_now() + GIVE_UP_MS};
-	al_stats_add(AL_STAT_RELAY_PENDING, 1);
-	push(entry);
-	return true;
+	if(entry) {
+		*entry = (entry_t){
+				.relay = relay, .id = id, .give_up = al_now() + GIVE_UP_MS};
+		al_stats_add(AL_STAT_RELAY_PENDING, 1);
+		push(entry);
+	} else if(!is_answer(al_relay_delete(relay, id, AL_NG_FULL))) {
+		give_up(relay, id);
+	}
 }
 
-void al_relay_close_with_retry(uint64_t session, bool restored)
+void al_relay_close(al_relay_session_t *session)
 {
-	bool slow = al_relay_is_slow();
+	for(al_relay_t *relay = session->open ? al_relays_next(NULL) : NULL; relay;
+			relay = al_relays_next(relay)) {
+		al_ng_result_t result;
 
-	/* The rtpengine module no longer knows which relay it picked. */
-	for(int set = 1; restored && set <= al_settings.relay_count; set++)
-		if(!put_off(set, session))
-			give_up(session);
-	if((!slow && al_relay_close(session) == 0) || put_off(0, session))
-		return;
-	if(!slow || al_relay_close(session) < 0)
-		give_up(session);
+		if(relay != session->relay && !(session->anywhere && relay->listed))
+			continue;
+		result = al_relay_delete(relay, session->id, AL_NG_BRIEF);
+		if(!is_answer(result))
+			al_relay_backlog_add(relay, session->id);
+		else if(result == AL_NG_ERROR && relay == session->relay)
+			LM_WARN(AL_LOG_RELAY
+					"delete failed: the relay %s no longer has it\n",
+					session->id, relay->url);
+	}
+	session->open = false;
 }
 
-/* A relay that is silent is tried once in each pass. */
 void al_relay_backlog_work(void)
 {
-	bool silent[AL_RELAYS_MAX + 1] = {0};
+	bool silent[AL_RELAYS_MAX] = {false};
 
+	for(al_relay_t *relay = al_relays_next(NULL); relay;
+			relay = al_relays_next(relay))
+		if(relay->silences || relay->refuses)
+			silent[relay->index] = !is_answer(al_ng_ping(relay, AL_NG_ONCE));
 	for(entry_t *entry = take_all(), *next; entry; entry = next) {
+		bool *is_silent = &silent[entry->relay->index];
+
 		next = entry->next;
-		if(al_now() >= entry->give_up) {
-			give_up(entry->session);
-		} else if(silent[entry->set]
-				  || al_relay_close_in_set(entry->set, entry->session) < 0) {
-			silent[entry->set] = true;
+		if(!*is_silent)
+			*is_silent = !is_answer(
+					al_relay_delete(entry->relay, entry->id, AL_NG_ONCE));
+		if(*is_silent && al_now() < entry->give_up) {
 			push(entry);
 			continue;
 		}
+		if(*is_silent)
+			give_up(entry->relay, entry->id);
 		al_stats_add(AL_STAT_RELAY_PENDING, -1);
 		shm_free(entry);
 	}

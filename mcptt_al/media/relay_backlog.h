@@ -1,19 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Relay sessions that could not be closed at once. */
+/* Closes relay sessions, and goes on trying where a relay does not answer. */
 
 #ifndef AL_MEDIA_RELAY_BACKLOG_H
 #define AL_MEDIA_RELAY_BACKLOG_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "relay.h"
 
-/* Makes the backlog, before the fork. */
+/* Makes the empty backlog, before the fork. */
 int al_relay_backlog_init(void);
-/* Closes the session now or, when the relay does not answer, in the background:
- * a dead relay must not hold up the BYE to each talker in turn. One that has
- * been restored is also closed on each of relay_count relays. */
-void al_relay_close_with_retry(uint64_t session, bool restored);
-/* Tries the pending closes again, in the relay process. */
+/* Closes the session if it is open. The delete is sent at once, but only a
+ * moment is spent on its answer, so that no BYE waits for a silent relay. */
+void al_relay_close(al_relay_session_t *session);
+/* Leaves a delete to the relay process. */
+void al_relay_backlog_add(al_relay_t *relay, uint64_t id);
+/* Asks each relay that was not answering, in the relay process, and repeats the
+ * deletes of those that answer now. */
 void al_relay_backlog_work(void);
 
 #endif

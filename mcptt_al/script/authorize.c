@@ -13,6 +13,7 @@
 #include "../call/directory.h"
 #include "../cluster/cluster.h"
 #include "../leg/refuse.h"
+#include "../media/addresses.h"
 #include "../service/inbox.h"
 #include "../session/session.h"
 #include "functions.h"
@@ -158,6 +159,20 @@ static bool shed_session(al_case_t *c)
 	return !c->session.id;
 }
 
+/* The audio of a REFER's call goes to its session's address. */
+static bool check_addresses(al_case_t *c)
+{
+	const al_body_t *body = &c->request->body;
+	al_err_t err;
+
+	if(body->sdp_text.len > 0
+			&& al_addresses_check(
+					   &body->sdp, c->purpose != AL_CALL_BY_REFER, &err)
+					   < 0)
+		return al_refuse(&c->verdict, AL_REFUSE_MEDIA, err.text);
+	return true;
+}
+
 static bool decide(al_request_ctx_t *ctx, const str *impu)
 {
 	al_case_t *c = &ctx->decided;
@@ -194,7 +209,7 @@ static bool decide(al_request_ctx_t *ctx, const str *impu)
 				   c->purpose == AL_CALL_BY_INVITE ? al_settings.hosted_psi
 												   : NULL,
 				   &c->entry, &c->verdict)
-		   && decide_case(c);
+		   && decide_case(c) && check_addresses(c);
 }
 
 int al_ki_authorize(sip_msg_t *msg, str *impu)

@@ -84,7 +84,8 @@ static int restore_session(al_str_t id, al_fields_t *fields, al_str_t cause)
 		return discard(&session->actor, id, true, fields);
 	adopt(&session->actor);
 	session->stored = true;
-	session->relay_open = al_settings.relayed;
+	session->relay = (al_relay_session_t){
+			session->actor.id, .open = al_settings.relayed, .anywhere = true};
 	restore_leg(&session->leg);
 	if(taking_over) {
 		session->term = 0;
@@ -228,7 +229,8 @@ static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 	al_call_transit(call, call->answered && call->cause < AL_CAUSE_CANCELLED
 								  ? AL_CALL_EV_RESTORE_ANSWERED
 								  : AL_CALL_EV_RESTORE_UNANSWERED);
-	call->relay_open = call->relayed && al_settings.relayed;
+	call->relay = (al_relay_session_t){call->actor.id,
+			.open = call->relayed && al_settings.relayed, .anywhere = true};
 	goes_on = call->answered && !call->cause && !taking_over
 			  && call->relayed == al_settings.relayed;
 	for(int side = 0; side < AL_SIDES; side++)

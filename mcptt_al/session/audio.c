@@ -2,7 +2,6 @@
 /* The relay session between a client and the inner port of its session. */
 
 #include "../base/settings.h"
-#include "../media/relay.h"
 #include "../media/relay_backlog.h"
 #include "session.h"
 
@@ -19,23 +18,21 @@ static int keep(al_endpoint_t *known, const al_endpoint_t *given)
 }
 
 static int describe(al_session_t *session, const al_relay_party_t *client,
-		al_relay_party_t *far_end)
+		const al_relay_party_t *far_end)
 {
 	al_leg_t *leg = &session->leg;
 	int family = client->address.family;
 	al_endpoint_t given;
 
-	session->relay_open = true;
-	if(al_relay_describe(session->actor.id, AL_RELAY_OFFERER, client,
+	session->relay.id = session->actor.id;
+	if(session->relay.anywhere && !session->relay.relay)
+		(void)al_relay_check(&session->relay);
+	if(al_relay_describe(&session->relay, AL_RELAY_OFFERER, client,
 			   leg->payload_type, family, &given)
 					< 0
 			|| keep(&session->inner, &given) < 0)
 		return -1;
-	if(!far_end->address.port) {
-		far_end->address = session->inner;
-		far_end->address.port = AL_DISCARD_PORT;
-	}
-	if(al_relay_describe(session->actor.id, AL_RELAY_ANSWERER, far_end,
+	if(al_relay_describe(&session->relay, AL_RELAY_ANSWERER, far_end,
 			   leg->payload_type, family, &given)
 			< 0)
 		return -1;
@@ -47,17 +44,15 @@ int al_session_park_audio(al_session_t *session)
 	al_leg_t *leg = &session->leg;
 	al_endpoint_t told = leg->local_audio;
 	al_endpoint_t inner = session->inner;
-	al_relay_party_t client = {.address = leg->audio};
-	al_relay_party_t nobody = {.direction = AL_INACTIVE};
+	al_relay_party_t nobody = {.address.family = leg->audio.family};
+	al_relay_t *relay = session->relay.relay;
 
-	/* The call's relay session has closed, so this can wait for a slow relay.
-	 */
-	if(session->relay_open && !session->park_waited && al_relay_is_slow()) {
-		session->park_waited = true;
+	/* No BYE and no deadline may wait for a relay that is late. The call's own
+	 * relay session is what stops the audio. */
+	if(relay && al_ng_ping(relay, AL_NG_BRIEF) == AL_NG_SILENT) {
 		session->park_due = al_now() + PARK_RETRY_MS;
-		return 0;
+		return relay->silences < AL_RELAY_SILENCES_MAX ? 0 : -1;
 	}
-	session->park_waited = false;
 	session->park_due = al_now() + PARK_AGAIN_MS;
 	/* A relay that has restarted gives other ports, which the client is told.
 	 */
@@ -65,9 +60,8 @@ int al_session_park_audio(al_session_t *session)
 	leg->local_audio.port = 0;
 	/* The relay notes whether to learn an address only when that changes, and
 	 * each call decides it anew. */
-	client.address.port = AL_DISCARD_PORT;
-	if(describe(session, &client, &nobody) < 0
-			|| al_relay_block(session->actor.id, AL_RELAY_BOTH) < 0)
+	if(describe(session, &nobody, &nobody) < 0
+			|| al_relay_block(&session->relay, AL_RELAY_BOTH) < 0)
 		return -1;
 	leg->changed |= !al_endpoint_eq(&inner, &session->inner);
 	if(!told.port || al_endpoint_eq(&told, &leg->local_audio))
@@ -83,6 +77,7 @@ int al_session_open_audio(al_session_t *session, const al_notice_t *notice)
 			.address = notice->client.port ? notice->client : leg->audio,
 			.direction = leg->talks ? AL_SENDONLY : AL_RECVONLY,
 			.learn = al_leg_learns_address(leg),
+			.stays = notice->resumed,
 	};
 	al_relay_party_t call = {.address = notice->relay,
 			.direction = leg->talks ? AL_RECVONLY : AL_SENDONLY};
@@ -90,7 +85,7 @@ int al_session_open_audio(al_session_t *session, const al_notice_t *notice)
 	session->park_due = 0;
 	if(describe(session, &client, &call) < 0)
 		return -1;
-	return al_relay_unblock(session->actor.id);
+	return al_relay_unblock(&session->relay);
 }
 
 /* The relay is told at the next call: until then it passes nothing. */
@@ -102,8 +97,6 @@ int al_session_move_audio(al_leg_t *leg, const al_body_t *body)
 
 void al_session_close_audio(al_session_t *session)
 {
-	if(session->relay_open)
-		al_relay_close_with_retry(session->actor.id, session->actor.restored);
-	session->relay_open = false;
+	al_relay_close(&session->relay);
 	session->park_due = 0;
 }

@@ -6,6 +6,7 @@
 
 #include "../fsm/session_table.h"
 #include "../leg/snapshot.h"
+#include "../media/relay.h"
 #include "../policy/roles.h"
 #include "../wire/call_control.h"
 
@@ -30,8 +31,7 @@ typedef struct al_session
 	al_session_state_t state;
 	al_leg_t leg;
 	al_endpoint_t inner;
-	bool relay_open;
-	bool park_waited;
+	al_relay_session_t relay;
 	bool counted;
 	bool stored;
 	unsigned term; /* see al_node_term */
@@ -61,6 +61,7 @@ typedef struct al_notice
 	al_answer_state_t answer_state;
 	al_reason_t reason;
 	bool quiet;
+	bool resumed; /* after a restart, so the client has not moved */
 	char warning[256];
 } al_notice_t;
 

@@ -88,3 +88,14 @@ int al_message_view(sip_msg_t *msg, al_message_t *message)
 	view_body(msg, message);
 	return 0;
 }
+
+socklen_t al_endpoint_sockaddr(
+		const al_endpoint_t *from, union sockaddr_union *to)
+{
+	struct ip_addr ip = {.af = from->family == 6 ? AF_INET6 : AF_INET,
+			.len = from->family == 6 ? 16 : 4};
+
+	memcpy(ip.u.addr, from->ip, ip.len);
+	init_su(to, &ip, from->port);
+	return sockaddru_len(*to);
+}

@@ -23,6 +23,9 @@ static inline str al_kamailio_str(al_str_t text)
 
 /* Converts Kamailio's address and a port to an endpoint. */
 al_endpoint_t al_endpoint_of(const struct ip_addr *ip, unsigned short port);
+/* Fills in a socket address, and returns its length. */
+socklen_t al_endpoint_sockaddr(
+		const al_endpoint_t *from, union sockaddr_union *to);
 /* Fills in slices of `msg`. Fails if a mandatory header is missing or
  * broken. */
 int al_message_view(sip_msg_t *msg, al_message_t *message);

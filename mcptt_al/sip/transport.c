@@ -2,6 +2,7 @@
 
 #include <linux/sock_diag.h>
 #include <sys/socket.h>
+#include <unistd.h>
 
 #include "core/forward.h"
 #include "core/socket_info.h"
@@ -247,4 +248,40 @@ bool al_hop_is_open(al_str_t uri)
 	open = connection->state != S_CONN_BAD;
 	(void)tcpconn_put(connection);
 	return open;
+}
+
+bool al_is_bound_to(const al_endpoint_t *bound, const al_endpoint_t *address)
+{
+	static const uint8_t wildcard[sizeof(bound->ip)];
+	al_endpoint_t host = *address;
+	union sockaddr_union local;
+	socklen_t len;
+	bool is_local;
+	int fd;
+
+	if(memcmp(bound->ip, wildcard, sizeof(wildcard)) != 0)
+		return al_endpoint_same_ip(bound, address);
+	/* Only an address of this host can be bound. */
+	host.port = 0;
+	len = al_endpoint_sockaddr(&host, &local);
+	fd = socket(local.s.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	is_local = fd < 0 || bind(fd, &local.s, len) == 0;
+	if(fd >= 0)
+		(void)close(fd);
+	return is_local;
+}
+
+bool al_socket_receives_at(const al_endpoint_t *address)
+{
+	for(const struct socket_info *info = udp_listen; info; info = info->next) {
+		al_endpoint_t bound = al_endpoint_of(&info->address, info->port_no);
+		al_endpoint_t advertised = al_endpoint_of(&info->useinfo.address,
+				info->useinfo.port_no ? info->useinfo.port_no : info->port_no);
+
+		if(al_endpoint_eq(address, &advertised)
+				|| (address->port == bound.port
+						&& al_is_bound_to(&bound, address)))
+			return true;
+	}
+	return false;
 }

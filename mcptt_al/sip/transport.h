@@ -39,6 +39,10 @@ al_socket_queue_t al_socket_queue(const void *socket);
 
 /* Gives the first listening address of an IP version, or returns false. */
 bool al_socket_first_address(int family, al_endpoint_t *address);
+/* Tells whether a socket bound to the first host receives at the second. */
+bool al_is_bound_to(const al_endpoint_t *bound, const al_endpoint_t *address);
+/* Tells whether a datagram to that address would reach a SIP socket. */
+bool al_socket_receives_at(const al_endpoint_t *address);
 
 /* Tells whether the URI's host and port are this server's. */
 bool al_hop_is_here(al_str_t uri);

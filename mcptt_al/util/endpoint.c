@@ -67,7 +67,7 @@ bool al_endpoint_same_ip(const al_endpoint_t *a, const al_endpoint_t *b)
 	return a->family == b->family && memcmp(a->ip, b->ip, sizeof(a->ip)) == 0;
 }
 
-static bool in_any(
+bool al_networks_have(
 		const al_network_t *networks, int count, const al_endpoint_t *endpoint)
 {
 	for(int i = 0; i < count; i++) {
@@ -88,7 +88,7 @@ bool al_endpoint_usable(const al_endpoint_t *endpoint)
 	};
 
 	return endpoint->family != 0 && endpoint->port != 0
-		   && !in_any(unusable, AL_COUNT(unusable), endpoint);
+		   && !al_networks_have(unusable, AL_COUNT(unusable), endpoint);
 }
 
 bool al_endpoint_private(const al_endpoint_t *endpoint)
@@ -102,7 +102,7 @@ bool al_endpoint_private(const al_endpoint_t *endpoint)
 			{{6, 0, {0xfc}}, 7},
 	};
 
-	return in_any(behind_nat, AL_COUNT(behind_nat), endpoint);
+	return al_networks_have(behind_nat, AL_COUNT(behind_nat), endpoint);
 }
 
 bool al_network_read(al_str_t text, al_network_t *network)

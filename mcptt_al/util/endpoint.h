@@ -41,5 +41,8 @@ typedef struct al_network
 bool al_network_read(al_str_t text, al_network_t *network);
 /* Tells whether the address lies in the network. */
 bool al_network_has(const al_network_t *network, const al_endpoint_t *endpoint);
+/* Tells whether it lies in any of several. */
+bool al_networks_have(
+		const al_network_t *networks, int count, const al_endpoint_t *endpoint);
 
 #endif

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Floor control and call control packets. */
+/* Floor control and call control packets, and the relay's replies. */
 
 #include "fuzz.h"
 
+#include "wire/bencode.h"
 #include "wire/call_control.h"
 #include "wire/floor.h"
 
@@ -45,8 +46,17 @@ static void check_control(al_str_t datagram)
 	assert(al_str_eq(al_buf_str(&first), al_buf_str(&second)));
 }
 
+static void check_relay_reply(al_str_t reply)
+{
+	assert(al_fuzz_is_inside(
+			al_bencode_plain(al_bencode_get(reply, "result")), reply));
+	assert(al_fuzz_is_inside(
+			al_bencode_plain(al_bencode_get(reply, "tags//a")), reply));
+}
+
 void al_fuzz(al_str_t input)
 {
 	check_floor(input);
 	check_control(input);
+	check_relay_reply(input);
 }

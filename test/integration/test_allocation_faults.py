@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Each allocation of a call fails in turn: no crash, no leak, no call left open.
 
-That covers the module's own, and those of tm, rtpengine, the database driver
+That covers the module's own, and those of tm, the database driver
 and Kamailio's core while the module has called them. See test/fault/.
 """
 
@@ -24,7 +24,7 @@ SHORT_TIMERS = {
 }
 # How often an allocation with the same stack fails. The parser repeats itself for each header.
 REPEATS = {"shm": 100, "pkg": 1}
-ALLOCATORS = {"shm": {"mcptt_al", "tm", "core"}, "pkg": {"core", "rtpengine"}}
+ALLOCATORS = {"shm": {"mcptt_al", "tm", "core"}, "pkg": {"core"}}
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from harness.network import modparams
 from harness.wait import TIMEOUT, countdown, until
 
 QUICK_TO_GIVE_UP = modparams("rtpengine", {
-    "rtpengine_tout_ms": 300, "rtpengine_retr": 1, "rtpengine_disable_tout": 0})
+    "rtpengine_tout_ms": 300, "rtpengine_retr": 1})
 
 pytestmark = pytest.mark.config(tap=True, local_cfg=QUICK_TO_GIVE_UP)
 

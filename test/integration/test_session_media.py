@@ -11,7 +11,7 @@ from harness.session import Session
 from lab_ports import has_ipv6_loopback
 
 TAPPED = pytest.mark.config(tap=True, local_cfg=modparams("rtpengine", {
-    "rtpengine_tout_ms": 300, "rtpengine_retr": 1, "rtpengine_disable_tout": 0}))
+    "rtpengine_tout_ms": 300, "rtpengine_retr": 1}))
 
 
 @pytest.fixture

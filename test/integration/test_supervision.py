@@ -145,7 +145,7 @@ def test_a_relay_that_has_died(start_network):
     call.listener.expect_released(timeout=15)
     record = record_of(network, call, ended=True)
     assert record["cause"] == "relay-lost"
-    assert f"{record['id']}: block_media failed" in network.log()
+    assert f"udp:127.0.0.1:{network.lab.rtpengine_port} does not answer" in network.log()
     assert network.stats()["relay_closes_pending"] == 1
     network.lab.start_rtpengine()
     until(lambda: network.stats()["relay_closes_pending"] == 0, "the close to be confirmed", 15)

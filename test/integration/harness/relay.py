@@ -59,6 +59,7 @@ class Tap:
 
     def reset(self):
         self.commands = []
+        self.last = {}  # each command's last arguments
         self.spoiled = None
         self.silent = False
 
@@ -79,7 +80,9 @@ class Tap:
                 self.sock.sendto(data, askers[cookie])
                 continue
             askers[cookie] = source
-            name = _decode(encoded)[0]["command"]
+            arguments = _decode(encoded)[0]
+            name = arguments["command"]
+            self.last[name] = arguments
             self.commands.append(name)
             if name == self.spoiled:
                 data = re.sub(rb"(7:call-id\d+:).", rb"\1~", data)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""An RTP endpoint (RFC 3550) that sends speech frames and counts them."""
+"""An RTP endpoint (RFC 3550) that sends speech frames, and counts all that reaches it."""
 
 import secrets
 import select
@@ -16,11 +16,17 @@ HEADER = struct.Struct("!BBHII")
 # RFC 4867 4.3: one bandwidth-efficient frame of mode 0.
 FRAME = b"\xf0\x40" + bytes(16)
 SAMPLES_PER_FRAME = 320
+_REPORT = struct.pack("!BBHI", 0x80, 201, 1, 9)
+_CNAME = struct.pack("!BBHIBB", 0x81, 202, 4, 9, 1, 9) + b"console-7\0"
+_APP = struct.pack("!BBHI", 0x80, 204, 3, 9) + b"TEXThush"
+# Compound RTCP, an APP packet alone, a STUN request, plain text and a single byte.
+OTHER_PACKETS = [_REPORT + _CNAME + _APP, _APP, b"\0\1\0\0\x21\x12\xa4\x42" + bytes(12),
+                 b"you are being listened to", b"\x80"]
 
 
 class Rtp:
     def __init__(self, host):
-        self.sock, self._rtcp = rtp_sockets(host)
+        self.sock, self.rtcp = rtp_sockets(host)
         self.address = self.sock.getsockname()[:2]
         self.peer = None
         self.payload_type = AMR_WB
@@ -30,7 +36,7 @@ class Rtp:
 
     def close(self):
         self.sock.close()
-        self._rtcp.close()
+        self.rtcp.close()
 
     def send(self, count=BURST, to=None):
         for _ in range(count):
@@ -39,8 +45,15 @@ class Rtp:
                                  self.sequence * SAMPLES_PER_FRAME, self.ssrc)
             self.sock.sendto(header + FRAME, to or self.peer)
 
+    def send_others(self):
+        """Sends each of OTHER_PACKETS from either port to the peer's port of that kind."""
+        host, port = self.peer
+        for packet in OTHER_PACKETS:
+            self.sock.sendto(packet, (host, port))
+            self.rtcp.sendto(packet, (host, port + 1))
+
     def count(self, expected=0, grace=GRACE):
-        """The RTP packets that came since the last count.
+        """The datagrams of any kind that came to either port since the last count.
 
         Waits for the expected number, then for the relay to finish, then a moment more.
         """
@@ -56,10 +69,9 @@ class Rtp:
 
     def _read(self, timeout):
         total = 0
-        while select.select([self.sock], [], [], timeout)[0]:
-            data = self.sock.recv(2048)
-            if not 192 <= data[1] <= 223:  # RTCP, by RFC 5761 4
-                total += 1
-                self.sources[HEADER.unpack_from(data)[-1]] += 1
+        while ready := select.select([self.sock, self.rtcp], [], [], timeout)[0]:
+            data = ready[0].recv(2048)
+            total += 1
+            self.sources[HEADER.unpack_from(data.ljust(HEADER.size))[-1]] += 1
             timeout = 0
         return total

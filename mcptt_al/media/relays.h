@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The relays that Kamailio's rtpengine module lists, and the health of each. */
+
+#ifndef AL_MEDIA_RELAYS_H
+#define AL_MEDIA_RELAYS_H
+
+#include "../base/settings.h"
+
+#define AL_RELAY_URL_SIZE 256
+/* After this many commands in a row without an answer, a relay is down. */
+#define AL_RELAY_SILENCES_MAX 3
+
+/* An entry lasts for good, so a call may keep a pointer to it. */
+typedef struct al_relay
+{
+	char url[AL_RELAY_URL_SIZE];
+	al_endpoint_t control; /* zero for a WebSocket */
+	al_endpoint_t media;   /* the last address that it gave for audio */
+	volatile int weight;   /* 0 while it is to get no new session */
+	volatile bool listed;
+	volatile int silences;
+	volatile bool refuses; /* nothing listens at its address */
+	bool warned;
+	int index;
+} al_relay_t;
+
+/* Makes the empty table, before the fork. Fails without the rtpengine module.
+ */
+int al_relays_init(void);
+/* Returns the address of one of that module's parameters. */
+const void *al_relays_parameter(char *name);
+/* Reads its list again, which an operator may change at any time. */
+void al_relays_refresh(void);
+/* Returns the relay after that one, or the first for NULL, or NULL at the end.
+ */
+al_relay_t *al_relays_next(const al_relay_t *after);
+/* Picks a relay for a new session by weight, a healthy one if there is any.
+ * Passes over those whose index is set in `tried`. Returns NULL if none is
+ * left. */
+al_relay_t *al_relays_pick(const bool tried[AL_RELAYS_MAX]);
+/* Notes the address from which the relay sends audio. */
+void al_relay_note_media(al_relay_t *relay, const al_endpoint_t *address);
+
+#endif
