@@ -199,6 +199,7 @@ static al_call_keys_t find_keys(const al_call_t *call, const order_t *order)
 static int keep_setup(al_call_t *call, const order_t *order, al_str_t offer)
 {
 	const al_request_t *request = order->decided->request;
+	const al_leg_t *callee = &call->leg[AL_CALLEE];
 	al_call_keys_t keys = find_keys(call, order);
 	al_str_t texts[AL_SETUP_TEXTS] = {{0}};
 	AL_BUF(answer_headers, 128);
@@ -206,13 +207,16 @@ static int keep_setup(al_call_t *call, const order_t *order, al_str_t offer)
 
 	al_session_timer_write_answer(
 			request->message, &call->leg[AL_CALLER].session, &answer_headers);
-	al_buf_printf(
-			&invite_headers, "Max-Forwards: %d\r\n", request->max_forwards - 1);
+	/* Without it tm writes its own. The claim on the talker stops a loop. */
+	if(callee->peer || !callee->talks)
+		al_buf_printf(&invite_headers, "Max-Forwards: %d\r\n",
+				request->max_forwards - 1);
 	/* 6.3.2.1.3. A client is not shown what the caller wrote there. */
-	if(call->leg[AL_CALLEE].peer)
+	if(callee->peer)
 		al_message_copy(request->message, "Resource-Priority", &invite_headers);
-	al_message_copy(request->message, "Reject-Contact", &invite_headers);
-	if(!call->leg[AL_CALLEE].peer)
+	if(!callee->talks)
+		al_message_copy(request->message, "Reject-Contact", &invite_headers);
+	if(!callee->peer)
 		al_pes_link_take_callee(call, al_id_str(&order->decided->next_hop),
 				offer, &invite_headers);
 	texts[AL_SETUP_OFFER] = offer;

@@ -18,7 +18,47 @@ static bool reseal(const al_call_t *call, al_part_t *part, al_buf_t *space)
 		   && al_part_seal(part, &keys.to_caller, space) == 0;
 }
 
-/* 11.1.6.4.2: the Warning and every body but SDP go on to the caller. */
+/* A server on the listener's side has left out the listener's own words. */
+static bool is_from_listener(const al_call_t *call)
+{
+	return call->leg[AL_CALLER].talks && !call->leg[AL_CALLEE].peer;
+}
+
+al_str_t al_call_warning(const al_call_t *call, const al_message_t *response)
+{
+	al_str_t text = al_message_warning(response);
+
+	if(!is_from_listener(call))
+		return text;
+	/* A talker needs to know only that its key was not taken (4.4.2). */
+	return al_str_starts(text, "136 ")
+				   ? AL_STR("136 authentication of the MIKEY-SAKKE I_MESSAGE "
+							"failed")
+				   : AL_STR_NONE;
+}
+
+static void copy_remarks(
+		const al_call_t *call, const al_message_t *response, al_buf_t *headers)
+{
+	al_str_t warning = al_call_warning(call, response);
+	al_str_t state =
+			al_value_head(al_header_get(&response->headers, "P-Answer-State"));
+
+	if(!is_from_listener(call)) {
+		al_message_copy(response, "Warning", headers);
+		al_message_copy(response, "P-Answer-State", headers);
+		return;
+	}
+	if(warning.len > 0)
+		al_buf_printf(headers, "Warning: 399 %s \"%.*s\"\r\n",
+				al_settings.warning_host, AL_FMT(warning));
+	if(state.len > 0)
+		al_buf_printf(headers, "P-Answer-State: %s\r\n",
+				al_str_is(state, "Confirmed") ? "Confirmed" : "Unconfirmed");
+}
+
+/* 11.1.6.4.2: the Warning and every body but SDP go on to the caller. A
+ * talker gets no body. */
 static al_reply_t pass_on(const al_call_t *call, const al_message_t *response,
 		int status, al_buf_t *headers, al_buf_t *body)
 {
@@ -28,10 +68,11 @@ static al_reply_t pass_on(const al_call_t *call, const al_message_t *response,
 	int kept = 0;
 	AL_BUF(space, 2 * AL_BODY_SIZE);
 
-	al_message_copy(response, "Warning", headers);
-	al_message_copy(response, "Retry-After", headers);
-	al_message_copy(response, "P-Answer-State", headers);
-	if(al_message_parts(response, &parts, &err) < 0)
+	copy_remarks(call, response, headers);
+	if(!is_from_listener(call))
+		al_message_copy(response, "Retry-After", headers);
+	if(call->leg[AL_CALLER].talks
+			|| al_message_parts(response, &parts, &err) < 0)
 		parts.count = 0;
 	for(int i = 0; i < parts.count; i++)
 		if(parts.item[i].kind != AL_PART_SDP
@@ -95,7 +136,7 @@ static int prepare_answer(al_call_t *call, const al_message_t *response,
 {
 	al_leg_t *caller = &call->leg[AL_CALLER];
 	al_str_t texts[AL_SETUP_TEXTS] = {
-			[AL_SETUP_WARNING] = al_message_warning(response),
+			[AL_SETUP_WARNING] = al_call_warning(call, response),
 			[AL_SETUP_ANSWER_STATE] = al_value_head(
 					al_header_get(&response->headers, "P-Answer-State")),
 	};
@@ -113,8 +154,7 @@ static int prepare_answer(al_call_t *call, const al_message_t *response,
 	al_buf_add(&headers, al_texts_get(call->setup, AL_SETUP_ANSWER_HEADERS));
 	if(caller->focus)
 		al_buf_put(&headers, AL_RELEASE_CAPS);
-	al_message_copy(response, "Warning", &headers);
-	al_message_copy(response, "P-Answer-State", &headers);
+	copy_remarks(call, response, &headers);
 	texts[AL_SETUP_ANSWER_HEADERS] = al_buf_str(&headers);
 	return headers.full ? -1
 						: al_texts_set(&call->setup, texts, AL_SETUP_TEXTS);

@@ -174,6 +174,9 @@ void al_call_send_invite(al_turn_t *turn);
 void al_call_check_connection(al_turn_t *turn);
 
 /* answer.c */
+/* Returns the text of the callee's Warning as the caller may see it, still
+ * escaped. */
+al_str_t al_call_warning(const al_call_t *call, const al_message_t *response);
 /* Passes a provisional response on, if the caller may see it. */
 void al_call_pass_progress(al_turn_t *turn);
 /* Checks the callee's answer, completes the audio and stores the call. */

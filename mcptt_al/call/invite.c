@@ -172,7 +172,8 @@ static int describe_offer(al_call_t *call)
 					.only_payload_type =
 							in_session ? call->leg[AL_CALLER].payload_type : -1,
 					.direction = leg->direction,
-					.floor_params.priority = offer.floor_params.priority,
+					.floor_params.priority =
+							leg->talks ? 0 : offer.floor_params.priority,
 					/* 6.4: it asks for the floor on the talker's behalf. */
 					.floor_params.implicit_request = leg->peer || leg->talks,
 			});

@@ -244,7 +244,8 @@ void al_pes_link_end_caller(al_turn_t *turn, const al_reply_t *refusal)
 	if(!al_leg_is_up(leg))
 		return;
 	if(turn->callee_refusal)
-		copy_warning(&notice, al_message_warning(turn->callee_refusal));
+		copy_warning(
+				&notice, al_call_warning(turn->call, turn->callee_refusal));
 	else if(turn->verdict.shown)
 		set_warning(&notice, al_str(turn->verdict.text));
 	if(turn->verdict.refusal == AL_ALLOWED)

@@ -81,8 +81,8 @@ typedef struct al_sdp_plan
 	/* Drop what would bypass the relay or names the far end's transport: ICE,
 	 * a=rtcp, a=rtcp-mux, a=altc, a=group, a=source-filter, RFC 5939. */
 	bool relayed;
-	/* Drop what would tell the talker who or what listens: session-level i=,
-	 * u=, e=, p= and a=tool. */
+	/* For a talker, keep only AMR-WB and the lines of sdp_needed.h. Without a
+	 * relay, also keep what names the transport. */
 	bool discreet;
 	/* Keep only what describes the codec: for answering an offer ourselves. */
 	bool codec_only;

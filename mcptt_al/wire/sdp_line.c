@@ -62,3 +62,24 @@ int al_sdp_payload_type(al_str_t word)
 
 	return al_str_number(word, &number) && number <= 127 ? (int)number : -1;
 }
+
+al_str_t al_sdp_format_parameter(
+		al_str_t lines, int payload_type, const char *name)
+{
+	al_sdp_line_t line;
+
+	while(al_sdp_line_next(&lines, &line)) {
+		al_str_t params = line.value;
+
+		if(!al_str_is(line.name, "fmtp")
+				|| al_sdp_payload_type(al_str_word(&params)) != payload_type)
+			continue;
+		while(params.len > 0) {
+			al_str_t value = al_str_cut(&params, ';');
+
+			if(al_str_is(al_str_trim(al_str_cut(&value, '=')), name))
+				return al_str_trim(value);
+		}
+	}
+	return AL_STR_NONE;
+}

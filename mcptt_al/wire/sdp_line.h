@@ -22,5 +22,8 @@ bool al_sdp_line_direction(
 		const al_sdp_line_t *line, al_direction_t *direction);
 /* Returns the RTP payload type that a word spells, or -1. */
 int al_sdp_payload_type(al_str_t word);
+/* Returns the first value that a=fmtp gives a format's parameter, or none. */
+al_str_t al_sdp_format_parameter(
+		al_str_t lines, int payload_type, const char *name);
 
 #endif

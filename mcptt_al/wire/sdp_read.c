@@ -166,23 +166,9 @@ int al_sdp_read(al_str_t text, al_sdp_t *sdp, al_err_t *err)
 
 static bool is_octet_aligned(const al_sdp_t *sdp, int payload_type)
 {
-	al_str_t rest = sdp->media[sdp->audio].lines;
-	al_sdp_line_t line;
-
-	while(al_sdp_line_next(&rest, &line)) {
-		al_str_t params = line.value;
-
-		if(line.type != 'a' || !al_str_is(line.name, "fmtp")
-				|| al_sdp_payload_type(al_str_word(&params)) != payload_type)
-			continue;
-		while(params.len > 0) {
-			al_str_t value = al_str_cut(&params, ';');
-
-			if(al_str_is(al_str_trim(al_str_cut(&value, '=')), "octet-align"))
-				return al_str_is(al_str_trim(value), "1");
-		}
-	}
-	return false;
+	return al_str_is(al_sdp_format_parameter(sdp->media[sdp->audio].lines,
+							 payload_type, "octet-align"),
+			"1");
 }
 
 bool al_sdp_same_speech(const al_sdp_t *a, const al_sdp_t *b, int payload_type)

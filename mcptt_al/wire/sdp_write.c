@@ -1,9 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Writes a description in the order of RFC 4566 5, whatever order came in. */
 
+#include <ctype.h>
+
 #include "sdp.h"
 
 #include "sdp_line.h"
+#include "sdp_needed.h"
 
 /* These name a transport, as does every attribute that starts with "ice-". */
 static const char *const transport_attributes[] = {"candidate",
@@ -54,6 +57,12 @@ static bool describes_codec(const al_sdp_line_t *line)
 						   || al_str_is(line->name, "maxptime")));
 }
 
+/* An answer that we make ourselves holds nothing of the other party's. */
+static bool is_discreet(const al_sdp_plan_t *plan)
+{
+	return plan->discreet && !plan->codec_only;
+}
+
 static bool passes(const al_sdp_line_t *line, const al_sdp_plan_t *plan)
 {
 	al_direction_t direction;
@@ -61,12 +70,16 @@ static bool passes(const al_sdp_line_t *line, const al_sdp_plan_t *plan)
 
 	if(plan->codec_only && !describes_codec(line))
 		return false;
+	/* The parties' own transport may be protected by DTLS (RFC 5763). */
+	if(is_discreet(plan))
+		return !plan->relayed
+			   && (names_transport(line->name) || al_str_is(line->name, "setup")
+					   || al_str_is(line->name, "fingerprint"));
 	if(line->type != 'a')
 		return line->text.len > 0;
 	kept = kept_type(plan);
 	return line->name.len > 0 && !al_sdp_line_direction(line, &direction)
 		   && !(plan->relayed && names_transport(line->name))
-		   && !(plan->discreet && al_str_is(line->name, "tool"))
 		   && !(kept >= 0 && describes_other_format(line, kept));
 }
 
@@ -110,6 +123,8 @@ static void copy_lines(al_buf_t *out, al_str_t lines, uint32_t present,
 		al_str_t rest = present & type_bit(*types) ? lines : AL_STR_NONE;
 		al_sdp_line_t line;
 
+		if(is_discreet(plan))
+			al_sdp_write_needed(out, rest, *types);
 		while(al_sdp_line_next(&rest, &line)) {
 			if(line.type != *types || !passes(&line, plan))
 				continue;
@@ -139,8 +154,7 @@ static void write_session(al_buf_t *out, const al_sdp_plan_t *plan)
 	al_buf_char(out, ' ');
 	al_buf_number(out, plan->version & INT64_MAX);
 	al_buf_put(out, " IN IP4 127.0.0.1\r\ns=-\r\n");
-	if(!plan->discreet)
-		copy_lines(out, lines, present, "iuep", plan);
+	copy_lines(out, lines, present, "iuep", plan);
 	write_connection(out, &plan->audio);
 	copy_lines(out, lines, present, "b", plan);
 	al_buf_put(out, "t=0 0\r\n");
@@ -171,13 +185,46 @@ static void write_media_line(
 	al_buf_put(out, "\r\n");
 }
 
+/* Writes the m= line with the AMR-WB formats alone, each once, and what
+ * describes them. */
+static void write_speech_only(al_buf_t *out, const al_sdp_plan_t *plan)
+{
+	const al_sdp_media_t *media = &plan->content->media[plan->content->audio];
+	bool listed[INT8_MAX + 1] = {false};
+	int kept = kept_type(plan);
+	AL_BUF(formats, AL_SDP_MAX);
+
+	al_buf_printf(out, "m=audio %d ", plan->audio.port);
+	for(int i = 0; i < media->proto.len; i++)
+		al_buf_char(out, (char)toupper((unsigned char)media->proto.s[i]));
+	for(al_str_t rest = media->formats; rest.len > 0;) {
+		int type = al_sdp_payload_type(al_str_word(&rest));
+
+		if(!al_sdp_has_speech_type(plan->content, type) || listed[type]
+				|| (kept >= 0 && type != kept))
+			continue;
+		listed[type] = true;
+		al_buf_printf(out, " %d", type);
+		al_sdp_write_speech(&formats, media->lines, type);
+	}
+	al_buf_put(out, "\r\ni=speech\r\n");
+	al_sdp_write_needed(out, media->lines, 'b');
+	al_buf_add(out, al_buf_str(&formats));
+	out->full |= formats.full;
+}
+
 static void write_audio(al_buf_t *out, const al_sdp_plan_t *plan)
 {
 	const al_sdp_media_t *media = &plan->content->media[plan->content->audio];
 
-	write_media_line(out, media, plan->audio.port, kept_type(plan));
-	al_buf_put(out, "i=speech\r\n");
-	copy_lines(out, media->lines, types_in(media->lines), "bka", plan);
+	if(is_discreet(plan)) {
+		write_speech_only(out, plan);
+	} else {
+		write_media_line(out, media, plan->audio.port, kept_type(plan));
+		al_buf_put(out, "i=speech\r\n");
+	}
+	copy_lines(out, media->lines, types_in(media->lines),
+			is_discreet(plan) ? "a" : "bka", plan);
 	al_buf_put(out, "a=");
 	al_buf_put(out, al_direction_name(plan->direction));
 	al_buf_put(out, "\r\n");

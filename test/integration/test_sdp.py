@@ -52,7 +52,8 @@ def test_lines_that_the_server_does_not_own_pass_through(network, call_type):
     call = network.establish(call_type, sdp=lines, answer={"sdp": lines})
     for leg in (call.caller, call.callee):
         assert KEY_MGMT in leg.remote_sdp.session_lines
-        assert {UNKNOWN, "b=AS:38", "i=speech", "a=ptime:20",
+        assert (UNKNOWN in leg.remote_sdp.audio.lines) == (leg is call.listener)
+        assert {"b=AS:38", "i=speech", "a=ptime:20",
                 f"a=fmtp:{AMR_WB} mode-change-capability=2;max-red=0"
                 } <= set(leg.remote_sdp.audio.lines)
     call.hang_up()

@@ -32,7 +32,7 @@ def test_the_connect_and_then_the_floor(network, call_type):
     assert connect.fields[floor.SESSION_IDENTITY][0] == PRIVATE
     assert connect.fields[floor.MEDIA_STREAMS] == bytes([1, 2])
     assert connect.number(floor.ANSWER_STATE) == 1
-    assert connect.warning == "111 a remark"
+    assert connect.warning == (None if call.caller.talks else "111 a remark")
     assert connect.identity != call.caller.session.uri
     assert all(packet == connect for packet in call.caller.floor.drain())
     call.caller.floor.acknowledge_control()

@@ -265,7 +265,7 @@ def test_the_callees_refusal_comes_as_a_disconnect(network, call_type, status):
     caller = network.session_user()
     call = network.invite(call_type, caller)
     call.callee.refuse(status, {"Warning": r'399 client.test "110 a \"b\" \\ c"'})
-    assert call.caller.expect_failed() == r'110 a "b" \ c'
+    assert call.caller.expect_failed() == (None if call.caller.talks else r'110 a "b" \ c')
     caller.assert_quiet()
     assert not call.caller.floor.has_control(floor.CONNECT)
     assert_usable(network, caller)

@@ -58,7 +58,7 @@ def behind_core(start_network, parameters="", accept_tcp=True):
     callee = network.user(registered=False)
     callee.agent = network.own(core)
     callee.contact = f"<{core.uri(callee.name)}>"
-    call = network.invite(callee=callee, sdp={"audio_lines": ["a=label:" + "x" * 400]})
+    call = network.invite(callee=callee, sdp={"audio_lines": ["a=key-mgmt:mikey " + "x" * 400]})
     assert len(bytes(call.callee.invite)) > CORE_LIMIT
     assert call.callee.invite.uri == callee.impu
     return call
@@ -81,7 +81,7 @@ def test_transport_of_a_large_invite(start_network, parameters, accept_tcp, tran
 
 
 def test_registered_udp_flow_wins_over_size(network):
-    call = network.establish(sdp={"audio_lines": ["a=label:" + "x" * 400]})
+    call = network.establish(sdp={"audio_lines": ["a=key-mgmt:mikey " + "x" * 400]})
     assert len(bytes(call.callee.invite)) > CORE_LIMIT
     assert call.callee.invite.flow.transport == "udp"
     call.hang_up()

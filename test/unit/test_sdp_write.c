@@ -93,7 +93,7 @@ static void writes_a_narrow_answer_in_the_layout_of_the_offer(void **state)
 			"m=application 7000 udp MCPTT\r\nc=IN IP6 2001:db8::1\r\n"
 			"m=audio 6000 RTP/AVP 97\r\ni=speech\r\nb=RR:0\r\n"
 			"a=rtpmap:97 AMR-WB/16000/1\r\na=fmtp:97 octet-align=1\r\n"
-			"a=rtcp-fb:* trr-int 5\r\na=ptime:20\r\na=sendonly\r\n");
+			"a=ptime:20\r\na=sendonly\r\n");
 }
 
 static void a_type_that_is_not_speech_falls_back(void **state)
