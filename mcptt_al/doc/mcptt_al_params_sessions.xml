@@ -57,7 +57,8 @@ modparam("mcptt_al", "connect_repeat_interval", 500)
 	<section id="mcptt_al.p.connect_repeat_count">
 		<title><varname>connect_repeat_count</varname> (int)</title>
 		<para>How often a Connect or Disconnect is sent in all. After the last wait, a
-		Connect releases its call, and a Disconnect leaves the session idle.</para>
+		Connect releases its call, and a Disconnect leaves a listener's session idle
+		and ends a talker's.</para>
 		<para><emphasis>Default: 3. Range: 1 to 100.</emphasis></para>
 		<example>
 			<title>Set <varname>connect_repeat_count</varname></title>

@@ -95,7 +95,7 @@ static int restore_session(al_str_t id, al_fields_t *fields, al_str_t cause)
 		session->park_due = 1;
 	}
 	/* The session ends, unless a restored call takes it up. */
-	if(replaced || !al_settings.relayed)
+	if(replaced || session->owes_bye || !al_settings.relayed)
 		session->actor.end_cause = AL_CAUSE_RESTART;
 	if(replaced) {
 		al_session_transit(session, AL_PES_EV_RESTORE_REPLACED);
@@ -121,7 +121,7 @@ static void take_up_session(const al_alias_t *alias, void *context)
 
 	/* A call that was being ended yields to the one that followed it. */
 	if(alias->actor->class != &al_session_class || !alias->actor->held
-			|| !al_settings.relayed
+			|| !al_settings.relayed || session->owes_bye
 			|| (session->call && session->call_started > search->call->started))
 		return;
 	session->call_started = search->call->started;

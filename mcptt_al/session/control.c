@@ -113,6 +113,17 @@ void al_session_stop_repeating(al_session_t *session)
 	session->info_cseq = 0;
 }
 
+/* A talker who has not confirmed a Disconnect may still be sending. The end of
+ * the session stops it, and that BYE is tried until it is answered. */
+static void apply_outcome(
+		al_session_t *session, al_session_event_t what, al_cause_t cause)
+{
+	if(what != AL_PES_EV_ACCEPTED && session->state == AL_PES_DISCONNECTING
+			&& session->leg.talks)
+		what = AL_PES_EV_END;
+	al_session_apply(session, what, NULL, cause);
+}
+
 void al_session_repeat(al_session_t *session)
 {
 	if(session->sends_left > 0) {
@@ -127,7 +138,7 @@ void al_session_repeat(al_session_t *session)
 	}
 	if(session->state != AL_PES_INFORMING)
 		session->unanswered_connects = 0;
-	al_session_apply(session, AL_PES_EV_SILENCE, NULL, AL_CAUSE_NO_ACK);
+	apply_outcome(session, AL_PES_EV_SILENCE, AL_CAUSE_NO_ACK);
 }
 
 /* An Acknowledgement does not say what it answers. If that may be a Connect,
@@ -140,8 +151,8 @@ static void on_acknowledgement(al_session_t *session, bool accepted)
 	if(in_doubt && session->state == AL_PES_DISCONNECTING)
 		send_message(session);
 	else
-		al_session_apply(session,
-				accepted ? AL_PES_EV_ACCEPTED : AL_PES_EV_NOT_ACCEPTED, NULL,
+		apply_outcome(session,
+				accepted ? AL_PES_EV_ACCEPTED : AL_PES_EV_NOT_ACCEPTED,
 				AL_CAUSE_FAILURE);
 }
 

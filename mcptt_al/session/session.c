@@ -65,11 +65,14 @@ static void end_dialog(al_session_t *session)
 	al_session_uncount(session);
 	session->leg.changed = true;
 	/* Only this BYE may tell a talker that the call is over. */
-	if(session->state == AL_PES_ENDED)
-		session->leg.talks &= session->call && session->connected;
+	if(session->state == AL_PES_ENDED) {
+		session->owes_bye |=
+				session->leg.talks && session->call && session->connected;
+		session->leg.talks = session->owes_bye;
+	}
 	al_leg_end(&session->leg, &(al_reply_t){.status = 480});
 	/* A restart must not take it for a session that its client still has. */
-	if(session->state == AL_PES_REPLACED)
+	if(session->state == AL_PES_REPLACED || session->owes_bye)
 		al_session_record_now(session);
 }
 

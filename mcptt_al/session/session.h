@@ -42,6 +42,7 @@ typedef struct al_session
 	uint64_t call;		  /* that it carries, or 0 */
 	int64_t call_started; /* while calls are being restored */
 	bool connected;		  /* the client has been told that call's identity */
+	bool owes_bye; /* it has ended, and only its BYE tells its talker so */
 	/* Of the Connect or Disconnect that is being repeated. */
 	al_texts_t *warning;
 	al_answer_state_t answer_state;

@@ -184,6 +184,7 @@ def test_a_neighbours_stray_packet_does_not_take_the_disconnect(network):
     answer_probe(call.callee)
     network.release(call)
     call.expect_server_release("administrator-action")
+    call.talker.session.confirm_disconnects()
 
 
 def test_a_call_that_replaced_a_session_goes_on(network, call_type):

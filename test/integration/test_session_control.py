@@ -78,7 +78,7 @@ def test_a_disconnect_that_is_never_acknowledged(network):
     assert call.talker.session.state() == "disconnecting"
     call.assert_audio(SILENCE)
     assert call.listener.expect_released().reason == ADMINISTRATOR
-    call.talker.session.wait_for("idle")
+    call.talker.agent.respond(call.talker.session.dialog.expect("BYE"), 200)
     repeats = [packet.kind for packet in call.talker.floor.drain() if packet.name == floor.CONTROL]
     assert repeats == [floor.DISCONNECT] * (CONNECT_SENDS - 1)
     assert network.stats()["byes_unanswered"] == unanswered + 1

@@ -70,6 +70,8 @@ def test_a_lost_message_is_made_up_for(network, call_type, callee_kind, lost):
         assert leg.expect_released(answer=not missed).reason == reason
         if missed:
             assert control.expect_control(floor.DISCONNECT).identity == call.caller.identity
+        if leg is call.caller:
+            leg.session.confirm_disconnects()
     call.assert_audio(SILENCE)
 
 

@@ -74,6 +74,15 @@ class Session(OutgoingLeg):
     def wait_for(self, state):
         until(lambda: self.state() == state, f"the session to be {state}")
 
+    def confirm_disconnects(self):
+        """After a Connect that got no answer, the server asks more than once."""
+        def is_idle():
+            if self.floor.has_control(floor.DISCONNECT):
+                self.floor.expect_control(floor.DISCONNECT)
+            return self.state() == "idle"
+
+        until(is_idle, "the session to be idle")
+
     def end(self):
         self.dialog.transact("BYE", 200)
 
