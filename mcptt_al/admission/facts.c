@@ -14,11 +14,6 @@ static al_rights_t rights_of(al_str_t id, al_str_t target)
 							 : al_profiles_rights(id, target);
 }
 
-static bool is_talker(al_str_t id)
-{
-	return al_parties_call_of(id) != 0;
-}
-
 static bool may_hear_another(al_str_t id)
 {
 	return al_parties_heard_by(id) < al_settings.max_calls_per_listener;
@@ -34,7 +29,7 @@ const al_facts_t al_facts = {
 		.id_of = al_bindings_id_of,
 		.impu_of = al_bindings_impu_of,
 		.rights_of = rights_of,
-		.is_talker = is_talker,
+		.is_talker = al_parties_is_held,
 		.may_hear_another = may_hear_another,
 		.has_relay = has_relay,
 		.place_of = al_settings_place_of,

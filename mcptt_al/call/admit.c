@@ -105,6 +105,7 @@ static bool claim_parties(al_turn_t *turn)
 {
 	al_call_t *call = turn->call;
 	al_claim_t claim = al_call_claim(call);
+	uint64_t listeners_own = 0;
 	uint64_t displaced;
 
 	switch(al_parties_claim(&claim, &displaced)) {
@@ -122,11 +123,14 @@ static bool claim_parties(al_turn_t *turn)
 			break;
 	}
 	call->claimed = true;
-	/* 11.1.6.4.3: like any other call by a talker, this ends the old one. */
-	if(!displaced && !claim.by_talker)
-		displaced = al_parties_call_of(claim.listener);
-	if(displaced)
-		al_actor_end(displaced, AL_CAUSE_CALL_BY_TALKER);
+	/* 11.1.6.4.3: like any other call by or to a talker, this ends the old one.
+	 */
+	if(claim.has_listener || !claim.by_talker)
+		listeners_own = al_parties_call_of(claim.listener);
+	al_call_preempt(claim.by_talker ? displaced : listeners_own,
+			AL_CAUSE_CALL_BY_TALKER, AL_STR_NONE);
+	al_call_preempt(claim.by_talker ? listeners_own : displaced,
+			AL_CAUSE_CALL_TO_TALKER, al_call_user(call, AL_CALLER));
 	/* The watch comes first, so that no change after the check is missed. */
 	al_call_watch_users(call);
 	al_call_check_users(turn);

@@ -38,6 +38,7 @@ al_summary_t al_call_summary(const al_call_t *call)
 			.recorded = call->stored,
 			.state = al_call_state_name(call->state),
 			.cause = call->cause,
+			.preempted_by = al_texts_get(call->preempted_by, 0),
 			.next_hop = call->exit == AL_ROLE_TERMINATING ? "user" : "server",
 	};
 }

@@ -92,6 +92,7 @@ typedef struct al_call
 	al_save_timer_t save;
 	int64_t expires;
 	al_texts_t *setup;
+	al_texts_t *preempted_by; /* set once, by any process */
 	const void *forced_socket;
 	al_leg_t leg[AL_SIDES];
 	al_pes_link_t pes_link[AL_SIDES];
@@ -209,6 +210,12 @@ void al_floor_on_timer(al_call_t *call);
 void al_floor_close(al_call_t *call);
 
 /* release.c */
+/* Notes who has called the talker, for the record of the call with that key.
+ * Any process may do so, just before it ends that call. The first name counts.
+ */
+void al_call_note_preemption(uint64_t key, al_str_t sender);
+/* Ends the call with that key, if there is one, for a request of `sender`. */
+bool al_call_preempt(uint64_t key, al_cause_t cause, al_str_t sender);
 /* Returns the cause that a BYE gives, or refuses it and returns none. */
 al_cause_t al_call_judge_bye(al_call_t *call, const al_event_t *event);
 /* Answers a REFER with method=BYE, and ends the call if its sender may. */

@@ -286,6 +286,7 @@ static void destroy(al_actor_t *actor)
 		al_leg_free(&call->leg[side]);
 	al_texts_free(&call->setup);
 	al_texts_free(&call->users);
+	al_texts_free(&call->preempted_by);
 	if(call->stored)
 		al_snapshot_drop(actor);
 	shm_free(call);

@@ -91,3 +91,30 @@ void al_call_end_leg(al_turn_t *turn, int side, const al_reply_t *refusal)
 	else
 		al_leg_end(&turn->call->leg[side], refusal);
 }
+
+static void hand_over_name(const al_alias_t *alias, void *context)
+{
+	al_call_t *call = AL_OWNER(alias->actor, al_call_t, actor);
+	al_texts_t **name = context;
+
+	if(alias->actor->class == &al_call_class && !call->preempted_by) {
+		__atomic_store_n(&call->preempted_by, *name, __ATOMIC_RELEASE);
+		*name = NULL;
+	}
+}
+
+void al_call_note_preemption(uint64_t key, al_str_t sender)
+{
+	al_texts_t *name = NULL;
+
+	if(al_actor_count(key) && al_texts_set(&name, &sender, 1) == 0)
+		al_actor_visit(key, hand_over_name, &name);
+	al_texts_free(&name);
+}
+
+bool al_call_preempt(uint64_t key, al_cause_t cause, al_str_t sender)
+{
+	if(key && cause == AL_CAUSE_CALL_TO_TALKER)
+		al_call_note_preemption(key, sender);
+	return key && al_actor_end(key, cause);
+}

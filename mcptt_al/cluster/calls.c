@@ -17,6 +17,8 @@
 #define LIST_MAX 5000
 
 #define END_CALLS "INSERT INTO mcptt_al_mail (node, kind, subject) "
+#define IS_OPEN "a.ended = 0"
+#define IS_TALKERS_OWN IS_OPEN " AND a.type = 'local-init'"
 #define OPEN_CALLS                                                          \
 	"FROM mcptt_al_nodes AS n JOIN mcptt_al_state AS s ON s.node = n.node " \
 	"AND s.kind = 'call' JOIN mcptt_al_audit AS a ON a.id = s.id "          \
@@ -26,37 +28,52 @@ enum
 {
 	HELD,
 	WON,
-	HOLDER_SILENT
+	HOLDER_SILENT,
+	HOLDER_YIELDS
 };
 
 typedef struct talker_claim
 {
 	uint64_t call; /* 0 if it is past its claim */
 	al_id_t talker;
-	al_id_t caller;
+	al_id_t listener;
 	bool by_talker;
 	bool has_talker;
+	bool has_listener;
 } talker_claim_t;
 
-static void write_preemption(al_str_t talker, al_cause_t cause, al_buf_t *sql)
+static void write_mail(const char *kind, al_str_t suffix, al_str_t talker,
+		const char *condition, al_buf_t *sql)
 {
+	al_buf_printf(sql, END_CALLS "SELECT a.node, '%s', a.id || ", kind);
+	al_sql_text(sql, suffix);
 	al_buf_printf(sql,
-			END_CALLS "SELECT a.node, '%s', a.id FROM mcptt_al_talkers AS t "
-					  "JOIN mcptt_al_audit AS a ON a.id = t.call "
-					  "WHERE a.ended = 0 AND a.node <> %s AND t.talker = ",
-			al_cause_name(cause), al_sql_node());
+			" FROM mcptt_al_talkers AS t JOIN mcptt_al_audit AS a ON a.id = "
+			"t.call WHERE %s AND a.node <> %s AND t.talker = ",
+			condition, al_sql_node());
 	al_sql_text(sql, talker);
 	al_buf_put(sql, ";\n");
 }
 
+static void write_preemption(al_str_t talker, al_cause_t cause, al_str_t sender,
+		const char *condition, al_buf_t *sql)
+{
+	AL_BUF(suffix, 2 * AL_ID_MAX + 1);
+
+	al_buf_printf(&suffix, " %.*s", AL_FMT(sender));
+	if(cause == AL_CAUSE_CALL_TO_TALKER)
+		write_mail(AL_NOTIFY_SENDER, al_buf_str(&suffix), talker, condition, sql);
+	write_mail(al_cause_name(cause), AL_STR_NONE, talker, condition, sql);
+}
+
 /* Nothing is queued in an outage, as it could end a call that began later. */
-void al_cluster_preempt(al_str_t talker, al_cause_t cause)
+void al_cluster_preempt(al_str_t talker, al_cause_t cause, al_str_t sender)
 {
 	AL_BUF(sql, SQL_SIZE);
 
 	if(!al_node || al_writer_is_failing() || al_writer_is_behind())
 		return;
-	write_preemption(talker, cause, &sql);
+	write_preemption(talker, cause, sender, IS_OPEN, &sql);
 	(void)al_writer_add(&sql, 0);
 }
 
@@ -72,16 +89,20 @@ static void read_claim(const al_alias_t *alias, void *context)
 	wanted->by_talker = claim.by_talker;
 	wanted->has_talker = claim.has_talker;
 	al_id_set(&wanted->talker, claim.talker);
-	al_id_set(&wanted->caller, al_call_user(call, AL_CALLER));
+	wanted->has_listener = claim.has_listener;
+	al_id_set(&wanted->listener, claim.listener);
 }
 
 /* A talker's row names their last call, and is free once that call's record is
  * closed. PostgreSQL lets one of two nodes that race have it. */
 static void write_claim(const talker_claim_t *wanted, al_buf_t *sql)
 {
-	if(wanted->by_talker)
-		write_preemption(
-				al_id_str(&wanted->talker), AL_CAUSE_CALL_BY_TALKER, sql);
+	const char *yields = wanted->by_talker ? IS_OPEN : IS_TALKERS_OWN;
+
+	write_preemption(al_id_str(&wanted->talker),
+			wanted->by_talker ? AL_CAUSE_CALL_BY_TALKER
+							  : AL_CAUSE_CALL_TO_TALKER,
+			al_id_str(&wanted->listener), yields, sql);
 	al_buf_put(sql, "WITH ours AS (INSERT INTO mcptt_al_talkers AS t "
 					"(talker, call, since) VALUES (");
 	al_sql_text(sql, al_id_str(&wanted->talker));
@@ -90,19 +111,20 @@ static void write_claim(const talker_claim_t *wanted, al_buf_t *sql)
 			"SET call = excluded.call, since = now() "
 			"WHERE t.call = excluded.call OR EXISTS (SELECT 1 FROM "
 			"mcptt_al_audit WHERE id = t.call AND ended > 0) RETURNING 1) "
-			"SELECT CASE WHEN EXISTS (SELECT 1 FROM ours) THEN %d WHEN EXISTS "
-			"(SELECT 1 FROM mcptt_al_talkers AS t JOIN mcptt_al_audit AS a ON "
-			"a.id = t.call JOIN mcptt_al_nodes AS n ON n.node = a.node WHERE "
-			"n.renewed < now() - interval '%d milliseconds' AND t.talker = ",
-			wanted->call, WON, al_lease_silence_limit());
+			"SELECT COALESCE((SELECT %d FROM ours), (SELECT CASE WHEN "
+			"n.renewed < now() - interval '%d milliseconds' THEN %d WHEN %s "
+			"THEN %d END FROM mcptt_al_talkers AS t JOIN mcptt_al_audit AS a "
+			"ON a.id = t.call JOIN mcptt_al_nodes AS n ON n.node = a.node "
+			"WHERE t.talker = ",
+			wanted->call, WON, al_lease_silence_limit(), HOLDER_SILENT, yields,
+			HOLDER_YIELDS);
 	al_sql_text(sql, al_id_str(&wanted->talker));
-	al_buf_printf(sql, ") THEN %d ELSE %d END", HOLDER_SILENT, HELD);
+	al_buf_printf(sql, "), %d)", HELD);
 }
 
 static al_refusal_t claim_talker(const talker_claim_t *wanted)
 {
-	int64_t give_up =
-			al_now() + (wanted->by_talker ? DISPLACE_WAIT_MS : CLAIM_WAIT_MS);
+	int64_t began = al_now();
 	uint64_t outcome;
 	AL_BUF(sql, SQL_SIZE);
 
@@ -112,7 +134,8 @@ static al_refusal_t claim_talker(const talker_claim_t *wanted)
 			return AL_REFUSE_CAPACITY;
 		if(outcome == WON)
 			return AL_ALLOWED;
-		if(outcome == HOLDER_SILENT || al_now() >= give_up)
+		if(outcome == HOLDER_SILENT
+				|| al_now() - began >= (outcome == HOLDER_YIELDS || wanted->by_talker ? DISPLACE_WAIT_MS : CLAIM_WAIT_MS))
 			return AL_REFUSE_CALLEE_TALKING;
 		al_pause(CLAIM_PAUSE_MS);
 	}
@@ -134,8 +157,11 @@ al_refusal_t al_cluster_claim(uint64_t call)
 	if(wanted.has_talker)
 		refusal = claim_talker(&wanted);
 	/* 11.1.6.4.3: a listener who is a talker elsewhere ends that call. */
-	if(refusal == AL_ALLOWED && !wanted.by_talker)
-		al_cluster_preempt(al_id_str(&wanted.caller), AL_CAUSE_CALL_BY_TALKER);
+	if(refusal == AL_ALLOWED && (wanted.has_listener || !wanted.by_talker))
+		al_cluster_preempt(al_id_str(&wanted.listener),
+				wanted.by_talker ? AL_CAUSE_CALL_TO_TALKER
+								 : AL_CAUSE_CALL_BY_TALKER,
+				al_id_str(&wanted.talker));
 	return refusal;
 }
 

@@ -28,8 +28,9 @@ enum
 al_refusal_t al_cluster_claim(uint64_t call);
 /* Removes the claims of calls that are long over. */
 void al_claims_prune(void);
-/* Has another node end the call in which the user is the talker. */
-void al_cluster_preempt(al_str_t talker, al_cause_t cause);
+/* Has another node end the call in which the user is the talker. `sender`
+ * is who has called that user, and may be empty. */
+void al_cluster_preempt(al_str_t talker, al_cause_t cause, al_str_t sender);
 /* Has the other nodes release that call, or every call for NULL. Returns how
  * many it was, or -1 if the database fails. */
 int al_cluster_release(const al_triple_t *triple);

@@ -4,7 +4,7 @@
 #include "core/cfg/cfg_struct.h"
 #include "core/dprint.h"
 
-#include "../actor/actor.h"
+#include "../call/call.h"
 #include "../service/users.h"
 #include "../xcap/xcap.h"
 #include "cluster.h"
@@ -41,6 +41,10 @@ static void read_notification(void *context, const al_str_t *row)
 		al_node->reload_due = true;
 	} else if(al_str_is(row[1], AL_NOTIFY_REFRESH)) {
 		refresh(subject);
+	} else if(al_str_is(row[1], AL_NOTIFY_SENDER)) {
+		uint64_t call = al_id_from_hex(al_str_cut(&subject, ' '));
+
+		al_call_note_preemption(call, subject);
 	} else if(cause != AL_CAUSE_NONE) {
 		al_actor_end_later(al_id_from_hex(subject), cause);
 	}

@@ -100,7 +100,11 @@ static al_str_t ended_by(const al_summary_t *call)
 		case AL_CAUSE_LISTENER:
 			return al_summary_listener(call);
 		case AL_CAUSE_TALKER:
+		case AL_CAUSE_CALL_BY_TALKER:
 			return al_summary_talker(call);
+		case AL_CAUSE_CALL_TO_TALKER:
+			return call->preempted_by.len > 0 ? call->preempted_by
+											  : AL_STR("server");
 		case AL_CAUSE_CANCELLED:
 			return call->caller;
 		case AL_CAUSE_REFUSED:

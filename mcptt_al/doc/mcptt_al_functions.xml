@@ -134,8 +134,9 @@ mcptt_al_release("sip:dispatcher@mcptt.test",
 	<section id="mcptt_al.f.preempt">
 		<title><function>mcptt_al_preempt([impu])</function></title>
 		<para>For a new INVITE that is not an ambient call: releases each ambient call
-		whose talker is its caller or its target. The target is read from the
-		Request-URI, the resource list and mcptt-request-uri. True if a call was
+		whose talker is its caller or its target. The target is the public identity
+		in the Request-URI. The resource list and mcptt-request-uri count only in an
+		MCPTT call that a bound user or a peer sends to a role's PSI. True if a call was
 		released on this node; another node's is released a moment later. A sender who
 		is neither authenticated nor trusted releases nothing.
 		The INVITE stays with the script.</para>

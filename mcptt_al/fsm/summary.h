@@ -19,6 +19,7 @@ typedef struct al_summary
 	bool stranger;	   /* neither trusted nor authenticated, so not recorded */
 	const char *state; /* NULL before there is a call */
 	al_cause_t cause;
+	al_str_t preempted_by; /* who has called the talker, if that is known */
 	const al_verdict_t *verdict; /* NULL unless refused */
 	const char *next_hop;		 /* NULL before it is known */
 } al_summary_t;

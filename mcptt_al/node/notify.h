@@ -13,6 +13,9 @@
 #define AL_NOTIFY_BINDING "binding"
 #define AL_NOTIFY_RELOAD "reload"
 #define AL_NOTIFY_REFRESH "refresh"
+/* Its subject is a call's id, a space, and who has called that call's talker.
+ * It precedes the one that ends the call. */
+#define AL_NOTIFY_SENDER "sender"
 
 /* Makes the reader's wakeup, before the fork. */
 int al_notify_init(void);

@@ -158,9 +158,12 @@ static bool local_policy_allows(al_case_t *c)
 			AL_REFUSE_NOT_ALLOWED, "the limit of calls per listener");
 }
 
+/* Any other request releases the callee's call (11.1.6.4.3, 3 c). */
 static bool callee_is_free(al_case_t *c)
 {
-	return require(c, !c->facts->is_talker(al_id_str(&c->callee)),
+	return require(c,
+			c->type == AL_TYPE_LOCAL_INIT
+					|| !c->facts->is_talker(al_id_str(&c->callee)),
 			AL_REFUSE_CALLEE_TALKING);
 }
 

@@ -41,6 +41,7 @@ typedef struct al_facts
 	bool (*id_of)(al_str_t impu, al_id_t *id);
 	bool (*impu_of)(al_str_t id, al_id_t *impu);
 	al_rights_t (*rights_of)(al_str_t id, al_str_t target);
+	/* Whether the user is the talker of a remote-init call. */
 	bool (*is_talker)(al_str_t id);
 	bool (*may_hear_another)(al_str_t id);
 	/* Whether media are relayed, without which there can be no session. */

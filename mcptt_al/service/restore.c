@@ -236,7 +236,8 @@ static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 	for(int side = 0; side < AL_SIDES; side++)
 		goes_on = restore_side(call, side) && goes_on;
 	claim = al_call_claim(call);
-	claim.by_talker = false;
+	/* A restored call displaces none. */
+	goes_on &= !claim.has_talker || !al_parties_call_of(claim.talker);
 	call->claimed =
 			goes_on && al_parties_claim(&claim, &displaced) == AL_CLAIMED;
 	if(!call->claimed) {

@@ -17,6 +17,7 @@ typedef struct party
 {
 	al_link_t link;
 	uint64_t talking_in;
+	bool talks_by_choice; /* that call is local-init */
 	int hearing;
 	int len;
 	char id[];
@@ -89,7 +90,8 @@ al_claim_result_t al_parties_claim(const al_claim_t *claim, uint64_t *displaced)
 	listener = find_or_add(claim->listener);
 	if(!talker || !listener || parties->calls >= al_settings.max_calls) {
 		result = AL_CLAIM_NO_ROOM;
-	} else if(claim->has_talker && talker->talking_in && !claim->by_talker) {
+	} else if(claim->has_talker && talker->talking_in && !claim->by_talker
+			  && !talker->talks_by_choice) {
 		result = AL_CLAIM_TALKER_BUSY;
 	} else if(claim->has_listener
 			  && listener->hearing >= al_settings.max_calls_per_listener) {
@@ -98,6 +100,7 @@ al_claim_result_t al_parties_claim(const al_claim_t *claim, uint64_t *displaced)
 		if(claim->has_talker) {
 			*displaced = talker->talking_in;
 			talker->talking_in = claim->call;
+			talker->talks_by_choice = claim->by_talker;
 		}
 		if(claim->has_listener)
 			listener->hearing++;
@@ -137,6 +140,18 @@ uint64_t al_parties_call_of(al_str_t talker)
 	call = party ? party->talking_in : 0;
 	lock_release(&parties->lock);
 	return call;
+}
+
+bool al_parties_is_held(al_str_t talker)
+{
+	const party_t *party;
+	bool held;
+
+	lock_get(&parties->lock);
+	party = find(talker);
+	held = party && party->talking_in && !party->talks_by_choice;
+	lock_release(&parties->lock);
+	return held;
 }
 
 int al_parties_heard_by(al_str_t listener)

@@ -36,6 +36,9 @@ al_claim_result_t al_parties_claim(
 void al_parties_free(const al_claim_t *claim);
 /* Returns the call in which the user is the talker, or 0. */
 uint64_t al_parties_call_of(al_str_t talker);
+/* Tells whether the user is the talker of a remote-init call, which no other
+ * listener may displace. */
+bool al_parties_is_held(al_str_t talker);
 /* Returns the number of calls in which the user listens. */
 int al_parties_heard_by(al_str_t listener);
 /* Returns the number of calls that hold a claim. */

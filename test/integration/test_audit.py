@@ -53,9 +53,9 @@ def test_the_record_follows_the_call(network, kind, by):
 @each_reason
 def test_a_release_by_the_server(network, reason):
     call = network.establish()
-    TRIGGERS[reason](network, call)
+    sender = TRIGGERS[reason](network, call)
     call.expect_server_release(reason)
-    by = "administrator" if reason == ADMINISTRATOR else "server"
+    by = "administrator" if reason == ADMINISTRATOR else sender or "server"
     assert outcome(record_of(network, call, ended=True)) == (reason, by, 200)
 
 

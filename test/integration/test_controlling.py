@@ -82,8 +82,8 @@ def test_a_callee_who_never_answers_gives_480(network, call_type):
     call.callee.expect_cancelled()
 
 
-def test_a_talker_cannot_be_invited_again(network, call_type):
-    call = network.establish(call_type)
+def test_a_talker_cannot_be_invited_again(network):
+    call = network.establish()
     network.user().call(call.talker.user).expect_refused(480)
     call.talker.user.assert_quiet()
     call.listener.user.assert_quiet()

@@ -151,7 +151,8 @@ def test_a_node_with_two_roles(network, call_type, nodes):
     assert bodies.info_of(call.callee.invite)["mcptt-calling-user-id"] == call.caller.user.mcptt_id
     call.talker.floor.expect(floor.GRANTED)
     call.listener.floor.expect(floor.TAKEN)
-    network.user().call(call.talker.user).expect_refused(480)
+    if not call.caller.talks:
+        network.user().call(call.talker.user).expect_refused(480)
     call.assert_audio()
     network.release(call)
     call.expect_server_release(ADMINISTRATOR)

@@ -145,12 +145,14 @@ static void one_look_at_the_capacity_serves_all_roles(void **state)
 static void check_order(al_role_t entry, const step_t *steps)
 {
 	for(unsigned flaws = 0; flaws <= ALL_FLAWS; flaws++) {
-		const step_t *first = steps;
-
-		while(first->flaw && !(flaws & first->flaw))
-			first++;
 		for(al_type_t type = AL_TYPE_REMOTE_INIT; type <= AL_TYPE_LOCAL_INIT;
 				type++) {
+			/* A local-init call releases the one in which its callee talks. */
+			unsigned harmless = type == AL_TYPE_LOCAL_INIT ? TALKING : 0;
+			const step_t *first = steps;
+
+			while(first->flaw && !(flaws & ~harmless & first->flaw))
+				first++;
 			prepare(type, flaws);
 			if(decide(entry) != first->refusal
 					|| result.verdict.status != first->status)

@@ -108,6 +108,8 @@ static void the_earliest_flaw_of_a_refer_decides(void **state)
 
 		prepare(AL_TYPE_REMOTE_INIT, flaws);
 		assert_str(decide(), expected);
+		/* A local-init call releases the one in which its callee talks. */
+		expected = outcomes[__builtin_ctz((flaws & ~TALKING) | FLAW_SETS)];
 		prepare(AL_TYPE_LOCAL_INIT, flaws);
 		assert_str(decide(), expected);
 	}

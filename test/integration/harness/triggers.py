@@ -13,11 +13,13 @@ ADMINISTRATOR = "administrator-action"
 def call_to_talker(network, call):
     leg = ordinary.private_call(network.user(), call.talker.user)
     ordinary.start(leg).expect_refused(501)
+    return leg.user.mcptt_id
 
 
 def call_by_talker(network, call):
     leg = ordinary.private_call(call.talker.user, network.user())
     ordinary.start(leg).expect_refused(501)
+    return leg.user.mcptt_id
 
 
 TRIGGERS = {
