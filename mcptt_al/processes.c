@@ -73,12 +73,19 @@ static void run_writer(void)
 static void run_setup(void)
 {
 	for(;;) {
-		uint64_t call = al_writer_take_call();
+		bool set_aside = false;
+		uint64_t call = al_writer_take_call(&set_aside);
 
 		cfg_update();
 		if(call)
-			al_actor_post(call, &(al_event_t){.kind = AL_EV_SAVED,
-										.refusal = al_cluster_claim(call)});
+			al_actor_post(call,
+					&(al_event_t){.kind = AL_EV_SAVED,
+							.refusal = set_aside ? AL_REFUSE_INTERNAL
+												 : al_cluster_claim(call)});
+		/* Unlike that event, this cannot be lost, and it also ends a session.
+		 */
+		if(set_aside)
+			al_actor_end(call, AL_CAUSE_FAILURE);
 	}
 }
 

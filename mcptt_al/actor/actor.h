@@ -50,7 +50,7 @@ typedef struct al_event
 	int status;			  /* AL_EV_RESULT */
 	uint32_t cseq;		  /* AL_EV_RESULT */
 	al_cause_t cause;	  /* AL_EV_END */
-	al_refusal_t refusal; /* AL_EV_SAVED: of the claim on the talker */
+	al_refusal_t refusal; /* AL_EV_SAVED: of the write or the claim */
 	al_str_t data;		  /* AL_EV_PACKET; the proven sender of AL_EV_REQUEST */
 	al_endpoint_t from;	  /* AL_EV_PACKET */
 	const void *context;  /* AL_EV_START, which is never queued */

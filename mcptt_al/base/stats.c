@@ -30,6 +30,8 @@ static const struct
 				"Pre-established sessions held in memory", CNT_F_NO_RESET},
 		[AL_STAT_AUDIT_LEFT_OUT] = {"audit_left_out",
 				"Refusals that were counted but not recorded one by one", 0},
+		[AL_STAT_SET_ASIDE] = {"writes_set_aside",
+				"Writes that the database rejected for what they hold", 0},
 		[AL_STAT_AUDIT_SPOOLED] = {"audit_spooled",
 				"Always 0; kept for existing monitoring", 0},
 		[AL_STAT_RELAY_PENDING] = {"relay_closes_pending",

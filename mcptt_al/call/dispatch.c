@@ -212,6 +212,8 @@ static void on_saved(al_turn_t *turn)
 
 	if(refusal == AL_ALLOWED)
 		al_turn_raise(turn, AL_CALL_EV_SAVED);
+	else if(refusal == AL_REFUSE_INTERNAL)
+		al_turn_fail(turn, refusal, "the call cannot be recorded");
 	else
 		al_turn_fail(turn, refusal,
 				refusal == AL_REFUSE_CAPACITY ? "the talker cannot be claimed"

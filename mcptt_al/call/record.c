@@ -52,7 +52,7 @@ int al_call_record_again(const al_call_t *call)
 
 	al_audit_write_again(&summary, al_wall_clock() - (al_now() - call->started),
 			call->answered, &sql);
-	return al_writer_add(&sql, 0);
+	return al_writer_add(&sql, call->actor.id);
 }
 
 void al_call_record_end(al_call_t *call, const al_verdict_t *verdict)

@@ -62,7 +62,8 @@ static void write_preemption(al_str_t talker, al_cause_t cause, al_str_t sender,
 
 	al_buf_printf(&suffix, " %.*s", AL_FMT(sender));
 	if(cause == AL_CAUSE_CALL_TO_TALKER)
-		write_mail(AL_NOTIFY_SENDER, al_buf_str(&suffix), talker, condition, sql);
+		write_mail(
+				AL_NOTIFY_SENDER, al_buf_str(&suffix), talker, condition, sql);
 	write_mail(al_cause_name(cause), AL_STR_NONE, talker, condition, sql);
 }
 
@@ -94,7 +95,8 @@ static void read_claim(const al_alias_t *alias, void *context)
 }
 
 /* A talker's row names their last call, and is free once that call's record is
- * closed. PostgreSQL lets one of two nodes that race have it. */
+ * closed or, if that write was set aside, its snapshot has gone. PostgreSQL
+ * lets one of two nodes that race have it. */
 static void write_claim(const talker_claim_t *wanted, al_buf_t *sql)
 {
 	const char *yields = wanted->by_talker ? IS_OPEN : IS_TALKERS_OWN;
@@ -110,7 +112,10 @@ static void write_claim(const talker_claim_t *wanted, al_buf_t *sql)
 			", '%016" PRIx64 "', now()) ON CONFLICT (talker) DO UPDATE "
 			"SET call = excluded.call, since = now() "
 			"WHERE t.call = excluded.call OR EXISTS (SELECT 1 FROM "
-			"mcptt_al_audit WHERE id = t.call AND ended > 0) RETURNING 1) "
+			"mcptt_al_audit AS a WHERE id = t.call AND (ended > 0 OR NOT "
+			"EXISTS "
+			"(SELECT 1 FROM mcptt_al_state WHERE node = a.node AND kind = "
+			"'call' AND id = a.id))) RETURNING 1) "
 			"SELECT COALESCE((SELECT %d FROM ours), (SELECT CASE WHEN "
 			"n.renewed < now() - interval '%d milliseconds' THEN %d WHEN %s "
 			"THEN %d END FROM mcptt_al_talkers AS t JOIN mcptt_al_audit AS a "
@@ -135,7 +140,10 @@ static al_refusal_t claim_talker(const talker_claim_t *wanted)
 		if(outcome == WON)
 			return AL_ALLOWED;
 		if(outcome == HOLDER_SILENT
-				|| al_now() - began >= (outcome == HOLDER_YIELDS || wanted->by_talker ? DISPLACE_WAIT_MS : CLAIM_WAIT_MS))
+				|| al_now() - began
+						   >= (outcome == HOLDER_YIELDS || wanted->by_talker
+										   ? DISPLACE_WAIT_MS
+										   : CLAIM_WAIT_MS))
 			return AL_REFUSE_CALLEE_TALKING;
 		al_pause(CLAIM_PAUSE_MS);
 	}

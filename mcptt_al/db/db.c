@@ -1,13 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
+#include <inttypes.h>
+
 #include "core/dprint.h"
 #include "core/sr_module.h"
 #include "lib/srdb1/db.h"
 
 #include "../base/settings.h"
+#include "../base/table.h"
 #include "../sip/message.h"
 #include "db.h"
 #include "sqlite.h"
+#include "state.h"
 
 static db_func_t driver;
 static db1_con_t *connection;
@@ -142,8 +146,36 @@ int al_db_number(const char *sql, uint64_t *value)
  * driver could reconnect unseen, and lose the first half. */
 int al_db_transact(const char *statements)
 {
-	return is_sqlite ? al_sqlite_transact(statements)
+	return is_sqlite ? al_sqlite_transact(statements, NULL)
 					 : al_db_query(al_str(statements), NULL, NULL);
+}
+
+static void take_rejection(void *rejection, const al_str_t *row)
+{
+	al_buf_add(rejection,
+			al_str_head(row[0], row[0].len < 200 ? row[0].len : 200));
+}
+
+/* db_postgres does not pass the SQLSTATE on, so the server sorts the errors. No
+ * text in the statements can know the tag that quotes them. */
+int al_db_try(const char *statements, al_buf_t *rejection)
+{
+	AL_BUF(sql, AL_STATE_SIZE + 1024);
+
+	if(is_sqlite)
+		return al_sqlite_transact(statements, rejection);
+	al_buf_printf(&sql,
+			"DO $q%1$" PRIx64 "$ BEGIN SET CONSTRAINTS ALL IMMEDIATE; %2$s"
+			"EXCEPTION WHEN sequence_generator_limit_exceeded THEN RAISE; "
+			"WHEN integrity_constraint_violation OR data_exception OR "
+			"program_limit_exceeded OR raise_exception THEN PERFORM "
+			"set_config('mcptt_al.rejection', SQLSTATE || ' ' || SQLERRM, "
+			"true); END $q%1$" PRIx64 "$; "
+			"SELECT current_setting('mcptt_al.rejection', true)",
+			al_random(), statements);
+	if(sql.full || al_db_query(al_buf_str(&sql), take_rejection, rejection) < 0)
+		return -1;
+	return rejection->len > 0 ? -1 : 0;
 }
 
 void al_sql_text(al_buf_t *sql, al_str_t text)

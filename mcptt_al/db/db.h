@@ -22,6 +22,10 @@ int al_db_query(al_str_t sql, al_row_f *take_row, void *context);
 int al_db_number(const char *sql, uint64_t *value);
 /* Runs statements, each ended by ";\n", as one transaction. */
 int al_db_transact(const char *statements);
+/* Runs statements as al_db_transact does. If a constraint, a trigger or a limit
+ * rejects what they hold, the cause goes to `rejection`, which needs 256 bytes.
+ * Any other failure may pass, and leaves it empty. */
+int al_db_try(const char *statements, al_buf_t *rejection);
 /* Closes this process's connections. The next query connects again. */
 void al_db_close(void);
 

@@ -62,19 +62,25 @@ static bool connect_once(void)
 	return run("PRAGMA synchronous=FULL");
 }
 
-int al_sqlite_transact(const char *statements)
+int al_sqlite_transact(const char *statements, al_buf_t *rejection)
 {
 	/* A failed batch is tried again and again, so each cause is logged once. */
 	static int logged;
+	int code;
 
 	if(connect_once() && run("BEGIN IMMEDIATE") && run(statements)
 			&& run("COMMIT")) {
 		logged = SQLITE_OK;
 		return 0;
 	}
-	if(logged != sqlite3_errcode(connection))
+	code = sqlite3_errcode(connection);
+	if(logged != code)
 		LM_ERR("%s: %s\n", file, sqlite3_errmsg(connection));
-	logged = sqlite3_errcode(connection);
+	logged = code;
+	if(rejection
+			&& (code == SQLITE_CONSTRAINT || code == SQLITE_MISMATCH
+					|| code == SQLITE_TOOBIG))
+		al_buf_printf(rejection, "%d %.200s", code, sqlite3_errmsg(connection));
 	al_sqlite_close();
 	return -1;
 }

@@ -13,8 +13,9 @@
 int al_sqlite_init(const char *path);
 /* Returns the path of the database's file. */
 const char *al_sqlite_path(void);
-/* Runs statements as one transaction, connecting first if need be. */
-int al_sqlite_transact(const char *statements);
+/* Runs statements as one transaction, connecting first if need be. If they
+ * fail for what they hold, the cause goes to `rejection`, which may be NULL. */
+int al_sqlite_transact(const char *statements, al_buf_t *rejection);
 /* Closes the connection, which rolls back a transaction that is open. */
 void al_sqlite_close(void);
 

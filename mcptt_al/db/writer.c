@@ -23,15 +23,19 @@ typedef struct job
 {
 	STAILQ_ENTRY(job) link;
 	uint64_t call;
+	bool awaited;
+	bool set_aside;
 	int len;
 	char sql[];
 } job_t;
 
+STAILQ_HEAD(jobs, job);
+
 static struct
 {
 	gen_lock_t lock;
-	STAILQ_HEAD(, job) queued;
-	STAILQ_HEAD(, job) committed; /* those that a call waits for */
+	struct jobs queued;
+	struct jobs committed; /* those that a call waits for */
 	sem_t committed_count;
 	volatile long bytes;
 	volatile long added;
@@ -66,14 +70,14 @@ int al_writer_init(void)
 			"audit_backlog", backlog, "Writes that are not yet on disk");
 }
 
-int al_writer_add(const al_buf_t *sql, uint64_t call)
+static int add(const al_buf_t *sql, uint64_t call, bool awaited)
 {
 	job_t *job = sql->full ? NULL : shm_malloc(sizeof(*job) + (size_t)sql->len);
 	bool was_empty;
 
 	if(!job)
 		return -1;
-	*job = (job_t){.call = call, .len = sql->len};
+	*job = (job_t){.call = call, .awaited = awaited, .len = sql->len};
 	memcpy(job->sql, sql->s, (size_t)sql->len);
 	lock_get(&writer->lock);
 	was_empty = STAILQ_EMPTY(&writer->queued);
@@ -84,6 +88,16 @@ int al_writer_add(const al_buf_t *sql, uint64_t call)
 	if(was_empty)
 		al_wakeup_send(wakeup);
 	return 0;
+}
+
+int al_writer_add(const al_buf_t *sql, uint64_t owner)
+{
+	return add(sql, owner, false);
+}
+
+int al_writer_add_awaited(const al_buf_t *sql, uint64_t call)
+{
+	return add(sql, call, true);
 }
 
 bool al_writer_is_stalled(void)
@@ -113,25 +127,57 @@ bool al_writer_catch_up(int milliseconds)
 	return writer->written >= wanted;
 }
 
+/* Returns false in an outage. The log gets only the first statement, which in a
+ * call's write is that of its record. */
+static bool commit_or_set_aside(job_t *job, al_buf_t *space)
+{
+	al_str_t statements = {job->sql, job->len};
+	al_str_t first = al_str_line(&statements);
+	AL_BUF(rejection, 256);
+	AL_BUF(cause, 512);
+
+	*space = al_buf(space->s, space->size);
+	al_buf_add(space, (al_str_t){job->sql, job->len});
+	if(al_db_try(space->s, &rejection) == 0)
+		return true;
+	job->set_aside = rejection.len > 0;
+	al_buf_quoted(&cause, al_buf_str(&rejection));
+	if(job->set_aside)
+		LM_ERR("a write is set aside, as the database rejects it with \"%s\": "
+			   "%.*s\n",
+				cause.s, AL_FMT(first));
+	return job->set_aside;
+}
+
 /* Commits the oldest jobs, as many as fit, and returns their number. Nobody
  * else takes jobs off, so those that are counted can be read unlocked. */
 static int commit_batch(void)
 {
 	static char space[BATCH_SIZE];
+	/* The jobs of a batch that has failed are tried one by one. */
+	static int suspects;
 	al_buf_t batch = al_buf(space, sizeof(space));
+	job_t *oldest;
 	const job_t *job;
 	long queued;
 	int count = 0;
 
 	lock_get(&writer->lock);
-	job = STAILQ_FIRST(&writer->queued);
+	job = oldest = STAILQ_FIRST(&writer->queued);
 	queued = backlog();
 	lock_release(&writer->lock);
-	while(job && batch.len + job->len < batch.size) {
+	while(!suspects && job && batch.len + job->len < batch.size) {
 		al_buf_add(&batch, (al_str_t){job->sql, job->len});
 		job = ++count < queued ? STAILQ_NEXT(job, link) : NULL;
 	}
-	return count > 0 && al_db_transact(batch.s) < 0 ? -1 : count;
+	if(count > 0 && al_db_transact(batch.s) < 0)
+		suspects = count;
+	if(!suspects || !oldest)
+		return count;
+	if(!commit_or_set_aside(oldest, &batch))
+		return -1;
+	suspects--;
+	return 1;
 }
 
 /* Takes the oldest job off, and tells whether a call was waiting for it. */
@@ -142,10 +188,11 @@ static bool retire_job(void)
 
 	lock_get(&writer->lock);
 	job = STAILQ_FIRST(&writer->queued);
+	al_stats_add(AL_STAT_SET_ASIDE, job->set_aside);
 	STAILQ_REMOVE_HEAD(&writer->queued, link);
 	writer->bytes -= job->len;
 	writer->written++;
-	awaited = job->call != 0;
+	awaited = job->awaited || (job->call && job->set_aside);
 	if(awaited)
 		STAILQ_INSERT_TAIL(&writer->committed, job, link);
 	lock_release(&writer->lock);
@@ -189,7 +236,7 @@ void al_writer_work(int milliseconds)
 		al_pause(began + al_settings.commit_interval - al_now());
 }
 
-uint64_t al_writer_take_call(void)
+uint64_t al_writer_take_call(bool *set_aside)
 {
 	uint64_t call;
 	job_t *job;
@@ -201,6 +248,7 @@ uint64_t al_writer_take_call(void)
 	STAILQ_REMOVE_HEAD(&writer->committed, link);
 	lock_release(&writer->lock);
 	call = job->call;
+	*set_aside = job->set_aside;
 	shm_free(job);
 	return call;
 }

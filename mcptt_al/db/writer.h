@@ -8,10 +8,13 @@
 
 /* Makes the queue of writes, before the fork. */
 int al_writer_init(void);
-/* Queues statements, each ended by ";\n", which must bear running twice. Once
- * they are committed, a `call` other than 0 is handed to a setup worker. Fails
- * only without memory, or if `sql` is full. */
-int al_writer_add(const al_buf_t *sql, uint64_t call);
+/* Queues statements, each ended by ";\n", which must bear running twice. If
+ * the database rejects them they are set aside, and an `owner` other than 0, a
+ * call or session, is handed to a setup worker. Fails only without memory, or
+ * if `sql` is full. */
+int al_writer_add(const al_buf_t *sql, uint64_t owner);
+/* Does the same, and also hands the call over once they are committed. */
+int al_writer_add_awaited(const al_buf_t *sql, uint64_t call);
 /* Tells whether a commit has been running for longer than record_timeout. */
 bool al_writer_is_stalled(void);
 /* Tells whether the last commit failed, or the current one is stalled. */
@@ -24,9 +27,9 @@ bool al_writer_catch_up(int milliseconds);
 
 /* Commits one batch in the writer process, or waits that long for one. */
 void al_writer_work(int milliseconds);
-/* Blocks a setup worker until a call's writes are committed. Returns the call's
- * id, or 0 if a signal came first. */
-uint64_t al_writer_take_call(void);
+/* Blocks a setup worker until writes are committed or set aside. Returns their
+ * owner's id, or 0 if a signal came first. */
+uint64_t al_writer_take_call(bool *set_aside);
 /* Commits what is left at shutdown, when the other processes have gone. */
 void al_writer_finish(void);
 

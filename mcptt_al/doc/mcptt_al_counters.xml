@@ -181,6 +181,11 @@
 			there.</para></listitem>
 		</varlistentry>
 		<varlistentry>
+			<term><varname>writes_set_aside</varname></term>
+			<listitem><para>Writes that a constraint, trigger or limit of the database
+			rejected. Each is logged, and its call is refused or ended.</para></listitem>
+		</varlistentry>
+		<varlistentry>
 			<term><varname>audit_left_out</varname></term>
 			<listitem><para>Refusals that got no record of their own.</para></listitem>
 		</varlistentry>

@@ -98,7 +98,8 @@ int al_snapshot_put(
 	al_buf_hex(&id, actor->id);
 	al_state_write_put(
 			AL_OF_THIS_NODE, actor->class->kind, al_buf_str(&id), data, sql);
-	return al_writer_add(sql, wait ? actor->id : 0);
+	return wait ? al_writer_add_awaited(sql, actor->id)
+				: al_writer_add(sql, actor->id);
 }
 
 /* A row that stays behind is restored at the next start, and then ends. */
