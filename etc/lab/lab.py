@@ -248,10 +248,11 @@ class Lab:
             pass
         return False
 
-    def _start_daemon(self, name: str, answers: Callable[[], bool], command: list[str]) -> None:
+    def _start_daemon(self, name: str, answers: Callable[[], bool], command: list[str],
+                      cwd: Path | None = None) -> None:
         if name in self._daemons:
             self._daemons[name].stop()
-        daemon = self._daemons[name] = Daemon(command, self.state_dir, f"{name}.log")
+        daemon = self._daemons[name] = Daemon(command, self.state_dir, f"{name}.log", cwd=cwd)
         in_time = wait_until(lambda: daemon.process.poll() is not None or answers(), START_TIMEOUT)
         if not in_time or daemon.process.poll() is not None:
             problem = "did not start" if in_time else f"did not answer in {START_TIMEOUT} s"

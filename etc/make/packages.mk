@@ -19,6 +19,7 @@ CLIENT_PACKAGES := $(COMPILER_PACKAGES) libre-dev libsndfile1-dev libsoxr-dev \
 	libvo-amrwbenc-dev libopencore-amrwb-dev libsrtp2-dev
 SPEECH_PACKAGES := espeak-ng python3-numpy
 POSTGRES_PACKAGES := postgresql kamailio-postgres-modules
+IMS_PACKAGES := kamailio-ims-modules kamailio-presence-modules kamailio-python3-modules
 
 PACKAGES_all := $(MODULE_PACKAGES)
 PACKAGES_run := $(MODULE_PACKAGES) kamailio-sqlite-modules python3 python3-jwt python3-cryptography \
@@ -34,7 +35,7 @@ PACKAGES_unit-programs := $(PACKAGES_unit)
 PACKAGES_readme := xsltproc docbook-xml docbook-xsl lynx
 PACKAGES_test := $(PACKAGES_demo) $(PACKAGES_unit) $(PACKAGES_readme) $(POSTGRES_PACKAGES) \
 	kamailio-lua-modules kamailio-python3-modules kamailio-tls-modules kamailio-websocket-modules \
-	kamailio-lwsc-modules \
+	kamailio-lwsc-modules $(IMS_PACKAGES) baresip-core \
 	sip-tester tshark python3-pytest python3-pytest-xdist xmlsec1 nginx-light prometheus
 PACKAGES_test-in-tree := $(PACKAGES_run) python3-pytest python3-numpy cmake g++ bison flex
 PACKAGES_install-client := $(CLIENT_PACKAGES)

@@ -21,11 +21,12 @@ from client_support import Clients  # noqa: E402
 from harness.bodies import LOCAL_INIT, REMOTE_INIT  # noqa: E402
 from harness.cluster import Clustered  # noqa: E402
 from harness.database import Postgresql, Sqlite  # noqa: E402
+from harness.ims import BehindIms  # noqa: E402
 from harness.network import Combined  # noqa: E402
 from harness.split import Split  # noqa: E402
 from postgres import Postgres  # noqa: E402
 
-LAYOUTS = {"combined": Combined, "split": Split, "cluster": Clustered}
+LAYOUTS = {"combined": Combined, "split": Split, "cluster": Clustered, "ims": BehindIms}
 # The other files test what one node does: its start-up, RPC, script and parsers.
 ON_BOTH_LAYOUTS = {f"test_{name}" for name in """
     call_setup originating controlling terminating audio sdp floor user_release

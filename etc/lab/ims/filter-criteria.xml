@@ -1,0 +1,41 @@
+<!-- SPDX-License-Identifier: GPL-2.0-or-later
+     The initial filter criteria of an MCPTT user (TS 29.228 annex B), as the lab's HSS serves
+     them. Put in your server's address and your terminating PSI. -->
+<ServiceProfile>
+  <InitialFilterCriteria>
+    <Priority>10</Priority>
+    <TriggerPoint>
+      <ConditionTypeCNF>0</ConditionTypeCNF>
+      <SPT><Group>0</Group><Method>REGISTER</Method></SPT>
+    </TriggerPoint>
+    <ApplicationServer>
+      <ServerName>sip:192.0.2.5:5060</ServerName>
+      <DefaultHandling>0</DefaultHandling>
+      <Extension><IncludeRegisterRequest/></Extension>
+    </ApplicationServer>
+  </InitialFilterCriteria>
+  <InitialFilterCriteria>
+    <Priority>20</Priority>
+    <TriggerPoint>
+      <ConditionTypeCNF>0</ConditionTypeCNF>
+      <SPT><Group>0</Group><Method>PUBLISH</Method></SPT>
+      <SPT>
+        <Group>0</Group>
+        <SIPHeader><Header>Event</Header><Content>poc-settings</Content></SIPHeader>
+      </SPT>
+      <SPT><Group>1</Group><Method>INVITE</Method></SPT>
+      <SPT>
+        <ConditionNegated>1</ConditionNegated>
+        <Group>1</Group>
+        <SIPHeader>
+          <Header>P-Asserted-Identity</Header>
+          <Content>&lt;sip:mcptt-term@mcptt[.]test&gt;</Content>
+        </SIPHeader>
+      </SPT>
+    </TriggerPoint>
+    <ApplicationServer>
+      <ServerName>sip:192.0.2.5:5060</ServerName>
+      <DefaultHandling>0</DefaultHandling>
+    </ApplicationServer>
+  </InitialFilterCriteria>
+</ServiceProfile>
