@@ -52,8 +52,8 @@ static void run_relay(void)
 	for(;;) {
 		al_pause(RELAY_RETRY_MS);
 		cfg_update();
-		al_relays_refresh();
 		al_relay_backlog_work();
+		al_relays_refresh();
 		if(al_deadline_take(&check_due, al_now())) {
 			al_calls_check_relay();
 			check_due = al_now() + interval;

@@ -10,8 +10,9 @@ static al_relay_side_t relay_side(int side)
 	return side == AL_CALLER ? AL_RELAY_OFFERER : AL_RELAY_ANSWERER;
 }
 
-/* The listener is nobody to the relay until the answer is committed. `stays`
- * says that the party has not moved since the relay was last told of it. */
+/* The listener is nobody to the relay until the answer is committed. So is a
+ * caller who talks, as its offer comes before the listener can be blocked.
+ * `stays` says that the party has not moved since the relay was told of it. */
 static int describe(al_call_t *call, int side, int other_family, bool stays)
 {
 	const al_pes_link_t *link = &call->pes_link[side];
@@ -25,7 +26,7 @@ static int describe(al_call_t *call, int side, int other_family, bool stays)
 	al_endpoint_t *known = &call->relay_port[!side];
 	al_endpoint_t given;
 
-	if(!leg->talks && call->state < AL_CALL_CONNECTING)
+	if(call->state < AL_CALL_CONNECTING && (!leg->talks || side == AL_CALLER))
 		party.address.port = 0;
 	if(!party.address.family)
 		party.address.family = call->relay_port[side].family;
@@ -52,12 +53,9 @@ static int block_listener(const al_call_t *call)
 	return al_relay_block(&call->relay, relay_side(!al_call_talker_side(call)));
 }
 
-/* rtpengine 12 cannot block a party that has not answered. */
-static int answer_and_block(al_call_t *call)
+static int answer(al_call_t *call)
 {
-	if(describe(call, AL_CALLEE, call->leg[AL_CALLER].audio.family, false) < 0)
-		return -1;
-	return block_listener(call);
+	return describe(call, AL_CALLEE, call->leg[AL_CALLER].audio.family, false);
 }
 
 int al_call_offer_audio(al_call_t *call, int callee_family)
@@ -69,8 +67,11 @@ int al_call_offer_audio(al_call_t *call, int callee_family)
 	call->relay.id = call->actor.id;
 	if(describe(call, AL_CALLER, callee_family, false) < 0)
 		return -1;
-	/* A callee who listens learns its port from the INVITE. */
-	return call->leg[AL_CALLEE].talks ? 0 : answer_and_block(call);
+	/* A callee who listens learns its port from the INVITE, and rtpengine 12
+	 * cannot block a party that has not answered. */
+	if(!call->leg[AL_CALLEE].talks && answer(call) < 0)
+		return -1;
+	return block_listener(call);
 }
 
 int al_call_answer_audio(al_call_t *call, int payload_type)
@@ -86,15 +87,19 @@ int al_call_answer_audio(al_call_t *call, int payload_type)
 	}
 	if(!as_offered && describe_again(call, AL_CALLER, false) < 0)
 		return -1;
-	return call->leg[AL_CALLEE].talks ? answer_and_block(call) : 0;
+	return call->leg[AL_CALLEE].talks ? answer(call) : 0;
 }
 
 int al_call_open_audio(al_call_t *call)
 {
-	int listener = !al_call_talker_side(call);
+	int talker = al_call_talker_side(call);
+	/* The relay would otherwise learn the talker's address anew. */
+	bool both =
+			talker == AL_CALLER || al_leg_learns_address(&call->leg[talker]);
 
 	if(call->relay.open
-			&& describe_again(call, listener, call->actor.restored) < 0)
+			&& ((both && describe_again(call, talker, true) < 0)
+					|| describe_again(call, !talker, call->actor.restored) < 0))
 		return -1;
 	return call->pes_link[AL_CALLEE].session
 				   ? al_pes_link_attach(call, AL_CALLEE, call->actor.restored)

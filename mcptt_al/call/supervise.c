@@ -6,6 +6,7 @@
 #include "../admission/facts.h"
 #include "../base/settings.h"
 #include "../media/relay.h"
+#include "../session/session.h"
 #include "../users/bindings.h"
 #include "../users/parties.h"
 #include "call.h"
@@ -75,7 +76,14 @@ void al_call_plan_probe(al_call_t *call)
 static void resume(al_turn_t *turn)
 {
 	al_call_t *call = turn->call;
+	int late = call->relay.open ? al_relay_is_late(&call->relay) : 0;
 
+	/* The deadlines of other calls must not wait for the relay. */
+	if(late > 0) {
+		call->resume_due = al_now() + AL_RELAY_AGAIN_MS;
+		al_call_check_users(turn);
+		return;
+	}
 	/* A caller's session gets its Connect again, so that call goes on even if
 	 * it stopped between the commit and the opening of the audio. */
 	if(call->relay.open
@@ -138,24 +146,51 @@ void al_calls_recheck_rights(al_str_t user)
 		al_actors_recheck_class(&al_call_class);
 }
 
-static void copy_relay_session(const al_alias_t *alias, void *copy)
+/* The audio of a call also passes through its pre-established sessions. */
+typedef struct audio_path
+{
+	al_relay_session_t relay;
+	uint64_t session[AL_SIDES];
+} audio_path_t;
+
+static void copy_call_path(const al_alias_t *alias, void *context)
 {
 	const al_call_t *call = AL_OWNER(alias->actor, al_call_t, actor);
 
-	if(call->state == AL_CALL_ACTIVE)
-		*(al_relay_session_t *)copy = call->relay;
+	if(call->state == AL_CALL_ACTIVE && !call->resume_due)
+		*(audio_path_t *)context = (audio_path_t){
+				call->relay, {call->pes_link[AL_CALLER].session,
+									 call->pes_link[AL_CALLEE].session}};
+}
+
+static void copy_session_relay(const al_alias_t *alias, void *copy)
+{
+	*(al_relay_session_t *)copy =
+			AL_OWNER(alias->actor, al_session_t, actor)->relay;
+}
+
+static bool has_lost_a_relay(uint64_t call)
+{
+	audio_path_t path = {0};
+
+	al_actor_visit(call, copy_call_path, &path);
+	for(int side = 0; side < AL_SIDES; side++) {
+		al_relay_session_t relay = {0};
+
+		if(path.session[side])
+			al_actor_visit(path.session[side], copy_session_relay, &relay);
+		if(relay.open && !al_relay_check(&relay))
+			return true;
+	}
+	return path.relay.open && !al_relay_check(&path.relay);
 }
 
 void al_calls_check_relay(void)
 {
 	al_ids_t ids = al_directory_ids(&al_call_class);
 
-	for(size_t i = 0; i < ids.count; i++) {
-		al_relay_session_t session = {0};
-
-		al_actor_visit(ids.id[i], copy_relay_session, &session);
-		if(session.open && !al_relay_check(&session))
+	for(size_t i = 0; i < ids.count; i++)
+		if(has_lost_a_relay(ids.id[i]))
 			al_actor_end(ids.id[i], AL_CAUSE_RELAY_LOST);
-	}
 	free(ids.id);
 }

@@ -27,31 +27,49 @@ static int number(char *parameter)
 	return *(const int *)al_relays_parameter(parameter);
 }
 
+static int open_socket(const al_endpoint_t *control)
+{
+	const char *own =
+			*(char *const *)al_relays_parameter("force_send_interface");
+	int tos = number("control_cmd_tos");
+	bool is_6 = control->family == 6;
+	int fd = socket(is_6 ? AF_INET6 : AF_INET,
+			SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	union sockaddr_union address;
+	al_endpoint_t source;
+	socklen_t len;
+
+	if(fd < 0)
+		return -1;
+	if(tos >= 0)
+		(void)setsockopt(fd, is_6 ? IPPROTO_IPV6 : IPPROTO_IP,
+				is_6 ? IPV6_TCLASS : IP_TOS, &tos, sizeof(tos));
+	if(al_endpoint_read(al_str(own), &source)) {
+		len = al_endpoint_sockaddr(&source, &address);
+		(void)bind(fd, &address.s, len);
+	}
+	len = al_endpoint_sockaddr(control, &address);
+	if(connect(fd, &address.s, len) == 0)
+		return fd;
+	(void)close(fd);
+	return -1;
+}
+
 /* Each process has a socket for each relay. It is connected, so that a port
  * where nothing listens is noticed at once. */
 static int socket_for(const al_relay_t *relay)
 {
 	static int sockets[AL_RELAYS_MAX];
-	const char *own =
-			*(char *const *)al_relays_parameter("force_send_interface");
+	static al_endpoint_t connected[AL_RELAYS_MAX];
+	al_endpoint_t *control = &connected[relay->index];
 	int *fd = &sockets[relay->index];
-	union sockaddr_union address;
-	al_endpoint_t source;
-	socklen_t len;
 
-	if(*fd > 0)
+	if(*fd > 0 && al_endpoint_eq(control, &relay->control))
 		return *fd;
-	*fd = socket(relay->control.family == 6 ? AF_INET6 : AF_INET,
-			SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-	if(al_endpoint_read(al_str(own), &source)) {
-		len = al_endpoint_sockaddr(&source, &address);
-		(void)bind(*fd, &address.s, len);
-	}
-	len = al_endpoint_sockaddr(&relay->control, &address);
-	if(connect(*fd, &address.s, len) < 0) {
+	if(*fd > 0)
 		(void)close(*fd);
-		*fd = -1;
-	}
+	*control = relay->control;
+	*fd = control->family ? open_socket(control) : -1;
 	return *fd;
 }
 
@@ -146,10 +164,10 @@ al_ng_result_t al_ng_ask(al_relay_t *relay, const al_buf_t *members,
 	if(wait == AL_NG_FULL && relay->silences >= AL_RELAY_SILENCES_MAX)
 		return AL_NG_SILENT;
 	for(int i = 0; i < tries && len == 0; i++)
-		len = relay->control.family
-					  ? ask_by_udp(relay, al_buf_str(&request), milliseconds)
-					  : ask_by_websocket(
-							  relay, al_buf_str(&request), milliseconds);
+		len = al_relay_is_websocket(relay)
+					  ? ask_by_websocket(
+							  relay, al_buf_str(&request), milliseconds)
+					  : ask_by_udp(relay, al_buf_str(&request), milliseconds);
 	if(len != 0 || milliseconds > 0)
 		note_health(relay, len, wait);
 	if(len <= 0)

@@ -168,12 +168,28 @@ static int describe(al_relay_session_t *session, al_relay_side_t side,
 	return 0;
 }
 
-static al_ng_result_t query(al_relay_t *relay, uint64_t id, al_str_t *reply)
+static al_ng_result_t query(
+		al_relay_t *relay, uint64_t id, al_ng_wait_t wait, al_str_t *reply)
 {
 	AL_BUF(out, 128);
 
 	begin(&out, "query", id);
-	return al_ng_ask(relay, &out, AL_NG_FULL, reply);
+	return al_ng_ask(relay, &out, wait, reply);
+}
+
+static al_str_t stream_of(al_str_t reply, al_relay_side_t side)
+{
+	al_str_t tag = al_bencode_get(al_bencode_get(reply, "tags"), tags[side]);
+
+	return al_bencode_get(tag, "medias//streams//");
+}
+
+static uint16_t port_of(al_str_t stream)
+{
+	al_str_t text = al_bencode_plain(al_bencode_get(stream, "endpoint/port"));
+	uint64_t port;
+
+	return al_str_number(text, &port) ? (uint16_t)port : 0;
 }
 
 /* Replaces the party's address by one that the relay has learnt or been given
@@ -181,20 +197,16 @@ static al_ng_result_t query(al_relay_t *relay, uint64_t id, al_str_t *reply)
 static bool take_learnt(
 		al_str_t reply, al_relay_side_t side, al_relay_party_t *party)
 {
-	al_str_t tag = al_bencode_get(al_bencode_get(reply, "tags"), tags[side]);
-	al_str_t stream = al_bencode_get(tag, "medias//streams//");
+	al_str_t stream = stream_of(reply, side);
+	uint16_t port = port_of(stream);
 	al_endpoint_t address;
-	uint64_t port;
 
 	if(!al_endpoint_read(
 			   al_bencode_plain(al_bencode_get(stream, "endpoint/address")),
 			   &address)
-			|| !al_str_number(
-					al_bencode_plain(al_bencode_get(stream, "endpoint/port")),
-					&port)
-			|| port == DISCARD_PORT)
+			|| port == 0 || port == DISCARD_PORT)
 		return false;
-	address.port = (uint16_t)port;
+	address.port = port;
 	if(al_endpoint_eq(&address, &party->address)
 			&& !al_str_contains(al_bencode_get(stream, "flags"), "9:confirmed"))
 		return false;
@@ -215,7 +227,7 @@ int al_relay_describe(al_relay_session_t *session, al_relay_side_t side,
 	al_str_t reply;
 
 	if(party->learn && party->stays && session->relay) {
-		if(query(session->relay, session->id, &reply) != AL_NG_OK)
+		if(query(session->relay, session->id, AL_NG_FULL, &reply) != AL_NG_OK)
 			return log_failure(session, "query", reply);
 		if(take_learnt(reply, side, &told)
 				&& describe(session, side, &nobody, payload_type, family,
@@ -227,7 +239,7 @@ int al_relay_describe(al_relay_session_t *session, al_relay_side_t side,
 }
 
 static int set_block(const al_relay_session_t *session, const char *command,
-		al_relay_side_t side)
+		al_relay_side_t side, bool all)
 {
 	al_str_t reply = AL_STR_NONE;
 	AL_BUF(out, 128);
@@ -235,6 +247,8 @@ static int set_block(const al_relay_session_t *session, const char *command,
 	begin(&out, command, session->id);
 	if(side != AL_RELAY_BOTH)
 		al_bencode_pair(&out, "from-tag", tags[side]);
+	if(all)
+		al_buf_put(&out, "5:flagsl3:alle");
 	if(!session->relay
 			|| al_ng_ask(session->relay, &out, AL_NG_FULL, &reply) != AL_NG_OK)
 		return log_failure(session, command, reply);
@@ -243,12 +257,53 @@ static int set_block(const al_relay_session_t *session, const char *command,
 
 int al_relay_block(const al_relay_session_t *session, al_relay_side_t side)
 {
-	return set_block(session, "block media", side);
+	return set_block(session, "block media", side, false);
 }
 
-int al_relay_unblock(const al_relay_session_t *session)
+int al_relay_unblock(const al_relay_session_t *session, bool sides)
 {
-	return set_block(session, "unblock media", AL_RELAY_BOTH);
+	return set_block(session, "unblock media", AL_RELAY_BOTH, sides);
+}
+
+static int lateness(const al_relay_t *relay, al_ng_result_t result)
+{
+	if(result != AL_NG_SILENT)
+		return 0;
+	return relay->silences < AL_RELAY_SILENCES_MAX ? 1 : -1;
+}
+
+/* Returns as al_relay_is_late does. A relay that was passed over may have acted
+ * on the offer since, but has never been sent the answer. */
+static int find(al_relay_session_t *session, al_ng_wait_t wait)
+{
+	bool some_late = false;
+	bool all_down = true;
+	al_str_t reply;
+
+	for(al_relay_t *relay = al_relays_next(NULL); relay;
+			relay = al_relays_next(relay)) {
+		al_ng_result_t result;
+
+		if(!relay->listed)
+			continue;
+		result = query(relay, session->id, wait, &reply);
+		if(result == AL_NG_OK && port_of(stream_of(reply, AL_RELAY_ANSWERER))) {
+			session->relay = relay;
+			return 0;
+		}
+		some_late = some_late || lateness(relay, result) > 0;
+		all_down = all_down && lateness(relay, result) < 0;
+	}
+	return some_late ? 1 : -all_down;
+}
+
+int al_relay_is_late(al_relay_session_t *session)
+{
+	al_relay_t *relay = session->relay;
+
+	if(relay)
+		return lateness(relay, al_ng_ping(relay, AL_NG_BRIEF));
+	return session->anywhere ? find(session, AL_NG_BRIEF) : 0;
 }
 
 bool al_relay_check(al_relay_session_t *session)
@@ -256,16 +311,11 @@ bool al_relay_check(al_relay_session_t *session)
 	al_str_t reply;
 
 	if(session->relay)
-		return query(session->relay, session->id, &reply) == AL_NG_OK;
-	for(al_relay_t *relay = al_relays_next(NULL); relay;
-			relay = al_relays_next(relay)) {
-		if(relay->listed && query(relay, session->id, &reply) == AL_NG_OK) {
-			session->relay = relay;
-			session->anywhere = false;
-			return true;
-		}
-	}
-	return false;
+		return query(session->relay, session->id, AL_NG_FULL, &reply)
+			   == AL_NG_OK;
+	if(find(session, AL_NG_BRIEF) > 0)
+		(void)find(session, AL_NG_FULL);
+	return session->relay != NULL;
 }
 
 al_ng_result_t al_relay_delete(

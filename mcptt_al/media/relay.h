@@ -12,6 +12,9 @@
 /* Starts a log line about a relay session, which has its owner's id. */
 #define AL_LOG_RELAY "call or session %016" PRIx64 ": "
 
+/* What waits for a late relay is tried again after this time. */
+#define AL_RELAY_AGAIN_MS 1000
+
 typedef enum al_relay_side
 {
 	AL_RELAY_OFFERER,
@@ -25,7 +28,7 @@ typedef struct al_relay_session
 	uint64_t id;
 	al_relay_t *relay; /* NULL until it is placed or found */
 	bool open;
-	bool anywhere; /* any relay may have it */
+	bool anywhere; /* any relay may have it, or a copy of it */
 } al_relay_session_t;
 
 /* One end of a relay session. */
@@ -48,8 +51,12 @@ int al_relay_describe(al_relay_session_t *session, al_relay_side_t side,
 		al_endpoint_t *for_other);
 /* Drops the audio that one end sends. */
 int al_relay_block(const al_relay_session_t *session, al_relay_side_t side);
-/* Undoes a block of AL_RELAY_BOTH. */
-int al_relay_unblock(const al_relay_session_t *session);
+/* Undoes a block of AL_RELAY_BOTH, and with `sides` that of either end too. */
+int al_relay_unblock(const al_relay_session_t *session, bool sides);
+/* Tells, within a moment, whether a command would have to wait for the relay.
+ * Returns 0 if not, 1 if it is worth asking again, and -1 if the relay is down.
+ * For a restored session it also finds the relay. */
+int al_relay_is_late(al_relay_session_t *session);
 /* Tells whether its relay still has the session, and changes nothing there. For
  * a restored session it first finds that relay. */
 bool al_relay_check(al_relay_session_t *session);

@@ -5,18 +5,23 @@
 #include "core/mem/shm.h"
 
 #include "../base/stats.h"
+#include "../base/table.h"
+#include "../db/writer.h"
 #include "../util/clock.h"
 #include "relay_backlog.h"
 
 /* By then the relay has dropped a silent session by itself. */
 #define GIVE_UP_MS 3600000
+#define ROW_KIND "relay close"
 
 typedef struct entry
 {
 	struct entry *next;
-	al_relay_t *relay;
 	uint64_t id;
 	int64_t give_up;
+	bool stored;
+	bool restored; /* any relay may have it, and none has been asked yet */
+	bool owed[AL_RELAYS_MAX];
 } entry_t;
 
 static struct
@@ -70,22 +75,79 @@ static bool is_answer(al_ng_result_t result)
 	return result == AL_NG_OK || result == AL_NG_ERROR;
 }
 
-void al_relay_backlog_add(al_relay_t *relay, uint64_t id)
+static void write_row(uint64_t id, al_row_owner_t drop_of, bool put)
+{
+	AL_BUF(hex, 32);
+	AL_BUF(data, 1);
+	AL_BUF(sql, 2048);
+
+	al_buf_hex(&hex, id);
+	al_state_write_drop(drop_of, ROW_KIND, al_buf_str(&hex), &sql);
+	if(put)
+		al_state_write_put(
+				AL_OF_THIS_NODE, ROW_KIND, al_buf_str(&hex), &data, &sql);
+	if(al_writer_add(&sql, 0) < 0)
+		LM_WARN(AL_LOG_RELAY "its pending close cannot be written\n", id);
+}
+
+static int add(const entry_t *wanted)
 {
 	entry_t *entry = shm_malloc(sizeof(*entry));
 
-	if(entry) {
-		*entry = (entry_t){
-				.relay = relay, .id = id, .give_up = al_now() + GIVE_UP_MS};
-		al_stats_add(AL_STAT_RELAY_PENDING, 1);
-		push(entry);
-	} else if(!is_answer(al_relay_delete(relay, id, AL_NG_FULL))) {
-		give_up(relay, id);
+	if(!entry)
+		return -1;
+	*entry = *wanted;
+	entry->give_up = al_now() + GIVE_UP_MS;
+	al_stats_add(AL_STAT_RELAY_PENDING, 1);
+	push(entry);
+	return 0;
+}
+
+/* Deletes the session where that is owed, and tells whether nothing is left. A
+ * relay that is found silent is not asked again. */
+static bool repeat(entry_t *entry, bool silent[AL_RELAYS_MAX], bool last_time)
+{
+	bool done = true;
+
+	for(al_relay_t *relay = al_relays_next(NULL); relay;
+			relay = al_relays_next(relay)) {
+		int i = relay->index;
+
+		if(!entry->owed[i] && !(entry->restored && relay->listed))
+			continue;
+		silent[i] =
+				silent[i]
+				|| !is_answer(al_relay_delete(relay, entry->id, AL_NG_ONCE));
+		entry->owed[i] = silent[i] && !last_time;
+		done = done && !entry->owed[i];
+		if(silent[i] && last_time)
+			give_up(relay, entry->id);
 	}
+	entry->restored = false;
+	return done;
+}
+
+/* Without memory for the entry, there is one more try, here and now. */
+static void leave(entry_t *entry)
+{
+	if(entry->stored)
+		write_row(entry->id, AL_OF_THIS_NODE, true);
+	if(add(entry) < 0)
+		(void)repeat(entry, (bool[AL_RELAYS_MAX]){false}, true);
+}
+
+void al_relay_backlog_add(const al_relay_t *relay, uint64_t id)
+{
+	entry_t entry = {.id = id};
+
+	entry.owed[relay->index] = true;
+	leave(&entry);
 }
 
 void al_relay_close(al_relay_session_t *session)
 {
+	entry_t entry = {.id = session->id};
+
 	for(al_relay_t *relay = session->open ? al_relays_next(NULL) : NULL; relay;
 			relay = al_relays_next(relay)) {
 		al_ng_result_t result;
@@ -93,14 +155,38 @@ void al_relay_close(al_relay_session_t *session)
 		if(relay != session->relay && !(session->anywhere && relay->listed))
 			continue;
 		result = al_relay_delete(relay, session->id, AL_NG_BRIEF);
-		if(!is_answer(result))
-			al_relay_backlog_add(relay, session->id);
-		else if(result == AL_NG_ERROR && relay == session->relay)
+		entry.owed[relay->index] = !is_answer(result);
+		entry.stored = entry.stored || !is_answer(result);
+		if(result == AL_NG_ERROR && relay == session->relay)
 			LM_WARN(AL_LOG_RELAY
 					"delete failed: the relay %s no longer has it\n",
 					session->id, relay->url);
 	}
+	if(entry.stored)
+		leave(&entry);
 	session->open = false;
+}
+
+static int restore(al_str_t id, al_fields_t *fields, al_str_t cause)
+{
+	(void)fields;
+	(void)cause;
+	return add(&(entry_t){
+			.id = al_id_from_hex(id), .stored = true, .restored = true});
+}
+
+static int take_over(al_str_t id, al_fields_t *fields, al_str_t cause)
+{
+	write_row(al_id_from_hex(id), AL_OF_ANY_NODE, true);
+	return restore(id, fields, cause);
+}
+
+int al_relay_backlog_load(al_row_owner_t owner)
+{
+	if(!al_settings.relayed)
+		return 0;
+	return al_state_load(
+			owner, ROW_KIND, owner == AL_OF_THIS_NODE ? restore : take_over);
 }
 
 void al_relay_backlog_work(void)
@@ -112,18 +198,13 @@ void al_relay_backlog_work(void)
 		if(relay->silences || relay->refuses)
 			silent[relay->index] = !is_answer(al_ng_ping(relay, AL_NG_ONCE));
 	for(entry_t *entry = take_all(), *next; entry; entry = next) {
-		bool *is_silent = &silent[entry->relay->index];
-
 		next = entry->next;
-		if(!*is_silent)
-			*is_silent = !is_answer(
-					al_relay_delete(entry->relay, entry->id, AL_NG_ONCE));
-		if(*is_silent && al_now() < entry->give_up) {
+		if(!repeat(entry, silent, al_now() >= entry->give_up)) {
 			push(entry);
 			continue;
 		}
-		if(*is_silent)
-			give_up(entry->relay, entry->id);
+		if(entry->stored)
+			write_row(entry->id, AL_OF_THIS_NODE, false);
 		al_stats_add(AL_STAT_RELAY_PENDING, -1);
 		shm_free(entry);
 	}

@@ -18,6 +18,8 @@
 /* The module gives no list until all of Kamailio's processes have started. */
 #define FIRST_LIST_WAIT_MS 5000
 #define FIRST_LIST_PAUSE_MS 10
+#define LOOK_UP_AGAIN_MS 30000
+#define DEFAULT_PORT "22222"
 
 /* The module has no C interface to its list, so its RPC command is run here. */
 typedef struct listing
@@ -123,29 +125,54 @@ static void note_fault(void *listing, int code, char *format, ...)
 	((listing_t *)listing)->failed = code != 404;
 }
 
-/* Reads "udp:host:port" or "udp6:[host]:port". */
+/* Reads "udp:host:port" or "udp6:[host]:port". The port may be left out. */
 static int resolve(const char *url, al_endpoint_t *control)
 {
 	struct addrinfo hints = {.ai_socktype = SOCK_DGRAM,
 			.ai_family =
 					al_str_starts(al_str(url), "udp6:") ? AF_INET6 : AF_INET};
-	const char *host = strchr(url, ':') + 1;
-	const char *port = strrchr(url, ':') + 1;
-	int brackets = *host == '[';
+	const char *host = strchr(url, ':');
+	const char *port = strrchr(url, ':');
+	const char *end = port == host || strchr(port, ']') ? strchr(url, 0) : port;
 	struct addrinfo *found;
 	struct ip_addr ip = {0};
+	int brackets;
 	AL_BUF(name, AL_RELAY_URL_SIZE);
 
-	al_buf_printf(&name, "%.*s", (int)(port - 1 - host) - 2 * brackets,
-			host + brackets);
-	if(!al_str_starts(al_str(url), "udp")
-			|| getaddrinfo(name.s, port, &hints, &found) != 0)
+	if(!host || !al_str_starts(al_str(url), "udp"))
+		return -1;
+	brackets = *++host == '[';
+	al_buf_printf(
+			&name, "%.*s", (int)(end - host) - 2 * brackets, host + brackets);
+	if(getaddrinfo(name.s, end[0] && end[1] ? end + 1 : DEFAULT_PORT, &hints,
+			   &found)
+			!= 0)
 		return -1;
 	sockaddr2ip_addr(&ip, found->ai_addr);
 	*control = al_endpoint_of(
 			&ip, su_getport((union sockaddr_union *)found->ai_addr));
 	freeaddrinfo(found);
 	return 0;
+}
+
+/* A relay that is down may have come back at another address. */
+static void look_up(al_relay_t *relay)
+{
+	bool is_down = relay->refuses || relay->silences >= AL_RELAY_SILENCES_MAX;
+
+	if(al_relay_is_websocket(relay) || (relay->control.family && !is_down)
+			|| al_now() < relay->look_up_due)
+		return;
+	if(resolve(relay->url, &relay->control) < 0 && !relay->look_up_due)
+		LM_ERR("the relay %s is not used: it is neither a WebSocket nor a "
+			   "known UDP address\n",
+				relay->url);
+	relay->look_up_due = al_now() + LOOK_UP_AGAIN_MS;
+}
+
+bool al_relay_is_websocket(const al_relay_t *relay)
+{
+	return al_str_starts(al_str(relay->url), "ws");
 }
 
 static al_relay_t *find_or_add(const char *url)
@@ -158,20 +185,15 @@ static al_relay_t *find_or_add(const char *url)
 		return relay;
 	if(relays->count == AL_RELAYS_MAX)
 		return NULL;
-	if(!al_str_starts(al_str(url), "ws") && resolve(url, &relay->control) < 0) {
-		if(!relays->loaded)
-			LM_ERR("the relay %s is not used: it is neither a WebSocket nor a "
-				   "known UDP address\n",
-					url);
-		return NULL;
-	}
 	memcpy(relay->url, url, sizeof(relay->url));
 	relay->index = relays->count;
+	look_up(relay);
 	__atomic_add_fetch(&relays->count, 1, __ATOMIC_RELEASE);
 	return relay;
 }
 
-/* Sets 1 to relay_count get no new session, but may hold a restored one. */
+/* Sets 1 to relay_count get no new session, but may hold a restored one. Of the
+ * operator's other sets only the addresses matter, which no SDP may name. */
 static void take_listing(const listing_t *listing)
 {
 	int default_set = *(const int *)al_relays_parameter("setid_default");
@@ -182,12 +204,13 @@ static void take_listing(const listing_t *listing)
 		int set = listing->item[i].set;
 		bool ours = set == default_set
 					|| (set >= 1 && set <= al_settings.relay_count);
-		const al_relay_t *relay =
-				ours ? find_or_add(listing->item[i].url) : NULL;
+		al_relay_t *relay = find_or_add(listing->item[i].url);
 
-		if(relay)
-			listed[relay->index] = true;
-		if(relay && set == default_set)
+		if(!relay || !ours)
+			continue;
+		look_up(relay);
+		listed[relay->index] = true;
+		if(set == default_set)
 			weights[relay->index] = listing->item[i].weight;
 	}
 	for(int i = 0; i < relays->count; i++) {

@@ -20,6 +20,7 @@ typedef struct al_relay
 	volatile bool listed;
 	volatile int silences;
 	volatile bool refuses; /* nothing listens at its address */
+	int64_t look_up_due;
 	bool warned;
 	int index;
 } al_relay_t;
@@ -38,6 +39,8 @@ al_relay_t *al_relays_next(const al_relay_t *after);
  * Passes over those whose index is set in `tried`. Returns NULL if none is
  * left. */
 al_relay_t *al_relays_pick(const bool tried[AL_RELAYS_MAX]);
+/* Tells whether the relay takes commands by WebSocket, and not by UDP. */
+bool al_relay_is_websocket(const al_relay_t *relay);
 /* Notes the address from which the relay sends audio. */
 void al_relay_note_media(al_relay_t *relay, const al_endpoint_t *address);
 

@@ -6,6 +6,7 @@
 
 #include "../base/settings.h"
 #include "../call/call.h"
+#include "../media/relay_backlog.h"
 #include "../session/session.h"
 #include "restore.h"
 
@@ -259,6 +260,8 @@ static int load(al_row_owner_t owner, bool to_end)
 	result = al_state_load(owner, al_session_class.kind, restore_session);
 	if(result == 0)
 		result = al_state_load(owner, al_call_class.kind, restore_call);
+	if(result == 0)
+		result = al_relay_backlog_load(owner);
 	if(to_end && adopted > 0)
 		LM_WARN("ending %d calls and sessions of a lost node\n", adopted);
 	al_actors_wake(&al_session_class);

@@ -7,7 +7,6 @@
 
 /* rtpengine drops an inactive session after an hour without signalling. */
 #define PARK_AGAIN_MS 900000
-#define PARK_RETRY_MS 1000
 
 /* Both ports must stay as they are, for others have been told them. */
 static int keep(al_endpoint_t *known, const al_endpoint_t *given)
@@ -25,8 +24,6 @@ static int describe(al_session_t *session, const al_relay_party_t *client,
 	al_endpoint_t given;
 
 	session->relay.id = session->actor.id;
-	if(session->relay.anywhere && !session->relay.relay)
-		(void)al_relay_check(&session->relay);
 	if(al_relay_describe(&session->relay, AL_RELAY_OFFERER, client,
 			   leg->payload_type, family, &given)
 					< 0
@@ -39,29 +36,34 @@ static int describe(al_session_t *session, const al_relay_party_t *client,
 	return keep(&leg->local_audio, &given);
 }
 
+/* The relay notes whether to learn an address only when that changes, and each
+ * call decides it anew. */
+static int forget_parties(al_session_t *session)
+{
+	al_relay_party_t nobody = {.address.family = session->leg.audio.family};
+
+	if(describe(session, &nobody, &nobody) < 0)
+		return -1;
+	return al_relay_block(&session->relay, AL_RELAY_BOTH);
+}
+
 int al_session_park_audio(al_session_t *session)
 {
 	al_leg_t *leg = &session->leg;
 	al_endpoint_t told = leg->local_audio;
 	al_endpoint_t inner = session->inner;
-	al_relay_party_t nobody = {.address.family = leg->audio.family};
-	al_relay_t *relay = session->relay.relay;
+	int late = al_relay_is_late(&session->relay);
 
 	/* No BYE and no deadline may wait for a relay that is late. The call's own
 	 * relay session is what stops the audio. */
-	if(relay && al_ng_ping(relay, AL_NG_BRIEF) == AL_NG_SILENT) {
-		session->park_due = al_now() + PARK_RETRY_MS;
-		return relay->silences < AL_RELAY_SILENCES_MAX ? 0 : -1;
-	}
-	session->park_due = al_now() + PARK_AGAIN_MS;
+	session->park_due = al_now() + (late ? AL_RELAY_AGAIN_MS : PARK_AGAIN_MS);
+	if(late)
+		return late > 0 ? 0 : -1;
 	/* A relay that has restarted gives other ports, which the client is told.
 	 */
 	session->inner.port = 0;
 	leg->local_audio.port = 0;
-	/* The relay notes whether to learn an address only when that changes, and
-	 * each call decides it anew. */
-	if(describe(session, &nobody, &nobody) < 0
-			|| al_relay_block(&session->relay, AL_RELAY_BOTH) < 0)
+	if(forget_parties(session) < 0)
 		return -1;
 	leg->changed |= !al_endpoint_eq(&inner, &session->inner);
 	if(!told.port || al_endpoint_eq(&told, &leg->local_audio))
@@ -69,7 +71,6 @@ int al_session_park_audio(al_session_t *session)
 	return al_leg_offer_anew(leg, NULL);
 }
 
-/* The call's own relay session is what keeps the audio to one direction. */
 int al_session_open_audio(al_session_t *session, const al_notice_t *notice)
 {
 	const al_leg_t *leg = &session->leg;
@@ -81,11 +82,21 @@ int al_session_open_audio(al_session_t *session, const al_notice_t *notice)
 	};
 	al_relay_party_t call = {.address = notice->relay,
 			.direction = leg->talks ? AL_RECVONLY : AL_SENDONLY};
+	bool unparked = session->park_due
+					&& session->park_due <= al_now() + AL_RELAY_AGAIN_MS;
 
 	session->park_due = 0;
+	if(!session->relay.relay && !al_relay_check(&session->relay))
+		return -1;
+	if(unparked && forget_parties(session) < 0)
+		return -1;
+	/* Until a port has had audio, the relay passes anybody's RTCP through it.
+	 * The call's own relay session is what blocks the listener. */
+	if(leg->talks && al_relay_block(&session->relay, AL_RELAY_ANSWERER) < 0)
+		return -1;
 	if(describe(session, &client, &call) < 0)
 		return -1;
-	return al_relay_unblock(&session->relay);
+	return al_relay_unblock(&session->relay, !leg->talks);
 }
 
 /* The relay is told at the next call: until then it passes nothing. */

@@ -5,9 +5,9 @@ import pytest
 
 from harness import floor, relay
 from harness.audit import answer_probe, restart
-from harness.bodies import REMOTE_INIT
+from harness.bodies import LOCAL_INIT, REMOTE_INIT
 from harness.call import SILENCE
-from harness.rtp import BURST, Rtp
+from harness.rtp import BURST, OTHER_PACKETS, Rtp
 from harness.wait import until
 
 KINDS = pytest.mark.parametrize("kind", ["user", "session_user"])
@@ -31,6 +31,43 @@ def test_no_packet_of_the_listeners_reaches_the_talker(network, call_type, kind,
         call.listener.rtp.send_others()
         call.assert_audio()
     call.hang_up()
+
+
+@KINDS
+def test_nor_on_a_port_that_it_has_guessed(network, call_type, kind):
+    call = establish(network, call_type, kind)
+    call.assert_audio()
+    for port in relay.media_ports(network.lab.rtpengine_port):
+        for packet in OTHER_PACKETS:
+            call.listener.rtp.sock.sendto(packet, ("127.0.0.1", port))
+    assert call.talker.rtp.count() == 0
+    call.listener.rtp.count()
+    call.hang_up()
+
+
+def test_a_session_listens_after_it_has_talked(network):
+    user = network.session_user()
+    for call_type in (LOCAL_INIT, REMOTE_INIT, LOCAL_INIT):
+        call = network.establish(call_type, user)
+        call.talker.floor.expect(floor.GRANTED)
+        call.assert_audio()
+        call.hang_up()
+
+
+@LEARNING
+def test_a_calling_talker_hears_nothing_while_the_relay_is_set_up(network):
+    """The port may just have been another call's, whose talker is still sending."""
+    network.tap.silent_from = "answer"
+    talker = network.user().call(callee := network.user(), LOCAL_INIT)
+    until(lambda: network.tap.silent, "the answer to the relay")
+    earlier = network.own(Rtp("127.0.0.1"))
+    for port in network.lab.rtp_range(0)[::2]:
+        earlier.send(1, ("127.0.0.1", port))
+    heard = talker.rtp.count()
+    network.tap.reset()
+    callee.expect_call().refuse(486)
+    talker.expect_refused(480)
+    assert heard == 0
 
 
 @KINDS
@@ -118,4 +155,36 @@ def test_it_outlasts_a_restart(start_network, kind):
     answer_probe(call.talker)
     answer_probe(call.listener)
     assert_keeps_the_audio(network, call, outside)
+    call.hang_up()
+
+
+@LEARNING
+def test_a_sessions_next_call_forgets_it_though_the_relay_was_late(network):
+    user = network.session_user()
+    call = network.establish(REMOTE_INIT, user)
+    outside = behind_nat(network, call)
+    network.tap.silent = True
+    call.hang_up()
+    network.tap.silent = False
+    call = network.establish(REMOTE_INIT, user)
+    call.talker.rtp.send()
+    assert (call.listener.rtp.count(BURST), outside.count()) == (BURST, 0)
+    call.hang_up()
+
+
+def test_a_talkers_learnt_address_outlasts_the_commit(start_network, database):
+    network = start_network(db_url=database.url,
+                            mcptt_al={"record_timeout": 10000, "relay_nat": 1})
+    call = network.invite(REMOTE_INIT)
+    with database.locked():
+        call.callee.answer(await_ack=False)
+        until(lambda: network.stats()["audit_backlog"], "the answer to be queued")
+        outside = network.own(Rtp("127.0.0.1"))
+        outside.send(1, call.talker.rtp.peer)
+        assert call.listener.rtp.count() == 0
+    call.caller.expect_established()
+    network.own(Rtp("127.0.0.9")).send(1, call.talker.rtp.peer)
+    assert call.listener.rtp.count() == 0
+    outside.send(BURST, call.talker.rtp.peer)
+    assert call.listener.rtp.count(BURST) == BURST
     call.hang_up()

@@ -8,11 +8,12 @@ from contextlib import contextmanager
 import pytest
 
 from harness import relay
-from harness.audit import answer_probe, record_of, restart
+from harness.audit import answer_probe, record_of, restart, settle
+from harness.bodies import REMOTE_INIT
 from harness.call import SILENCE
 from harness.network import modparams
 from harness.sockets import bound_socket, unused_loopback_address
-from harness.wait import until
+from harness.wait import TIMEOUT, until
 
 QUICK = modparams("rtpengine", {"rtpengine_tout_ms": 300, "rtpengine_retr": 2})
 PATIENT = modparams("rtpengine", {"rtpengine_tout_ms": 20000})
@@ -103,7 +104,8 @@ def test_the_talkers_bye_does_not_wait_for_a_silent_relay(network, kinds, by):
     {"rtp_inst_pvar": "$avp(relay)", "read_sdp_pv": "$avp(in)", "write_sdp_pv": "$avp(out)"},
 ], ids=["set", "sdp"])
 def test_the_scripts_variables_do_not_steer_our_commands(start_network, variables):
-    theirs = f"7 == udp:127.0.0.1:{start_network().lab.rtpengine_port}"
+    their_port = start_network().lab.rtpengine_port
+    theirs = f"7 == udp:127.0.0.1:{their_port}"
     network = start_network(relay_options=["--delete-delay=30"], local_cfg=modparams(
         "rtpengine", {"rtpengine_sock": theirs, **variables}) + """
 event_route[core:pre-routing] { if(is_method("BYE")) $avp(set) = 7; }
@@ -112,6 +114,8 @@ event_route[core:pre-routing] { if(is_method("BYE")) $avp(set) = 7; }
     call.assert_audio()
     call.hang_up()
     call.assert_audio(SILENCE)
+    network.user().call(network.user(), REMOTE_INIT,
+                        sdp={"audio": ("127.0.0.1", their_port)}).expect_refused(488)
 
 
 def test_a_relay_that_takes_commands_by_websocket(start_network):
@@ -137,6 +141,76 @@ def test_restored_calls_are_found_on_either_relay(start_network):
         call.assert_audio()
         call.hang_up()
         call.assert_audio(SILENCE)
+
+
+def test_a_copy_on_a_relay_that_was_passed_over_does_not_mislead_a_restart(start_network):
+    network = start_network(relays=2, local_cfg=QUICK)
+    with silenced(network, 0):
+        while (call := network.establish()) and not network.stats()["relay_closes_pending"]:
+            call.hang_up()
+        settle(network)
+        network.lab.stop_kamailio(False)
+    network.lab.start_kamailio()
+    answer_probe(call.talker)
+    answer_probe(call.listener)
+    call.assert_audio()
+    call.hang_up()
+    call.assert_audio(SILENCE)
+    assert network.relay_sessions() == []
+
+
+def test_a_close_that_is_pending_outlasts_a_crash(start_network, database):
+    network = start_network(tap=True, db_url=database.url, local_cfg=QUICK)
+    call = network.establish()
+    network.tap.silent = True
+    network.release(call)
+    call.expect_server_release("administrator-action")
+    rows = "SELECT kind FROM mcptt_al_state WHERE kind IN ('call', 'relay close')"
+    until(lambda: ["call"] not in database.sql(rows), "the call's row to go")
+    network.lab.stop_kamailio(True)
+    network.tap.silent = False
+    network.lab.start_kamailio()
+    until(lambda: not network.relay_sessions(), "the relay to close")
+    call.assert_audio(SILENCE)
+    until(lambda: not database.sql(rows), "the row of the close to go")
+
+
+def test_after_a_restart_no_deadline_waits_for_a_silent_relay(start_network):
+    network = start_network(tap=True, local_cfg=PATIENT, mcptt_al={"relay_check_interval": 0})
+    network.session_user()
+    call = network.establish()
+    network.tap.silent_from = "query"
+    restart(network)
+    until(lambda: network.tap.silent, "the search for the relay")
+    network.release(call)
+    call.expect_server_release("administrator-action")
+    network.tap.reset()
+
+
+def test_the_death_of_a_sessions_relay_ends_a_call_that_is_on_another(start_network):
+    def relay_of(leg):
+        return int(leg.rtp.peer[1] in network.lab.rtp_range(1))
+
+    network = start_network(relays=2, local_cfg=QUICK, mcptt_al={"relay_check_interval": 1})
+    user = network.session_user()
+    while relay_of((call := network.establish(REMOTE_INIT, user)).listener) == relay_of(call.talker):
+        call.hang_up()
+    network.lab.kill_rtpengine(relay_of(call.listener))
+    call.talker.expect_released()
+    assert record_of(network, call, ended=True)["cause"] == "relay-lost"
+    user.agent.respond(user.session.dialog.expect("BYE"), 200)
+    network.lab.start_rtpengine(relay_of(call.listener))
+
+
+def test_a_relay_without_a_port_has_the_rtpengine_modules_default(start_network):
+    with socket.socket(type=socket.SOCK_DGRAM) as default:
+        default.bind((host := unused_loopback_address(), 22222))
+        default.settimeout(TIMEOUT)
+        network = start_network(defines={"RTPENGINE": f'"udp:{host}"'}, local_cfg=modparams(
+            "rtpengine", {"rtpengine_tout_ms": 20, "rtpengine_retr": 1}))
+        network.user().call(network.user(), REMOTE_INIT).expect_refused(500)
+        while b"mcptt-al-" not in default.recv(4096):
+            pass
 
 
 def test_a_delete_that_misses_is_logged(network):

@@ -41,11 +41,19 @@ def sessions(port):
     return command(port, "list")["calls"]
 
 
+def media_ports(port):
+    """Every RTP and RTCP port that the relay has open."""
+    return [stream["local port"] for name in sessions(port)
+            for tag in command(port, "query", {"call-id": name})["tags"].values()
+            for media in tag["medias"] for stream in media["streams"]]
+
+
 class Tap:
     """Forwards the server's commands to the real relay, and notes their names.
 
     The command named by `spoiled` is given an unknown call ID, so that the
-    relay refuses it. While `silent` is set, nothing is forwarded.
+    relay refuses it. While `silent` is set, nothing is forwarded; the command
+    named by `silent_from` sets it.
     """
 
     def __init__(self, relay_port):
@@ -62,6 +70,7 @@ class Tap:
         self.last = {}  # each command's last arguments
         self.spoiled = None
         self.silent = False
+        self.silent_from = None
 
     def close(self):
         self._closing.set()
@@ -83,6 +92,7 @@ class Tap:
             arguments = _decode(encoded)[0]
             name = arguments["command"]
             self.last[name] = arguments
+            self.silent |= name == self.silent_from
             self.commands.append(name)
             if name == self.spoiled:
                 data = re.sub(rb"(7:call-id\d+:).", rb"\1~", data)
