@@ -66,13 +66,13 @@ static const char *move(const char *path, al_buf_t *sql)
 				"may be lost\n",
 				path);
 	}
-	al_state_write_drop(AL_OF_THIS_NODE, ROW_KIND, AL_STR("file"), sql);
-	if(sql->full || al_db_transact(sql->s) < 0)
-		return "that cannot be written";
 	al_buf_printf(&kept, "%s.damaged", path);
 	if(damaged)
 		LM_ERR("%s is damaged, and some writes are lost; it is kept as %s\n",
 				path, kept.s);
+	al_state_write_drop(AL_OF_THIS_NODE, ROW_KIND, AL_STR("file"), sql);
+	if(sql->full || al_db_transact(sql->s) < 0)
+		return "that cannot be written";
 	(void)(damaged ? rename(path, kept.s) : unlink(path));
 	return NULL;
 }
@@ -98,8 +98,9 @@ int al_spool_recover(void)
 	}
 	free(space);
 	if(failure)
-		LM_ERR("%s cannot be moved to the database: %s; to do without its "
-			   "writes, rename it\n",
-				path.s, failure);
+		LM_ERR("%s cannot be moved to the database: %s%s\n", path.s, failure,
+				access(path.s, F_OK) == 0
+						? "; to do without its writes, rename it"
+						: "");
 	return failure ? -1 : 0;
 }
