@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The death and return of a cluster's front, of one of its relays, and of all its nodes."""
 
+import signal
+
 import pytest
 
 from harness import relay
@@ -91,6 +93,28 @@ def test_one_relay_dies(network):
     again = call_at(network, dying)
     again.assert_audio()
     again.hang_up()
+
+
+def test_a_lost_nodes_pending_close_is_taken_over(network):
+    def owners():
+        return cluster.database.sql("SELECT node FROM mcptt_al_state WHERE kind = 'relay close'")
+
+    cluster = network.cluster
+    call = call_at(network, cluster.relays[0])
+    owner = network.node_of(call)
+    cluster.relays[0].relay(0).send_signal(signal.SIGSTOP)
+    try:
+        call.hang_up()
+        until(owners, "the close to be stored")
+        before = owners()
+        cluster.kill(owner)
+        until(lambda: owners() not in ([], before), "another node to take it", 2 * TIMEOUT)
+    finally:
+        cluster.relays[0].relay(0).send_signal(signal.SIGCONT)
+    until(lambda: not owners(), "the close to be confirmed")
+    assert not network.relay_sessions()
+    cluster.restart(owner)
+    cluster.wait_until_active()
 
 
 @CHECKING_RELAYS

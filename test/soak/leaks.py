@@ -33,7 +33,6 @@ class Usage(NamedTuple):
     private: dict[str, int]
     resident: dict[str, int]  # without the shared pages
     relay_sessions: int
-    relay_entries: str  # what Kamailio's rtpengine module remembers, in shared memory
 
 
 def anonymous_memory(pid: int) -> int:
@@ -46,8 +45,7 @@ def usage(lab: Lab) -> Usage:
     return Usage(shared=lab.rpc("core.shmmem")["used"],
                  private={name: each["used"] for name, each in processes.items()},
                  resident={name: anonymous_memory(each["pid"]) for name, each in processes.items()},
-                 relay_sessions=rtpengine_sessions(lab.rtpengine_port),
-                 relay_entries=str(lab.rpc("rtpengine.get_hash_total")))
+                 relay_sessions=rtpengine_sessions(lab.rtpengine_port))
 
 
 def held(lab: Lab) -> dict[str, int]:
@@ -100,7 +98,6 @@ def run(folder: Path, calls: int, seed: int, script: str = "") -> Report:
     report.figure("still held", left or "nothing", not left)
     report.figure("shared memory", f"{before.shared} -> {after.shared}",
                   after.shared <= before.shared)
-    report.figure("rtpengine module's entries", f"{before.relay_entries} -> {after.relay_entries}")
     # In sum, as whichever process answers the RPC command holds that request.
     report.figure("private memory", growth(before.private, after.private),
                   sum(after.private.values()) <= sum(before.private.values()))
