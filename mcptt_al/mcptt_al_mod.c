@@ -12,6 +12,7 @@
 #include "base/stats.h"
 #include "call/call.h"
 #include "cluster/cluster.h"
+#include "cluster/preemption.h"
 #include "db/writer.h"
 #include "keys/key_store.h"
 #include "keys/verifier.h"
@@ -71,6 +72,7 @@ WRAP(route)
 WRAP(release)
 WRAP(preempt)
 WRAP(bind)
+WRAP(learn)
 
 static int w_match(sip_msg_t *msg, char *unused1, char *unused2)
 {
@@ -137,6 +139,8 @@ static cmd_export_t commands[] = {
 		COMMAND("preempt", w_preempt, 1, REQUEST_ROUTE),
 		COMMAND("bind", w_bind, 0, REQUEST_ROUTE),
 		COMMAND("bind", w_bind, 1, REQUEST_ROUTE),
+		COMMAND("learn", w_learn, 0, REQUEST_ROUTE),
+		COMMAND("learn", w_learn, 1, REQUEST_ROUTE),
 		COMMAND("is_ready", w_is_ready, 0, ANY_ROUTE),
 		{0},
 };
@@ -168,6 +172,8 @@ static sr_kemi_t kemi_exports[] = {
 		KEMI("preempt_impu", al_ki_preempt, SR_KEMIP_STR),
 		KEMI("bind", ki_bind, SR_KEMIP_NONE),
 		KEMI("bind_impu", al_ki_bind, SR_KEMIP_STR),
+		KEMI("learn", ki_learn, SR_KEMIP_NONE),
+		KEMI("learn_impu", al_ki_learn, SR_KEMIP_STR),
 		KEMI("is_ready", ki_is_ready, SR_KEMIP_NONE),
 		{.func = NULL},
 };
@@ -306,7 +312,8 @@ static int mod_init(void)
 			|| al_xcap_init(al_calls_recheck_rights) < 0
 			|| al_profiles_load_first() < 0 || al_floor_ports_open() < 0
 			|| al_load_init() < 0 || al_node_init() < 0 || al_notify_init() < 0
-			|| al_storage_open() < 0 || faked_msg_init() < 0)
+			|| al_preemption_init() < 0 || al_storage_open() < 0
+			|| faked_msg_init() < 0)
 		return -1;
 	al_report_init();
 	return al_processes_register();

@@ -13,8 +13,8 @@ end
 local function mcptt_al(impu)
 	local in_dialog = KSR.siputils.has_totag() > 0
 	if KSR.mcptt_al.match() < 0 then
+		if KSR.is_INVITE() or KSR.is_REFER() then KSR.mcptt_al.preempt_impu(impu) end
 		if in_dialog then return false end
-		if KSR.is_INVITE() then KSR.mcptt_al.preempt_impu(impu) end
 		return (KSR.is_REGISTER() or KSR.is_PUBLISH()) and KSR.mcptt_al.bind_impu(impu) > 0
 	end
 	if KSR.mcptt_al.release_impu(impu) > 0 then return true end

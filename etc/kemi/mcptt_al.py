@@ -21,10 +21,10 @@ def mcptt_al(impu: str) -> bool:
     """
     in_dialog = KSR.siputils.has_totag() > 0
     if KSR.mcptt_al.match() < 0:
+        if KSR.is_INVITE() or KSR.is_REFER():
+            KSR.mcptt_al.preempt_impu(impu)
         if in_dialog:
             return False
-        if KSR.is_INVITE():
-            KSR.mcptt_al.preempt_impu(impu)
         return bool((KSR.is_REGISTER() or KSR.is_PUBLISH()) and KSR.mcptt_al.bind_impu(impu) > 0)
     if KSR.mcptt_al.release_impu(impu) > 0:
         return True

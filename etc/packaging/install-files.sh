@@ -40,7 +40,7 @@ install_server() {
 	find_module
 	install -D -m 644 build/mcptt_al.so "$module"
 	install -D -t "$bin" etc/tools/mcptt-al-audit "$@"
-	for path in kamailio.cfg mcptt_al.cfg cluster kemi monitoring profiles schema split; do
+	for path in kamailio.cfg mcptt_al.cfg mcptt_server.cfg cluster kemi monitoring profiles schema split; do
 		[[ ! -e etc/$path ]] || copy etc "$dest$share" "$path"
 	done
 	copy . "$manual" README doc mcptt_al/README mcptt_al/doc/*.xml test/sipp/README

@@ -307,14 +307,6 @@ static bool is_hosted_psi(al_role_t role, al_str_t uri)
 		   && al_uri_same_address(uri, al_settings.hosted_psi[role]);
 }
 
-bool al_settings_is_psi(al_str_t uri)
-{
-	for(int role = 0; role < AL_ROLES; role++)
-		if(is_hosted_psi(role, uri))
-			return true;
-	return al_settings_is_session_psi(uri);
-}
-
 bool al_settings_is_session_psi(al_str_t uri)
 {
 	return al_settings.session_psi

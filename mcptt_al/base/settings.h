@@ -116,8 +116,6 @@ bool al_settings_trusts(const al_endpoint_t *source);
 bool al_settings_allows_media(const al_endpoint_t *address);
 /* Tells whether the parameter peer_psi lists the identity. */
 bool al_settings_is_peer(al_str_t identity);
-/* Tells whether the URI is the PSI of a role hosted here, or session_psi. */
-bool al_settings_is_psi(al_str_t uri);
 /* Tells whether the URI is session_psi. */
 bool al_settings_is_session_psi(al_str_t uri);
 /* Returns where a role runs for a user, and sets *psi if that is known. */

@@ -8,6 +8,7 @@
 #include "../service/users.h"
 #include "../xcap/xcap.h"
 #include "cluster.h"
+#include "preemption.h"
 
 
 #define ROUND_MS 50
@@ -95,6 +96,7 @@ static int read_everything(void)
 void al_cluster_run_notifications(void)
 {
 	AL_BUF(done, ROWS_PER_ROUND * 21 + 1);
+	struct al_pending_call *pending = NULL;
 
 	al_bindings_watch(NULL);
 	for(;;) {
@@ -102,6 +104,8 @@ void al_cluster_run_notifications(void)
 		int count;
 
 		cfg_update();
+		if(!pending)
+			pending = al_preemption_take();
 		count = al_node->stale && read_everything() < 0
 						? -1
 						: read_notifications(&done);
@@ -113,6 +117,8 @@ void al_cluster_run_notifications(void)
 		if(count == ROWS_PER_ROUND)
 			continue;
 		al_node->rounds_done = round;
+		al_preemption_finish(pending);
+		pending = NULL;
 		al_notify_wait(ROUND_MS);
 	}
 }

@@ -55,9 +55,10 @@ static int open_element(xmlNode *node, pass_t *pass, al_err_t *err)
 			protection->exposed = true;
 		return 0;
 	}
-	/* It could be hiding the session type. */
+	/* Later releases encrypt more elements, which we have no need to read.
+	 * al_info_read refuses those that could hide the session type. */
 	if(!al_element_is_protectable(node))
-		return al_xml_fail(err, node, "encrypted content is not allowed here");
+		return 0;
 	protection->encrypted = true;
 	pass->changed = true;
 	return al_element_open(node, &protection->key, &protection->failed, err);

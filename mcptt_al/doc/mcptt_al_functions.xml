@@ -11,14 +11,19 @@
 	authenticated. If it is left out or empty, P-Asserted-Identity counts, and only
 	from a trusted address. A variable that is <literal>$null</literal> does not
 	count as empty.</para>
+	<para>What can be used from REQUEST_ROUTE also works in a route that resumes a
+	transaction, as after <literal>async_task_route</literal>. Do not suspend a
+	request between <literal>mcptt_al_authorize</literal> and
+	<literal>mcptt_al_route</literal>.</para>
 	<section id="mcptt_al.f.match">
 		<title><function>mcptt_al_match()</function></title>
 		<para>True if the request is the module's: it is in one of its dialogs, is an
 		INVITE to <literal>session_psi</literal>, is a REFER that names one of our
 		sessions or calls, or is an INVITE, REFER or UPDATE that asks for ambient
 		listening. Also true for a request that cannot be read, or has bytes past its
-		Content-Length, and could hide an ambient call, or that is malformed and sent
-		to one of our PSIs. False for CANCEL, which is tm's.</para>
+		Content-Length, and could hide an ambient call. Ciphertext could hide one only
+		as the content of the root, mcptt-Params, anyExt or an element that names a
+		type; other encrypted elements pass unread. False for CANCEL, which is tm's.</para>
 		<para>It can be used from REQUEST_ROUTE. KEMI:
 		<literal>KSR.mcptt_al.match()</literal>.</para>
 		<example>
@@ -133,20 +138,24 @@ mcptt_al_release("sip:dispatcher@mcptt.test",
 	</section>
 	<section id="mcptt_al.f.preempt">
 		<title><function>mcptt_al_preempt([impu])</function></title>
-		<para>For a new INVITE that is not an ambient call: releases each ambient call
+		<para>For a new INVITE, or a REFER with a list, that is not an ambient call: releases each ambient call
 		whose talker is its caller or its target. The target is the public identity
 		in the Request-URI. The resource list and mcptt-request-uri count only in an
-		MCPTT call that a bound user or a peer sends to a role's PSI. True if a call was
+		MCPTT call that a bound user or a peer sends to a role's PSI, or by REFER in any
+		server's pre-established session. True if a call was
 		released on this node; another node's is released a moment later. A sender who
 		is neither authenticated nor trusted releases nothing.
-		The INVITE stays with the script.</para>
+		The request stays with the script, and never waits for the database.</para>
+		<para>A talker's REFER in one of our own sessions needs no call of this function.
+		If it asks for another kind of call, it
+		is refused and the ambient call is released.</para>
 		<para>It can be used from REQUEST_ROUTE. KEMI:
 		<literal>KSR.mcptt_al.preempt()</literal>,
 		<literal>KSR.mcptt_al.preempt_impu(impu)</literal>.</para>
 		<example>
 			<title>Use <function>mcptt_al_preempt</function></title>
 			<programlisting format="linespecific">
-if(is_method("INVITE")) mcptt_al_preempt("$var(impu)");
+if(is_method("INVITE|REFER")) mcptt_al_preempt("$var(impu)");
 </programlisting>
 		</example>
 	</section>
@@ -168,6 +177,24 @@ if(is_method("REGISTER")) {
     if(!mcptt_al_bind("$var(impu)")) save("location");
     exit;
 }
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.f.learn">
+		<title><function>mcptt_al_learn([impu])</function></title>
+		<para>Changes the bindings as <literal>mcptt_al_bind</literal> does, for a request
+		that another MCPTT server is to answer. It neither answers nor refuses, and
+		ignores SIP-If-Match, whose tag is that server's. The token must still pass our
+		own check; the other server's response is not read. True if a binding has
+		changed.</para>
+		<para>It can be used from REQUEST_ROUTE. KEMI:
+		<literal>KSR.mcptt_al.learn()</literal>,
+		<literal>KSR.mcptt_al.learn_impu(impu)</literal>.</para>
+		<example>
+			<title>Use <function>mcptt_al_learn</function></title>
+			<programlisting format="linespecific">
+if(is_method("REGISTER|PUBLISH")) mcptt_al_learn();
+t_relay();
 </programlisting>
 		</example>
 	</section>

@@ -266,31 +266,67 @@ static int refuse_lookalike(const xmlNode *node, al_err_t *err)
 	return 0;
 }
 
-static int read_element(const xmlNode *root, const xmlNode *node,
+/* Ciphertext is harmless as the content of an element that has another meaning,
+ * such as functional-alias-URI, but not where it could stand for the type. */
+static int refuse_hidden_type(
+		const xmlNode *root, const xmlNode *node, al_err_t *err)
+{
+	const xmlNode *parent = node->parent;
+	bool hides;
+
+	if(node == root || !resembles(node, "encrypteddata"))
+		return 0;
+	hides = parent == root || resembles(parent, "mcpttparams")
+			|| resembles(parent, "anyext");
+	for(const xmlNode *at = parent; at != root; at = at->parent)
+		hides = hides || resembles(at, "sessiontype");
+	return hides ? al_xml_fail(
+				   err, parent, "encrypted content is not allowed here")
+				 : 0;
+}
+
+static int read_subject_element(const xmlNode *root, const xmlNode *node,
 		al_info_t *info, al_err_t *err)
 {
+	if(refuse_hidden_type(root, node, err) < 0)
+		return -1;
 	if(is(node, "session-type") && in_params(root, node)) {
 		if(read_session_type(node, info, err) < 0)
 			return -1;
 		if(info->session_type == AL_SESSION_AMBIENT)
 			return 0;
 	}
+	if(is(node, "ambient-listening-type") && in_extension(root, node))
+		return read_type(node, info, err);
+	return refuse_lookalike(node, err);
+}
+
+static int read_element(const xmlNode *root, const xmlNode *node,
+		al_info_t *info, al_err_t *err)
+{
 	if(is(node, "mcptt-request-uri") && in_params(root, node))
 		return read_id(node, &info->request_uri, err);
 	if(is(node, "mcptt-calling-user-id") && in_params(root, node))
 		return read_id(node, &info->calling_user_id, err);
-	if(is(node, "ambient-listening-type") && in_extension(root, node))
-		return read_type(node, info, err);
 	if(is(node, "release-reason") && in_extension(root, node))
 		return read_reason(node, info, err);
-	return refuse_lookalike(node, err);
+	return read_subject_element(root, node, info, err);
 }
 
-static int read_info(const xmlNode *root, void *info, al_err_t *err)
+typedef struct reading
 {
+	int (*read)(const xmlNode *root, const xmlNode *node, al_info_t *info,
+			al_err_t *err);
+	al_info_t *info;
+} reading_t;
+
+static int read_info(const xmlNode *root, void *context, al_err_t *err)
+{
+	const reading_t *reading = context;
+
 	for(const xmlNode *node = root; node;
 			node = al_xml_walk(root, node, true)) {
-		if(read_element(root, node, info, err) < 0)
+		if(reading->read(root, node, reading->info, err) < 0)
 			return -1;
 		/* Some data binders treat attributes and child elements alike. */
 		for(const xmlAttr *at = node->properties; at; at = at->next) {
@@ -312,7 +348,13 @@ static const al_xml_format_t format = {
 
 int al_info_read(al_str_t xml, al_info_t *info, al_err_t *err)
 {
-	return al_xml_read(&format, xml, info, err);
+	return al_xml_read(&format, xml, &(reading_t){read_element, info}, err);
+}
+
+int al_info_read_subject(al_str_t xml, al_info_t *info, al_err_t *err)
+{
+	return al_xml_read(
+			&format, xml, &(reading_t){read_subject_element, info}, err);
 }
 
 static void write_id(al_xml_writer_t *xml, const char *name, const al_id_t *id)

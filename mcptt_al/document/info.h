@@ -59,6 +59,9 @@ const char *al_reason_name(al_reason_t reason);
  * counts as absent. Whatever a lenient client could take for an ambient call
  * sets AL_SESSION_AMBIENT or has_type, or fails. */
 int al_info_read(al_str_t xml, al_info_t *info, al_err_t *err);
+/* Reads as al_info_read does, but only the session type and the ambient type.
+ * The other elements may be wrong, or still encrypted. */
+int al_info_read_subject(al_str_t xml, al_info_t *info, al_err_t *err);
 /* Writes the members that are set, in the schema's form and order. Sets
  * out->full on any failure. */
 void al_info_write(al_buf_t *out, const al_info_t *info);

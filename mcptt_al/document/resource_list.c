@@ -14,8 +14,11 @@ static bool is(const xmlNode *node, const char *name)
 typedef struct reading
 {
 	int *count;
-	al_list_t *list;	 /* one of these */
-	al_buf_t *first_uri; /* is NULL */
+	/* Only one of these three is set. */
+	al_list_t *list;
+	al_buf_t *first_uri;
+	al_list_visit_f *visit;
+	void *context;
 } reading_t;
 
 static int copy_uri(const xmlNode *uri, al_buf_t *out, al_err_t *err)
@@ -29,6 +32,17 @@ static int copy_uri(const xmlNode *uri, al_buf_t *out, al_err_t *err)
 	return out->full ? al_xml_fail(err, uri, "is too long") : 0;
 }
 
+static int visit_uri(const xmlNode *uri, reading_t *reading, al_err_t *err)
+{
+	char *text = al_xml_value(uri, err);
+
+	if(!text)
+		return -1;
+	reading->visit(al_str(text), reading->context);
+	xmlFree(text);
+	return 0;
+}
+
 static int add_member(const xmlNode *node, reading_t *reading, al_err_t *err)
 {
 	const xmlNode *uri =
@@ -36,6 +50,9 @@ static int add_member(const xmlNode *node, reading_t *reading, al_err_t *err)
 	int index = (*reading->count)++;
 	al_id_t id = {0};
 
+	if(reading->visit)
+		return uri && index < AL_LIST_ENTRIES_MAX ? visit_uri(uri, reading, err)
+												  : 0;
 	if(!reading->list)
 		return uri && index == 0 ? copy_uri(uri, reading->first_uri, err) : 0;
 	if(uri && al_xml_id(uri, &id, err) < 0)
@@ -67,14 +84,24 @@ static const al_xml_format_t format = {
 
 int al_list_read(al_str_t xml, al_list_t *list, al_err_t *err)
 {
-	return al_xml_read(
-			&format, xml, &(reading_t){&list->count, list, NULL}, err);
+	return al_xml_read(&format, xml,
+			&(reading_t){.count = &list->count, .list = list}, err);
 }
 
 int al_list_read_uri(al_str_t xml, int *count, al_buf_t *uri, al_err_t *err)
 {
 	*count = 0;
-	return al_xml_read(&format, xml, &(reading_t){count, NULL, uri}, err);
+	return al_xml_read(
+			&format, xml, &(reading_t){.count = count, .first_uri = uri}, err);
+}
+
+int al_list_visit(
+		al_str_t xml, al_list_visit_f *visit, void *context, al_err_t *err)
+{
+	int count = 0;
+	reading_t reading = {.count = &count, .visit = visit, .context = context};
+
+	return al_xml_read(&format, xml, &reading, err);
 }
 
 void al_list_write(al_buf_t *out, al_str_t id)

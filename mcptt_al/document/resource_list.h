@@ -14,10 +14,15 @@ typedef struct al_list
 	al_id_t entry[AL_LIST_ENTRIES_MAX];
 } al_list_t;
 
+typedef void al_list_visit_f(al_str_t uri, void *context);
+
 /* Adds one document to `list`, whose count starts at 0. */
 int al_list_read(al_str_t xml, al_list_t *list, al_err_t *err);
 /* Counts a document's entries, and writes the first one's uri as it stands. */
 int al_list_read_uri(al_str_t xml, int *count, al_buf_t *uri, al_err_t *err);
+/* Passes the uri of each of the first entries to `visit`, as it stands. */
+int al_list_visit(
+		al_str_t xml, al_list_visit_f *visit, void *context, al_err_t *err);
 /* Writes a list of one entry. Sets out->full on any failure. */
 void al_list_write(al_buf_t *out, al_str_t id);
 

@@ -8,6 +8,7 @@ void al_body_clear(al_body_t *body)
 {
 	memset(&body->info, 0, sizeof(body->info));
 	body->protection = (al_protection_t){0};
+	body->has_subject = false;
 	body->list.count = 0;
 	body->sdp_text = AL_STR_NONE;
 	body->sdp.count = 0;
@@ -39,10 +40,23 @@ static int add_xml(al_body_t *body, al_part_t part, al_err_t *err)
 				   : al_list_read(part.data, &body->list, err);
 }
 
+static int add_info(al_body_t *body, al_part_t part, al_err_t *err)
+{
+	int result = add_xml(body, part, err);
+	al_err_t unused;
+
+	body->has_subject =
+			result == 0
+			|| al_info_read_subject(part.data, &body->info, &unused) == 0;
+	return result;
+}
+
 static int add_part(al_body_t *body, const al_part_t *part, al_err_t *err)
 {
 	if(part->kind == AL_PART_OTHER)
 		return 0;
+	if(part->kind == AL_PART_INFO)
+		return add_info(body, *part, err);
 	return part->kind == AL_PART_SDP ? add_sdp(body, part->data, err)
 									 : add_xml(body, *part, err);
 }

@@ -14,6 +14,7 @@ typedef struct al_body
 {
 	al_protection_t protection; /* give it a key after al_body_clear */
 	al_info_t info;
+	bool has_subject; /* the types in `info` hold, even after a failure */
 	al_list_t list;
 	al_str_t sdp_text; /* empty if there is no SDP */
 	al_sdp_t sdp;	   /* then audio and floor are -1 */

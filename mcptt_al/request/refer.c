@@ -171,12 +171,16 @@ static int read_bodies(
 
 		if(!typed)
 			guess_type(embedded->body[i], &guess);
+		body->has_subject = false;
 		if(al_parts_read(al_buf_str(typed ? &embedded->type : &guess),
 				   embedded->body[i], &parts,
 				   err) < 0
 				|| al_body_add(body, &parts, AL_PART_INFO, err) < 0
-				|| al_body_add(body, &parts, AL_PART_SDP, err) < 0)
+				|| al_body_add(body, &parts, AL_PART_SDP, err) < 0) {
+			/* A body that follows could name another type. */
+			body->has_subject = body->has_subject && i + 1 == embedded->count;
 			return -1;
+		}
 	}
 	return 0;
 }
@@ -197,6 +201,19 @@ static int read_entry(
 	return read_bodies(&embedded, body, err);
 }
 
+/* A first-to-answer call has several entries. Their defects are not ours. */
+static void note_called(al_str_t uri, void *context)
+{
+	al_refer_t *refer = context;
+	al_body_t body;
+	al_err_t unused;
+
+	al_body_clear(&body);
+	(void)read_entry(uri, refer, &body, &unused);
+	if(body.info.session_type == AL_SESSION_OTHER)
+		refer->called.entry[refer->called.count++] = body.list.entry[0];
+}
+
 static int read_list(const al_part_t *list, al_refer_t *refer, al_body_t *body,
 		al_err_t *err)
 {
@@ -209,6 +226,8 @@ static int read_list(const al_part_t *list, al_refer_t *refer, al_body_t *body,
 	if(al_part_open(&opened, &body->protection, &plain, err) < 0
 			|| al_list_read_uri(opened.data, &count, &uri, err) < 0)
 		return -1;
+	refer->is_call = count > 0;
+	(void)al_list_visit(opened.data, note_called, refer, &cause);
 	if(count != 1 || uri.len == 0) {
 		al_fail(&refer->no_party, "the list must have one entry, with a uri");
 		return 0;
@@ -223,7 +242,7 @@ static int read_list(const al_part_t *list, al_refer_t *refer, al_body_t *body,
 	return 0;
 }
 
-int al_refer_read(const al_message_t *message, al_refer_t *refer,
+static int read_refer_to(const al_message_t *message, al_refer_t *refer,
 		al_body_t *body, al_err_t *err)
 {
 	al_str_t value = al_header_get(&message->headers, "Refer-To");
@@ -231,11 +250,6 @@ int al_refer_read(const al_message_t *message, al_refer_t *refer,
 	const al_part_t *list;
 	al_parts_t parts;
 
-	refer->released = AL_STR_NONE;
-	refer->dialog = (al_target_dialog_t){0};
-	refer->no_party.text[0] = '\0';
-	if(read_target_dialog(message, &refer->dialog, err) < 0)
-		return -1;
 	if(al_header_count(&message->headers, "Refer-To") != 1)
 		return al_fail(err, "a REFER needs exactly one Refer-To");
 	if(!al_str_starts(url, "cid:"))
@@ -248,4 +262,22 @@ int al_refer_read(const al_message_t *message, al_refer_t *refer,
 	al_fail(&refer->no_party, "no resource list has the Content-ID of %.*s",
 			AL_FMT(url));
 	return 0;
+}
+
+int al_refer_read(const al_message_t *message, al_refer_t *refer,
+		al_body_t *body, al_err_t *err)
+{
+	int result;
+
+	refer->released = AL_STR_NONE;
+	refer->dialog = (al_target_dialog_t){0};
+	refer->is_call = false;
+	refer->called.count = 0;
+	refer->no_party.text[0] = '\0';
+	result = read_refer_to(message, refer, body, err);
+	refer->unread = result < 0 && !body->has_subject;
+	if(read_target_dialog(message, &refer->dialog, err) == 0)
+		return result;
+	refer->released = AL_STR_NONE;
+	return -1;
 }

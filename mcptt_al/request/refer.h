@@ -18,6 +18,11 @@ typedef struct al_refer
 	/* The URI in a Refer-To with method=BYE; empty in any other REFER. */
 	al_str_t released;
 	al_target_dialog_t dialog;
+	/* It names a list with entries, and so asks for a call of some kind. */
+	bool is_call;
+	al_list_t called; /* the entries that have another session type */
+	/* A defect has kept us from reading the session type. */
+	bool unread;
 	/* Why no called party can be found (warning 145), or "". */
 	al_err_t no_party;
 	char decoded[AL_BODY_MAX + 1]; /* the escaped bodies */

@@ -43,17 +43,19 @@ static int read_subject(al_request_t *request, al_parts_t *parts)
 {
 	const al_message_t *message = request->message;
 	const al_info_t *info = &request->body.info;
+	int result = al_message_parts(message, parts, &request->err);
 
-	if(al_message_parts(message, parts, &request->err) < 0
-			|| al_body_add(&request->body, parts, AL_PART_INFO, &request->err)
-					   < 0) {
+	if(result == 0)
+		result =
+				al_body_add(&request->body, parts, AL_PART_INFO, &request->err);
+	if(result < 0 && !request->body.has_subject) {
 		if(may_hide(message, AL_PART_INFO))
 			request->subject = AL_SUBJECT_AMBIENT;
 		return -1;
 	}
 	if(info->session_type == AL_SESSION_AMBIENT || info->has_type) {
 		request->subject = AL_SUBJECT_AMBIENT;
-		return 0;
+		return result;
 	}
 	if(message->surplus)
 		return refuse_surplus(request);
@@ -64,7 +66,7 @@ static int read_subject(al_request_t *request, al_parts_t *parts)
 	}
 	if(info->session_type == AL_SESSION_OTHER)
 		request->subject = AL_SUBJECT_OTHER;
-	return 0;
+	return result;
 }
 
 static int check_ambient(const al_info_t *info, al_err_t *err)
@@ -131,9 +133,11 @@ static int read_refer(al_request_t *request)
 
 	if(info->session_type == AL_SESSION_AMBIENT || info->has_type
 			|| mentions_ambient(message->body)
-			|| ((result < 0 || message->headers_cut)
+			|| ((request->refer.unread || message->headers_cut)
 					&& may_hide(message, AL_PART_LIST)))
 		request->subject = AL_SUBJECT_AMBIENT;
+	else if(info->session_type == AL_SESSION_OTHER)
+		request->subject = AL_SUBJECT_OTHER;
 	if(message->surplus)
 		return refuse_surplus(request);
 	if(result < 0
@@ -152,13 +156,23 @@ static int read_all(al_request_t *request)
 	if(al_message_is(request->message, "REFER"))
 		return read_refer(request);
 	if(read_subject(request, &parts) < 0
-			|| al_body_add(body, &parts, AL_PART_LIST, err) < 0
-			|| al_body_add(body, &parts, AL_PART_SDP, err) < 0)
+			|| al_body_add(body, &parts, AL_PART_LIST, err) < 0)
+		return -1;
+	/* Of another kind of call, only the parties concern us. */
+	if(request->subject == AL_SUBJECT_OTHER)
+		return 0;
+	if(al_body_add(body, &parts, AL_PART_SDP, err) < 0)
 		return -1;
 	if(request->subject == AL_SUBJECT_AMBIENT
 			&& check_ambient(&body->info, err) < 0)
 		return -1;
 	return read_headers(request);
+}
+
+bool al_request_may_be_mcptt(const al_message_t *message)
+{
+	return may_hide(message,
+			al_message_is(message, "REFER") ? AL_PART_LIST : AL_PART_INFO);
 }
 
 void al_request_read(const al_message_t *message, al_request_t *request)

@@ -41,6 +41,8 @@ typedef struct al_request
 	al_refer_t refer; /* of a REFER */
 } al_request_t;
 
+/* Tells at little cost whether a request could have any subject at all. */
+bool al_request_may_be_mcptt(const al_message_t *message);
 /* Decodes a request. With a defect, only `subject` and the cause are sound. */
 void al_request_read(const al_message_t *message, al_request_t *request);
 /* Decodes a request as al_request_read does, with the sender's key. */

@@ -24,17 +24,6 @@ static bool is_in_dialog(const al_message_t *message)
 	return message->to_tag.len > 0;
 }
 
-static bool is_ambient(al_request_ctx_t *ctx)
-{
-	const al_request_t *request = al_request_ctx_decode(ctx);
-
-	if(request->subject != AL_SUBJECT_NONE)
-		return request->subject == AL_SUBJECT_AMBIENT;
-	/* What is sent to us and cannot be read gets our refusal. */
-	return request->defect != AL_DEFECT_NONE
-		   && al_settings_is_psi(ctx->message.uri);
-}
-
 /* What we cannot even look at must not be relayed unchecked. */
 static bool is_unreadable_call(sip_msg_t *msg)
 {
@@ -63,8 +52,8 @@ static int refuse_unreadable(sip_msg_t *msg)
 static bool asks_for_session(al_request_ctx_t *ctx)
 {
 	return al_message_is(&ctx->message, "INVITE")
-		   && al_request_ctx_decode(ctx)->subject == AL_SUBJECT_NONE
-		   && al_settings_is_session_psi(ctx->message.uri);
+		   && al_settings_is_session_psi(ctx->message.uri)
+		   && al_request_ctx_decode(ctx)->subject == AL_SUBJECT_NONE;
 }
 
 static bool is_our_refer(al_request_ctx_t *ctx)
@@ -74,7 +63,7 @@ static bool is_our_refer(al_request_ctx_t *ctx)
 	return al_directory_is_our_uri(ctx->message.uri)
 		   || al_settings_is_session_psi(ctx->message.uri)
 		   || al_directory_is_our_uri(request->refer.released)
-		   || al_session_find(request).id || is_ambient(ctx);
+		   || al_session_find(request).id || al_request_ctx_is_ambient(ctx);
 }
 
 int al_ki_match(sip_msg_t *msg)
@@ -93,7 +82,7 @@ int al_ki_match(sip_msg_t *msg)
 		return 1;
 	/* Also with a To tag: that must be no way past the checks. */
 	if(al_message_is_refresh(message))
-		return is_ambient(ctx) || asks_for_session(ctx) ? 1 : -1;
+		return al_request_ctx_is_ambient(ctx) || asks_for_session(ctx) ? 1 : -1;
 	if(al_message_is(message, "REFER"))
 		return is_our_refer(ctx) ? 1 : -1;
 	return -1;
@@ -277,7 +266,8 @@ static int send_refusal(al_request_ctx_t *ctx, sip_msg_t *msg)
 	/* Past the originating function a REFER gets 200, and then a Disconnect. */
 	if(c->purpose == AL_CALL_BY_REFER && c->refused_by != AL_ROLE_ORIGINATING)
 		return start(ctx, msg);
-	al_request_ctx_refuse(ctx, msg);
+	if(al_request_ctx_refuse(ctx, msg) && c->purpose == AL_CALL_BY_REFER)
+		al_preempt_by_refused_refer(ctx);
 	return 1;
 }
 

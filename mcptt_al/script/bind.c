@@ -37,6 +37,7 @@ typedef struct attempt
 	al_grant_t grant;
 	bool has_token;
 	bool changed;
+	bool passes_on;	  /* another server answers, with entity tags of its own */
 	al_buf_t headers; /* of the 200 */
 } attempt_t;
 
@@ -159,7 +160,7 @@ static bool check_condition(attempt_t *attempt, bool *is_conditional)
 	AL_BUF(current, TAG_SIZE);
 
 	*is_conditional = al_values_next(&tags, &given);
-	if(!*is_conditional)
+	if(!*is_conditional || attempt->passes_on)
 		return true;
 	if(al_values_next(&tags, &another))
 		return refuse(attempt, AL_REFUSE_MALFORMED,
@@ -201,7 +202,7 @@ static bool on_publish(attempt_t *attempt)
 	AL_BUF(unsupported, 64);
 
 	al_request_unsupported(attempt->message, &unsupported);
-	if(unsupported.len > 0 || unsupported.full)
+	if(!attempt->passes_on && (unsupported.len > 0 || unsupported.full))
 		return refuse(attempt, AL_REFUSE_EXTENSION, NULL);
 	if(al_publish_seconds(attempt->message, &seconds, &err) < 0)
 		return refuse(attempt, AL_REFUSE_MALFORMED, err.text);
@@ -344,4 +345,31 @@ int al_ki_bind(sip_msg_t *msg, str *impu)
 		accepted = identify_registered(&attempt, NULL, true)
 				   && on_register(&attempt, true);
 	return accepted ? answer(ctx, msg, &attempt) : send_refusal(ctx, msg);
+}
+
+int al_ki_learn(sip_msg_t *msg, str *impu)
+{
+	al_request_ctx_t *ctx = al_request_ctx_get(msg);
+	const str *given = impu && impu->len > 0 ? impu : NULL;
+	AL_BUF(headers, 128);
+	al_verdict_t unsent = {0};
+	attempt_t attempt = {
+			.verdict = &unsent, .passes_on = true, .headers = headers};
+	const al_message_t *message;
+
+	if(!ctx || ctx->progress == AL_DEALT_WITH)
+		return -1;
+	attempt.message = message = &ctx->message;
+	if(al_message_is(message, "PUBLISH") && al_publish_is_settings(message)) {
+		if(identify_publisher(&attempt, given))
+			on_publish(&attempt);
+	} else if(al_message_is(message, "REGISTER")) {
+		bool third_party = !given && al_settings_trusts(&message->source)
+						   && al_register_is_third_party(message);
+
+		if((third_party || al_header_count(&message->headers, "Contact") > 0)
+				&& identify_registered(&attempt, given, third_party))
+			on_register(&attempt, third_party);
+	}
+	return attempt.changed ? 1 : -1;
 }

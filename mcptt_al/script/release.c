@@ -6,9 +6,8 @@
 #include "../call/call.h"
 #include "../call/directory.h"
 #include "../cluster/cluster.h"
+#include "../cluster/preemption.h"
 #include "../service/inbox.h"
-#include "../users/bindings.h"
-#include "../users/parties.h"
 #include "functions.h"
 #include "request_ctx.h"
 
@@ -52,101 +51,104 @@ int al_ki_release_call(
 				   : -1;
 }
 
-static bool end_call_of(al_str_t talker, al_cause_t cause, al_str_t sender)
-{
-	uint64_t call = talker.len > 0 ? al_parties_call_of(talker) : 0;
-
-	if(!call && talker.len > 0)
-		al_cluster_preempt(talker, cause, sender);
-	return al_call_preempt(call, cause, sender);
-}
-
-static bool end_call_at(const al_id_t *impu, al_cause_t cause, al_str_t sender)
-{
-	al_id_t id;
-
-	return al_call_preempt(
-				   al_call_user_key(al_id_str(impu), true), cause, sender)
-		   || (al_bindings_id_of(al_id_str(impu), &id)
-				   && end_call_of(al_id_str(&id), cause, sender));
-}
-
-/* Writes the sender's name for the record, and tells whether it is a bound user
- * or a server that speaks for one. */
-static bool name_sender(
-		const al_request_ctx_t *ctx, bool is_peer, al_buf_t *name)
-{
-	const al_identities_t *identities = &ctx->identities;
-	const al_id_t *caller = &ctx->request.body.info.calling_user_id;
-	al_id_t id;
-
-	for(int i = 0; i < identities->count; i++) {
-		if(al_bindings_id_of(al_id_str(&identities->item[i]), &id)) {
-			al_buf_add(name, al_id_str(&id));
-			return true;
-		}
-	}
-	if(is_peer && ctx->request.defect == AL_DEFECT_NONE && caller->len > 0)
-		al_buf_add(name, al_id_str(caller));
-	else if(identities->count > 0)
-		al_buf_add(name, al_id_str(&identities->item[0]));
-	else
-		al_write_origin(AL_STR_NONE, &ctx->message, name);
-	return is_peer;
-}
-
 /* Only an MCPTT function, hosted here or not, calls those that a body names. */
-static bool is_mcptt_call(const al_request_t *request)
+static bool is_to_psi(al_str_t uri)
 {
-	bool to_psi = false;
-
 	for(int role = 0; role < AL_ROLES; role++)
-		to_psi |= al_settings.psi[role]
-				  && al_uri_same_address(
-						  request->message->uri, al_str(al_settings.psi[role]));
-	return to_psi && request->defect == AL_DEFECT_NONE
-		   && request->subject == AL_SUBJECT_OTHER;
+		if(al_settings.psi[role]
+				&& al_uri_same_address(uri, al_str(al_settings.psi[role])))
+			return true;
+	return false;
 }
 
-/* The target may be named by its address, in the list, or in mcptt-info. */
-static bool preempt_targets(const al_request_ctx_t *ctx, bool is_peer)
+static void name_sender(const al_request_ctx_t *ctx, al_id_t *name)
 {
-	const al_body_t *body = &ctx->request.body;
-	const al_cause_t cause = AL_CAUSE_CALL_TO_TALKER;
-	AL_BUF(name, 2 * AL_ID_MAX);
-	bool is_user = name_sender(ctx, is_peer, &name);
-	al_str_t sender = al_buf_str(&name);
-	bool ended = false;
-	al_id_t address;
-	al_err_t err;
+	AL_BUF(origin, AL_ID_MAX + 1);
 
-	if(al_id_read(ctx->message.uri, &address, &err) == 0)
-		ended = end_call_at(&address, cause, sender);
-	if(!is_user || !is_mcptt_call(&ctx->request))
-		return ended;
-	for(int i = 0; i < body->list.count && i < AL_LIST_ENTRIES_MAX; i++)
-		ended |= end_call_of(al_id_str(&body->list.entry[i]), cause, sender);
-	return end_call_of(al_id_str(&body->info.request_uri), cause, sender)
-		   || ended;
+	if(ctx->identities.count > 0) {
+		*name = ctx->identities.item[0];
+		return;
+	}
+	al_write_origin(AL_STR_NONE, &ctx->message, &origin);
+	al_id_set(name, al_buf_str(&origin));
+}
+
+static void begin_other_call(
+		const al_request_ctx_t *ctx, al_other_call_t *other)
+{
+	other->senders = ctx->identities;
+	other->from_peer = false;
+	other->address.len = 0;
+	other->called.count = 0;
+	other->request_uri.len = 0;
+	name_sender(ctx, &other->sender_name);
+}
+
+/* The target may be named in the list, or in mcptt-info. */
+static void add_invited(const al_request_t *request, al_other_call_t *other)
+{
+	const al_info_t *info = &request->body.info;
+
+	if(request->defect != AL_DEFECT_NONE)
+		return;
+	if(other->from_peer && info->calling_user_id.len > 0)
+		other->sender_name = info->calling_user_id;
+	if(request->subject == AL_SUBJECT_OTHER
+			&& is_to_psi(request->message->uri)) {
+		other->called = request->body.list;
+		other->request_uri = info->request_uri;
+	}
+}
+
+/* A REFER reaches a user only in some server's pre-established session. */
+static void add_referred(const al_request_t *request, al_other_call_t *other)
+{
+	if(request->message->to_tag.len > 0
+			|| request->refer.dialog.call_id.len > 0)
+		other->called = request->refer.called;
+}
+
+static bool is_other_call(al_request_ctx_t *ctx)
+{
+	const al_message_t *message = &ctx->message;
+
+	if(al_message_is(message, "REFER"))
+		return al_request_ctx_decode(ctx)->refer.is_call
+			   && ctx->request.subject != AL_SUBJECT_AMBIENT;
+	return al_message_is(message, "INVITE") && message->to_tag.len == 0
+		   && !al_request_ctx_is_ambient(ctx);
 }
 
 int al_ki_preempt(sip_msg_t *msg, str *impu)
 {
 	al_request_ctx_t *ctx = al_request_ctx_get(msg);
-	bool ended = false;
+	al_other_call_t other;
 	al_sender_t sender;
 	al_err_t err;
 
-	if(!ctx || ctx->message.to_tag.len > 0
-			|| !al_message_is(&ctx->message, "INVITE")
-			|| al_request_ctx_decode(ctx)->subject == AL_SUBJECT_AMBIENT
+	if(!ctx || !is_other_call(ctx)
 			|| al_request_ctx_identify(ctx, impu, &sender, &err) < 0
 			|| !sender.authenticated)
 		return -1;
-	/* Another node may just have bound one of the users. */
-	al_notify_catch_up();
-	for(int i = 0; i < ctx->identities.count; i++)
-		ended |= end_call_at(
-				&ctx->identities.item[i], AL_CAUSE_CALL_BY_TALKER, AL_STR_NONE);
-	return preempt_targets(ctx, sender.is_peer) || ended ? 1 : -1;
+	begin_other_call(ctx, &other);
+	other.from_peer = sender.is_peer;
+	if(al_message_is(&ctx->message, "REFER")) {
+		add_referred(&ctx->request, &other);
+	} else {
+		(void)al_id_read(ctx->message.uri, &other.address, &err);
+		if(ctx->decoded)
+			add_invited(&ctx->request, &other);
+	}
+	return al_preempt(&other) ? 1 : -1;
+}
+
+void al_preempt_by_refused_refer(const al_request_ctx_t *ctx)
+{
+	al_other_call_t other;
+
+	if(!ctx->request.refer.is_call
+			|| ctx->request.subject == AL_SUBJECT_AMBIENT)
+		return;
+	begin_other_call(ctx, &other);
+	al_preempt(&other);
 }

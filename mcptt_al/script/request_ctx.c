@@ -16,6 +16,7 @@ static struct
 	const sip_msg_t *msg;
 	const char *buf;
 	unsigned id;
+	int pid; /* of the process that received it, and gave it that id */
 	char *copy;
 	size_t len;
 	size_t size;
@@ -23,8 +24,8 @@ static struct
 
 static bool is_source(const sip_msg_t *msg)
 {
-	return source.msg == msg && source.id == msg->id && source.buf == msg->buf
-		   && source.len == msg->len
+	return source.msg == msg && source.id == msg->id && source.pid == msg->pid
+		   && source.buf == msg->buf && source.len == msg->len
 		   && memcmp(source.copy, msg->buf, source.len) == 0;
 }
 
@@ -42,14 +43,16 @@ static int remember(const sip_msg_t *msg)
 	source.msg = msg;
 	source.buf = msg->buf;
 	source.id = msg->id;
+	source.pid = msg->pid;
 	source.len = msg->len;
 	return 0;
 }
 
 al_request_ctx_t *al_request_ctx_get(sip_msg_t *msg)
 {
-	if(msg->first_line.type != SIP_REQUEST || !msg->rcv.bind_address
-			|| (msg->msg_flags & FL_SHM_CLONE))
+	/* A resumed transaction or a failure route gives the script a copy in
+	 * shared memory. It is this process's alone, so it can be parsed too. */
+	if(msg->first_line.type != SIP_REQUEST || !msg->rcv.bind_address)
 		return NULL;
 	if(is_source(msg)) {
 		current.message.uri = al_plain_str(*GET_RURI(msg));
@@ -77,6 +80,12 @@ const al_request_t *al_request_ctx_decode(al_request_ctx_t *ctx)
 		al_request_read(&ctx->message, &ctx->request);
 	ctx->decoded = true;
 	return &ctx->request;
+}
+
+bool al_request_ctx_is_ambient(al_request_ctx_t *ctx)
+{
+	return al_request_may_be_mcptt(&ctx->message)
+		   && al_request_ctx_decode(ctx)->subject == AL_SUBJECT_AMBIENT;
 }
 
 static int identify(al_request_ctx_t *ctx, const str *impu, al_sender_t *sender,
@@ -130,6 +139,8 @@ int al_request_ctx_identify(al_request_ctx_t *ctx, const str *impu,
 	ctx->answer_key.set = false;
 	if(identify(ctx, impu, sender, err) < 0)
 		return -1;
+	if(!ctx->decoded && !al_request_may_be_mcptt(&ctx->message))
+		return 0;
 	protection.key = key_of_sender(ctx, sender->is_peer);
 	if(al_request_ctx_decode(ctx)->body.protection.encrypted
 			|| protection.required)
@@ -159,7 +170,7 @@ al_summary_t al_request_ctx_summary(const al_request_ctx_t *ctx)
 	};
 }
 
-void al_request_ctx_refuse(al_request_ctx_t *ctx, sip_msg_t *msg)
+bool al_request_ctx_refuse(al_request_ctx_t *ctx, sip_msg_t *msg)
 {
 	al_summary_t summary = al_request_ctx_summary(ctx);
 	const al_verdict_t *verdict = &ctx->decided.verdict;
@@ -175,7 +186,7 @@ void al_request_ctx_refuse(al_request_ctx_t *ctx, sip_msg_t *msg)
 
 	ctx->progress = AL_DEALT_WITH;
 	if(begun == 0)
-		return;
+		return false;
 	al_write_origin(ctx->identities.count ? al_id_str(&ctx->identities.item[0])
 										  : AL_STR_NONE,
 			&ctx->message, &origin);
@@ -186,4 +197,5 @@ void al_request_ctx_refuse(al_request_ctx_t *ctx, sip_msg_t *msg)
 	reply.headers = al_buf_str(&headers);
 	al_txn_reply_stateless(msg, &reply);
 	al_report_to_script(AL_REPORT_REFUSED, &summary, msg);
+	return true;
 }

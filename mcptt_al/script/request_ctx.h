@@ -38,18 +38,27 @@ al_request_ctx_t *al_request_ctx_get(sip_msg_t *msg);
 bool al_is_unreadable_bye(sip_msg_t *msg);
 /* Returns the decoded request, decoding it on the first call. */
 const al_request_t *al_request_ctx_decode(al_request_ctx_t *ctx);
+/* Tells whether the request asks for ambient listening, or could hide that. One
+ * that is plainly not MCPTT is left undecoded. */
+bool al_request_ctx_is_ambient(al_request_ctx_t *ctx);
 /* Fills in `identities`, from `impu` or else from a trusted sender's claim, and
  * decrypts the request with that sender's key. */
 int al_request_ctx_identify(al_request_ctx_t *ctx, const str *impu,
 		al_sender_t *sender, al_err_t *err);
 /* Returns what the checks have found, with texts that point into `ctx`. */
 al_summary_t al_request_ctx_summary(const al_request_ctx_t *ctx);
-/* Sends and reports the verdict in `decided`. */
-void al_request_ctx_refuse(al_request_ctx_t *ctx, sip_msg_t *msg);
+/* Sends and reports the verdict in `decided`. Returns false if the request was
+ * a retransmission, which gets the first one's response instead. */
+bool al_request_ctx_refuse(al_request_ctx_t *ctx, sip_msg_t *msg);
 
 /* refer.c */
 /* Posts a REFER with method=BYE to the call that it names, or refuses it. */
 void al_release_by_refer(
 		al_request_ctx_t *ctx, sip_msg_t *msg, const str *impu);
+
+/* release.c */
+/* Ends the call of a talker whose REFER we refuse for being another kind of
+ * call (11.1.6.4.3, 3 d). */
+void al_preempt_by_refused_refer(const al_request_ctx_t *ctx);
 
 #endif

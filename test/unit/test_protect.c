@@ -155,14 +155,11 @@ static void leaves_out_what_it_cannot_decrypt(void **state)
 	assert_int_equal(info.session_type, AL_SESSION_OTHER);
 }
 
-static void refuses_ciphertext_in_a_wrong_place_or_form(void **state)
+static void checks_only_the_ciphertext_that_it_reads(void **state)
 {
 	(void)state;
-	assert_refused(
-			open_text(INFO(DATA("", VALUE))), err, "<mcptt-Params>: encrypted");
-	assert_refused(
-			open_text(INFO("<anyExt>" TARGET(DATA("", VALUE)) "</anyExt>")),
-			err, "not allowed here");
+	assert_int_equal(
+			open_text(INFO("<anyExt>" TARGET(DATA("", VALUE)) "</anyExt>")), 0);
 	assert_refused(open_text(INFO(TARGET(OFFICER))), err, "must be one");
 	assert_refused(open_text(INFO(TARGET(DATA("", VALUE) "<mcpttURI/>"))), err,
 			"must be one");
@@ -320,7 +317,7 @@ int main(void)
 			cmocka_unit_test(opens_each_spelling),
 			cmocka_unit_test(finds_ciphertext_in_utf_16),
 			cmocka_unit_test(leaves_out_what_it_cannot_decrypt),
-			cmocka_unit_test(refuses_ciphertext_in_a_wrong_place_or_form),
+			cmocka_unit_test(checks_only_the_ciphertext_that_it_reads),
 			cmocka_unit_test(the_plaintext_is_one_value_in_its_context),
 			cmocka_unit_test(each_listed_element_reads_back),
 			cmocka_unit_test(a_long_uri_reads_back_and_never_looks_the_same),
