@@ -26,6 +26,8 @@
 #include "script/variable.h"
 #include "service/inbox.h"
 #include "service/storage.h"
+#include "sip/advertised.h"
+#include "sip/udp_hops.h"
 #include "session/session.h"
 #include "users/bindings.h"
 #include "users/parties.h"
@@ -299,6 +301,7 @@ static pv_export_t variables[] = {
 
 static int mod_init(void)
 {
+	al_advertised_init();
 	if(al_settings_check() < 0 || al_keys_init() < 0 || al_inbox_init() < 0
 			|| al_relays_init() < 0 || al_relay_backlog_init() < 0
 			|| al_actors_init(
@@ -311,7 +314,8 @@ static int mod_init(void)
 			|| al_verifier_init() < 0
 			|| al_xcap_init(al_calls_recheck_rights) < 0
 			|| al_profiles_load_first() < 0 || al_floor_ports_open() < 0
-			|| al_load_init() < 0 || al_node_init() < 0 || al_notify_init() < 0
+			|| al_udp_hops_init() < 0 || al_load_init() < 0
+			|| al_node_init() < 0 || al_notify_init() < 0
 			|| al_preemption_init() < 0 || al_storage_open() < 0
 			|| faked_msg_init() < 0)
 		return -1;

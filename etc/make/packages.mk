@@ -35,7 +35,7 @@ PACKAGES_unit-programs := $(PACKAGES_unit)
 PACKAGES_readme := xsltproc docbook-xml docbook-xsl lynx
 PACKAGES_test := $(PACKAGES_demo) $(PACKAGES_unit) $(PACKAGES_readme) $(POSTGRES_PACKAGES) \
 	kamailio-lua-modules kamailio-python3-modules kamailio-tls-modules kamailio-websocket-modules \
-	kamailio-lwsc-modules $(IMS_PACKAGES) baresip-core \
+	kamailio-lwsc-modules iproute2 nftables $(IMS_PACKAGES) baresip-core \
 	sip-tester tshark python3-pytest python3-pytest-xdist xmlsec1 nginx-light prometheus
 PACKAGES_test-in-tree := $(PACKAGES_run) python3-pytest python3-numpy cmake g++ bison flex
 PACKAGES_install-client := $(CLIENT_PACKAGES)

@@ -310,7 +310,7 @@ static bool is_hosted_psi(al_role_t role, al_str_t uri)
 bool al_settings_is_session_psi(al_str_t uri)
 {
 	return al_settings.session_psi
-		   && al_uri_same_address(uri, al_str(al_settings.session_psi));
+		   && al_uri_leads_to(uri, al_str(al_settings.session_psi));
 }
 
 static const route_t *route_for(al_role_t role, al_str_t domain)

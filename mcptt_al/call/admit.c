@@ -184,7 +184,10 @@ static int begin_callee_dialog(al_call_t *call, const order_t *order)
 	leg->session.interval = (uint32_t)al_settings.session_expires;
 	al_alias_add(&leg->by_dialog, &call->actor, AL_CALLEE,
 			al_dialog_key(al_buf_str(&call_id), al_buf_str(&tag), false));
-	return al_texts_set(&leg->texts, texts, AL_LEG_TEXTS);
+	if(al_texts_set(&leg->texts, texts, AL_LEG_TEXTS) < 0)
+		return -1;
+	al_call_choose_socket(call);
+	return 0;
 }
 
 static al_call_keys_t find_keys(const al_call_t *call, const order_t *order)

@@ -34,6 +34,9 @@ static int describe(al_call_t *call, int side, int other_family, bool stays)
 			   call->leg[AL_CALLER].payload_type, other_family, &given)
 			< 0)
 		return -1;
+	/* A session knows its port by the local address. */
+	if(call->pes_link[!side].session && known->port == given.port)
+		return 0;
 	/* Once the other side has been told its port, that must not change. */
 	if(known->port && !al_endpoint_eq(known, &given))
 		return -1;
@@ -55,7 +58,15 @@ static int block_listener(const al_call_t *call)
 
 static int answer(al_call_t *call)
 {
-	return describe(call, AL_CALLEE, call->leg[AL_CALLER].audio.family, false);
+	if(describe(call, AL_CALLEE, call->leg[AL_CALLER].audio.family, false) < 0)
+		return -1;
+	for(int side = 0; side < AL_SIDES; side++)
+		if(call->pes_link[side].session
+				&& al_relay_find_local(&call->relay, relay_side(side),
+						   &call->relay_port[side])
+						   < 0)
+			return -1;
+	return 0;
 }
 
 int al_call_offer_audio(al_call_t *call, int callee_family)

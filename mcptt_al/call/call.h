@@ -83,6 +83,7 @@ typedef struct al_call
 	bool relayed;
 	bool trying_tcp; /* only because of the INVITE's size */
 	bool tcp_failed;
+	bool callee_heard; /* it has sent a response */
 	int64_t state_due;
 	int64_t tcp_check_due;
 	int64_t binding_due;
@@ -94,6 +95,8 @@ typedef struct al_call
 	al_texts_t *setup;
 	al_texts_t *preempted_by; /* set once, by any process */
 	const void *forced_socket;
+	const void
+			*chosen_socket; /* for the callee, unless the size asks for TCP */
 	al_leg_t leg[AL_SIDES];
 	al_pes_link_t pes_link[AL_SIDES];
 	al_relay_session_t relay;
@@ -173,6 +176,11 @@ void al_call_invite(al_turn_t *turn);
 void al_call_send_invite(al_turn_t *turn);
 /* Sends the INVITE again by UDP if its TCP connection has failed. */
 void al_call_check_connection(al_turn_t *turn);
+/* Chooses the socket of the callee's leg. Kamailio's choice depends on the
+ * process, so the one that has the request calls this. */
+void al_call_choose_socket(al_call_t *call);
+/* Has TCP tried again, if an INVITE that fell back to UDP got no response. */
+void al_call_review_fallback(const al_call_t *call);
 
 /* answer.c */
 /* Returns the text of the callee's Warning as the caller may see it, still

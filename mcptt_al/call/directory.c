@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "../session/session.h"
-#include "../sip/transport.h"
+#include "../sip/advertised.h"
 #include "call.h"
 #include "directory.h"
 

@@ -18,6 +18,7 @@ static void stop(al_call_t *call)
 	al_relay_close(&call->relay);
 	al_pes_link_detach_quietly(call, AL_CALLEE);
 	al_call_choose_bye_causes(call);
+	al_call_review_fallback(call);
 	call->expires = 0;
 	call->tcp_check_due = 0;
 	call->binding_due = 0;
@@ -255,8 +256,10 @@ static bool handle(al_actor_t *actor, const al_event_t *event)
 			al_turn_end(&turn, event->cause);
 			break;
 		default:
-			if(event->side == AL_CALLEE && event->message)
+			if(event->side == AL_CALLEE && event->message) {
 				call->tcp_check_due = 0;
+				call->callee_heard = true;
+			}
 			on_leg_outcome(&turn, event->side,
 					al_leg_handle(&call->leg[event->side], event));
 	}

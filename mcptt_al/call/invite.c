@@ -4,6 +4,7 @@
 #include "../base/settings.h"
 #include "../keys/key_store.h"
 #include "../sip/transport.h"
+#include "../sip/udp_hops.h"
 #include "call.h"
 
 /* What tm adds, but for the URIs. */
@@ -74,19 +75,41 @@ static int estimate_size(const al_leg_t *leg, int headers_len, int body_len)
 	return size;
 }
 
-/* An explicit transport or a registered flow wins; otherwise the size decides.
- */
-static void choose_hop(al_call_t *call, int size, al_buf_t *hop)
+/* An explicit transport wins over that of a registered flow. */
+static void write_hop(const al_call_t *call, al_buf_t *hop)
 {
 	al_str_t uri = al_leg_text(&call->leg[AL_CALLEE], AL_TEXT_FLOW);
-	bool open = !al_hop_has_transport(uri);
 
-	call->trying_tcp = open && !call->forced_socket && size > AL_UDP_LIMIT
-					   && !call->tcp_failed && al_socket_has_tcp();
-	if(call->trying_tcp || (open && call->forced_socket))
+	if(call->forced_socket && !al_hop_has_transport(uri))
 		al_hop_write(hop, uri, call->forced_socket);
 	else
 		al_buf_add(hop, uri);
+}
+
+void al_call_choose_socket(al_call_t *call)
+{
+	AL_BUF(hop, AL_TARGET_MAX + 32);
+
+	write_hop(call, &hop);
+	call->chosen_socket = al_hop_socket(al_buf_str(&hop), call->forced_socket);
+}
+
+/* Where neither fixes the transport, the size decides. Returns the socket. */
+static const void *choose_hop(al_call_t *call, int size, al_buf_t *hop)
+{
+	al_str_t uri = al_leg_text(&call->leg[AL_CALLEE], AL_TEXT_FLOW);
+	bool wants_tcp = !al_hop_has_transport(uri) && !call->forced_socket
+					 && size > AL_UDP_LIMIT && al_socket_has_tcp();
+
+	call->tcp_failed = call->tcp_failed || (wants_tcp && al_udp_hops_have(uri));
+	call->trying_tcp = wants_tcp && !call->tcp_failed;
+	if(!call->trying_tcp) {
+		write_hop(call, hop);
+		return call->chosen_socket;
+	}
+	al_hop_write(hop, uri, NULL);
+	return al_hop_socket(
+			al_buf_str(hop), al_socket_for_tcp(call->chosen_socket));
 }
 
 static int send_invite(al_call_t *call)
@@ -101,9 +124,8 @@ static int send_invite(al_call_t *call)
 
 	write_body(call, &type, &body);
 	write_headers(call, &headers);
-	choose_hop(
+	leg->socket = choose_hop(
 			call, estimate_size(leg, headers.len + type.len, body.len), &hop);
-	leg->socket = al_hop_socket(al_buf_str(&hop), call->forced_socket);
 	if(!leg->socket) {
 		leg->socket = measured;
 		return -1;
@@ -151,7 +173,15 @@ void al_call_check_connection(al_turn_t *turn)
 		return;
 	}
 	call->tcp_failed = true;
+	al_udp_hops_add(al_leg_text(&call->leg[AL_CALLEE], AL_TEXT_FLOW));
 	al_call_send_invite(turn);
+}
+
+void al_call_review_fallback(const al_call_t *call)
+{
+	if(call->tcp_failed && !call->callee_heard
+			&& call->cause != AL_CAUSE_CANCELLED)
+		al_udp_hops_remove(al_leg_text(&call->leg[AL_CALLEE], AL_TEXT_FLOW));
 }
 
 static int describe_offer(al_call_t *call)
@@ -202,9 +232,10 @@ void al_call_invite(al_turn_t *turn)
 				turn, AL_REFUSE_UNREACHABLE, "no XML key for the next hop");
 		return;
 	}
-	leg->socket =
-			al_hop_socket(al_leg_text(&call->leg[AL_CALLEE], AL_TEXT_FLOW),
-					call->forced_socket);
+	leg->socket = call->chosen_socket;
+	/* RFC 3261 8.1.1.8 */
+	leg->sips = al_leg_leads_to_sips(leg)
+				|| al_uri_is_sips(al_leg_text(leg, AL_TEXT_TARGET));
 	if(!leg->socket) {
 		al_turn_fail(turn, AL_REFUSE_UNREACHABLE, "no way to the next hop");
 		return;

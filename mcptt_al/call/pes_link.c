@@ -27,6 +27,7 @@ static void take(al_call_t *call, int side, al_session_t *session,
 	call->pes_link[side] = (al_pes_link_t){
 			session->actor.id, session->inner, session->leg.floor.declared};
 	leg->socket = session->leg.socket;
+	leg->sips = session->leg.sips;
 	leg->payload_type = session->leg.payload_type;
 	leg->audio = session->leg.audio;
 	leg->local_audio = session->leg.local_audio;

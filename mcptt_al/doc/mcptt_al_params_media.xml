@@ -37,7 +37,9 @@ modparam("mcptt_al", "media_network", "198.51.100.0/24")
 	<section id="mcptt_al.p.relay_flags">
 		<title><varname>relay_flags</varname> (string)</title>
 		<para>Flags added to each offer and answer that goes to the relay, written
-		as for the rtpengine module.</para>
+		as for the rtpengine module. With <literal>direction=A direction=B</literal>,
+		callers and pre-established sessions use the interface A, and callees
+		B.</para>
 		<para><emphasis>Default: empty. Range: up to 512 bytes, without call-id,
 		from-tag, to-tag or via-branch.</emphasis></para>
 		<example>
@@ -65,7 +67,9 @@ modparam("mcptt_al", "relay_nat", 1)
 		<para>The address of the floor control ports. If it is set, only the IP
 		versions that it names have floor control. A wildcard address needs
 		<literal>floor_advertise</literal>.</para>
-		<para><emphasis>Default: the first listening address of each IP version.
+		<para><emphasis>Default: the first listening address of each IP version that
+		is not loopback, link-local or multicast; else the first that has
+		advertise; else the first. Start-up logs the choice.
 		Range: an IP address; one value for each version.</emphasis></para>
 		<example>
 			<title>Set <varname>floor_address</varname></title>
@@ -77,8 +81,9 @@ modparam("mcptt_al", "floor_address", "192.0.2.5")
 	<section id="mcptt_al.p.floor_advertise">
 		<title><varname>floor_advertise</varname> (string)</title>
 		<para>The floor control address that goes into SDP.</para>
-		<para><emphasis>Default: floor_address. Range: an IP address; one value for
-		each version.</emphasis></para>
+		<para><emphasis>Default: floor_address, if that is set. Otherwise the address of
+		the SIP socket, as its advertise or the core's advertised_address gives it.
+		Range: an IP address; one value for each version.</emphasis></para>
 		<example>
 			<title>Set <varname>floor_advertise</varname></title>
 			<programlisting format="linespecific">

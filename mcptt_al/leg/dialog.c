@@ -48,13 +48,14 @@ uint64_t al_dialog_find(const al_message_t *message)
 }
 
 /* A client's Contact may name a port that takes no connection, an address
- * behind its NAT, or a host that only it knows. No NAT changes a port of the
- * core's. */
+ * behind its NAT, a host that only it knows, or TLS when we have none. No NAT
+ * changes a port of the core's. */
 static bool needs_flow(const al_message_t *message, al_str_t contact)
 {
 	al_endpoint_t named = al_hop_endpoint(contact);
 
 	return al_socket_is_stream(message->socket)
+		   || (al_uri_is_sips(contact) && !al_socket_for_tls(message->socket))
 		   || !al_endpoint_same_ip(&named, &message->source)
 		   || (named.port != message->source.port
 				   && !al_settings_trusts(&message->source));
@@ -187,6 +188,14 @@ int al_leg_adopt(al_leg_t *leg, const al_message_t *message)
 	return keep_far_end(leg, message, texts);
 }
 
+bool al_leg_leads_to_sips(const al_leg_t *leg)
+{
+	al_str_t texts[AL_LEG_TEXTS];
+
+	al_leg_texts(leg, texts);
+	return al_uri_is_sips(first_hop(texts));
+}
+
 int al_leg_accept(al_leg_t *leg, const al_event_t *invite)
 {
 	al_message_t located = *invite->message;
@@ -210,7 +219,11 @@ int al_leg_accept(al_leg_t *leg, const al_event_t *invite)
 	al_leg_apply(leg, AL_LEG_EV_RX_INVITE, invite);
 	al_alias_add(&leg->by_dialog, leg->actor, leg->side,
 			al_dialog_key(message->call_id, message->from_tag, true));
-	return keep_far_end(leg, message, texts);
+	if(keep_far_end(leg, message, texts) < 0)
+		return -1;
+	/* RFC 3261 12.1.1 */
+	leg->sips = message->to_sips || al_leg_leads_to_sips(leg);
+	return 0;
 }
 
 void al_leg_refresh_target(al_leg_t *leg, const al_message_t *message)
@@ -232,11 +245,12 @@ void al_leg_refresh_target(al_leg_t *leg, const al_message_t *message)
 void al_write_actor_uri(
 		const char *prefix, uint64_t id, const al_leg_t *leg, al_buf_t *out)
 {
-	al_buf_put(out, "sip:");
-	al_buf_put(out, prefix);
-	al_buf_hex(out, id);
-	al_buf_char(out, '@');
-	al_socket_write(out, leg->socket, al_leg_text(leg, AL_TEXT_FLOW));
+	AL_BUF(user, 32);
+
+	al_buf_put(&user, prefix);
+	al_buf_hex(&user, id);
+	al_socket_write_uri(out, al_buf_str(&user), leg->socket,
+			al_leg_text(leg, AL_TEXT_FLOW), leg->sips);
 }
 
 void al_leg_write_uri(const al_leg_t *leg, al_buf_t *out)

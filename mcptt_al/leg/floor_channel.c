@@ -75,7 +75,7 @@ void al_floor_channel_connect(al_floor_channel_t *channel, al_actor_t *actor,
 		return;
 	if(channel->port == AL_NO_PORT)
 		channel->port = choose_port(declared);
-	if(al_floor_port_address(channel->port).family != declared->family)
+	if(al_floor_port_address(channel->port, NULL).family != declared->family)
 		return;
 	channel->changed = true;
 	channel->declared = *declared;

@@ -9,17 +9,18 @@
 #include "../sip/transport.h"
 #include "leg.h"
 
-#define SIP_PORT 5060
-
 al_endpoint_t al_hop_endpoint(al_str_t uri)
 {
 	al_endpoint_t address = {0};
 	al_uri_t parts;
 	al_err_t err;
 
-	if(al_uri_read(uri, &parts, &err) == 0
-			&& al_endpoint_read(parts.host, &address))
-		address.port = parts.port ? (uint16_t)parts.port : SIP_PORT;
+	if(al_uri_read(uri, &parts, &err) < 0
+			|| !al_endpoint_read(parts.host, &address))
+		return address;
+	address.port = parts.scheme == AL_SCHEME_SIPS ? AL_SIPS_PORT : AL_SIP_PORT;
+	if(parts.port)
+		address.port = (uint16_t)parts.port;
 	return address;
 }
 

@@ -76,6 +76,7 @@ struct al_leg
 	bool peer;		 /* the far end is a server */
 	bool focus;		 /* our Contact has isfocus */
 	bool direct;	 /* no proxy lies between */
+	bool sips;		 /* our Contact is to be a SIPS URI */
 	bool behind_nat; /* its SDP has an address that only it can reach */
 	bool talks;		 /* the far end's microphone is open */
 	bool is_session; /* we answer its offers by ourselves */
@@ -159,6 +160,8 @@ int al_leg_set_text(al_leg_t *leg, al_leg_text_t which, al_str_t value);
 uint64_t al_dialog_key(al_str_t call_id, al_str_t tag, bool incoming);
 /* Returns the key of the dialog that a message is in, or 0. */
 uint64_t al_dialog_find(const al_message_t *message);
+/* Tells whether the leg's first route, or else its target, is a SIPS URI. */
+bool al_leg_leads_to_sips(const al_leg_t *leg);
 /* Begins the dialog of an incoming INVITE. */
 int al_leg_accept(al_leg_t *leg, const al_event_t *invite);
 /* Takes the far end's side from the message that creates the dialog. */

@@ -32,7 +32,7 @@ int al_leg_describe(al_leg_t *leg, al_sdp_plan_t *plan)
 	plan->relayed = al_settings.relayed;
 	plan->discreet = leg->talks;
 	if(!plan->layout || al_floor_channel_is_open(&leg->floor))
-		plan->floor = al_floor_port_address(leg->floor.port);
+		plan->floor = al_floor_port_address(leg->floor.port, leg->socket);
 	if(last.len > 0) {
 		al_sdp_write(&sdp, plan);
 		if(al_str_eq(al_buf_str(&sdp), last))

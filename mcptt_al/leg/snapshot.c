@@ -28,7 +28,7 @@ int al_texts_fields(al_texts_t **texts, const char *const *names, int count,
 
 static void floor_fields(al_floor_channel_t *floor, al_fields_t *fields)
 {
-	al_endpoint_t local = al_floor_port_address(floor->port);
+	al_endpoint_t local = al_floor_port_address(floor->port, NULL);
 
 	al_field_endpoint(fields, "floor_local", &local);
 	al_field_endpoint(fields, "floor_declared", &floor->declared);
@@ -52,6 +52,7 @@ static void dialog_fields(al_leg_t *leg, al_fields_t *fields)
 	AL_FIELD(fields, "remote_cseq", leg->remote_cseq);
 	AL_FIELD(fields, "incoming", leg->incoming);
 	AL_FIELD(fields, "direct", leg->direct);
+	AL_FIELD(fields, "sips", leg->sips);
 	AL_FIELD(fields, "allows_update", leg->allows_update);
 	AL_FIELD(fields, "interval", leg->session.interval);
 	AL_FIELD(fields, "we_refresh", leg->session.we_refresh);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-#include "../sip/transport.h"
+#include "../sip/advertised.h"
 #include "addresses.h"
 #include "floor_ports.h"
 #include "relays.h"
@@ -15,7 +15,7 @@ static bool is_relay_control(const al_endpoint_t *address)
 			relay = al_relays_next(relay))
 		if(address->port == relay->control.port
 				&& (al_endpoint_same_ip(address, &relay->control)
-						|| al_endpoint_same_ip(address, &relay->media)
+						|| al_relay_has_address(relay, address)
 						|| al_network_has(
 								&loopback[address->family == 6], address)))
 			return true;

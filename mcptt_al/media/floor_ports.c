@@ -12,6 +12,7 @@
 #include "core/pt.h"
 
 #include "../base/settings.h"
+#include "../sip/advertised.h"
 #include "../sip/message.h"
 #include "../sip/transport.h"
 #include "../wire/floor.h"
@@ -24,6 +25,8 @@ static const int families[FAMILIES] = {4, 6};
 static al_endpoint_t bound[FAMILIES];
 static al_endpoint_t advertised[FAMILIES];
 static int sockets[FAMILIES * PORTS_MAX];
+/* No parameter has fixed the address, so it is that of the SIP sockets. */
+static bool follows_sip[FAMILIES];
 static int *turn;
 static int poller = -1;
 
@@ -104,9 +107,40 @@ static int watch_ports(void)
 	return poller < 0 ? -1 : 0;
 }
 
+/* Returns the socket's advertised address, if it is of the same IP version. */
+static al_endpoint_t reached_at(const void *socket)
+{
+	al_endpoint_t address = al_socket_advertised(socket);
+
+	return address.family == al_socket_family(socket) ? address
+													  : al_socket_bound(socket);
+}
+
+static void take_sip_address(int index)
+{
+	const void *socket = al_socket_outward(families[index]);
+
+	if(!socket)
+		return;
+	bound[index] = al_socket_bound(socket);
+	follows_sip[index] = !advertised[index].family;
+	if(follows_sip[index])
+		advertised[index] = reached_at(socket);
+}
+
+static void log_choice(int index)
+{
+	AL_BUF(own, 64);
+	AL_BUF(told, 64);
+
+	al_endpoint_write_ip(&own, &bound[index]);
+	al_endpoint_write_ip(&told, &advertised[index]);
+	LM_NOTICE(
+			"floor control is on %s, and is announced as %s\n", own.s, told.s);
+}
+
 int al_floor_ports_open(void)
 {
-
 	turn = shm_mallocxz(sizeof(*turn));
 	if(!turn
 			|| read_addresses(
@@ -118,11 +152,13 @@ int al_floor_ports_open(void)
 		return -1;
 	for(int i = 0; i < FAMILIES; i++) {
 		if(al_settings.floor_address.count == 0)
-			al_socket_first_address(families[i], &bound[i]);
+			take_sip_address(i);
 		if(!bound[i].family)
 			advertised[i].family = 0;
 		else if(open_family(i, bound[i]) < 0)
 			return -1;
+		else
+			log_choice(i);
 	}
 	return watch_ports();
 }
@@ -138,13 +174,27 @@ int al_floor_port_next(int family)
 				   % (unsigned)al_settings.floor_port_count);
 }
 
-al_endpoint_t al_floor_port_address(int port)
+/* One address may have a socket for the inside, and one for the outside. */
+static al_endpoint_t address_beside(int index, const void *socket)
+{
+	al_endpoint_t sip;
+
+	if(!socket || !follows_sip[index])
+		return advertised[index];
+	sip = al_socket_bound(socket);
+	if(!al_endpoint_same_ip(&sip, &bound[index]))
+		return advertised[index];
+	sip = reached_at(socket);
+	return al_endpoint_usable(&sip) ? sip : advertised[index];
+}
+
+al_endpoint_t al_floor_port_address(int port, const void *socket)
 {
 	al_endpoint_t address = {0};
 
 	if(port != AL_NO_PORT) {
-		address = advertised[port / PORTS_MAX];
-		address.port += (uint16_t)(port % PORTS_MAX);
+		address = address_beside(port / PORTS_MAX, socket);
+		address.port = (uint16_t)(al_settings.floor_port + port % PORTS_MAX);
 	}
 	return address;
 }
@@ -166,6 +216,7 @@ bool al_floor_ports_receive_at(const al_endpoint_t *address)
 
 	return al_floor_port_at(address) != AL_NO_PORT
 		   && (al_endpoint_same_ip(address, &advertised[index])
+				   || al_is_advertised(address)
 				   || al_is_bound_to(&bound[index], address));
 }
 

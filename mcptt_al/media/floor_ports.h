@@ -17,8 +17,9 @@ typedef void al_floor_packet_f(
 int al_floor_ports_open(void);
 /* Returns the next port in turn, or AL_NO_PORT if that IP version has none. */
 int al_floor_port_next(int family);
-/* Returns the port's address for SDP, which is zero for AL_NO_PORT. */
-al_endpoint_t al_floor_port_address(int port);
+/* Returns the port's address for SDP, which is zero for AL_NO_PORT. `socket` is
+ * the SIP socket that the reader uses, or NULL. */
+al_endpoint_t al_floor_port_address(int port, const void *socket);
 /* Returns our port of that IP version and number, or AL_NO_PORT. */
 int al_floor_port_at(const al_endpoint_t *address);
 /* Tells whether a datagram to that address would reach a floor port. */

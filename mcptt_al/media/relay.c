@@ -73,8 +73,9 @@ static bool is_list_key(al_str_t key)
 	return false;
 }
 
-/* Takes words as the rtpengine module does. */
-static void write_flags(al_buf_t *out, al_str_t words)
+/* Takes words as the rtpengine module does. In an answer, the directions would
+ * swap the relay's interfaces. */
+static void write_flags(al_buf_t *out, al_str_t words, bool is_offer)
 {
 	al_str_t word;
 	AL_BUF(flags, COMMAND_SIZE);
@@ -101,7 +102,7 @@ static void write_flags(al_buf_t *out, al_str_t words)
 		}
 	}
 	al_buf_printf(out, "5:flagsl%se", flags.s);
-	if(directions.len > 0)
+	if(is_offer && directions.len > 0)
 		al_buf_printf(out, "9:directionl%se", directions.s);
 }
 
@@ -151,7 +152,7 @@ static int describe(al_relay_session_t *session, al_relay_side_t side,
 			"address-family=IP%d endpoint-learning-%s %s",
 			family, party->learn && party->address.port ? "immediate" : "off",
 			al_settings.relay_flags);
-	write_flags(&out, al_buf_str(&words));
+	write_flags(&out, al_buf_str(&words), side == AL_RELAY_OFFERER);
 	if((session->relay ? al_ng_ask(session->relay, &out, AL_NG_FULL, &reply)
 					   : place(session, &out, &reply))
 			!= AL_NG_OK)
@@ -190,6 +191,26 @@ static uint16_t port_of(al_str_t stream)
 	uint64_t port;
 
 	return al_str_number(text, &port) ? (uint16_t)port : 0;
+}
+
+int al_relay_find_local(const al_relay_session_t *session, al_relay_side_t side,
+		al_endpoint_t *port)
+{
+	al_endpoint_t local;
+	al_str_t reply;
+
+	if(query(session->relay, session->id, AL_NG_FULL, &reply) != AL_NG_OK)
+		return log_failure(session, "query", reply);
+	reply = al_bencode_get(stream_of(reply, side), "local address");
+	if(!al_endpoint_read(al_bencode_plain(reply), &local))
+		return 0;
+	local.port = port->port;
+	/* A relay on the wildcard address is known only by the advertised one. */
+	if(local.family == port->family && al_endpoint_usable(&local)) {
+		al_relay_note_media(session->relay, &local);
+		*port = local;
+	}
+	return 0;
 }
 
 /* Replaces the party's address by one that the relay has learnt or been given

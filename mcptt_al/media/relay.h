@@ -49,6 +49,11 @@ typedef struct al_relay_party
 int al_relay_describe(al_relay_session_t *session, al_relay_side_t side,
 		const al_relay_party_t *party, int payload_type, int family,
 		al_endpoint_t *for_other);
+/* Gives the port that one end sends to the address that it is bound to, once
+ * the session has its answer. Another relay session must use that one: a NAT
+ * need not lead from inside to the advertised address (RFC 4787 6). */
+int al_relay_find_local(const al_relay_session_t *session, al_relay_side_t side,
+		al_endpoint_t *port);
 /* Drops the audio that one end sends. */
 int al_relay_block(const al_relay_session_t *session, al_relay_side_t side);
 /* Undoes a block of AL_RELAY_BOTH, and with `sides` that of either end too. */

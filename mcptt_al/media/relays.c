@@ -278,9 +278,20 @@ al_relay_t *al_relays_pick(const bool tried[AL_RELAYS_MAX])
 	return healthy ? healthy : any;
 }
 
+bool al_relay_has_address(const al_relay_t *relay, const al_endpoint_t *address)
+{
+	for(int i = 0; i < AL_RELAY_ADDRESSES; i++)
+		if(al_endpoint_same_ip(address, &relay->media[i]))
+			return true;
+	return false;
+}
+
 void al_relay_note_media(al_relay_t *relay, const al_endpoint_t *address)
 {
-	relay->media = *address;
+	if(!al_relay_has_address(relay, address))
+		relay->media[__atomic_fetch_add(
+							 &relay->media_count, 1, __ATOMIC_RELAXED)
+					 % AL_RELAY_ADDRESSES] = *address;
 	if(al_settings_trusts(address)
 			&& !__atomic_test_and_set(&relay->warned, __ATOMIC_RELAXED))
 		LM_WARN("the media address of the relay %s is inside trusted, so "

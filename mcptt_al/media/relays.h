@@ -7,6 +7,7 @@
 #include "../base/settings.h"
 
 #define AL_RELAY_URL_SIZE 256
+#define AL_RELAY_ADDRESSES 8
 /* After this many commands in a row without an answer, a relay is down. */
 #define AL_RELAY_SILENCES_MAX 3
 
@@ -15,8 +16,10 @@ typedef struct al_relay
 {
 	char url[AL_RELAY_URL_SIZE];
 	al_endpoint_t control; /* zero for a WebSocket */
-	al_endpoint_t media;   /* the last address that it gave for audio */
-	volatile int weight;   /* 0 while it is to get no new session */
+	al_endpoint_t
+			media[AL_RELAY_ADDRESSES]; /* the last that it gave for audio */
+	unsigned media_count;
+	volatile int weight; /* 0 while it is to get no new session */
 	volatile bool listed;
 	volatile int silences;
 	volatile bool refuses; /* nothing listens at its address */
@@ -41,7 +44,10 @@ al_relay_t *al_relays_next(const al_relay_t *after);
 al_relay_t *al_relays_pick(const bool tried[AL_RELAYS_MAX]);
 /* Tells whether the relay takes commands by WebSocket, and not by UDP. */
 bool al_relay_is_websocket(const al_relay_t *relay);
-/* Notes the address from which the relay sends audio. */
+/* Tells whether that IP address has been noted for the relay. */
+bool al_relay_has_address(
+		const al_relay_t *relay, const al_endpoint_t *address);
+/* Notes an address, local or advertised, from which the relay sends audio. */
 void al_relay_note_media(al_relay_t *relay, const al_endpoint_t *address);
 
 #endif

@@ -24,9 +24,8 @@ bool al_entry_decide(const al_request_t *request, al_sender_t sender,
 		return true;
 	}
 	for(int role = 0; role < AL_ROLES; role++)
-		addressed[role] =
-				psi[role].len > 0
-				&& al_uri_same_address(request->message->uri, psi[role]);
+		addressed[role] = psi[role].len > 0
+						  && al_uri_leads_to(request->message->uri, psi[role]);
 
 	if(sender.is_peer && addressed[AL_ROLE_TERMINATING]
 			&& (request->isfocus || !addressed[AL_ROLE_CONTROLLING]))

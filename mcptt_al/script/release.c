@@ -56,7 +56,7 @@ static bool is_to_psi(al_str_t uri)
 {
 	for(int role = 0; role < AL_ROLES; role++)
 		if(al_settings.psi[role]
-				&& al_uri_same_address(uri, al_str(al_settings.psi[role])))
+				&& al_uri_leads_to(uri, al_str(al_settings.psi[role])))
 			return true;
 	return false;
 }

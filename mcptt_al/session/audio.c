@@ -8,7 +8,7 @@
 /* rtpengine drops an inactive session after an hour without signalling. */
 #define PARK_AGAIN_MS 900000
 
-/* Both ports must stay as they are, for others have been told them. */
+/* A port must stay as it is, once others have been told it. */
 static int keep(al_endpoint_t *known, const al_endpoint_t *given)
 {
 	if(!known->port)
@@ -26,8 +26,13 @@ static int describe(al_session_t *session, const al_relay_party_t *client,
 	session->relay.id = session->actor.id;
 	if(al_relay_describe(&session->relay, AL_RELAY_OFFERER, client,
 			   leg->payload_type, family, &given)
-					< 0
-			|| keep(&session->inner, &given) < 0)
+			< 0)
+		return -1;
+	/* The inner port is known by its local address, and given by the
+	 * advertised. */
+	if(!session->inner.port)
+		session->inner = given;
+	if(session->inner.port != given.port)
 		return -1;
 	if(al_relay_describe(&session->relay, AL_RELAY_ANSWERER, far_end,
 			   leg->payload_type, family, &given)
@@ -63,7 +68,10 @@ int al_session_park_audio(al_session_t *session)
 	 */
 	session->inner.port = 0;
 	leg->local_audio.port = 0;
-	if(forget_parties(session) < 0)
+	if(forget_parties(session) < 0
+			|| al_relay_find_local(
+					   &session->relay, AL_RELAY_ANSWERER, &session->inner)
+					   < 0)
 		return -1;
 	leg->changed |= !al_endpoint_eq(&inner, &session->inner);
 	if(!told.port || al_endpoint_eq(&told, &leg->local_audio))

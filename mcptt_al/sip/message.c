@@ -7,6 +7,7 @@
 #include "core/parser/parse_from.h"
 #include "core/parser/parse_to.h"
 
+#include "../wire/uri.h"
 #include "message.h"
 
 al_endpoint_t al_endpoint_of(const struct ip_addr *ip, unsigned short port)
@@ -83,6 +84,8 @@ int al_message_view(sip_msg_t *msg, al_message_t *message)
 	message->socket = msg->rcv.bind_address;
 	message->websocket =
 			msg->rcv.proto == PROTO_WS || msg->rcv.proto == PROTO_WSS;
+	message->to_sips =
+			is_request && al_uri_is_sips(al_plain_str(line->u.request.uri));
 	message->lookup.key = 0;
 	view_headers(msg, message);
 	view_body(msg, message);

@@ -11,6 +11,7 @@
 
 #include "../base/table.h"
 #include "../wire/uri.h"
+#include "advertised.h"
 #include "message.h"
 #include "transport.h"
 
@@ -39,40 +40,61 @@ int al_socket_family(const void *socket)
 	return info->address.af == AF_INET6 ? 6 : 4;
 }
 
-/* RFC 7118 5.2: ws stands for wss too. Kamailio tells them apart by the
- * connection. */
-void al_socket_write(al_buf_t *out, const void *socket, al_str_t flow)
+const void *al_socket_next(const void *socket)
 {
-	const struct socket_info *info = socket;
-	bool advertised = info->useinfo.name.len > 0;
-	al_str_t host =
-			al_plain_str(advertised ? info->useinfo.name : info->address_str);
-	bool bare_ipv6 = host.s[0] != '[' && al_str_contains(host, ":");
-
-	al_buf_put(out, bare_ipv6 ? "[" : "");
-	al_buf_add(out, host);
-	al_buf_put(out, bare_ipv6 ? "]:" : ":");
-	al_buf_number(out, advertised && info->useinfo.port_no
-							   ? info->useinfo.port_no
-							   : info->port_no);
-	if(al_socket_is_stream(info) && al_str_contains(flow, ";transport=ws"))
-		write_transport(out, PROTO_WS);
-	else if(info->proto != PROTO_UDP)
-		write_transport(out, info->proto);
-}
-
-/* Returns the listening socket after that one, or the first for NULL. */
-static const struct socket_info *next_socket(const struct socket_info *after)
-{
+	const struct socket_info *after = socket;
 	const struct socket_info *next = after ? after->next : NULL;
 
 	for(int proto = after ? after->proto + 1 : PROTO_UDP;
 			!next && proto <= PROTO_SCTP; proto++) {
 		struct socket_info **list = get_sock_info_list((unsigned short)proto);
 
-		next = list ? *list : NULL;
+		/* A disabled transport keeps its list, with no address filled in. */
+		next = list && *list && (*list)->address.af ? *list : NULL;
 	}
 	return next;
+}
+
+/* Prefers the socket's own address and port, and then its address. */
+static const struct socket_info *sibling(
+		const struct socket_info *info, unsigned short proto)
+{
+	struct ip_addr address = info->address;
+	const struct socket_info *found = find_si(&address, info->port_no, proto);
+
+	return found ? found : find_si(&address, 0, proto);
+}
+
+const void *al_socket_for_tcp(const void *socket)
+{
+	return sibling(socket, PROTO_TCP);
+}
+
+const void *al_socket_for_tls(const void *socket)
+{
+	const struct socket_info *found = sibling(socket, PROTO_TLS);
+
+	if(tls_disable)
+		return NULL;
+	if(found)
+		return found;
+	return al_socket_family(socket) == 6 ? sendipv6_tls : sendipv4_tls;
+}
+
+/* RFC 7118 5.2: ws stands for wss too. Kamailio tells them apart by the
+ * connection. RFC 5630 3.1.4: a SIPS URI has no transport=tls. */
+void al_socket_write_uri(al_buf_t *out, al_str_t user, const void *socket,
+		al_str_t flow, bool sips)
+{
+	const struct socket_info *tls = sips ? al_socket_for_tls(socket) : NULL;
+	const struct socket_info *info = tls ? tls : socket;
+
+	al_buf_printf(out, "%s:%.*s@", tls ? "sips" : "sip", AL_FMT(user));
+	al_socket_write_advertised(out, info);
+	if(al_socket_is_stream(info) && al_str_contains(flow, ";transport=ws"))
+		write_transport(out, PROTO_WS);
+	else if(!tls && info->proto != PROTO_UDP)
+		write_transport(out, info->proto);
 }
 
 al_str_t al_socket_name(const void *socket)
@@ -87,8 +109,8 @@ const void *al_socket_named(al_str_t name)
 	const struct socket_info *likest = NULL;
 	int most = -1;
 
-	for(const struct socket_info *info = next_socket(NULL); info;
-			info = next_socket(info)) {
+	for(const struct socket_info *info = al_socket_next(NULL); info;
+			info = al_socket_next(info)) {
 		al_str_t own = al_socket_name(info);
 		int alike = 0;
 
@@ -115,30 +137,6 @@ al_socket_queue_t al_socket_queue(const void *socket)
 		(void)getsockopt(info->socket, SOL_SOCKET, SO_MEMINFO, memory, &size);
 	return (al_socket_queue_t){
 			memory[SK_MEMINFO_RMEM_ALLOC], memory[SK_MEMINFO_RCVBUF]};
-}
-
-bool al_socket_first_address(int family, al_endpoint_t *address)
-{
-	for(const struct socket_info *info = next_socket(NULL); info;
-			info = next_socket(info)) {
-		if(al_socket_family(info) == family) {
-			*address = al_endpoint_of(&info->address, 0);
-			return true;
-		}
-	}
-	return false;
-}
-
-bool al_hop_is_here(al_str_t uri)
-{
-	al_uri_t parts;
-	al_err_t err;
-	str host;
-
-	if(al_uri_read(uri, &parts, &err) < 0 || parts.host.len == 0)
-		return false;
-	host = al_kamailio_str(parts.host);
-	return check_self(&host, (unsigned short)parts.port, PROTO_NONE) == 1;
 }
 
 bool al_hop_has_transport(al_str_t uri)
@@ -269,19 +267,4 @@ bool al_is_bound_to(const al_endpoint_t *bound, const al_endpoint_t *address)
 	if(fd >= 0)
 		(void)close(fd);
 	return is_local;
-}
-
-bool al_socket_receives_at(const al_endpoint_t *address)
-{
-	for(const struct socket_info *info = udp_listen; info; info = info->next) {
-		al_endpoint_t bound = al_endpoint_of(&info->address, info->port_no);
-		al_endpoint_t advertised = al_endpoint_of(&info->useinfo.address,
-				info->useinfo.port_no ? info->useinfo.port_no : info->port_no);
-
-		if(al_endpoint_eq(address, &advertised)
-				|| (address->port == bound.port
-						&& al_is_bound_to(&bound, address)))
-			return true;
-	}
-	return false;
 }

@@ -18,10 +18,17 @@ bool al_socket_is_stream(const void *socket);
 bool al_socket_has_tcp(void);
 /* Returns the socket's IP version, 4 or 6. */
 int al_socket_family(const void *socket);
-/* Writes the advertised "host:port", and ";transport=" unless it is UDP.
- * `flow` leads to the reader, and tells whether the socket carries a WebSocket.
- */
-void al_socket_write(al_buf_t *out, const void *socket, al_str_t flow);
+/* Returns the listening socket after that one, or the first for NULL. */
+const void *al_socket_next(const void *socket);
+/* Returns a TCP socket with that socket's address, or NULL. */
+const void *al_socket_for_tcp(const void *socket);
+/* Returns the TLS socket that is nearest to that one, or NULL. */
+const void *al_socket_for_tls(const void *socket);
+/* Writes the URI at which `user` is reached on the socket. `flow` leads to the
+ * reader, and tells whether the socket carries a WebSocket. With `sips` it is a
+ * SIPS URI, unless Kamailio has no TLS socket for one to lead to. */
+void al_socket_write_uri(al_buf_t *out, al_str_t user, const void *socket,
+		al_str_t flow, bool sips);
 /* Returns "proto:address:port", or empty text for NULL. */
 al_str_t al_socket_name(const void *socket);
 /* Returns the socket of that name, or else the one whose name is closest. */
@@ -37,15 +44,9 @@ typedef struct al_socket_queue
 /* Asks the kernel how full the socket's receive buffer is. */
 al_socket_queue_t al_socket_queue(const void *socket);
 
-/* Gives the first listening address of an IP version, or returns false. */
-bool al_socket_first_address(int family, al_endpoint_t *address);
 /* Tells whether a socket bound to the first host receives at the second. */
 bool al_is_bound_to(const al_endpoint_t *bound, const al_endpoint_t *address);
-/* Tells whether a datagram to that address would reach a SIP socket. */
-bool al_socket_receives_at(const al_endpoint_t *address);
 
-/* Tells whether the URI's host and port are this server's. */
-bool al_hop_is_here(al_str_t uri);
 /* Tells whether the URI fixes its transport, by a parameter or by sips. */
 bool al_hop_has_transport(al_str_t uri);
 /* Writes the URI with the transport of that socket, or with TCP if it is

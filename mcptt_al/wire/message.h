@@ -37,6 +37,7 @@ typedef struct al_message
 	bool headers_cut; /* more than AL_HEADERS_MAX */
 	bool proxied;	  /* more than one Via */
 	bool websocket;	  /* it came over ws or wss */
+	bool to_sips;	  /* it came with a SIPS Request-URI */
 	al_endpoint_t source;
 	const void *socket; /* where it arrived; only sip/ looks inside */
 	al_lookup_t lookup; /* for the dialog that it makes */

@@ -16,6 +16,9 @@ typedef struct al_id
 	char s[AL_ID_MAX + 1];
 } al_id_t;
 
+#define AL_SIP_PORT 5060
+#define AL_SIPS_PORT 5061
+
 typedef enum al_scheme
 {
 	AL_SCHEME_SIP,
@@ -38,8 +41,13 @@ typedef struct al_uri
 /* Splits a URI and checks it, so one that passes is safe between '<' and
  * '>'. */
 int al_uri_read(al_str_t text, al_uri_t *uri, al_err_t *err);
-/* Compares only scheme, user, host and port, as is right for PSIs. */
+/* Compares only scheme, user, host and port. */
 bool al_uri_same_address(al_str_t a, al_str_t b);
+/* Tells whether a Request-URI leads to a PSI. It may ask for TLS by sips (RFC
+ * 5630 3.3), and either may spell out a default port. */
+bool al_uri_leads_to(al_str_t uri, al_str_t psi);
+/* Tells whether the text is a SIPS URI. */
+bool al_uri_is_sips(al_str_t text);
 
 /* Makes a URI canonical. Keeps the parameters that 19.1.4 never ignores (user,
  * ttl, method, maddr, transport; all of a tel URI), sorted. Refuses a URI with

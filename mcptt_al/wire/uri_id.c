@@ -216,7 +216,7 @@ refused:
 	return -1;
 }
 
-static bool read_address(al_str_t text, al_buf_t *out)
+static bool read_address(al_str_t text, bool any_transport, al_buf_t *out)
 {
 	al_uri_t uri;
 	al_err_t ignored;
@@ -224,17 +224,37 @@ static bool read_address(al_str_t text, al_buf_t *out)
 	if(al_uri_read(text, &uri, &ignored) < 0)
 		return false;
 	uri.password = AL_STR_NONE;
+	if(any_transport && uri.scheme == AL_SCHEME_SIPS)
+		uri.scheme = AL_SCHEME_SIP;
+	if(any_transport && (uri.port == AL_SIP_PORT || uri.port == AL_SIPS_PORT))
+		uri.port = 0;
 	write_address(out, &uri);
 	return !out->full;
 }
 
-bool al_uri_same_address(al_str_t a, al_str_t b)
+static bool same_address(al_str_t a, al_str_t b, bool any_transport)
 {
 	AL_BUF(first, AL_ID_MAX + 1);
 	AL_BUF(second, AL_ID_MAX + 1);
 
-	return read_address(a, &first) && read_address(b, &second)
+	return read_address(a, any_transport, &first)
+		   && read_address(b, any_transport, &second)
 		   && al_str_eq(al_buf_str(&first), al_buf_str(&second));
+}
+
+bool al_uri_same_address(al_str_t a, al_str_t b)
+{
+	return same_address(a, b, false);
+}
+
+bool al_uri_leads_to(al_str_t uri, al_str_t psi)
+{
+	return same_address(uri, psi, true);
+}
+
+bool al_uri_is_sips(al_str_t text)
+{
+	return al_str_is(al_str_cut(&text, ':'), "sips");
 }
 
 /* Text that is too long gives no identity: a prefix would be someone else's. */

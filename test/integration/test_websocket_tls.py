@@ -165,6 +165,14 @@ def test_a_closed_tls_connection_is_opened_again(network):
     assert call.hang_up().request.flow.transport == "tls"
 
 
+def test_a_callee_whose_tls_connection_has_closed_is_called_at_its_contact(network):
+    callee = network.user(transport="tls")
+    hang_up_connection(network, callee)
+    call = network.establish(callee=callee)
+    assert call.callee.invite.flow.transport == "tls"
+    call.hang_up()
+
+
 def test_a_callee_known_only_by_an_invalid_host(network):
     callee = network.user(registered=False)
     callee.contact = f"<sip:{callee.name}@{sip.token()}.INVALID.;transport=ws>"

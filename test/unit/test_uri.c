@@ -201,6 +201,23 @@ static void addresses_compare_without_parameters(void **state)
 	assert_false(al_uri_same_address(AL_STR("broken"), AL_STR("broken")));
 }
 
+static void a_psi_is_reached_over_any_transport(void **state)
+{
+	static const char *const same[] = {
+			"SIPS:psi@b", "sip:psi@b:5060", "sips:psi@b:5061;transport=tcp"};
+	static const char *const others[] = {"sip:psi@b:5062", "sips:PSI@b", ""};
+
+	(void)state;
+	for(int i = 0; i < AL_COUNT(same); i++) {
+		assert_true(al_uri_leads_to(al_str(same[i]), AL_STR("sip:psi@b")));
+		assert_true(al_uri_leads_to(AL_STR("sip:psi@b"), al_str(same[i])));
+	}
+	for(int i = 0; i < AL_COUNT(others); i++)
+		assert_false(al_uri_leads_to(al_str(others[i]), AL_STR("sip:psi@b")));
+	assert_true(al_uri_is_sips(AL_STR("SIPS:b")));
+	assert_false(al_uri_is_sips(AL_STR("sip:sips@b")));
+}
+
 static void finds_the_domain(void **state)
 {
 	static const char *const rows[][2] = {
@@ -273,6 +290,7 @@ int main(void)
 			cmocka_unit_test(a_refused_identity_is_none),
 			cmocka_unit_test(the_length_limit_is_on_the_canonical_form),
 			cmocka_unit_test(addresses_compare_without_parameters),
+			cmocka_unit_test(a_psi_is_reached_over_any_transport),
 			cmocka_unit_test(finds_the_domain),
 			cmocka_unit_test(unescapes_once),
 			cmocka_unit_test(mutated_uris_are_refused_or_safe),
