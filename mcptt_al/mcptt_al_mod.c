@@ -240,6 +240,7 @@ static param_export_t params[] = {
 		NUMBER(max_sessions_per_user),
 		NUMBER(connect_repeat_interval),
 		NUMBER(connect_repeat_count),
+		NUMBER(disconnect_warning),
 		NUMBER(retry_after),
 		NUMBER(max_duration),
 		NUMBER(session_expires),

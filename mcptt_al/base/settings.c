@@ -102,6 +102,7 @@ static void check_numbers(void)
 	CHECK_RANGE(max_sessions_per_user, 1, AL_SESSIONS_PER_USER_MAX);
 	CHECK_RANGE(connect_repeat_interval, 50, 60000);
 	CHECK_RANGE(connect_repeat_count, 1, 100);
+	CHECK_RANGE(disconnect_warning, 0, 1);
 	CHECK_RANGE(retry_after, 1, DAY);
 	CHECK_RANGE(max_duration, 1, 7 * DAY);
 	CHECK_RANGE(session_expires, 2, DAY);

@@ -43,6 +43,7 @@ typedef struct al_settings
 	int max_sessions_per_user;
 	int connect_repeat_interval;
 	int connect_repeat_count;
+	int disconnect_warning;
 	int retry_after;
 	int max_duration;
 	int session_expires;

@@ -209,6 +209,7 @@ static int keep_setup(al_call_t *call, const order_t *order, al_str_t offer)
 	const al_leg_t *callee = &call->leg[AL_CALLEE];
 	al_call_keys_t keys = find_keys(call, order);
 	al_str_t texts[AL_SETUP_TEXTS] = {{0}};
+	AL_BUF(location, AL_LOCATION_SIZE);
 	AL_BUF(answer_headers, 128);
 	AL_BUF(invite_headers, AL_HEADERS_SIZE / 2);
 
@@ -230,6 +231,8 @@ static int keep_setup(al_call_t *call, const order_t *order, al_str_t offer)
 	texts[AL_SETUP_ANSWER_HEADERS] = al_buf_str(&answer_headers);
 	texts[AL_SETUP_INVITE_HEADERS] = al_buf_str(&invite_headers);
 	texts[AL_SETUP_KEYS] = (al_str_t){(const char *)&keys, sizeof(keys)};
+	texts[AL_SETUP_LOCATION] = al_call_pass_location(
+			call, AL_CALLER, &request->body, &keys.to_callee, &location);
 	if(invite_headers.full)
 		return -1;
 	return al_texts_set(&call->setup, texts, AL_SETUP_TEXTS);

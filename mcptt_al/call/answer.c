@@ -58,7 +58,7 @@ static void copy_remarks(
 }
 
 /* 11.1.6.4.2: the Warning and every body but SDP go on to the caller. A
- * talker gets no body. */
+ * talker gets no body, and nobody gets a location without a call. */
 static al_reply_t pass_on(const al_call_t *call, const al_message_t *response,
 		int status, al_buf_t *headers, al_buf_t *body)
 {
@@ -76,6 +76,7 @@ static al_reply_t pass_on(const al_call_t *call, const al_message_t *response,
 		parts.count = 0;
 	for(int i = 0; i < parts.count; i++)
 		if(parts.item[i].kind != AL_PART_SDP
+				&& !al_part_is_location(&parts.item[i])
 				&& reseal(call, &parts.item[i], &space))
 			parts.item[kept++] = parts.item[i];
 	parts.count = kept;
@@ -132,25 +133,32 @@ static int read_answer(const al_call_t *call, const al_message_t *response,
 }
 
 static int prepare_answer(al_call_t *call, const al_message_t *response,
-		const al_sdp_t *offer, const al_sdp_t *answer)
+		const al_sdp_t *offer, al_body_t *answer, al_format_t agreed)
 {
 	al_leg_t *caller = &call->leg[AL_CALLER];
+	al_call_keys_t keys = al_call_keys(call);
+	al_sdp_plan_t plan = {.content = &answer->sdp,
+			.layout = offer,
+			.only_payload_type = caller->payload_type,
+			.agreed = agreed,
+			.direction = caller->direction,
+			.floor_params = offer->floor_params};
 	al_str_t texts[AL_SETUP_TEXTS] = {
 			[AL_SETUP_WARNING] = al_call_warning(call, response),
 			[AL_SETUP_ANSWER_STATE] = al_value_head(
 					al_header_get(&response->headers, "P-Answer-State")),
 	};
 	AL_BUF(headers, AL_HEADERS_SIZE / 2);
+	AL_BUF(location, AL_LOCATION_SIZE);
 
-	if(!al_call_leg_is_session(call, AL_CALLER)
-			&& al_leg_describe(
-					   caller, &(al_sdp_plan_t){.content = answer,
-									   .layout = offer,
-									   .only_payload_type = -1,
-									   .direction = caller->direction,
-									   .floor_params = offer->floor_params})
-					   < 0)
+	plan.floor_params.talker_ssrc = call->talker_ssrc;
+	if(al_leg_keep_format(&call->leg[AL_CALLEE], agreed) < 0
+			|| (!al_call_leg_is_session(call, AL_CALLER)
+					&& al_leg_describe(caller, &plan) < 0))
 		return -1;
+	answer->protection.key = keys.from_callee;
+	texts[AL_SETUP_LOCATION] = al_call_pass_location(
+			call, AL_CALLEE, answer, &keys.to_caller, &location);
 	al_buf_add(&headers, al_texts_get(call->setup, AL_SETUP_ANSWER_HEADERS));
 	if(caller->focus)
 		al_buf_put(&headers, AL_RELEASE_CAPS);
@@ -163,12 +171,18 @@ static int prepare_answer(al_call_t *call, const al_message_t *response,
 static int answer_caller(al_call_t *call)
 {
 	al_leg_t *caller = &call->leg[AL_CALLER];
+	al_part_t location = al_call_location(call);
+	const al_part_t *extra = location.data.len > 0 ? &location : NULL;
 	AL_BUF(headers, AL_HEADERS_SIZE);
 
-	if(al_call_leg_is_session(call, AL_CALLER))
+	if(al_call_leg_is_session(call, AL_CALLER)) {
+		/* A Connect has no field for it. */
+		if(extra)
+			al_pes_link_inform(call, extra);
 		return al_pes_link_attach(call, AL_CALLER, false);
+	}
 	al_buf_add(&headers, al_texts_get(call->setup, AL_SETUP_ANSWER_HEADERS));
-	if(al_leg_send_answer(caller, &caller->invite, &headers) < 0)
+	if(al_leg_send_answer(caller, &caller->invite, &headers, extra) < 0)
 		return -1;
 	/* The snapshot was taken for this very answer. */
 	caller->changed = false;
@@ -190,11 +204,46 @@ static void take_media(
 		al_floor_channel_accept(&callee->floor, &learnt);
 }
 
+/* Returns the offer's number for the agreed format, preferring the answer's. */
+static int offered_type(const al_sdp_t *offer, al_format_t agreed)
+{
+	al_format_t same = {offer, agreed.payload_type};
+
+	if(al_sdp_packed_alike(same, agreed))
+		return same.payload_type;
+	for(int type = 0; type <= INT8_MAX; type++)
+		if(al_sdp_packed_alike((al_format_t){offer, type}, agreed))
+			return type;
+	return al_sdp_format(offer, agreed.payload_type).payload_type;
+}
+
+/* Returns the payload type of the packets. They are never rewritten, so it is
+ * the listener's number (RFC 3264 5.1), unless a session has fixed it. */
+static int agree_on_type(
+		al_call_t *call, const al_sdp_t *offer, al_format_t agreed)
+{
+	al_leg_t *caller = &call->leg[AL_CALLER];
+
+	call->leg[AL_CALLEE].own_payload_type = agreed.payload_type;
+	if(al_call_leg_is_session(call, AL_CALLER))
+		return caller->payload_type;
+	caller->own_payload_type = offered_type(offer, agreed);
+	return caller->talks ? agreed.payload_type : caller->own_payload_type;
+}
+
+static void take_talker_ssrc(al_call_t *call, const al_sdp_t *answer)
+{
+	if(al_call_faces_focus(call, AL_CALLEE) && answer->floor_params.talker_ssrc)
+		call->talker_ssrc = answer->floor_params.talker_ssrc;
+	else if(call->leg[AL_CALLEE].talks && answer->has_ssrc)
+		call->talker_ssrc = answer->ssrc;
+}
+
 void al_call_take_answer(al_turn_t *turn)
 {
 	const al_message_t *response = turn->event->message;
 	al_call_t *call = turn->call;
-	al_leg_t *callee = &call->leg[AL_CALLEE];
+	al_format_t agreed;
 	al_body_t answer;
 	al_sdp_t offer;
 	al_err_t err;
@@ -204,13 +253,13 @@ void al_call_take_answer(al_turn_t *turn)
 		return;
 	}
 	take_media(call, response, &answer);
-	if(callee->talks && answer.sdp.has_ssrc)
-		call->talker_ssrc = answer.sdp.ssrc;
-	if(al_call_answer_audio(call, answer.sdp.payload_type) < 0) {
+	take_talker_ssrc(call, &answer.sdp);
+	agreed = al_sdp_chosen_format(&answer.sdp, &offer);
+	if(al_call_answer_audio(call, agree_on_type(call, &offer, agreed)) < 0) {
 		al_turn_fail(turn, AL_REFUSE_INTERNAL, "the media relay failed");
 		return;
 	}
-	if(prepare_answer(call, response, &offer, &answer.sdp) < 0)
+	if(prepare_answer(call, response, &offer, &answer, agreed) < 0)
 		al_turn_fail(turn, AL_REFUSE_INTERNAL, "the answer cannot be made");
 	else
 		al_call_record_answer(turn);

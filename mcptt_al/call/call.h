@@ -14,6 +14,8 @@
 #define AL_RELEASE_CAPS \
 	"Feature-Caps: *;+g.3gpp.mcptt.ambient-listening-call-release\r\n"
 
+#define AL_LOCATION_SIZE 8192
+
 enum
 {
 	AL_CALLER,
@@ -34,6 +36,7 @@ typedef enum al_setup_text
 	AL_SETUP_WARNING,	   /* of the callee's 200, for a Connect */
 	AL_SETUP_ANSWER_STATE, /* likewise */
 	AL_SETUP_KEYS,		   /* the bytes of an al_call_keys_t */
+	AL_SETUP_LOCATION,	   /* the talker's, as the listener gets it */
 	AL_SETUP_TEXTS
 } al_setup_text_t;
 
@@ -197,6 +200,15 @@ void al_call_decide_refusal(al_turn_t *turn);
 /* Ends both legs; a caller who still waits gets the turn's verdict. */
 void al_call_end_legs(al_turn_t *turn);
 
+/* location.c */
+/* Returns the location in that side's body as the listener may get it, written
+ * to `space`. There is none from a listener, or without the talker's right. */
+al_str_t al_call_pass_location(const al_call_t *call, int side,
+		const al_body_t *body, const al_xml_key_t *listeners_key,
+		al_buf_t *space);
+/* Returns the part that holds AL_SETUP_LOCATION; its data may be empty. */
+al_part_t al_call_location(const al_call_t *call);
+
 /* audio.c */
 /* Opens the caller's audio, and finds the address to offer the callee. */
 int al_call_offer_audio(al_call_t *call, int callee_family);
@@ -285,6 +297,8 @@ void al_pes_link_take_callee(
 		al_call_t *call, al_str_t impu, al_str_t offer_text, al_buf_t *headers);
 /* Has that side's session open its audio to the call, and connect a caller. */
 int al_pes_link_attach(al_call_t *call, int side, bool resumed);
+/* Sends a part to the caller, by an INFO in its session's dialog. */
+void al_pes_link_inform(const al_call_t *call, const al_part_t *part);
 /* Frees that side's session, if it has one, without a Disconnect. */
 void al_pes_link_detach_quietly(al_call_t *call, int side);
 /* Ends a caller's leg that is a session, by a Disconnect or by `refusal`. */

@@ -120,7 +120,8 @@ static void from_participant(
 		send_message(call, side,
 				&(al_floor_msg_t){.type = AL_FLOOR_DENY,
 						.cause = AL_FLOOR_DENY_RECEIVE_ONLY});
-	} else if(msg->type == AL_FLOOR_REQUEST) {
+	} else if(msg->type == AL_FLOOR_REQUEST || msg->type == AL_FLOOR_RELEASE) {
+		/* TS 24.380 6.3.5.4.5. Nor can the talker give the floor up. */
 		again = announcement->begun;
 	} else if(msg->type == AL_FLOOR_ACK && !moved
 			  && msg->acked == (talks ? AL_FLOOR_GRANTED : AL_FLOOR_TAKEN)) {

@@ -41,6 +41,7 @@ static void write_body(const al_call_t *call, al_buf_t *headers, al_buf_t *body)
 			.type = call->type};
 	al_parts_t parts = {.count = 2};
 	al_call_keys_t keys = al_call_keys(call);
+	al_part_t location = al_call_location(call);
 	AL_BUF(sealed, 8192);
 	AL_BUF(info_text, 4096);
 	AL_BUF(list_text, 4096);
@@ -61,6 +62,8 @@ static void write_body(const al_call_t *call, al_buf_t *headers, al_buf_t *body)
 	for(int i = 0; i < parts.count; i++)
 		if(al_part_seal(&parts.item[i], &keys.to_callee, &sealed) < 0)
 			body->full = true;
+	if(location.data.len > 0)
+		parts.item[parts.count++] = location;
 	al_parts_write(&parts, headers, body);
 	if(info_text.full || list_text.full)
 		body->full = true;

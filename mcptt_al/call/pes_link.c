@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A call's side of the pre-established session that carries one of its legs. */
 
+#include <stdio.h>
 #include <string.h>
 
 #include "../base/settings.h"
@@ -18,7 +19,16 @@ static void take(al_call_t *call, int side, al_session_t *session,
 		al_session_event_t what)
 {
 	al_leg_t *leg = &call->leg[side];
+	al_sdp_t answer;
+	al_err_t err;
 
+	/* The session's answer may have told the talker which SSRC to use. */
+	if(leg->talks
+			&& al_sdp_read(
+					   al_leg_text(&session->leg, AL_TEXT_SDP), &answer, &err)
+					   == 0
+			&& answer.floor_params.talker_ssrc)
+		call->talker_ssrc = answer.floor_params.talker_ssrc;
 	al_session_apply(session, what, NULL, AL_CAUSE_NONE);
 	al_session_record_now(session);
 	session->call = call->actor.id;
@@ -222,6 +232,17 @@ int al_pes_link_attach(al_call_t *call, int side, bool resumed)
 	return 0;
 }
 
+void al_pes_link_inform(const al_call_t *call, const al_part_t *part)
+{
+	al_session_t *session = borrow(call->pes_link[AL_CALLER].session);
+
+	if(!session)
+		return;
+	if(session->call == call->actor.id && al_leg_is_up(&session->leg))
+		(void)al_session_send_info(session, part);
+	al_actor_give_back(&session->actor);
+}
+
 void al_pes_link_detach_quietly(al_call_t *call, int side)
 {
 	if(!call->pes_link[side].session)
@@ -250,7 +271,8 @@ void al_pes_link_end_caller(al_turn_t *turn, const al_reply_t *refusal)
 	else if(turn->verdict.shown)
 		set_warning(&notice, al_str(turn->verdict.text));
 	if(turn->verdict.refusal == AL_ALLOWED)
-		notice.reason = al_cause_reason(leg->bye_cause);
+		(void)snprintf(notice.reason, sizeof(notice.reason), "%s",
+				al_leg_release_reason(leg));
 	al_leg_transit(leg, AL_LEG_EV_DETACH);
 	if(!notify(turn->call, AL_CALLER, AL_EV_DETACH, &notice))
 		al_leg_transit(leg, AL_LEG_EV_DETACHED);

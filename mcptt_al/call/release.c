@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Who may end a call, and who is told why. */
 
+#include <string.h>
+
 #include "../leg/refuse.h"
 #include "call.h"
 
@@ -30,7 +32,7 @@ static void refuse_release(const al_txn_t *txn)
 	al_send_refusal(txn, NULL, &verdict);
 }
 
-al_cause_t al_call_judge_bye(al_call_t *call, const al_event_t *event)
+static al_cause_t judge_bye(al_call_t *call, const al_event_t *event)
 {
 	al_leg_t *leg = &call->leg[event->side];
 	al_cause_t stated =
@@ -47,6 +49,28 @@ al_cause_t al_call_judge_bye(al_call_t *call, const al_event_t *event)
 	/* A client that sends BYE may have left all the same. */
 	al_leg_probe(leg);
 	return AL_CAUSE_NONE;
+}
+
+/* 11.1.6.3.2.3 step 1 c: the listener gets the reason as a server wrote it. */
+static void keep_reason(al_leg_t *listener, const al_message_t *bye)
+{
+	al_body_t body;
+	al_err_t err;
+
+	if(al_body_read(bye, AL_PART_INFO, &body, &err) == 0)
+		memcpy(listener->peer_reason, body.info.reason_text,
+				sizeof(listener->peer_reason));
+}
+
+al_cause_t al_call_judge_bye(al_call_t *call, const al_event_t *event)
+{
+	const al_leg_t *leg = &call->leg[event->side];
+	al_cause_t cause = judge_bye(call, event);
+
+	if(cause != AL_CAUSE_NONE && leg->peer && leg->talks
+			&& call->state <= AL_CALL_ACTIVE)
+		keep_reason(&call->leg[!event->side], event->message);
+	return cause;
 }
 
 /* Nothing is said in the talker's direction, except to the controlling

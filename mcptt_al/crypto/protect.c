@@ -215,3 +215,79 @@ int al_part_seal(al_part_t *part, const al_xml_key_t *key, al_buf_t *space)
 
 	return key->set && is_xml(part) ? rewrite(part, &pass, &err) : 0;
 }
+
+/* F.3.3 gives these, and some extensions, a `type` that says how they are sent.
+ */
+static bool holds_place(const xmlNode *node)
+{
+	static const char *const names[] = {"CurrentServingEcgi",
+			"NeighbouringEcgi", "MbmsSaId", "MbsfnArea", "longitude",
+			"latitude", "altitude"};
+
+	for(int i = 0; i < AL_COUNT(names); i++)
+		if(al_xml_named(node, names[i]))
+			return true;
+	return al_xml_attribute(node, "type") != NULL;
+}
+
+/* Opened elements are marked, since the walk goes on into their plaintext. */
+static bool was_encrypted(const xmlNode *node, const pass_t *pass)
+{
+	for(; node; node = node->parent)
+		if(node->_private == pass)
+			return true;
+	return false;
+}
+
+static int open_place(xmlNode *node, pass_t *pass, al_err_t *err)
+{
+	/* A Request or a Configuration would have the listener report its place. */
+	if(node->parent == xmlDocGetRootElement(node->doc)
+			&& !al_xml_named(node, "Report") && !al_xml_named(node, "anyExt"))
+		return al_xml_fail(err, node, "is not a report");
+	if(al_element_is_encrypted(node)) {
+		node->_private = pass;
+		return al_element_open_content(node, &pass->protection->key, err);
+	}
+	if(pass->protection->required && al_xml_has_text(node)
+			&& !was_encrypted(node, pass))
+		for(const xmlNode *at = node; at->type == XML_ELEMENT_NODE;
+				at = at->parent)
+			if(holds_place(at))
+				return al_xml_fail(err, at, "is not encrypted");
+	return 0;
+}
+
+static int seal_place(xmlNode *node, pass_t *pass, al_err_t *err)
+{
+	const al_xml_key_t *key = &pass->protection->key;
+
+	return key->set && holds_place(node) && !is_empty(node)
+				   ? al_element_seal_content(node, key, err)
+				   : 0;
+}
+
+static const al_xml_format_t location_format = {
+		.name = "location-info",
+		.root = "location-info",
+		.ns = "urn:3gpp:ns:mcpttLocationInfo:1.0",
+		.ns_optional = true,
+		.size_max = AL_BODY_MAX,
+		.read = walk,
+};
+
+int al_location_open(
+		al_str_t xml, al_protection_t protection, al_buf_t *out, al_err_t *err)
+{
+	return al_xml_read(&location_format, xml,
+			&(pass_t){open_place, &protection, out, true}, err);
+}
+
+int al_location_seal(
+		al_str_t xml, const al_xml_key_t *key, al_buf_t *out, al_err_t *err)
+{
+	al_protection_t protection = {.key = *key};
+
+	return al_xml_read(&location_format, xml,
+			&(pass_t){seal_place, &protection, out, true}, err);
+}

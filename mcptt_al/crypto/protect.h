@@ -34,5 +34,12 @@ int al_part_open(al_part_t *part, al_protection_t *protection, al_buf_t *space,
 /* Replaces such a part by its encrypted form, added to `space`, with a fresh IV
  * for each value. It does nothing without a key. */
 int al_part_seal(al_part_t *part, const al_xml_key_t *key, al_buf_t *space);
+/* Checks a location report (F.3), and writes its plain form to the empty `out`.
+ * Fails if any of it cannot be decrypted, or is exposed against `required`. */
+int al_location_open(
+		al_str_t xml, al_protection_t protection, al_buf_t *out, al_err_t *err);
+/* Writes a plain report to the empty `out`, encrypted if there is a key. */
+int al_location_seal(
+		al_str_t xml, const al_xml_key_t *key, al_buf_t *out, al_err_t *err);
 
 #endif

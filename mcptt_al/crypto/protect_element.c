@@ -138,14 +138,10 @@ static int add_plaintext(xmlNode *node, al_str_t plain, al_err_t *err)
 		return al_xml_fail(err, node, "the plaintext is malformed XML");
 	if(nodes)
 		xmlAddChildList(node, nodes);
-	if(!is_value(only_child(node)))
-		return al_xml_fail(err, node,
-				"the plaintext is not one mcpttURI, mcpttString or "
-				"mcpttBoolean");
 	return 0;
 }
 
-int al_element_open(
+static int open_content(
 		xmlNode *node, const al_xml_key_t *key, bool *failed, al_err_t *err)
 {
 	const xmlNode *data = only_child(node);
@@ -156,10 +152,35 @@ int al_element_open(
 		return al_xml_fail(
 				err, node, "encrypted content must be one xenc:EncryptedData");
 	opened = decrypt(data, key, &plain);
-	*failed = *failed || !opened;
+	*failed = !opened;
 	if(reset(node, "Normal", err) < 0)
 		return -1;
 	return opened ? add_plaintext(node, al_buf_str(&plain), err) : 0;
+}
+
+int al_element_open(
+		xmlNode *node, const al_xml_key_t *key, bool *failed, al_err_t *err)
+{
+	bool unread = false;
+
+	if(open_content(node, key, &unread, err) < 0)
+		return -1;
+	*failed = *failed || unread;
+	if(!unread && !is_value(only_child(node)))
+		return al_xml_fail(err, node,
+				"the plaintext is not one mcpttURI, mcpttString or "
+				"mcpttBoolean");
+	return 0;
+}
+
+int al_element_open_content(
+		xmlNode *node, const al_xml_key_t *key, al_err_t *err)
+{
+	bool failed = false;
+
+	if(open_content(node, key, &failed, err) < 0)
+		return -1;
+	return failed ? al_xml_fail(err, node, "cannot be decrypted") : 0;
 }
 
 /* add and add_in pass a NULL parent on, so one check at the end will do. */
@@ -222,5 +243,23 @@ int al_element_seal(xmlNode *node, const al_xml_key_t *key, al_err_t *err)
 		   && reset(node, "Encrypted", err) == 0
 		   && add_ciphertext(node, key, sealed.s);
 	xmlFree(value);
+	return done ? 0 : al_xml_fail(err, node, "cannot be encrypted");
+}
+
+int al_element_seal_content(
+		xmlNode *node, const al_xml_key_t *key, al_err_t *err)
+{
+	xmlBuffer *plain = xmlBufferCreate();
+	bool done = plain != NULL;
+	AL_BUF(sealed, AL_BODY_MAX + 1);
+
+	for(xmlNode *child = node->children; child && done; child = child->next)
+		done = xmlNodeDump(plain, node->doc, child, 0, 0) >= 0;
+	done = done
+		   && al_cipher_seal_value(
+				   key, al_str((const char *)xmlBufferContent(plain)), &sealed)
+		   && reset(node, "Encrypted", err) == 0
+		   && add_ciphertext(node, key, sealed.s);
+	xmlBufferFree(plain);
 	return done ? 0 : al_xml_fail(err, node, "cannot be encrypted");
 }

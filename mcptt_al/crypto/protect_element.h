@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* One element of mcptt-info with encrypted content (TS 24.379 F.1.3). */
+/* One element with encrypted content (TS 24.379 F.1.3 and F.3.3). */
 
 #ifndef AL_CRYPTO_PROTECT_ELEMENT_H
 #define AL_CRYPTO_PROTECT_ELEMENT_H
@@ -18,5 +18,11 @@ int al_element_open(
 		xmlNode *node, const al_xml_key_t *key, bool *failed, al_err_t *err);
 /* Encrypts a protectable element in place. */
 int al_element_seal(xmlNode *node, const al_xml_key_t *key, al_err_t *err);
+/* Decrypts an element in place, whatever it holds. It fails without the key. */
+int al_element_open_content(
+		xmlNode *node, const al_xml_key_t *key, al_err_t *err);
+/* Encrypts all that an element holds, in place. */
+int al_element_seal_content(
+		xmlNode *node, const al_xml_key_t *key, al_err_t *err);
 
 #endif

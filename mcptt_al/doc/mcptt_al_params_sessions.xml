@@ -67,4 +67,18 @@ modparam("mcptt_al", "connect_repeat_count", 5)
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.p.disconnect_warning">
+		<title><varname>disconnect_warning</varname> (int)</title>
+		<para>With 1, the Disconnect of a refused call also has the refusal's warning
+		in a Warning Text field, cut at 255 bytes. Some clients cannot decode such a
+		Disconnect. It always has a Reason Cause: 1, 2 or 3 for warning 136, 139 or
+		140, and otherwise 0, busy.</para>
+		<para><emphasis>Default: 0. Range: 0 or 1.</emphasis></para>
+		<example>
+			<title>Set <varname>disconnect_warning</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "disconnect_warning", 1)
+</programlisting>
+		</example>
+	</section>
 </section>

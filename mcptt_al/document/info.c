@@ -182,6 +182,11 @@ static int read_reason(const xmlNode *node, al_info_t *info, al_err_t *err)
 		return -1;
 	info->reason = (al_reason_t)index_of(
 			al_str(value), reason_names, AL_COUNT(reason_names));
+	/* 11.1.6.4.1 spells it otherwise than the schema. */
+	if(strcmp(value, "private-call-timer-expiry") == 0)
+		info->reason = AL_REASON_EXPIRY;
+	if(strlen(value) < sizeof(info->reason_text))
+		memcpy(info->reason_text, value, strlen(value) + 1);
 	same = repeats(&info->seen.reason, value);
 	xmlFree(value);
 	return same ? 0 : disagree(node, err);
@@ -367,11 +372,10 @@ static void write_id(al_xml_writer_t *xml, const char *name, const al_id_t *id)
 	al_xml_close(xml);
 }
 
-void al_info_write(al_buf_t *out, const al_info_t *info)
+static void write_info(al_buf_t *out, const al_info_t *info, const char *reason)
 {
 	al_xml_writer_t xml = al_xml_begin(out, &format);
 	const char *type = al_type_name(info->type);
-	const char *reason = al_reason_name(info->reason);
 
 	al_xml_open(&xml, "mcptt-Params");
 	if(info->session_type == AL_SESSION_AMBIENT)
@@ -388,4 +392,14 @@ void al_info_write(al_buf_t *out, const al_info_t *info)
 	}
 	al_xml_close(&xml);
 	al_xml_end(&xml);
+}
+
+void al_info_write(al_buf_t *out, const al_info_t *info)
+{
+	write_info(out, info, al_reason_name(info->reason));
+}
+
+void al_info_write_reason(al_buf_t *out, const char *reason)
+{
+	write_info(out, &(al_info_t){0}, reason);
 }

@@ -6,6 +6,8 @@
 
 #include "../wire/uri.h"
 
+#define AL_REASON_SIZE 128
+
 typedef enum al_type
 {
 	AL_TYPE_NONE,
@@ -35,6 +37,7 @@ typedef struct al_info
 	bool has_type; /* an <ambient-listening-type> is there, known or not */
 	al_type_t type;
 	al_reason_t reason; /* AL_REASON_NONE also for one that we do not know */
+	char reason_text[AL_REASON_SIZE]; /* as written; empty if it is too long */
 	al_id_t request_uri;
 	al_id_t calling_user_id;
 	/* The reader's own: hashes of the values so far, so that two which we do
@@ -65,5 +68,7 @@ int al_info_read_subject(al_str_t xml, al_info_t *info, al_err_t *err);
 /* Writes the members that are set, in the schema's form and order. Sets
  * out->full on any failure. */
 void al_info_write(al_buf_t *out, const al_info_t *info);
+/* Writes a document that holds only this <release-reason>. */
+void al_info_write_reason(al_buf_t *out, const char *reason);
 
 #endif

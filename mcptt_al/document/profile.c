@@ -25,6 +25,7 @@ static const struct
 		{"allow-private-call", AL_RIGHT_PRIVATE_CALL},
 		{"allow-private-call-to-any-user", AL_RIGHT_CALL_ANY_USER},
 		{"allow-private-call-participation", AL_RIGHT_BE_CALLED},
+		{"allow-location-info-when-talking", AL_RIGHT_LOCATION},
 };
 
 /* The line of the first element that said so; 0 while none has. */

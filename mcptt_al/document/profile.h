@@ -12,7 +12,8 @@ typedef enum al_right
 	AL_RIGHT_LOCAL_INIT = 1 << 1,
 	AL_RIGHT_PRIVATE_CALL = 1 << 2,
 	AL_RIGHT_CALL_ANY_USER = 1 << 3,
-	AL_RIGHT_BE_CALLED = 1 << 4 /* allow-private-call-participation */
+	AL_RIGHT_BE_CALLED = 1 << 4, /* allow-private-call-participation */
+	AL_RIGHT_LOCATION = 1 << 5	 /* allow-location-info-when-talking */
 } al_right_t;
 
 typedef struct al_profile

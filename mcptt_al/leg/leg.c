@@ -105,9 +105,16 @@ static bool plan_another_bye(al_leg_t *leg, bool at_once)
 	return true;
 }
 
+const char *al_leg_release_reason(const al_leg_t *leg)
+{
+	return leg->peer_reason[0]
+				   ? leg->peer_reason
+				   : al_reason_name(al_cause_reason(leg->bye_cause));
+}
+
 static void send_bye(al_leg_t *leg)
 {
-	al_info_t info = {.reason = al_cause_reason(leg->bye_cause)};
+	const char *reason = al_leg_release_reason(leg);
 	AL_BUF(headers, 1024);
 	AL_BUF(body, 1024);
 
@@ -117,8 +124,8 @@ static void send_bye(al_leg_t *leg)
 				al_cause_name(leg->bye_cause));
 	if(leg->peer)
 		al_buf_printf(&headers, "P-Asserted-Identity: <%s>\r\n", leg->psi);
-	if(info.reason)
-		al_info_write(&body, &info);
+	if(*reason)
+		al_info_write_reason(&body, reason);
 	if(body.full)
 		body.len = 0;
 	if(body.len > 0)

@@ -107,15 +107,19 @@ struct al_leg
 	int64_t due[AL_LEG_TIMERS];
 
 	al_direction_t direction; /* ours */
-	int payload_type;
+	int payload_type;		  /* in the packets, and in our SDP */
+	int own_payload_type;	  /* the far end's number for that format */
+	bool sdp_unsent;		  /* our SDP has a version that has not been sent */
 	uint32_t sdp_version;
 	uint32_t offered_version;  /* in our request that is under way, or 0 */
 	al_endpoint_t audio;	   /* the far end's */
+	al_endpoint_t rtcp;		   /* the far end's, if it has named one */
 	al_endpoint_t local_audio; /* where it must send */
 	al_floor_channel_t floor;
 
-	al_cause_t left;	  /* why the far end is no longer there */
-	al_cause_t bye_cause; /* what our BYE may say */
+	al_cause_t left;				  /* why the far end is no longer there */
+	al_cause_t bye_cause;			  /* what our BYE may say */
+	char peer_reason[AL_REASON_SIZE]; /* another server's, to pass on */
 };
 
 /* leg.c */
@@ -138,6 +142,8 @@ bool al_leg_take_cseq(al_leg_t *leg, const al_message_t *request);
 bool al_leg_admit(al_leg_t *leg, const al_event_t *event, al_str_t impu);
 /* Ends the leg as its state requires. `refusal` answers an open INVITE. */
 void al_leg_end(al_leg_t *leg, const al_reply_t *refusal);
+/* Returns the <release-reason> that the far end is told, or "". */
+const char *al_leg_release_reason(const al_leg_t *leg);
 /* Asks by OPTIONS whether the far end still has the dialog. */
 void al_leg_probe(al_leg_t *leg);
 /* Tells whether the dialog has been answered, and is not ending. */
@@ -219,6 +225,8 @@ void al_leg_log_move(const al_leg_t *leg, const al_message_t *message,
 /* offer.c */
 /* Fills in our side of a plan, writes it, and keeps it as the leg's SDP. */
 int al_leg_describe(al_leg_t *leg, al_sdp_plan_t *plan);
+/* Narrows our offer to the format that the answer has chosen. */
+int al_leg_keep_format(al_leg_t *leg, al_format_t agreed);
 /* Makes our answer to an offer, and keeps it as the leg's SDP. */
 int al_leg_describe_answer(al_leg_t *leg, const al_sdp_t *offer);
 /* Tells whether the relay takes the party's address from its first packets. */
@@ -228,8 +236,10 @@ bool al_leg_speaks_as(const al_leg_t *leg, const al_sdp_t *sdp);
 /* Takes the party's addresses from SDP that has been checked. */
 void al_leg_take_media(
 		al_leg_t *leg, const al_message_t *message, const al_body_t *body);
-/* Sends the 200 to an INVITE that is held, and waits for its ACK. */
-int al_leg_send_answer(al_leg_t *leg, const al_txn_t *txn, al_buf_t *headers);
+/* Sends the 200 to an INVITE that is held, and waits for its ACK. `extra` is
+ * a part that follows the SDP, or NULL. */
+int al_leg_send_answer(al_leg_t *leg, const al_txn_t *txn, al_buf_t *headers,
+		const al_part_t *extra);
 /* Restarts the session timer (RFC 4028), and plans our next refresh. */
 void al_leg_restart_session(al_leg_t *leg);
 /* Answers a re-INVITE or an UPDATE. */

@@ -31,6 +31,9 @@ int al_leg_describe(al_leg_t *leg, al_sdp_plan_t *plan)
 	plan->audio = leg->local_audio;
 	plan->relayed = al_settings.relayed;
 	plan->discreet = leg->talks;
+	/* TS 24.380 14.3.8. It differs from the one that we send by default. */
+	plan->floor_params.ssrc = ~(uint32_t)leg->actor->id;
+	plan->floor_params.has_ssrc = true;
 	if(!plan->layout || al_floor_channel_is_open(&leg->floor))
 		plan->floor = al_floor_port_address(leg->floor.port, leg->socket);
 	if(last.len > 0) {
@@ -39,10 +42,48 @@ int al_leg_describe(al_leg_t *leg, al_sdp_plan_t *plan)
 			return 0;
 		sdp = al_buf(sdp.s, sdp.size);
 	}
-	/* RFC 3264 8: the version rises only with a change. */
-	plan->version = ++leg->sdp_version;
+	/* RFC 3264 8: the version rises by one, and only with a change. */
+	if(!leg->sdp_unsent)
+		plan->version = ++leg->sdp_version;
 	al_sdp_write(&sdp, plan);
 	return sdp.full ? -1 : al_leg_set_text(leg, AL_TEXT_SDP, al_buf_str(&sdp));
+}
+
+static int read_ours(const al_leg_t *leg, al_sdp_t *ours)
+{
+	al_err_t err;
+
+	return al_sdp_read(al_leg_text(leg, AL_TEXT_SDP), ours, &err) < 0
+						   || ours->audio < 0
+				   ? -1
+				   : 0;
+}
+
+/* Returns a plan that repeats our last description, with the agreed format. */
+static al_sdp_plan_t plan_again(const al_leg_t *leg, const al_sdp_t *last)
+{
+	return (al_sdp_plan_t){.content = last,
+			.layout = last,
+			.only_payload_type = leg->payload_type,
+			.agreed = al_sdp_format(last, leg->payload_type),
+			.direction = leg->direction,
+			.floor_params = last->floor_params};
+}
+
+int al_leg_keep_format(al_leg_t *leg, al_format_t agreed)
+{
+	uint32_t sent = leg->sdp_version;
+	al_sdp_plan_t plan;
+	al_sdp_t offer;
+
+	if(read_ours(leg, &offer) < 0)
+		return -1;
+	plan = plan_again(leg, &offer);
+	plan.agreed = agreed;
+	if(al_leg_describe(leg, &plan) < 0)
+		return -1;
+	leg->sdp_unsent = leg->sdp_version != sent;
+	return 0;
 }
 
 /* Any other address that is not its SIP's may be a host for its media alone. */
@@ -64,6 +105,7 @@ void al_leg_take_media(
 		al_leg_t *leg, const al_message_t *message, const al_body_t *body)
 {
 	leg->audio = al_body_audio(body)->endpoint;
+	leg->rtcp = body->sdp.rtcp;
 	leg->behind_nat = is_behind_nat(leg, message);
 	al_floor_channel_connect(&leg->floor, leg->actor, leg->side, &body->sdp,
 			leg->direct ? &message->source : NULL);
@@ -90,29 +132,37 @@ void al_leg_restart_session(al_leg_t *leg)
 		leg->due[AL_TIMER_OFFER] = now;
 }
 
-static int send_ok(
-		al_leg_t *leg, const al_txn_t *txn, al_buf_t *headers, bool with_sdp)
+static int send_ok(al_leg_t *leg, const al_txn_t *txn, al_buf_t *headers,
+		bool with_sdp, const al_part_t *extra)
 {
 	al_reply_t reply = {.status = 200};
+	al_parts_t parts = {0};
+	AL_BUF(body, AL_BODY_SIZE);
 
 	al_leg_write_identity(leg, headers);
 	if(with_sdp) {
-		al_buf_put(headers, "Content-Type: application/sdp\r\n");
-		reply.body = al_leg_text(leg, AL_TEXT_SDP);
+		parts.item[parts.count++] = (al_part_t){
+				.kind = AL_PART_SDP, .data = al_leg_text(leg, AL_TEXT_SDP)};
+		leg->sdp_unsent = false;
 	}
+	if(extra)
+		parts.item[parts.count++] = *extra;
+	al_parts_write(&parts, headers, &body);
+	reply.body = al_buf_str(&body);
 	reply.headers = al_buf_str(headers);
-	if(headers->full || al_txn_reply(txn, &reply) < 0)
+	if(headers->full || body.full || al_txn_reply(txn, &reply) < 0)
 		return -1;
 	leg->changed = true;
 	al_leg_restart_session(leg);
 	return 0;
 }
 
-int al_leg_send_answer(al_leg_t *leg, const al_txn_t *txn, al_buf_t *headers)
+int al_leg_send_answer(al_leg_t *leg, const al_txn_t *txn, al_buf_t *headers,
+		const al_part_t *extra)
 {
 	int64_t now = al_now();
 
-	if(send_ok(leg, txn, headers, true) < 0)
+	if(send_ok(leg, txn, headers, true, extra) < 0)
 		return -1;
 	leg->invite = *txn;
 	leg->due[AL_TIMER_ACK] = now + al_settings.ack_timeout;
@@ -121,13 +171,30 @@ int al_leg_send_answer(al_leg_t *leg, const al_txn_t *txn, al_buf_t *headers)
 	return 0;
 }
 
-bool al_leg_speaks_as(const al_leg_t *leg, const al_sdp_t *sdp)
+static bool has_agreed_format(
+		const al_leg_t *leg, const al_sdp_t *sdp, int payload_type)
 {
 	al_sdp_t ours;
-	al_err_t err;
 
-	return al_sdp_read(al_leg_text(leg, AL_TEXT_SDP), &ours, &err) == 0
-		   && al_sdp_same_speech(sdp, &ours, leg->payload_type);
+	return read_ours(leg, &ours) == 0
+		   && al_sdp_packed_alike((al_format_t){sdp, payload_type},
+				   al_sdp_format(&ours, leg->payload_type));
+}
+
+bool al_leg_speaks_as(const al_leg_t *leg, const al_sdp_t *sdp)
+{
+	return has_agreed_format(leg, sdp, leg->payload_type);
+}
+
+/* The other party is not asked, so the format must stay as the two agreed. */
+static int check_format(const al_leg_t *leg, const al_sdp_t *sdp, al_err_t *err)
+{
+	if(al_leg_speaks_as(leg, sdp)
+			|| has_agreed_format(leg, sdp, leg->own_payload_type))
+		return 0;
+	return al_fail(err, "the %s of AMR-WB cannot change",
+			al_sdp_has_speech_type(sdp, leg->payload_type) ? "packing"
+														   : "payload type");
 }
 
 /* Within a call the party may also go on hold, which reverses nothing. */
@@ -137,32 +204,33 @@ static int follow(al_leg_t *leg, const al_message_t *message,
 	const al_sdp_media_t *audio;
 	bool moves_floor = al_floor_channel_would_move(&leg->floor, &body->sdp);
 	bool moves_audio;
-	bool same_type;
 
 	if(al_body_check_speech(body, AL_INACTIVE, err) < 0
 			|| al_addresses_check(&body->sdp, true, err) < 0)
 		return -1;
 	audio = al_body_audio(body);
-	moves_audio = !al_endpoint_eq(&audio->endpoint, &leg->audio);
+	/* The relay passes no RTCP, so only the other party needs that address. */
+	moves_audio = !al_endpoint_eq(&audio->endpoint, &leg->audio)
+				  || (!al_settings.relayed
+						  && !al_endpoint_eq(&body->sdp.rtcp, &leg->rtcp));
 	/* An ACK or a response cannot be challenged. */
 	if((moves_audio || moves_floor) && !al_leg_knows_source(leg, message))
 		return al_fail(err, "only the dialog's flow can move the media");
 	if(audio->direction != AL_INACTIVE
 			&& !(mirror(audio->direction) & leg->direction))
 		return al_fail(err, "the direction of the audio cannot be reversed");
-	same_type = al_sdp_has_speech_type(&body->sdp, leg->payload_type);
-	if(!same_type && (!leg->is_session || leg->in_use))
-		return al_fail(err, "the payload type of AMR-WB cannot change");
-	if(leg->in_use && !al_leg_speaks_as(leg, &body->sdp))
-		return al_fail(err, "the packing of AMR-WB cannot change");
+	if((!leg->is_session || leg->in_use)
+			&& check_format(leg, &body->sdp, err) < 0)
+		return -1;
 	if(leg->in_use && moves_floor)
 		return al_fail(err, "the floor cannot be moved");
 	if(audio->endpoint.family != leg->audio.family)
 		return al_fail(err, "the IP version of the audio cannot change");
 	if(moves_audio && leg->move(leg, body) < 0)
 		return al_fail(err, "the audio cannot be moved");
-	if(!same_type)
-		leg->payload_type = body->sdp.payload_type;
+	if(leg->is_session)
+		leg->payload_type =
+				al_sdp_format(&body->sdp, leg->payload_type).payload_type;
 	al_leg_take_media(leg, message, body);
 	if(moves_audio)
 		al_leg_log_move(leg, message, "audio", &leg->audio);
@@ -172,53 +240,33 @@ static int follow(al_leg_t *leg, const al_message_t *message,
 	return 0;
 }
 
-static bool has_format(al_str_t formats, al_str_t format)
-{
-	while(formats.len > 0)
-		if(al_str_eq(al_str_cut(&formats, ' '), format))
-			return true;
-	return false;
-}
-
-static bool offers_all(const al_sdp_t *offer, const al_sdp_t *ours)
-{
-	al_str_t formats = ours->media[ours->audio].formats;
-
-	while(formats.len > 0)
-		if(!has_format(offer->media[offer->audio].formats,
-				   al_str_cut(&formats, ' ')))
-			return false;
-	return true;
-}
-
 /* In a call the other party is not asked, so we repeat what it has agreed. */
 int al_leg_describe_answer(al_leg_t *leg, const al_sdp_t *offer)
 {
-	al_direction_t direction =
-			leg->direction & mirror(offer->media[offer->audio].direction);
+	al_sdp_plan_t plan = {.content = offer,
+			.codec_only = true,
+			.only_payload_type = leg->payload_type,
+			.floor_params = offer->floor_params};
 	al_sdp_t ours;
-	al_err_t err;
 
-	if(leg->is_session)
-		return al_leg_describe(
-				leg, &(al_sdp_plan_t){.content = offer,
-							 .layout = offer,
-							 .codec_only = true,
-							 .only_payload_type = leg->payload_type,
-							 .direction = direction,
-							 .floor_params = offer->floor_params});
-	if(al_sdp_read(al_leg_text(leg, AL_TEXT_SDP), &ours, &err) < 0
-			|| ours.audio < 0)
-		return -1;
-	return al_leg_describe(leg,
-			&(al_sdp_plan_t){
-					.content = &ours,
-					.layout = offer,
-					.only_payload_type =
-							offers_all(offer, &ours) ? -1 : leg->payload_type,
-					.direction = direction,
-					.floor_params = ours.floor_params,
-			});
+	if(leg->is_session) {
+		plan.floor_params.talker_ssrc =
+				offer->has_ssrc && offer->ssrc
+						? offer->ssrc
+						: (uint32_t)(leg->actor->id >> 16) | 1;
+	} else {
+		if(read_ours(leg, &ours) < 0)
+			return -1;
+		plan = plan_again(leg, &ours);
+		/* Only a request that our first answer accepted is accepted again. */
+		plan.floor_params.implicit_request =
+				offer->floor_params.implicit_request
+				&& ours.floor_params.talker_ssrc;
+	}
+	plan.layout = offer;
+	plan.direction =
+			leg->direction & mirror(offer->media[offer->audio].direction);
+	return al_leg_describe(leg, &plan);
 }
 
 static bool check_offer(al_leg_t *leg, const al_message_t *request,
@@ -264,9 +312,10 @@ void al_leg_on_offer(al_leg_t *leg, const al_event_t *event)
 		if(is_invite) {
 			leg->ack_cseq = request->cseq;
 			leg->awaits_answer = body.sdp_text.len == 0;
-			(void)al_leg_send_answer(leg, &event->txn, &headers);
+			(void)al_leg_send_answer(leg, &event->txn, &headers, NULL);
 		} else {
-			(void)send_ok(leg, &event->txn, &headers, body.sdp_text.len > 0);
+			(void)send_ok(
+					leg, &event->txn, &headers, body.sdp_text.len > 0, NULL);
 		}
 	}
 }
@@ -311,21 +360,21 @@ void al_leg_send_offer(al_leg_t *leg)
 			al_buf_str(&headers),
 			with_sdp ? al_leg_text(leg, AL_TEXT_SDP) : AL_STR_NONE);
 	leg->offered_version = with_sdp ? leg->sdp_version : 0;
+	if(with_sdp)
+		leg->sdp_unsent = false;
 }
 
 int al_leg_offer_anew(al_leg_t *leg, const al_sdp_t *content)
 {
+	al_sdp_plan_t plan;
 	al_sdp_t last;
-	al_err_t err;
 
-	if(al_sdp_read(al_leg_text(leg, AL_TEXT_SDP), &last, &err) < 0
-			|| al_leg_describe(leg,
-					   &(al_sdp_plan_t){.content = content ? content : &last,
-							   .layout = &last,
-							   .only_payload_type = leg->payload_type,
-							   .direction = leg->direction,
-							   .floor_params = last.floor_params})
-					   < 0)
+	if(read_ours(leg, &last) < 0)
+		return -1;
+	plan = plan_again(leg, &last);
+	if(content)
+		plan.content = content;
+	if(al_leg_describe(leg, &plan) < 0)
 		return -1;
 	leg->offer_changed = true;
 	leg->changed = true;

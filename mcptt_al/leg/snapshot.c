@@ -75,9 +75,12 @@ int al_leg_fields(al_leg_t *leg, const char *prefix, al_fields_t *fields)
 	floor_fields(&leg->floor, fields);
 	AL_FIELD(fields, "behind_nat", leg->behind_nat);
 	AL_FIELD(fields, "payload_type", leg->payload_type);
+	AL_FIELD(fields, "own_payload_type", leg->own_payload_type);
+	AL_FIELD(fields, "sdp_unsent", leg->sdp_unsent);
 	AL_FIELD(fields, "sdp_version", leg->sdp_version);
 	AL_FIELD(fields, "offer_changed", leg->offer_changed);
 	al_field_endpoint(fields, "audio", &leg->audio);
+	al_field_endpoint(fields, "rtcp", &leg->rtcp);
 	al_field_endpoint(fields, "local_audio", &leg->local_audio);
 	al_field_endpoint(fields, "source", &leg->source);
 	AL_FIELD(fields, "by_stream", leg->by_stream);

@@ -11,6 +11,7 @@ void al_body_clear(al_body_t *body)
 	body->has_subject = false;
 	body->list.count = 0;
 	body->sdp_text = AL_STR_NONE;
+	body->location = AL_STR_NONE;
 	body->sdp.count = 0;
 	body->sdp.audio = -1;
 	body->sdp.floor = -1;
@@ -64,6 +65,8 @@ static int add_part(al_body_t *body, const al_part_t *part, al_err_t *err)
 int al_body_add(al_body_t *body, const al_parts_t *parts, al_part_kind_t kind,
 		al_err_t *err)
 {
+	if(body->location.len == 0)
+		body->location = al_parts_location(parts);
 	for(int i = 0; i < parts->count; i++)
 		if(parts->item[i].kind == kind
 				&& add_part(body, &parts->item[i], err) < 0)

@@ -18,6 +18,7 @@ typedef struct al_body
 	al_list_t list;
 	al_str_t sdp_text; /* empty if there is no SDP */
 	al_sdp_t sdp;	   /* then audio and floor are -1 */
+	al_str_t location; /* the first among the parts, not yet read */
 } al_body_t;
 
 /* Empties a body, so that parts can be added. */

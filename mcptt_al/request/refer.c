@@ -257,6 +257,7 @@ static int read_refer_to(const al_message_t *message, al_refer_t *refer,
 	if(al_message_parts(message, &parts, err) < 0
 			|| find_list(message, &parts, al_str_skip(url, 4), &list, err) < 0)
 		return -1;
+	body->location = al_parts_location(&parts);
 	if(list)
 		return read_list(list, refer, body, err);
 	al_fail(&refer->no_party, "no resource list has the Content-ID of %.*s",

@@ -120,7 +120,9 @@ static int read_headers(al_request_t *request)
 			|| al_message_contact(message, &request->contact, err) < 0
 			|| al_message_routes(message, &routes, err) < 0)
 		return -1;
-	request->isfocus = al_param_get(request->contact.params, "isfocus", NULL);
+	request->isfocus =
+			al_param_get(request->contact.params, "isfocus", NULL)
+			|| al_param_get(request->contact.parts.params, "isfocus", NULL);
 	return read_max_forwards(request);
 }
 

@@ -143,7 +143,7 @@ int al_request_ctx_identify(al_request_ctx_t *ctx, const str *impu,
 		return 0;
 	protection.key = key_of_sender(ctx, sender->is_peer);
 	if(al_request_ctx_decode(ctx)->body.protection.encrypted
-			|| protection.required)
+			|| ctx->request.body.location.len > 0 || protection.required)
 		al_request_open(&ctx->message, &protection, &ctx->request);
 	return 0;
 }

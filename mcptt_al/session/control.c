@@ -21,6 +21,20 @@ static void describe_streams(const al_session_t *session, al_control_msg_t *msg)
 	}
 }
 
+/* TS 24.380 8.3.5. A refusal that has no value of its own is "busy". */
+static void describe_refusal(al_control_msg_t *msg)
+{
+	msg->has_cause = true;
+	if(al_str_starts(msg->warning, "136 "))
+		msg->cause = AL_CONTROL_CAUSE_MIKEY;
+	else if(al_str_starts(msg->warning, "139 "))
+		msg->cause = AL_CONTROL_CAUSE_INTEGRITY;
+	else if(al_str_starts(msg->warning, "140 "))
+		msg->cause = AL_CONTROL_CAUSE_DECRYPTION;
+	else
+		msg->cause = AL_CONTROL_CAUSE_BUSY;
+}
+
 /* The packet is made anew each time, so no lack of memory can lose it. A call
  * that failed before its Connect is named by the session's own URI. */
 static void send_message(al_session_t *session)
@@ -45,6 +59,11 @@ static void send_message(al_session_t *session)
 	if(msg.type == AL_CONTROL_CONNECT) {
 		describe_streams(session, &msg);
 		session->unanswered_connects++;
+	} else {
+		if(!session->connected)
+			describe_refusal(&msg);
+		if(!al_settings.disconnect_warning)
+			msg.warning = AL_STR_NONE;
 	}
 	al_control_write(&packet, &msg);
 	if(msg.type == AL_CONTROL_CONNECT)
@@ -84,19 +103,25 @@ void al_session_connect(al_session_t *session, const al_notice_t *notice)
 	begin_sending(session, notice, al_service().connect_count);
 }
 
-void al_session_inform(al_session_t *session, const al_notice_t *notice)
+uint32_t al_session_send_info(al_session_t *session, const al_part_t *part)
 {
 	AL_BUF(headers, 256);
-	AL_BUF(body, 1024);
 
-	al_info_write(&body, &(al_info_t){.reason = notice->reason});
 	al_buf_put(&headers, "Info-Package: g.3gpp.mcptt-info\r\n"
 						 "Content-Disposition: Info-Package\r\n");
-	al_header_write(
-			&headers, "Content-Type", al_str(al_part_type(AL_PART_INFO)));
+	al_header_write(&headers, "Content-Type", part->type);
+	return al_leg_send(&session->leg, "INFO", al_buf_str(&headers), part->data);
+}
+
+void al_session_inform(al_session_t *session, const al_notice_t *notice)
+{
+	AL_BUF(body, 2048);
+
+	al_info_write_reason(&body, notice->reason);
 	if(!body.full)
-		session->info_cseq = al_leg_send(
-				&session->leg, "INFO", al_buf_str(&headers), al_buf_str(&body));
+		session->info_cseq = al_session_send_info(session,
+				&(al_part_t){.type = al_str(al_part_type(AL_PART_INFO)),
+						.data = al_buf_str(&body)});
 	session->repeat_due = al_now() + al_settings.release_wait;
 }
 

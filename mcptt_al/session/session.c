@@ -150,7 +150,8 @@ static void on_notice(al_session_t *session, const al_event_t *event)
 	if(event->kind == AL_EV_DETACH && notice.quiet)
 		what = AL_PES_EV_DETACH_QUIETLY;
 	else if(event->kind == AL_EV_DETACH)
-		what = notice.reason ? AL_PES_EV_DETACH_WITH_REASON : AL_PES_EV_DETACH;
+		what = notice.reason[0] ? AL_PES_EV_DETACH_WITH_REASON
+								: AL_PES_EV_DETACH;
 	al_session_apply(session, what, &notice, AL_CAUSE_FAILURE);
 }
 

@@ -60,7 +60,7 @@ typedef struct al_notice
 	al_endpoint_t relay;  /* the call's port for the inner one */
 	al_endpoint_t client; /* if the answer to a Replaces has given one */
 	al_answer_state_t answer_state;
-	al_reason_t reason;
+	char reason[AL_REASON_SIZE]; /* <release-reason> */
 	bool quiet;
 	bool resumed; /* after a restart, so the client has not moved */
 	char warning[256];
@@ -125,6 +125,8 @@ void al_session_close_audio(al_session_t *session);
 /* control.c */
 /* Sends Connect, and plans its repeats. */
 void al_session_connect(al_session_t *session, const al_notice_t *notice);
+/* Sends an INFO with that part. Returns its CSeq, or 0 on failure. */
+uint32_t al_session_send_info(al_session_t *session, const al_part_t *part);
 /* Sends the INFO with the release reason. */
 void al_session_inform(al_session_t *session, const al_notice_t *notice);
 /* Sends Disconnect, and plans its repeats. `notice` is NULL after the INFO. */

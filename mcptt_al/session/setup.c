@@ -99,7 +99,8 @@ static bool answer(al_session_t *session, const al_event_t *event,
 	al_session_timer_write_answer(event->message, &leg->session, &headers);
 	return al_require(verdict,
 			al_leg_describe_answer(leg, &offer->sdp) == 0
-					&& al_leg_send_answer(leg, &leg->invite, &headers) == 0,
+					&& al_leg_send_answer(leg, &leg->invite, &headers, NULL)
+							   == 0,
 			AL_REFUSE_INTERNAL, "the answer cannot be sent");
 }
 

@@ -14,7 +14,8 @@ enum
 	FIELD_SESSION_IDENTITY = 1,
 	FIELD_WARNING_TEXT = 2,
 	FIELD_ANSWER_STATE = 4,
-	FIELD_REASON_CODE = 6
+	FIELD_REASON_CODE = 6,
+	FIELD_REASON_CAUSE = 7
 };
 
 int al_control_read(al_str_t datagram, al_control_msg_t *msg, al_err_t *err)
@@ -37,6 +38,10 @@ int al_control_read(al_str_t datagram, al_control_msg_t *msg, al_err_t *err)
 	if(field.len == 2)
 		msg->answer_state = al_app_number(field, 2) ? AL_ANSWER_CONFIRMED
 													: AL_ANSWER_UNCONFIRMED;
+	field = al_app_field(&packet, FIELD_REASON_CAUSE);
+	msg->has_cause = field.len == 2;
+	if(msg->has_cause)
+		msg->cause = (uint16_t)al_app_number(field, 2);
 	if(msg->type == AL_CONTROL_ACK) {
 		field = al_app_field(&packet, FIELD_REASON_CODE);
 		if(field.len != 2)
@@ -70,6 +75,8 @@ static void write_call_fields(al_buf_t *out, const al_control_msg_t *msg)
 	if(msg->answer_state != AL_ANSWER_UNSTATED)
 		al_app_add16(out, FIELD_ANSWER_STATE,
 				msg->answer_state == AL_ANSWER_CONFIRMED);
+	if(msg->has_cause)
+		al_app_add16(out, FIELD_REASON_CAUSE, msg->cause);
 }
 
 void al_control_write(al_buf_t *out, const al_control_msg_t *msg)

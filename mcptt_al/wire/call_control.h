@@ -23,6 +23,15 @@ typedef enum al_answer_state
 
 #define AL_CONTROL_ACCEPTED 0
 
+/* The values of Reason Cause. */
+enum
+{
+	AL_CONTROL_CAUSE_BUSY = 0,
+	AL_CONTROL_CAUSE_MIKEY = 1,
+	AL_CONTROL_CAUSE_INTEGRITY = 2,
+	AL_CONTROL_CAUSE_DECRYPTION = 3
+};
+
 typedef struct al_control_msg
 {
 	al_control_type_t type; /* may be a type that is not listed above */
@@ -35,6 +44,8 @@ typedef struct al_control_msg
 	uint8_t floor_line;
 	al_answer_state_t answer_state; /* Connect */
 	uint16_t reason;				/* Acknowledgement */
+	bool has_cause;					/* Disconnect */
+	uint16_t cause;
 } al_control_msg_t;
 
 /* Reads a datagram's first MCPC packet, which needs its mandatory field. */

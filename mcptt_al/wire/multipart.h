@@ -7,6 +7,8 @@
 #include "../util/bounds.h"
 #include "../util/text.h"
 
+#define AL_LOCATION_TYPE "application/vnd.3gpp.mcptt-location-info+xml"
+
 typedef enum al_part_kind
 {
 	AL_PART_OTHER,
@@ -43,6 +45,11 @@ int al_parts_read(
 		al_str_t content_type, al_str_t body, al_parts_t *parts, al_err_t *err);
 /* Returns the first part of a kind, or NULL. */
 const al_part_t *al_parts_find(const al_parts_t *parts, al_part_kind_t kind);
+/* Tells whether the part is location information. That has no kind of its own,
+ * since a fault in it must not fail the message. */
+bool al_part_is_location(const al_part_t *part);
+/* Returns the text of the first location part, or none. */
+al_str_t al_parts_location(const al_parts_t *parts);
 
 /* Writes the body, and its "Content-Type: ...\r\n" line into `headers`: nothing
  * for no part, the part itself for one, else multipart/mixed with a bare

@@ -35,6 +35,25 @@ al_part_kind_t al_part_kind(al_str_t content_type)
 	return AL_PART_OTHER;
 }
 
+bool al_part_is_location(const al_part_t *part)
+{
+	al_str_t subtype = al_value_head(part->type);
+
+	al_str_cut(&subtype, '/');
+	subtype = al_str_trim(subtype);
+	return al_str_starts(subtype, "vnd.3gpp.mcptt-location-info")
+		   || al_str_starts(subtype, "vnd.3gpp.location-info");
+}
+
+al_str_t al_parts_location(const al_parts_t *parts)
+{
+	for(int i = 0; i < parts->count; i++) {
+		if(al_part_is_location(&parts->item[i]))
+			return parts->item[i].data;
+	}
+	return AL_STR_NONE;
+}
+
 const al_part_t *al_parts_find(const al_parts_t *parts, al_part_kind_t kind)
 {
 	for(int i = 0; i < parts->count; i++) {

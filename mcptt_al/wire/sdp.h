@@ -29,10 +29,11 @@ typedef struct al_sdp_media
 /* a=fmtp:MCPTT */
 typedef struct al_floor_params
 {
-	uint32_t ssrc; /* mc_floor_ssrc; read, never written */
+	uint32_t ssrc; /* mc_floor_ssrc: for packets to the author */
 	bool has_ssrc;
 	bool implicit_request;
-	uint8_t priority; /* 0 if absent */
+	uint8_t priority;	  /* 0 if absent */
+	uint32_t talker_ssrc; /* mc_ssrc; 0 if absent */
 } al_floor_params_t;
 
 typedef struct al_sdp
@@ -46,16 +47,34 @@ typedef struct al_sdp
 	uint64_t speech_types[2]; /* a bit for each of its AMR-WB formats */
 	bool has_ssrc;			  /* its first a=ssrc */
 	uint32_t ssrc;
+	al_endpoint_t rtcp; /* its a=rtcp (RFC 3605); zero without one */
+	/* An a=key-mgmt line of another section, if neither the session nor the
+	 * audio section has one. */
+	al_str_t stray_key;
 	/* The first "application ... udp MCPTT" section with a port, else -1. */
 	int floor;
 	al_floor_params_t floor_params;
 } al_sdp_t;
+
+/* One AMR-WB format of a description. */
+typedef struct al_format
+{
+	const al_sdp_t *sdp;
+	int payload_type;
+} al_format_t;
 
 /* Reads a description into slices of `text`. It refuses control characters, a
  * port with no c=, and directions or addresses that disagree at one level. */
 int al_sdp_read(al_str_t text, al_sdp_t *sdp, al_err_t *err);
 /* Tells whether the audio section lists this payload type as AMR-WB. */
 bool al_sdp_has_speech_type(const al_sdp_t *sdp, int payload_type);
+/* Returns the AMR-WB format of that payload type, or else the first one. */
+al_format_t al_sdp_format(const al_sdp_t *sdp, int payload_type);
+/* Tells whether both are AMR-WB, packed alike (RFC 4867 8.3.1). */
+bool al_sdp_packed_alike(al_format_t a, al_format_t b);
+/* Returns the answer's first AMR-WB format that is packed as an offered one,
+ * or else its first. */
+al_format_t al_sdp_chosen_format(const al_sdp_t *answer, const al_sdp_t *offer);
 /* Tells whether both list it as AMR-WB, packed alike (RFC 4867 8.3.1). */
 bool al_sdp_same_speech(const al_sdp_t *a, const al_sdp_t *b, int payload_type);
 /* Returns the name of the direction's SDP attribute. */
@@ -65,7 +84,8 @@ const char *al_direction_name(al_direction_t direction);
  * direction, the audio section's i= and the floor section. */
 typedef struct al_sdp_plan
 {
-	/* Its other session lines and its audio section pass through. */
+	/* Its other session lines and its audio section pass through, without
+	 * preconditions and without any format but AMR-WB. */
 	const al_sdp_t *content;
 	/* Its sections set the order: its audio and floor sections become ours, and
 	 * any other gets port 0. NULL gives audio, then floor if that has a port.
@@ -74,6 +94,8 @@ typedef struct al_sdp_plan
 	/* Keep only AMR-WB of this payload type, with its attributes; -1 for all.
 	 * If the content has no such format, its first AMR-WB one is kept. */
 	int only_payload_type;
+	/* If set, the only format, written under only_payload_type. */
+	al_format_t agreed;
 	uint64_t session_id;
 	uint64_t version;
 	al_endpoint_t audio;
@@ -81,7 +103,7 @@ typedef struct al_sdp_plan
 	/* Drop what would bypass the relay or names the far end's transport: ICE,
 	 * a=rtcp, a=rtcp-mux, a=altc, a=group, a=source-filter, RFC 5939. */
 	bool relayed;
-	/* For a talker, keep only AMR-WB and the lines of sdp_needed.h. Without a
+	/* For a talker, keep only the lines of sdp_needed.h. Without a
 	 * relay, also keep what names the transport. */
 	bool discreet;
 	/* Keep only what describes the codec: for answering an offer ourselves. */

@@ -131,6 +131,8 @@ static void read_fmtp(al_str_t rest, al_floor_params_t *params)
 			params->implicit_request = true;
 		else if(al_str_is(name, "mc_floor_ssrc") && !params->has_ssrc)
 			params->has_ssrc = read_ssrc(value, &params->ssrc);
+		else if(al_str_is(name, "mc_ssrc") && params->talker_ssrc == 0)
+			(void)read_ssrc(value, &params->talker_ssrc);
 		else if(al_str_is(name, "mc_priority") && params->priority == 0
 				&& al_str_number(value, &number) && number <= UINT8_MAX)
 			params->priority = (uint8_t)number;
@@ -149,6 +151,61 @@ static void read_floor(const al_sdp_media_t *media, al_floor_params_t *params)
 	}
 }
 
+/* Returns the first whole line with that attribute, and gives its value. */
+static al_str_t find_attribute(
+		al_str_t lines, const char *name, al_str_t *value)
+{
+	al_sdp_line_t line;
+
+	for(al_str_t rest = lines; al_sdp_line_next(&rest, &line); lines = rest) {
+		if(al_str_is(line.name, name)) {
+			*value = line.value;
+			return al_str_head(lines, lines.len - rest.len);
+		}
+	}
+	return AL_STR_NONE;
+}
+
+/* RFC 3605 2.1. The address is optional. */
+static al_endpoint_t read_rtcp(const al_sdp_media_t *audio)
+{
+	al_endpoint_t rtcp = {0};
+	al_str_t value = AL_STR_NONE;
+	uint64_t port;
+
+	find_attribute(audio->lines, "rtcp", &value);
+	if(!al_str_number(al_str_word(&value), &port) || port > UINT16_MAX)
+		return rtcp;
+	al_str_word(&value);
+	al_str_word(&value);
+	if(!al_endpoint_read(al_str_word(&value), &rtcp))
+		rtcp = audio->endpoint;
+	rtcp.port = (uint16_t)port;
+	return rtcp;
+}
+
+static al_str_t find_key(al_str_t lines)
+{
+	al_str_t value;
+
+	return find_attribute(lines, "key-mgmt", &value);
+}
+
+/* Some clients append the line to the whole description. */
+static al_str_t find_stray_key(const al_sdp_t *sdp)
+{
+	al_str_t key = AL_STR_NONE;
+
+	if(find_key(sdp->session_lines).len > 0
+			|| find_key(sdp->media[sdp->audio].lines).len > 0)
+		return key;
+	if(sdp->floor >= 0)
+		key = find_key(sdp->media[sdp->floor].lines);
+	for(int i = 0; i < sdp->count && key.len == 0; i++)
+		key = find_key(sdp->media[i].lines);
+	return key;
+}
+
 void al_sdp_find_mcptt(al_sdp_t *sdp)
 {
 	for(int i = 0; i < sdp->count; i++) {
@@ -162,5 +219,9 @@ void al_sdp_find_mcptt(al_sdp_t *sdp)
 			sdp->floor = i;
 			read_floor(media, &sdp->floor_params);
 		}
+	}
+	if(sdp->audio >= 0) {
+		sdp->rtcp = read_rtcp(&sdp->media[sdp->audio]);
+		sdp->stray_key = find_stray_key(sdp);
 	}
 }

@@ -62,13 +62,16 @@ static bool write_as(
 	return text.len == 0;
 }
 
-void al_sdp_write_needed(al_buf_t *out, al_str_t lines, char type)
+void al_sdp_write_needed(
+		al_buf_t *out, al_str_t lines, char type, bool with_rtcp)
 {
 	for(int i = 0; i < AL_COUNT(line_forms); i++) {
 		const char *form = line_forms[i];
 		const char *colon = strchr(form, ':');
 		al_str_t name = {form + 2, (int)(colon - form) - 2};
-		al_str_t rest = form[0] == type ? lines : AL_STR_NONE;
+		bool wanted = form[0] == type
+					  && (with_rtcp || !al_str_starts(al_str(form), "b=R"));
+		al_str_t rest = wanted ? lines : AL_STR_NONE;
 		al_sdp_line_t line;
 		AL_BUF(lead, 16);
 
@@ -87,8 +90,9 @@ void al_sdp_write_needed(al_buf_t *out, al_str_t lines, char type)
 	}
 }
 
-void al_sdp_write_speech(al_buf_t *out, al_str_t lines, int payload_type)
+void al_sdp_write_speech(al_buf_t *out, al_format_t format, int payload_type)
 {
+	al_str_t lines = format.sdp->media[format.sdp->audio].lines;
 	AL_BUF(list, 512);
 
 	al_buf_printf(out, "a=rtpmap:%d AMR-WB/16000/1\r\n", payload_type);
@@ -97,7 +101,8 @@ void al_sdp_write_speech(al_buf_t *out, al_str_t lines, int payload_type)
 
 		al_buf_printf(&lead, ";%s=", parameters[i]);
 		write_as(&list, lead.s, i == 0 ? "%" : "#",
-				al_sdp_format_parameter(lines, payload_type, parameters[i]));
+				al_sdp_format_parameter(
+						lines, format.payload_type, parameters[i]));
 	}
 	if(list.len > 0)
 		al_buf_printf(out, "a=fmtp:%d %s\r\n", payload_type, list.s + 1);

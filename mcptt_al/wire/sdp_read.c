@@ -164,17 +164,58 @@ int al_sdp_read(al_str_t text, al_sdp_t *sdp, al_err_t *err)
 	return 0;
 }
 
-static bool is_octet_aligned(const al_sdp_t *sdp, int payload_type)
+al_format_t al_sdp_format(const al_sdp_t *sdp, int payload_type)
 {
-	return al_str_is(al_sdp_format_parameter(sdp->media[sdp->audio].lines,
-							 payload_type, "octet-align"),
-			"1");
+	return (al_format_t){sdp, al_sdp_has_speech_type(sdp, payload_type)
+									  ? payload_type
+									  : sdp->payload_type};
+}
+
+static al_str_t parameter(al_format_t format, const char *name)
+{
+	return al_sdp_format_parameter(format.sdp->media[format.sdp->audio].lines,
+			format.payload_type, name);
+}
+
+/* RFC 4867 8.1: each of the other three implies octet-align. */
+static unsigned packing(al_format_t format)
+{
+	uint64_t frames;
+	unsigned options =
+			(al_str_is(parameter(format, "crc"), "1") ? 2 : 0)
+			| (al_str_is(parameter(format, "robust-sorting"), "1") ? 4 : 0)
+			| (al_str_number(parameter(format, "interleaving"), &frames) ? 8
+																		 : 0);
+
+	return options ? options : al_str_is(parameter(format, "octet-align"), "1");
+}
+
+bool al_sdp_packed_alike(al_format_t a, al_format_t b)
+{
+	return al_sdp_has_speech_type(a.sdp, a.payload_type)
+		   && al_sdp_has_speech_type(b.sdp, b.payload_type)
+		   && packing(a) == packing(b);
 }
 
 bool al_sdp_same_speech(const al_sdp_t *a, const al_sdp_t *b, int payload_type)
 {
-	return al_sdp_has_speech_type(a, payload_type)
-		   && al_sdp_has_speech_type(b, payload_type)
-		   && is_octet_aligned(a, payload_type)
-					  == is_octet_aligned(b, payload_type);
+	return al_sdp_packed_alike(
+			(al_format_t){a, payload_type}, (al_format_t){b, payload_type});
+}
+
+al_format_t al_sdp_chosen_format(const al_sdp_t *answer, const al_sdp_t *offer)
+{
+	unsigned offered = 0;
+
+	for(int type = 0; type <= INT8_MAX; type++)
+		if(al_sdp_has_speech_type(offer, type))
+			offered |= 1U << packing((al_format_t){offer, type});
+	for(al_str_t rest = answer->media[answer->audio].formats; rest.len > 0;) {
+		al_format_t format = {answer, al_sdp_payload_type(al_str_word(&rest))};
+
+		if(al_sdp_has_speech_type(answer, format.payload_type)
+				&& (offered >> packing(format) & 1))
+			return format;
+	}
+	return al_sdp_format(answer, -1);
 }

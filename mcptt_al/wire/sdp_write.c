@@ -25,36 +25,35 @@ static bool names_transport(al_str_t name)
 	return al_str_starts(name, "ice-");
 }
 
-/* Returns the only payload type to keep, or -1 for all. */
-static int kept_type(const al_sdp_plan_t *plan)
+/* We write these ourselves, for the formats that we keep. */
+static bool describes_format(const al_sdp_line_t *line)
 {
-	if(plan->only_payload_type < 0)
-		return -1;
-	return al_sdp_has_speech_type(plan->content, plan->only_payload_type)
-				   ? plan->only_payload_type
-				   : plan->content->payload_type;
+	return al_str_is(line->name, "rtpmap") || al_str_is(line->name, "fmtp")
+		   || (al_str_is(line->name, "rtcp-fb")
+				   && !al_str_starts(line->value, "*"));
 }
 
-static bool describes_other_format(const al_sdp_line_t *line, int kept)
+/* RFC 3312 5. The other party would wait for a confirmation that never comes.
+ */
+static bool is_precondition(al_str_t name)
 {
-	al_str_t value = line->value;
-	al_str_t format = al_str_word(&value);
+	return al_str_is(name, "curr") || al_str_is(name, "des")
+		   || al_str_is(name, "conf");
+}
 
-	if(al_str_is(line->name, "rtcp-fb") && al_str_is(format, "*"))
-		return false;
-	return (al_str_is(line->name, "rtpmap") || al_str_is(line->name, "fmtp")
-				   || al_str_is(line->name, "rtcp-fb"))
-		   && al_sdp_payload_type(format) != kept;
+static bool is_rtcp_bandwidth(const al_sdp_line_t *line)
+{
+	al_str_t rest = line->text;
+	al_str_t name = al_str_trim(al_str_cut(&rest, ':'));
+
+	return line->type == 'b'
+		   && (al_str_is(name, "RS") || al_str_is(name, "RR"));
 }
 
 static bool describes_codec(const al_sdp_line_t *line)
 {
-	return line->type == 'b'
-		   || (line->type == 'a'
-				   && (al_str_is(line->name, "rtpmap")
-						   || al_str_is(line->name, "fmtp")
-						   || al_str_is(line->name, "ptime")
-						   || al_str_is(line->name, "maxptime")));
+	return line->type == 'b' || al_str_is(line->name, "ptime")
+		   || al_str_is(line->name, "maxptime");
 }
 
 /* An answer that we make ourselves holds nothing of the other party's. */
@@ -66,7 +65,6 @@ static bool is_discreet(const al_sdp_plan_t *plan)
 static bool passes(const al_sdp_line_t *line, const al_sdp_plan_t *plan)
 {
 	al_direction_t direction;
-	int kept;
 
 	if(plan->codec_only && !describes_codec(line))
 		return false;
@@ -76,11 +74,11 @@ static bool passes(const al_sdp_line_t *line, const al_sdp_plan_t *plan)
 			   && (names_transport(line->name) || al_str_is(line->name, "setup")
 					   || al_str_is(line->name, "fingerprint"));
 	if(line->type != 'a')
-		return line->text.len > 0;
-	kept = kept_type(plan);
+		return line->text.len > 0
+			   && !(plan->relayed && is_rtcp_bandwidth(line));
 	return line->name.len > 0 && !al_sdp_line_direction(line, &direction)
 		   && !(plan->relayed && names_transport(line->name))
-		   && !(kept >= 0 && describes_other_format(line, kept));
+		   && !describes_format(line) && !is_precondition(line->name);
 }
 
 static void write_line(al_buf_t *out, const al_sdp_line_t *line)
@@ -124,7 +122,7 @@ static void copy_lines(al_buf_t *out, al_str_t lines, uint32_t present,
 		al_sdp_line_t line;
 
 		if(is_discreet(plan))
-			al_sdp_write_needed(out, rest, *types);
+			al_sdp_write_needed(out, rest, *types, !plan->relayed);
 		while(al_sdp_line_next(&rest, &line)) {
 			if(line.type != *types || !passes(&line, plan))
 				continue;
@@ -159,99 +157,97 @@ static void write_session(al_buf_t *out, const al_sdp_plan_t *plan)
 	copy_lines(out, lines, present, "b", plan);
 	al_buf_put(out, "t=0 0\r\n");
 	copy_lines(out, lines, present, "ka", plan);
+	copy_lines(out, plan->content->stray_key, type_bit('a'), "a", plan);
 }
 
-static void write_media_line(
-		al_buf_t *out, const al_sdp_media_t *media, uint16_t port, int only)
+static void write_declined(al_buf_t *out, const al_sdp_media_t *media)
 {
-	al_str_t formats = media->formats;
+	/* The grammar wants a format even in a declined section. */
+	al_str_t formats = media->formats.len > 0 ? media->formats : AL_STR("0");
 
 	al_buf_put(out, "m=");
 	for(int i = 0; i < media->type.len; i++)
 		al_buf_char(out, al_lower(media->type.s[i]));
-	al_buf_char(out, ' ');
-	al_buf_number(out, port);
-	al_buf_char(out, ' ');
+	al_buf_put(out, " 0 ");
 	al_buf_add(out, media->proto);
-	if(only >= 0 || formats.len == 0) {
-		/* The grammar wants a format even in a declined section. */
-		al_buf_char(out, ' ');
-		al_buf_number(out, only >= 0 ? (uint64_t)only : 0);
-	}
-	while(only < 0 && formats.len > 0) {
+	while(formats.len > 0) {
 		al_buf_char(out, ' ');
 		al_buf_add(out, al_str_word(&formats));
 	}
 	al_buf_put(out, "\r\n");
 }
 
-/* Writes the m= line with the AMR-WB formats alone, each once, and what
- * describes them. */
-static void write_speech_only(al_buf_t *out, const al_sdp_plan_t *plan)
+static void add_format(al_buf_t *list, al_buf_t *attributes, al_format_t format,
+		int payload_type)
 {
-	const al_sdp_media_t *media = &plan->content->media[plan->content->audio];
-	bool listed[INT8_MAX + 1] = {false};
-	int kept = kept_type(plan);
-	AL_BUF(formats, AL_SDP_MAX);
+	al_buf_printf(list, " %d", payload_type);
+	al_sdp_write_speech(attributes, format, payload_type);
+}
 
-	al_buf_printf(out, "m=audio %d ", plan->audio.port);
-	for(int i = 0; i < media->proto.len; i++)
-		al_buf_char(out, (char)toupper((unsigned char)media->proto.s[i]));
-	for(al_str_t rest = media->formats; rest.len > 0;) {
+/* RFC 3264 6.1: the answerer may choose any format that is offered, so we list
+ * none that we would refuse. */
+static void write_formats(
+		al_buf_t *list, al_buf_t *attributes, const al_sdp_plan_t *plan)
+{
+	const al_sdp_t *content = plan->content;
+	al_format_t only = al_sdp_format(content, plan->only_payload_type);
+	bool listed[INT8_MAX + 1] = {false};
+
+	if(plan->agreed.sdp) {
+		add_format(list, attributes, plan->agreed, plan->only_payload_type);
+		return;
+	}
+	for(al_str_t rest = content->media[content->audio].formats; rest.len > 0;) {
 		int type = al_sdp_payload_type(al_str_word(&rest));
 
-		if(!al_sdp_has_speech_type(plan->content, type) || listed[type]
-				|| (kept >= 0 && type != kept))
+		if(!al_sdp_has_speech_type(content, type) || listed[type]
+				|| (plan->only_payload_type >= 0 && type != only.payload_type))
 			continue;
 		listed[type] = true;
-		al_buf_printf(out, " %d", type);
-		al_sdp_write_speech(&formats, media->lines, type);
+		add_format(list, attributes, (al_format_t){content, type}, type);
 	}
-	al_buf_put(out, "\r\ni=speech\r\n");
-	al_sdp_write_needed(out, media->lines, 'b');
-	al_buf_add(out, al_buf_str(&formats));
-	out->full |= formats.full;
 }
 
 static void write_audio(al_buf_t *out, const al_sdp_plan_t *plan)
 {
 	const al_sdp_media_t *media = &plan->content->media[plan->content->audio];
+	uint32_t present = types_in(media->lines);
+	AL_BUF(formats, AL_SDP_MAX);
 
-	if(is_discreet(plan)) {
-		write_speech_only(out, plan);
-	} else {
-		write_media_line(out, media, plan->audio.port, kept_type(plan));
-		al_buf_put(out, "i=speech\r\n");
-	}
-	copy_lines(out, media->lines, types_in(media->lines),
-			is_discreet(plan) ? "a" : "bka", plan);
-	al_buf_put(out, "a=");
-	al_buf_put(out, al_direction_name(plan->direction));
-	al_buf_put(out, "\r\n");
+	al_buf_printf(out, "m=audio %d ", plan->audio.port);
+	for(int i = 0; i < media->proto.len; i++)
+		al_buf_char(out, (char)toupper((unsigned char)media->proto.s[i]));
+	write_formats(out, &formats, plan);
+	al_buf_put(out, "\r\ni=speech\r\n");
+	/* RFC 3556 2: the relay passes no RTCP. */
+	if(plan->relayed)
+		al_buf_put(out, "b=RS:0\r\nb=RR:0\r\n");
+	copy_lines(out, media->lines, present, "bk", plan);
+	al_buf_add(out, al_buf_str(&formats));
+	out->full |= formats.full;
+	copy_lines(out, media->lines, present, "a", plan);
+	al_buf_printf(out, "a=%s\r\n", al_direction_name(plan->direction));
 }
 
 static void write_floor(al_buf_t *out, const al_sdp_plan_t *plan)
 {
 	const al_floor_params_t *params = &plan->floor_params;
+	AL_BUF(list, 128);
 
-	al_buf_put(out, "m=application ");
-	al_buf_number(out, plan->floor.port);
-	al_buf_put(out, " udp MCPTT\r\n");
+	al_buf_printf(out, "m=application %d udp MCPTT\r\n", plan->floor.port);
 	if(plan->floor.port == 0)
 		return;
 	write_connection(out, &plan->floor);
-	if(params->priority == 0 && !params->implicit_request)
-		return;
-	al_buf_put(out, "a=fmtp:MCPTT ");
-	if(params->priority > 0) {
-		al_buf_put(out, "mc_priority=");
-		al_buf_number(out, params->priority);
-	}
-	if(params->priority > 0 && params->implicit_request)
-		al_buf_char(out, ';');
+	if(params->priority > 0)
+		al_buf_printf(&list, ";mc_priority=%d", params->priority);
 	if(params->implicit_request)
-		al_buf_put(out, "mc_implicit_request");
-	al_buf_put(out, "\r\n");
+		al_buf_put(&list, ";mc_implicit_request");
+	if(params->implicit_request && params->talker_ssrc)
+		al_buf_printf(&list, ";mc_ssrc=%u", params->talker_ssrc);
+	if(params->has_ssrc)
+		al_buf_printf(&list, ";mc_floor_ssrc=%u", params->ssrc);
+	if(list.len > 0)
+		al_buf_printf(out, "a=fmtp:MCPTT %s\r\n", list.s + 1);
 }
 
 void al_sdp_write(al_buf_t *out, const al_sdp_plan_t *plan)
@@ -271,7 +267,7 @@ void al_sdp_write(al_buf_t *out, const al_sdp_plan_t *plan)
 		else if(i == layout->floor)
 			write_floor(out, plan);
 		else
-			write_media_line(out, &layout->media[i], 0, -1);
+			write_declined(out, &layout->media[i]);
 	}
 	if(out->len - start > AL_SDP_MAX)
 		out->full = true;

@@ -78,12 +78,27 @@ static void check_part(al_part_kind_t kind, al_str_t xml)
 	check_sealed(part);
 }
 
+static void check_location(al_str_t xml)
+{
+	al_err_t err = {0};
+	AL_BUF(plain, SPACE);
+	AL_BUF(sealed, SPACE);
+
+	if(al_fuzz_accepted(
+			   al_location_open(xml,
+					   (al_protection_t){.key = key, .required = xml.len & 1},
+					   &plain, &err),
+			   &err))
+		(void)al_location_seal(al_buf_str(&plain), &key, &sealed, &err);
+}
+
 void al_fuzz(al_str_t input)
 {
 	AL_BUF(xml, SPACE);
 
 	check_cipher(input);
 	encrypt_braces(input, &xml);
+	check_location(al_fuzz_copy(al_buf_str(&xml)));
 	check_part(
 			al_str_contains(input, "mcpttinfo") ? AL_PART_INFO : AL_PART_LIST,
 			al_fuzz_copy(al_buf_str(&xml)));

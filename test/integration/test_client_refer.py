@@ -11,6 +11,7 @@ from client import NOT_ALLOWED, REFUSED
 from client_support import COMMAND, assert_shows_nothing, cache, each_way, received, sent
 from harness import bodies, floor, refusals, sdp, sip
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
+from harness.configs import DISCONNECT_WARNING
 from harness.user import ICSI, ICSI_TAG, MCPTT_TAG
 from harness.wait import until
 
@@ -173,6 +174,7 @@ def test_the_servers_refusal_is_shown(network, clients, call_type, session):
     assert cache(client) == []
 
 
+@DISCONNECT_WARNING
 @each_way
 def test_a_later_refusal_is_shown_with_its_warning(network, clients, session):
     """In a session it comes as a Disconnect, after the 200."""

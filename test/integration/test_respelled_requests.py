@@ -37,7 +37,8 @@ CASES = {
     "hops": ((483,), {"headers": {"Max-Forwards": 0}}),
 }
 pytestmark = pytest.mark.config(
-    mcptt_al={"controlling_route": "users.mcptt.test=sip:mcptt-al@mcptt.test"})
+    mcptt_al={"controlling_route": "users.mcptt.test=sip:mcptt-al@mcptt.test",
+              "disconnect_warning": 1})
 
 
 def invite(leg, case, headers, chance):
@@ -92,7 +93,7 @@ def seen_by_callee(request):
         "media": [(media.type, media.proto, media.direction) for media in offer.media],
         "speech": [line.split("/")[0].upper() for line in offer.audio.lines
                    if "AMR-WB" in line.upper()],
-        "floor": offer.floor.lines[1:]}
+        "floor": [line.partition("mc_floor_ssrc=")[0] for line in offer.floor.lines[1:]]}
 
 
 def decide(network, caller, callee, case, chance):

@@ -6,7 +6,7 @@ import pytest
 from harness import bodies, floor, refer, refusals
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
 from harness.call import Call
-from harness.configs import LIMITED
+from harness.configs import DISCONNECT_WARNING, LIMITED
 from harness.sdp import sdp_of
 from harness.session import ReferLeg, SessionUser
 
@@ -251,6 +251,7 @@ def test_a_busy_session(network, call_type):
     call.hang_up()
 
 
+@DISCONNECT_WARNING
 @pytest.mark.parametrize("options, warning", [
     ({"be_called": False}, refusals.NOT_CALLABLE[1]),
     ({"bound": False}, None), ({"registered": False}, None)])
@@ -260,6 +261,7 @@ def test_a_later_roles_refusal_comes_as_a_disconnect(network, options, warning):
     assert_usable(network, caller)
 
 
+@DISCONNECT_WARNING
 @pytest.mark.parametrize("status", [403, 503, 603])
 def test_the_callees_refusal_comes_as_a_disconnect(network, call_type, status):
     caller = network.session_user()
@@ -271,6 +273,7 @@ def test_the_callees_refusal_comes_as_a_disconnect(network, call_type, status):
     assert_usable(network, caller)
 
 
+@DISCONNECT_WARNING
 def test_a_callee_who_is_being_listened_to(network):
     running = network.establish()
     assert network.session_user().call(running.talker.user).expect_failed() is None

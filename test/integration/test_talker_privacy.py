@@ -6,7 +6,7 @@ import pytest
 from harness import bodies, floor
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
 from harness.call import Call
-from harness.configs import DIRECT
+from harness.configs import DIRECT, DISCONNECT_WARNING
 
 MARK = "console7"
 KEYS = ["a=key-mgmt:mikey AQAFgM0XflABAAAAAAAAAAAAAAsAyO+/Aw==",
@@ -33,12 +33,12 @@ def telling_sdp(leg, **changes):
         b"RTP/AVP 96", b"RTP/AVP 96 101 " + MARK.encode()))
 
 
-def assert_only_what_is_needed(message):
+def assert_only_what_is_needed(message, first_parameter="crc=0;"):
     text = str(message)
     assert MARK not in text and "mc_priority=77" not in text
     assert "RTP/AVP 96\r\n" in bytes(message).decode()
     for line in [*KEYS, "b=AS:38", "a=ptime:20", "a=rtpmap:96 AMR-WB/16000/1",
-                 "a=fmtp:96 crc=0;mode-change-capability=2;max-red=0"]:
+                 f"a=fmtp:96 {first_parameter}mode-change-capability=2;max-red=0"]:
         assert line in text
 
 
@@ -84,7 +84,7 @@ def test_a_listeners_later_offer(network, call_type):
     offer = call.talker.dialog.expect("INVITE")
     call.talker.agent.respond(offer, 200, call.talker.user.own_headers(), call.talker.sdp())
     call.talker.dialog.expect("ACK")
-    assert_only_what_is_needed(offer)
+    assert_only_what_is_needed(offer, first_parameter="")
     call.hang_up()
 
 
@@ -101,6 +101,7 @@ def test_a_listeners_refusal(network, number, shown):
     assert response.warning == shown
 
 
+@DISCONNECT_WARNING
 @layouts
 def test_connect_and_disconnect(network):
     talker = network.session_user()

@@ -311,6 +311,34 @@ static void reads_a_key_and_quotes_no_word(void **state)
 	}
 }
 
+#define PLACE "<longitude><threebytes>7</threebytes></longitude>"
+#define REPORT "<location-info><Report>" PLACE "</Report></location-info>"
+
+static int open_location(al_str_t xml, al_protection_t protection)
+{
+	AL_BUF(plain, 1024);
+
+	if(al_location_open(xml, protection, &plain, &err) < 0)
+		return -1;
+	assert_contains(al_buf_str(&plain), "<threebytes>7</threebytes>");
+	return 0;
+}
+
+static void a_location_is_read_whole_or_not_at_all(void **state)
+{
+	al_protection_t strict = {.key = key, .required = true};
+	AL_BUF(sealed, 1024);
+
+	(void)state;
+	assert_ok(al_location_seal(AL_STR(REPORT), &key, &sealed, &err), err);
+	assert_lacks(al_buf_str(&sealed), "threebytes");
+	assert_ok(open_location(al_buf_str(&sealed), strict), err);
+	assert_ok(open_location(AL_STR(REPORT), (al_protection_t){0}), err);
+	assert_refused(open_location(AL_STR(REPORT), strict), err, "not encrypted");
+	assert_refused(open_location(al_buf_str(&sealed), (al_protection_t){0}),
+			err, "cannot be decrypted");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -322,6 +350,7 @@ int main(void)
 			cmocka_unit_test(each_listed_element_reads_back),
 			cmocka_unit_test(a_long_uri_reads_back_and_never_looks_the_same),
 			cmocka_unit_test(clear_text_is_untouched_and_noted_if_required),
+			cmocka_unit_test(a_location_is_read_whole_or_not_at_all),
 			cmocka_unit_test(survives_mutations),
 			cmocka_unit_test(reads_a_key_and_quotes_no_word),
 	};

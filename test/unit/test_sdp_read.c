@@ -155,19 +155,20 @@ static void reads_floor_parameters(void **state)
 		al_floor_params_t expected;
 	} rows[] = {
 			{"MCPTT", {0}},
-			{"MCPTT mc_priority=5;mc_implicit_request", {0, false, true, 5}},
+			{"MCPTT mc_priority=5;mc_implicit_request", {0, false, true, 5, 0}},
 			{"mcptt MC_Priority = 255 ; mc_floor_ssrc=7;",
-					{7, true, false, 255}},
+					{7, true, false, 255, 0}},
 			{"MCPTT mc_queueing:mc_implicit_request,mc_priority=1",
-					{0, false, true, 1}},
+					{0, false, true, 1, 0}},
 			{"MCPTT mc_queuing;;=;mc_priority=3;mc_priority=9",
-					{0, false, false, 3}},
-			{"MCPTT mc_priority=0;mc_floor_ssrc=0", {0, true, false, 0}},
+					{0, false, false, 3, 0}},
+			{"MCPTT mc_priority=0;mc_floor_ssrc=0", {0, true, false, 0, 0}},
 			{"MCPTT mc_priority=257;mc_floor_ssrc=4294967296", {0}},
-			{"MCPTT mc_priority=-1;mc_floor_ssrc;mc_ssrc=1", {0}},
+			{"MCPTT mc_priority=-1;mc_floor_ssrc;mc_ssrc=1",
+					{.talker_ssrc = 1}},
 			{"MCPTT mc_implicit_requests;x=mc_implicit_request", {0}},
 			{"MCPTT mc_priority=2\r\na=fmtp:MCPTT mc_implicit_request",
-					{0, false, true, 2}},
+					{0, false, true, 2, 0}},
 			{"MCVideo mc_implicit_request", {0}},
 	};
 

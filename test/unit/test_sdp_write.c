@@ -66,13 +66,14 @@ static void writes_an_offer_in_the_standard_order(void **state)
 			"i=who\r\nu=http://a.test\r\ne=desk@a.test\r\np=+1\r\n"
 			"c=IN IP4 198.51.100.1\r\nb=AS:40\r\nt=0 0\r\n"
 			"a=key-mgmt:mikey AQ==\r\na=tool:console\r\na=ice-lite\r\n"
-			"m=audio 6000 RTP/AVP 8 96 97\r\ni=speech\r\nb=RR:0\r\n"
-			"a=rtpmap:96 AMR-WB/16000\r\na=rtpmap:97 AMR-WB/16000/1\r\n"
-			"a=fmtp:97 octet-align=1\r\na=fmtp:96 max-red=0\r\n"
-			"a=rtcp-fb:96 nack\r\na=rtcp-fb:* trr-int 5\r\n"
+			"m=audio 6000 RTP/AVP 96 97\r\ni=speech\r\nb=RR:0\r\n"
+			"a=rtpmap:96 AMR-WB/16000/1\r\na=fmtp:96 max-red=0\r\n"
+			"a=rtpmap:97 AMR-WB/16000/1\r\na=fmtp:97 octet-align=1\r\n"
+			"a=rtcp-fb:* trr-int 5\r\n"
 			"a=RTCP:4009 IN IP4 192.0.2.2\r\na=ptime:20\r\na=recvonly\r\n"
 			"m=application 7000 udp MCPTT\r\nc=IN IP6 2001:db8::1\r\n"
-			"a=fmtp:MCPTT mc_priority=5;mc_implicit_request\r\n");
+			"a=fmtp:MCPTT "
+			"mc_priority=5;mc_implicit_request;mc_floor_ssrc=1\r\n");
 }
 
 static void writes_a_narrow_answer_in_the_layout_of_the_offer(void **state)
@@ -91,7 +92,7 @@ static void writes_a_narrow_answer_in_the_layout_of_the_offer(void **state)
 			"a=key-mgmt:mikey AQ==\r\n"
 			"m=video 0 RTP/AVP 31 34\r\n"
 			"m=application 7000 udp MCPTT\r\nc=IN IP6 2001:db8::1\r\n"
-			"m=audio 6000 RTP/AVP 97\r\ni=speech\r\nb=RR:0\r\n"
+			"m=audio 6000 RTP/AVP 97\r\ni=speech\r\nb=RS:0\r\nb=RR:0\r\n"
 			"a=rtpmap:97 AMR-WB/16000/1\r\na=fmtp:97 octet-align=1\r\n"
 			"a=ptime:20\r\na=sendonly\r\n");
 }
@@ -108,8 +109,10 @@ static void the_floor_section_may_be_absent_or_declined(void **state)
 {
 	(void)state;
 	plan_for(AL_STR(OFFER));
-	plan.floor_params.priority = 0;
-	assert_contains(written(), "a=fmtp:MCPTT mc_implicit_request\r\n");
+	plan.floor_params =
+			(al_floor_params_t){.implicit_request = true, .talker_ssrc = 3};
+	assert_contains(
+			written(), "a=fmtp:MCPTT mc_implicit_request;mc_ssrc=3\r\n");
 	plan.floor_params = (al_floor_params_t){.priority = 1};
 	assert_contains(written(), "a=fmtp:MCPTT mc_priority=1\r\n");
 	plan.floor.port = 0;

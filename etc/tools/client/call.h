@@ -8,6 +8,8 @@
 #include "dialog.h"
 #include "keys/keys.h"
 
+#define WARNING_136 "136 authentication of the MIKEY-SAKKE I_MESSAGE failed"
+
 typedef struct al_call
 {
 	struct le entry;

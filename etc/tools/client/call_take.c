@@ -8,7 +8,6 @@
 #include "session.h"
 #include "user.h"
 
-#define WARNING_136 "136 authentication of the MIKEY-SAKKE I_MESSAGE failed"
 
 typedef struct invitation
 {

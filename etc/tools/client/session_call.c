@@ -191,8 +191,12 @@ static void on_disconnect(const al_control_msg_t *msg)
 	if(!call || !is_ours)
 		return;
 	if(call->phase == AL_STARTING) {
-		al_display("refused: Disconnect%s%.*s", msg->warning.len ? " " : "",
-				AL_FMT(msg->warning));
+		al_str_t why = msg->warning;
+
+		if(why.len == 0 && msg->cause == AL_CONTROL_CAUSE_MIKEY)
+			why = AL_STR(WARNING_136);
+		al_display(
+				"refused: Disconnect%s%.*s", why.len ? " " : "", AL_FMT(why));
 		call->outcome = AL_EXIT_REFUSED;
 	}
 	al_call_end(detach(), AL_RELEASED);

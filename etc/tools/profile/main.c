@@ -24,7 +24,8 @@ static void show(const char *name, const al_profile_t *profile)
 			{AL_RIGHT_LOCAL_INIT, "local-init"},
 			{AL_RIGHT_PRIVATE_CALL, "private calls"},
 			{AL_RIGHT_CALL_ANY_USER, "call any user"},
-			{AL_RIGHT_BE_CALLED, "be called"}};
+			{AL_RIGHT_BE_CALLED, "be called"},
+			{AL_RIGHT_LOCATION, "location when talking"}};
 	const char *target = profile->targets;
 
 	printf("%s: %s%s\n", name, profile->id.s,

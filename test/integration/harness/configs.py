@@ -26,8 +26,10 @@ REPEATING = pytest.mark.config(mcptt_al={
     "connect_repeat_interval": int(CONNECT_INTERVAL * 1000)})
 
 LIMITED = pytest.mark.config(mcptt_al={
-    "max_calls": 3, "max_calls_per_listener": 2, "retry_after": 7,
+    "max_calls": 3, "max_calls_per_listener": 2, "retry_after": 7, "disconnect_warning": 1,
     "controlling_route": "users.mcptt.test=sip:mcptt-al@mcptt.test"})
+
+DISCONNECT_WARNING = pytest.mark.config(mcptt_al={"disconnect_warning": 1})
 
 DIRECT = pytest.mark.config(media="direct")
 

@@ -11,15 +11,16 @@ RIGHTS = {
 AMBIENT_RIGHTS = {
     "remote_init": "allow-request-remote-initiated-ambient-listening",
     "local_init": "allow-request-locally-initiated-ambient-listening",
+    "location": "allow-location-info-when-talking",
 }
 
 
 def profile(mcptt_id, call_list=(), enabled=True, **rights):
-    """Each right is True (the default), False, or None for no element."""
+    """Each right is True, False, or None for no element. All but location default to True."""
     assert set(rights) <= {*RIGHTS, *AMBIENT_RIGHTS}, rights
 
     def flags(elements):
-        values = {name: rights.get(key, True)
+        values = {name: rights.get(key, None if key == "location" else True)
                   for key, name in elements.items()}
         return "".join(f"<{name}>{str(value).lower()}</{name}>"
                        for name, value in values.items() if value is not None)
