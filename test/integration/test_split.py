@@ -86,14 +86,16 @@ def test_the_domains_choose_the_functions(network):
 
 
 @BY_DOMAIN
-def test_a_loop_ends_by_max_forwards(network):
+def test_a_loop_ends_by_max_forwards_or_at_its_own_floor_port(network):
     caller, callee = network.user(id_domain="loop.test"), network.user()
     # Only as a bound user does the node get past its own checks again.
     network.rpc("mcptt_al.bind", ORIGINATING_PSI, caller.mcptt_id, 60)
-    caller.call(callee, headers={"Max-Forwards": 9}).expect_refused(483)
+    # The core and the node each take one hop; the core itself refuses the next.
+    caller.call(callee, headers={"Max-Forwards": 2}).expect_refused(483)
+    assert "a socket of the server" in caller.call(callee).expect_refused(488).header("Warning")
+    until(lambda: network.answers_between_nodes(), "the core's log")
+    assert [answer[:2] for answer in network.answers_between_nodes()] == [(ORIGINATING_PSI, 488)]
     network.rpc("mcptt_al.unbind", ORIGINATING_PSI)
-    # The node and the core each take one hop; the core itself refuses the last.
-    assert_answers(network, *[(ORIGINATING_PSI, 483, None)] * 4)
     callee.assert_quiet()
 
 
