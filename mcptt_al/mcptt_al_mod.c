@@ -8,6 +8,7 @@
 #include "core/sr_module.h"
 
 #include "admission/load.h"
+#include "base/descriptors.h"
 #include "base/settings.h"
 #include "base/stats.h"
 #include "call/call.h"
@@ -280,6 +281,7 @@ static param_export_t params[] = {
 		TEXT(xcap_root),
 		TEXT(xcap_profile_name),
 		TEXT(xcap_authorization),
+		TEXT(xcap_authorization_file),
 		TEXT(xcap_ca_file),
 		NUMBER(xcap_refresh),
 		NUMBER(xcap_max_age),
@@ -318,7 +320,7 @@ static int mod_init(void)
 			|| al_udp_hops_init() < 0 || al_load_init() < 0
 			|| al_node_init() < 0 || al_notify_init() < 0
 			|| al_preemption_init() < 0 || al_storage_open() < 0
-			|| faked_msg_init() < 0)
+			|| faked_msg_init() < 0 || al_descriptors_check() < 0)
 		return -1;
 	al_report_init();
 	return al_processes_register();

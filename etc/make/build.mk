@@ -29,7 +29,7 @@ SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all \
 	-fno-omit-frame-pointer
 
 # Expanded late: pkgconf may not be installed when this file is read.
-LIBRARIES := libxml-2.0 wolfssl libjwt-gnutls jansson gnutls sqlite3
+LIBRARIES := libxml-2.0 wolfssl jansson gnutls sqlite3
 LIBRARY_LIBS = $(shell pkgconf --libs $(LIBRARIES))
 BASE_FLAGS = -std=gnu11 -D_GNU_SOURCE $(CPPFLAGS) \
 	$(patsubst -I%,-isystem %,$(shell pkgconf --cflags $(LIBRARIES)))

@@ -59,6 +59,12 @@ module_string() {
 		sed -E '/^\s*$/d; s/"\s*"//g; s/^\s*"//; s/\s*"\s*$//'
 }
 
+# From 6.1 on, "kamailio -v" also lists what the allocators' headers derive from
+# DBG_SR_MEMORY. The module loader compares the flags without those words.
+without_derived_flags() {
+	sed -E 's/, DBG_(QM|F|TLSF)_MALLOC\b//g'
+}
+
 check_match() {
 	local ours theirs
 	ours=$(module_string SER_FULL_VERSION)
@@ -67,8 +73,8 @@ check_match() {
 		fail "$tree is the source of $ours, but $binary is $theirs." \
 			"Set KAMAILIO_SRC to the source of that version, or leave it out to have it fetched." \
 			"To build for another Kamailio, set KAMAILIO to its binary."
-	ours=$(module_string SER_COMPILE_FLAGS)
-	theirs=$(sed -n 's/^flags: //p' <<<"$identity")
+	ours=$(module_string SER_COMPILE_FLAGS | without_derived_flags)
+	theirs=$(sed -n 's/^flags: //p' <<<"$identity" | without_derived_flags)
 	[[ $ours == "$theirs" ]] ||
 		fail "$tree is configured with other flags than $binary." \
 			"  source: $ours" "  binary: $theirs" \

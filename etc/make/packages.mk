@@ -5,7 +5,7 @@ KAMAILIO ?= kamailio
 export KAMAILIO
 
 COMPILER_PACKAGES := gcc libc6-dev pkgconf libxml2-dev libwolfssl-dev \
-	libjwt-gnutls-dev libjansson-dev libgnutls28-dev libsqlite3-dev
+	libjansson-dev libgnutls28-dev libsqlite3-dev
 # libcurl is loaded at run time, so the headers of any of its flavours will do.
 CURL_PACKAGES := $(if $(wildcard /usr/include/curl/curl.h /usr/include/*/curl/curl.h),, \
 	libcurl4-gnutls-dev)

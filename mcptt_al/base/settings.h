@@ -81,6 +81,7 @@ typedef struct al_settings
 	char *xcap_root;
 	char *xcap_profile_name;
 	char *xcap_authorization;
+	char *xcap_authorization_file;
 	char *xcap_ca_file;
 	int xcap_refresh;
 	int xcap_max_age;

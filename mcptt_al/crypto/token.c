@@ -4,11 +4,12 @@
 
 #include <string.h>
 
+#include <gnutls/abstract.h>
+#include <gnutls/crypto.h>
 #include <jansson.h>
-#include <jwt.h>
 
-/* 64 bytes (RFC 7518 3.4). libjwt would also take those of larger curves. */
-#define ES256_SIGNATURE_DIGITS 86
+/* RFC 7518 3.4: the numbers R and S, one after the other. */
+#define ES256_NUMBER_SIZE 32
 /* Far beyond any binding, and safe to count in milliseconds. */
 #define LATEST_TIME 1e12
 
@@ -31,28 +32,75 @@ static json_t *read_object(al_str_t segment)
 	return NULL;
 }
 
-static bool is_signed_by(const char *token, const al_token_key_t *key)
+static gnutls_datum_t datum_of(al_str_t text)
 {
-	jwt_alg_t wanted =
-			key->algorithm == AL_TOKEN_RS256 ? JWT_ALG_RS256 : JWT_ALG_ES256;
-	jwt_t *jwt = NULL;
-	bool verified = jwt_decode(&jwt, token, (const unsigned char *)key->pem,
-							(int)strlen(key->pem))
-							== 0
-					&& jwt_get_alg(jwt) == wanted;
+	return (gnutls_datum_t){(unsigned char *)text.s, (unsigned)text.len};
+}
 
-	jwt_free(jwt);
+static bool verifies(gnutls_pubkey_t key, gnutls_sign_algorithm_t algorithm,
+		al_str_t input, gnutls_datum_t signature)
+{
+	gnutls_datum_t data = datum_of(input);
+
+	return gnutls_pubkey_verify_data2(key, algorithm, 0, &data, &signature)
+		   >= 0;
+}
+
+static bool verifies_es256(
+		gnutls_pubkey_t key, al_str_t input, al_str_t signature)
+{
+	gnutls_datum_t r = datum_of(al_str_head(signature, ES256_NUMBER_SIZE));
+	gnutls_datum_t s = datum_of(al_str_skip(signature, ES256_NUMBER_SIZE));
+	gnutls_datum_t der;
+	bool verified;
+
+	if(gnutls_encode_rs_value(&der, &r, &s) < 0)
+		return false;
+	verified = verifies(key, GNUTLS_SIGN_ECDSA_SHA256, input, der);
+	gnutls_free(der.data);
 	return verified;
 }
 
-/* libjwt uses whichever algorithm the token names, so that is settled first,
- * and only keys of that kind are offered (RFC 8725 3.1). */
-static int check_signature(const char *token, const json_t *header,
+static bool is_signed_by(
+		al_str_t input, al_str_t signature, const al_token_key_t *key)
+{
+	gnutls_datum_t pem = datum_of(al_str(key->pem));
+	gnutls_pubkey_t imported;
+	bool verified;
+
+	if(gnutls_pubkey_init(&imported) < 0)
+		return false;
+	if(gnutls_pubkey_import(imported, &pem, GNUTLS_X509_FMT_PEM) < 0)
+		verified = false;
+	else if(key->algorithm == AL_TOKEN_ES256)
+		verified = verifies_es256(imported, input, signature);
+	else
+		verified = verifies(
+				imported, GNUTLS_SIGN_RSA_SHA256, input, datum_of(signature));
+	gnutls_pubkey_deinit(imported);
+	return verified;
+}
+
+/* RFC 8725 3.11: a JWT that is typed for another purpose is no access token.
+ * RFC 7515 4.1.9 lets the type go with or without "application/". */
+static bool has_access_type(const json_t *header)
+{
+	al_str_t type = text_of(json_object_get(header, "typ"));
+	al_str_t rest = type;
+
+	if(al_str_is(al_str_cut(&rest, '/'), "application"))
+		type = rest;
+	return !json_is_string(json_object_get(header, "typ"))
+		   || al_str_is(type, "at+jwt") || al_str_is(type, "JWT")
+		   || al_str_is(type, "JOSE");
+}
+
+/* A key verifies only with its own algorithm (RFC 8725 3.1). */
+static int check_signature(al_str_t input, const json_t *header,
 		al_str_t signature, const al_token_keys_t *keys, al_err_t *err)
 {
 	al_str_t name = text_of(json_object_get(header, "alg"));
 	al_str_t kid = text_of(json_object_get(header, "kid"));
-	al_str_t type = text_of(json_object_get(header, "typ"));
 	bool is_rsa = al_str_eq(name, AL_STR("RS256"));
 	bool tried = false;
 
@@ -60,8 +108,10 @@ static int check_signature(const char *token, const json_t *header,
 		return al_fail(err, "its algorithm is neither RS256 nor ES256");
 	if(json_object_get(header, "crit"))
 		return al_fail(err, "it has a critical extension");
+	if(!has_access_type(header))
+		return al_fail(err, "its typ is not that of an access token");
 	if(signature.len == 0
-			|| (!is_rsa && signature.len != ES256_SIGNATURE_DIGITS))
+			|| (!is_rsa && signature.len != 2 * ES256_NUMBER_SIZE))
 		return al_fail(err, "its signature has the wrong length");
 	for(int i = 0; i < keys->count; i++) {
 		const al_token_key_t *key = &keys->item[i];
@@ -70,12 +120,10 @@ static int check_signature(const char *token, const json_t *header,
 				|| (kid.len > 0 && key->kid[0]
 						&& !al_str_eq(kid, al_str(key->kid))))
 			continue;
-		if(is_signed_by(token, key))
+		if(is_signed_by(input, signature, key))
 			return 0;
 		tried = true;
 	}
-	if(tried && type.len > 0 && !al_str_is(type, "JWT"))
-		return al_fail(err, "its typ is not JWT, which libjwt may not accept");
 	return al_fail(err, tried ? "its signature does not verify"
 							  : "no key has its kid and algorithm");
 }
@@ -148,17 +196,17 @@ int al_token_verify(al_str_t text, const al_token_keys_t *keys,
 	json_t *header = read_object(al_str_cut(&rest, '.'));
 	json_t *claims = read_object(al_str_cut(&rest, '.'));
 	int result = -1;
-	AL_BUF(terminated, AL_TOKEN_MAX + 1);
 	AL_BUF(signature, AL_TOKEN_MAX);
 
-	al_buf_add(&terminated, text);
 	if(keys->count == 0)
 		al_fail(err, "no keys are configured");
-	else if(terminated.full)
+	else if(text.len > AL_TOKEN_MAX)
 		al_fail(err, "it is over the limit of %d bytes", AL_TOKEN_MAX);
 	else if(!header || !claims || !al_base64url_read(rest, &signature))
 		al_fail(err, "it is not a signed JWT");
-	else if(check_signature(terminated.s, header, rest, keys, err) == 0
+	else if(check_signature(al_str_head(text, text.len - rest.len - 1), header,
+					al_buf_str(&signature), keys, err)
+					== 0
 			&& check_times(claims, now, token, err) == 0)
 		result = check_claims(claims, rules, token, err);
 	json_decref(header);

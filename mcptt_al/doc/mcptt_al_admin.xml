@@ -52,9 +52,8 @@
 				<listitem><para>The library through which the module writes to SQLite.</para></listitem>
 			</varlistentry>
 			<varlistentry>
-				<term><varname>libjwt, jansson, GnuTLS</varname></term>
-				<listitem><para>They verify access tokens. libjwt must be the GnuTLS
-				build.</para></listitem>
+				<term><varname>jansson, GnuTLS</varname></term>
+				<listitem><para>They verify access tokens.</para></listitem>
 			</varlistentry>
 			<varlistentry>
 				<term><varname>wolfSSL</varname></term>

@@ -106,7 +106,8 @@ modparam("mcptt_al", "floor_port", 29000)
 	<section id="mcptt_al.p.floor_port_count">
 		<title><varname>floor_port_count</varname> (int)</title>
 		<para>The number of floor control ports for each IP version. Calls share
-		them.</para>
+		them. Each is an open file in every process. Start-up fails if they leave too
+		few for the rest; then raise Kamailio's <literal>open_files_limit</literal>.</para>
 		<para><emphasis>Default: 128. Range: 1 to 512.</emphasis></para>
 		<example>
 			<title>Set <varname>floor_port_count</varname></title>

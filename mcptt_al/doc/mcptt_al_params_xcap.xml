@@ -44,6 +44,21 @@ modparam("mcptt_al", "xcap_authorization", "Bearer ...")
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.p.xcap_authorization_file">
+		<title><varname>xcap_authorization_file</varname> (string)</title>
+		<para>A file that holds that value, in place of
+		<literal>xcap_authorization</literal>. It is read for each fetch, so to renew
+		a token, rename a new file over it. While it cannot be read, or the server
+		answers 401, the cached profiles serve as in any outage.</para>
+		<para><emphasis>Default: none. Range: a readable file of one line and up to
+		8192 bytes.</emphasis></para>
+		<example>
+			<title>Set <varname>xcap_authorization_file</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "xcap_authorization_file", "/etc/kamailio/cms-token")
+</programlisting>
+		</example>
+	</section>
 	<section id="mcptt_al.p.xcap_ca_file">
 		<title><varname>xcap_ca_file</varname> (string)</title>
 		<para>The only certificate authorities to trust for https.</para>

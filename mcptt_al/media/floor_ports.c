@@ -11,6 +11,7 @@
 #include "core/mem/shm.h"
 #include "core/pt.h"
 
+#include "../base/descriptors.h"
 #include "../base/settings.h"
 #include "../sip/advertised.h"
 #include "../sip/message.h"
@@ -68,7 +69,7 @@ static int open_port(const al_endpoint_t *address)
 				text.s, cause);
 		return -1;
 	}
-	return fd;
+	return al_descriptor_move_up(fd);
 }
 
 static int open_family(int index, al_endpoint_t address)

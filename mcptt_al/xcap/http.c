@@ -4,12 +4,18 @@
 
 #include <curl/curl.h>
 #include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include "core/dprint.h"
 
 #include "../base/settings.h"
+#include "../document/profile_folder.h"
 #include "http.h"
 #include "xcap.h"
 
@@ -59,7 +65,7 @@ static void *find(void *library, const char *name, const char **missing)
 	return function;
 }
 
-int al_http_init(void)
+static int load_library(void)
 {
 	void *library = dlopen("libcurl-gnutls.so.4", RTLD_NOW);
 	const char *missing = NULL;
@@ -77,6 +83,33 @@ int al_http_init(void)
 		LM_ERR("parameter xcap_root: libcurl lacks %s\n", missing);
 		return -1;
 	}
+	return 0;
+}
+
+/* A child tries, so that the library stays out of the main process. Kamailio
+ * takes a SIGCHLD for the death of a worker, so its handler is set aside. */
+int al_http_check_library(void)
+{
+	struct sigaction handler;
+	int status = -1;
+	pid_t child;
+
+	(void)sigaction(
+			SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, &handler);
+	child = fork();
+	if(child == 0)
+		_exit(load_library() < 0);
+	if(child < 0 || TEMP_FAILURE_RETRY(waitpid(child, &status, 0)) < 0)
+		LM_ERR("parameter xcap_root: cannot look for libcurl: %s\n",
+				strerror(errno));
+	(void)sigaction(SIGCHLD, &handler, NULL);
+	return status == 0 ? 0 : -1;
+}
+
+int al_http_init(void)
+{
+	if(load_library() < 0)
+		return -1;
 	if(curl.global_init(CURL_GLOBAL_DEFAULT) == CURLE_OK)
 		multi = curl.multi_init();
 	if(!multi)
@@ -141,6 +174,43 @@ static bool add_header(fetch_t *fetch, const char *name, const char *value)
 	return headers != NULL;
 }
 
+int al_http_authorization(al_buf_t *value, al_err_t *err)
+{
+	const char *path = al_settings.xcap_authorization_file;
+	al_str_t text = AL_STR_NONE;
+	bool is_one_line;
+	char *content;
+
+	if(!path) {
+		al_buf_add(value, al_str(al_settings.xcap_authorization));
+		return 0;
+	}
+	content =
+			al_file_read(AT_FDCWD, path, AL_AUTHORIZATION_MAX, &text.len, err);
+	if(!content)
+		return -1;
+	text = al_str_trim((al_str_t){content, text.len});
+	is_one_line = text.len > 0;
+	for(int i = 0; i < text.len; i++)
+		is_one_line = is_one_line && !al_is_control(text.s[i]);
+	if(is_one_line)
+		al_buf_add(value, text);
+	free(content);
+	return is_one_line ? 0 : al_fail(err, "it is not one line of text");
+}
+
+static bool add_authorization(fetch_t *fetch)
+{
+	AL_BUF(value, AL_AUTHORIZATION_MAX + 1);
+	al_buf_t error = al_buf(fetch->error, sizeof(fetch->error));
+	al_err_t cause;
+
+	if(al_http_authorization(&value, &cause) == 0)
+		return add_header(fetch, "Authorization", value.s);
+	al_buf_printf(&error, "xcap_authorization_file: %s", cause.text);
+	return false;
+}
+
 /* libcurl follows no redirect unless told to. An empty proxy overrides the
  * environment, and no-cache makes a cache on the way ask the server. */
 static bool prepare(fetch_t *fetch, const al_http_request_t *request)
@@ -155,9 +225,9 @@ static bool prepare(fetch_t *fetch, const al_http_request_t *request)
 	return add_header(fetch, "Accept", request->accept)
 		   && add_header(fetch, "If-None-Match", request->etag)
 		   && add_header(fetch, "Cache-Control", "no-cache")
-		   && add_header(fetch, "Authorization", al_settings.xcap_authorization)
-		   && SET(HTTPHEADER, fetch->headers) && SET(URL, request->url)
-		   && SET(USERAGENT, "mcptt_al") && SET(PROXY, "") && SET(NOSIGNAL, 1L)
+		   && add_authorization(fetch) && SET(HTTPHEADER, fetch->headers)
+		   && SET(URL, request->url) && SET(USERAGENT, "mcptt_al")
+		   && SET(PROXY, "") && SET(NOSIGNAL, 1L)
 		   && SET(TIMEOUT_MS, (long)al_settings.xcap_timeout)
 		   && SET(ERRORBUFFER, fetch->error) && SET(WRITEFUNCTION, on_body)
 		   && SET(WRITEDATA, fetch) && SET(HEADERFUNCTION, on_header)
@@ -186,7 +256,9 @@ static al_http_outcome_t judge(fetch_t *fetch, CURLcode code, al_err_t *cause)
 		return AL_HTTP_UNCHANGED;
 	if(status == 404 || status == 410)
 		return AL_HTTP_ABSENT;
-	if(status == 408 || status == 429 || status >= 500)
+	/* A 401 or 407 is about our own credential, and not about the user. */
+	if(status == 401 || status == 407 || status == 408 || status == 429
+			|| status >= 500)
 		return AL_HTTP_OUTAGE;
 	return AL_HTTP_REFUSED;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Conditional GETs, several at once. For the XCAP process alone. */
+/* Conditional GETs, several at once, which only the XCAP process makes. */
 
 #ifndef AL_XCAP_HTTP_H
 #define AL_XCAP_HTTP_H
@@ -15,7 +15,7 @@ typedef enum al_http_outcome
 	AL_HTTP_UNCHANGED,
 	AL_HTTP_ABSENT,	 /* 404 or 410 */
 	AL_HTTP_REFUSED, /* any other answer that gives no document */
-	AL_HTTP_OUTAGE	 /* no answer, or one that says to try later */
+	AL_HTTP_OUTAGE	 /* no answer, "try later", or our credential fails */
 } al_http_outcome_t;
 
 /* Valid during the callback. */
@@ -39,6 +39,11 @@ typedef struct al_http_request
 	void *context;
 } al_http_request_t;
 
+/* Tells before the fork whether libcurl can be loaded, and logs why not. */
+int al_http_check_library(void);
+/* Gives the Authorization value, if any. Its file is read anew each time, so
+ * that a token can be renewed. No cause quotes the value. */
+int al_http_authorization(al_buf_t *value, al_err_t *err);
 /* Loads and starts libcurl, after the fork. */
 int al_http_init(void);
 /* Tells whether another fetch can start. */

@@ -55,12 +55,19 @@ static void check_settings(void)
 {
 	const char *root = al_settings.xcap_root;
 	const char *ca_file = al_settings.xcap_ca_file;
+	AL_BUF(authorization, AL_AUTHORIZATION_MAX + 1);
+	al_err_t err;
 
 	if(al_settings.xcap_max_age <= al_settings.xcap_refresh)
 		AL_FAULT("%s: it must be more than xcap_refresh", "xcap_max_age");
 	CHECK_TEXT(xcap_root, AL_XCAP_PATH_MAX);
 	CHECK_TEXT(xcap_profile_name, AL_XCAP_PATH_MAX);
 	CHECK_TEXT(xcap_authorization, AL_AUTHORIZATION_MAX);
+	if(al_settings.xcap_authorization_file && al_settings.xcap_authorization)
+		AL_FAULT(
+				"%s: xcap_authorization is set too", "xcap_authorization_file");
+	else if(al_http_authorization(&authorization, &err) < 0)
+		AL_FAULT("xcap_authorization_file: %s", err.text);
 	if(root && fault_of_root(root))
 		AL_FAULT("xcap_root: %s", fault_of_root(root));
 	if(ca_file && access(ca_file, R_OK) < 0)
@@ -78,7 +85,8 @@ int al_xcap_init(void (*changed)(al_str_t id))
 			|| al_stats_gauge("xcap_users", al_cache_count,
 					   "Users in the profile cache")
 					   < 0
-			|| (al_xcap_is_used() && al_cache_init() < 0))
+			|| (al_xcap_is_used()
+					&& (al_http_check_library() < 0 || al_cache_init() < 0)))
 		return -1;
 	if(file && al_service_load(file, &err) < 0)
 		AL_FAULT("service_config: %s", err.text);

@@ -66,12 +66,12 @@ def test_a_bad_claim_or_header(user, changes, cause):
     assert_refused(user, signer().token(user, **changes), cause)
 
 
-def test_the_type_of_rfc_9068_needs_a_newer_libjwt(user):
-    token = signer().token(user, header={"typ": "at+jwt"})
-    if subprocess.run(["pkgconf", "--max-version=1.10.99", "libjwt-gnutls"]).returncode == 0:
-        assert_refused(user, token, "typ is not JWT")
-    else:
-        assert_accepted(user, token)
+@ALGORITHMS
+def test_the_types_of_an_access_token(user, algorithm):
+    for name in ("at+jwt", "application/AT+JWT", "jwt", "JOSE"):
+        assert_accepted(user, signer(algorithm).token(user, header={"typ": name}))
+    for name in ("logout+jwt", "text/at+jwt"):
+        assert_refused(user, signer(algorithm).token(user, header={"typ": name}), "its typ")
 
 
 @ALGORITHMS

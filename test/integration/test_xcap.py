@@ -2,7 +2,6 @@
 """User profiles from an XCAP server (TS 24.484), which is nginx."""
 
 import time
-from contextlib import suppress
 from urllib.parse import quote
 
 import pytest
@@ -198,6 +197,7 @@ def test_https_and_authorization(start, tmp_path, trusted):
     ("xcap_root", "127.0.0.1/root"), ("xcap_root", "http:///root"),
     ("xcap_root", "http://user:s3cret@127.0.0.1/"), ("xcap_root", "http://127.0.0.1/?s3cret"),
     ("xcap_authorization", "s3cret\\r\\nX: y"), ("xcap_ca_file", "no-such-file"),
+    ("xcap_authorization_file", "no-such-file"),
     ("xcap_profile_name", ""), ("xcap_refresh", 0), ("xcap_max_age", 60), ("xcap_timeout", 0),
     ("xcap_max_users", 0), ("service_config", "no-such-file"),
     ("service_config", "kamailio-local.cfg")])
@@ -210,14 +210,13 @@ def test_a_wrong_parameter_stops_start_up(tmp_path, parameter, value):
     assert "s3cret" not in lab.log()
 
 
-def test_without_libcurl_the_server_stops_and_says_why(tmp_path, monkeypatch, server):
+def test_without_libcurl_the_server_does_not_start_and_says_why(tmp_path, monkeypatch, server):
     for name in ("libcurl-gnutls.so.4", "libcurl.so.4"):
         (tmp_path / name).touch()
     monkeypatch.setenv("LD_LIBRARY_PATH", str(tmp_path))
-    # A process that has only just been forked can miss the SIGTERM. Kamailio kills it after
-    # exit_timeout, which is a minute by default.
     lab = Lab(tmp_path / "state", media="direct", workers=1, shm_mb=32, sample_users=False,
-              local_cfg="exit_timeout=1\n" + modparams("mcptt_al", {"xcap_root": server.root}))
-    with suppress(LabError), lab:  # it may answer RPC just before it stops
-        until(lambda: lab.kamailio.poll() is not None, "Kamailio to stop")
+              local_cfg=modparams("mcptt_al", {"xcap_root": server.root}))
+    with pytest.raises(LabError, match="did not start"), lab:
+        pass
+    assert "error while initializing modules" in lab.log()
     assert "xcap_root: it needs libcurl-gnutls.so.4 or libcurl.so.4" in lab.log()
