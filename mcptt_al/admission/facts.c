@@ -8,10 +8,23 @@
 #include "facts.h"
 #include "load.h"
 
+static al_rights_t rights_in(
+		al_str_t id, al_selection_t selection, al_str_t target)
+{
+	return al_xcap_is_used() ? al_xcap_rights(id, selection, target)
+							 : al_profiles_rights(id, selection, target);
+}
+
+/* TS 24.379 7.3.3: the selected profile counts. Where a user's clients select
+ * different ones, each of those must grant a right. */
 static al_rights_t rights_of(al_str_t id, al_str_t target)
 {
-	return al_xcap_is_used() ? al_xcap_rights(id, target)
-							 : al_profiles_rights(id, target);
+	al_selection_t selection = al_bindings_next_selection(id, 0);
+	al_rights_t rights = rights_in(id, selection, target);
+
+	while(selection && (selection = al_bindings_next_selection(id, selection)))
+		rights = al_rights_in_common(rights, rights_in(id, selection, target));
+	return rights;
 }
 
 static bool may_hear_another(al_str_t id)

@@ -21,7 +21,9 @@ modparam("mcptt_al", "xcap_root", "https://cms.mcptt.test/xcap-root")
 	</section>
 	<section id="mcptt_al.p.xcap_profile_name">
 		<title><varname>xcap_profile_name</varname> (string)</title>
-		<para>The name of the profile document in each user's folder.</para>
+		<para>The name of the profile document in each user's folder. If a client
+		selects a profile, its index replaces the number before the name's last dot.
+		Without such a number, or if the server has no such document, this one counts.</para>
 		<para><emphasis>Default: mcptt-user-profile-1.xml. Range: a document
 		name.</emphasis></para>
 		<example>

@@ -366,6 +366,27 @@ static int pack_targets(const reader_t *reader)
 	return 0;
 }
 
+bool al_selection_read(al_str_t index, al_selection_t *selection)
+{
+	uint64_t number;
+
+	if(!al_str_number(al_str_skip(index, al_str_starts(index, "+")), &number))
+		return false;
+	*selection = number < AL_SELECTION_MAX ? (al_selection_t)number + 1 : 0;
+	return true;
+}
+
+/* A profile without a readable index cannot be selected. */
+static void read_index(const xmlNode *root, al_profile_t *profile)
+{
+	const xmlNode *index = al_xml_attribute(root, "user-profile-index");
+	al_err_t unused;
+	char *value = index ? al_xml_value(index, &unused) : NULL;
+
+	(void)al_selection_read(al_str(value), &profile->selection);
+	xmlFree(value);
+}
+
 static int read_elements(reader_t *reader, const xmlNode *root)
 {
 	al_profile_t *profile = reader->profile;
@@ -383,6 +404,7 @@ static int read_elements(reader_t *reader, const xmlNode *root)
 	if(profile->id.len == 0)
 		return al_xml_fail(
 				reader->err, root, "has no <MCPTTUserID> and no XUI-URI");
+	read_index(root, profile);
 	profile->enabled = reader->status.false_line == 0;
 	if(!profile->enabled)
 		profile->rights = 0;

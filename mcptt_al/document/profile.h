@@ -16,12 +16,17 @@ typedef enum al_right
 	AL_RIGHT_LOCATION = 1 << 5	 /* allow-location-info-when-talking */
 } al_right_t;
 
+/* A user-profile-index (an unsigned byte) plus one, or 0 for none. */
+typedef unsigned al_selection_t;
+#define AL_SELECTION_MAX 256
+
 typedef struct al_profile
 {
 	al_id_t id;
-	bool enabled;	  /* <Status>; a disabled profile has no rights */
-	bool preselected; /* <Pre-selected-indication> */
-	unsigned rights;  /* al_right_t */
+	al_selection_t selection; /* the one that picks this profile */
+	bool enabled;			  /* <Status>; a disabled profile has no rights */
+	bool preselected;		  /* <Pre-selected-indication> */
+	unsigned rights;		  /* al_right_t */
 	/* <PrivateCall> lists someone, if only a ProSe user who has no URI. */
 	bool has_call_list;
 	int target_count;
@@ -33,6 +38,9 @@ typedef struct al_profile
 /* Reads a profile for the caller to free, or fails and names the line in
  * err. */
 int al_profile_read(al_str_t xml, al_profile_t *profile, al_err_t *err);
+/* Reads an index, or returns false if it is no number. One that no profile can
+ * have selects none. */
+bool al_selection_read(al_str_t index, al_selection_t *selection);
 /* Frees what the profile holds, and zeroes it. */
 void al_profile_free(al_profile_t *profile);
 

@@ -10,7 +10,7 @@ typedef struct al_profile_file
 {
 	char *name;
 	bool refused; /* then err says why */
-	bool chosen;  /* the profile that counts for its user */
+	bool chosen;  /* the profile that counts unless its user selects another */
 	al_err_t err;
 	al_profile_t profile;
 } al_profile_file_t;

@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "../document/poc_settings.h"
 #include "../document/xml.h"
 
 #define INFO_NS "urn:3gpp:ns:mcpttInfo:1.0"
@@ -98,6 +99,19 @@ int al_publish_seconds(
 							seconds)))
 		return 0;
 	return al_fail(err, "Expires must be one number of seconds");
+}
+
+int al_publish_selection(
+		const al_message_t *message, al_selection_t *selection, al_err_t *err)
+{
+	al_parts_t parts;
+
+	if(al_message_parts(message, &parts, err) < 0)
+		return -1;
+	for(int i = 0; i < parts.count; i++)
+		if(has_type(&parts.item[i], "application", "poc-settings+xml"))
+			return al_poc_settings_read(parts.item[i].data, selection, err);
+	return 0;
 }
 
 static int take_token(const xmlNode *element, al_buf_t *token, al_err_t *err)

@@ -6,6 +6,7 @@
 #define AL_REQUEST_SERVICE_AUTH_H
 
 #include "../crypto/protect.h"
+#include "../document/profile.h"
 #include "../wire/message.h"
 
 /* RFC 3261 10.2.1.1 */
@@ -28,6 +29,10 @@ bool al_publish_is_settings(const al_message_t *message);
 /* Reads the Expires of a PUBLISH, or gives the default. */
 int al_publish_seconds(
 		const al_message_t *message, int64_t *seconds, al_err_t *err);
+/* Reads the profile that a PUBLISH selects. One without settings leaves
+ * *selection as it is. */
+int al_publish_selection(
+		const al_message_t *message, al_selection_t *selection, al_err_t *err);
 /* Finds the access token; if `third_party`, also inside message/sip parts. No
  * cause quotes the token. */
 int al_service_auth_read(const al_message_t *message, bool third_party,

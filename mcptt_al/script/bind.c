@@ -178,11 +178,14 @@ static bool publish(attempt_t *attempt, int64_t *seconds)
 {
 	al_grant_t *grant = &attempt->grant;
 	int64_t now = al_wall_clock();
+	al_err_t err;
 
 	if(!read_token(attempt, false))
 		return false;
 	if(attempt->id.len == 0)
 		return refuse(attempt, AL_REFUSE_UNKNOWN_USER, NULL);
+	if(al_publish_selection(attempt->message, &grant->selection, &err) < 0)
+		return refuse(attempt, AL_REFUSE_MALFORMED, err.text);
 	/* The shorter time makes the client bring a new token before it is late. */
 	if(al_settings.token_bounds_binding && grant->token_until
 			&& grant->token_until < now + *seconds * 1000)

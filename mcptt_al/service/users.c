@@ -31,6 +31,8 @@ static void binding_fields(al_binding_t *binding, al_fields_t *fields)
 	AL_FIELD(fields, "token_until", grant->token_until);
 	AL_FIELD(fields, "tag_until", grant->tag_until);
 	AL_FIELD(fields, "tag", grant->tag);
+	if(grant->selection || !fields->out)
+		AL_FIELD(fields, "selection", grant->selection);
 }
 
 /* Runs under the bindings' lock, so rows are written in the order of changes.
@@ -96,6 +98,16 @@ int al_users_copy_all(void)
 	return al_state_load(owner(), BINDING_KIND, restore_binding);
 }
 
+/* A selection also counts in the calls of the user's other clients. */
+static void recheck_selection(al_str_t impu)
+{
+	al_id_t id;
+
+	if(al_bindings_id_of(impu, &id)
+			&& al_bindings_next_selection(al_id_str(&id), 0))
+		al_calls_recheck_rights(al_id_str(&id));
+}
+
 void al_user_copy_binding(al_str_t impu, al_str_t data)
 {
 	AL_BUF(space, 1024);
@@ -106,12 +118,14 @@ void al_user_copy_binding(al_str_t impu, al_str_t data)
 					   AL_STR_NONE)
 					   < 0)
 		al_bindings_remove(impu);
+	recheck_selection(impu);
 	al_calls_recheck_binding(impu);
 	al_actors_recheck(al_session_impu_key(impu));
 }
 
 static void binding_changed(al_str_t impu)
 {
+	recheck_selection(impu);
 	al_calls_recheck_binding(impu);
 	al_sessions_recheck(impu);
 	/* The user's next request may go to another node. */

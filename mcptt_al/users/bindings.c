@@ -216,6 +216,25 @@ bool al_bindings_impu_of(al_str_t id, al_id_t *impu)
 	return newest != NULL;
 }
 
+al_selection_t al_bindings_next_selection(al_str_t id, al_selection_t after)
+{
+	int64_t now = al_wall_clock();
+	al_selection_t next = 0;
+
+	lock_get(&bindings->lock);
+	for(al_link_t *link = al_table_find(&bindings->by_id, al_key(id)); link;
+			link = al_table_find_next(link)) {
+		const binding_t *binding = AL_OWNER(link, binding_t, by_id);
+		al_selection_t selection = binding->grant.selection;
+
+		if(binding->expires > now && al_str_eq(id_in(binding), id)
+				&& selection > after && (!next || selection < next))
+			next = selection;
+	}
+	lock_release(&bindings->lock);
+	return next;
+}
+
 void al_bindings_each(al_binding_f *visit, void *context)
 {
 	int64_t now = al_wall_clock();

@@ -4,6 +4,7 @@
 #ifndef AL_USERS_BINDINGS_H
 #define AL_USERS_BINDINGS_H
 
+#include "../document/profile.h"
 #include "../wire/uri.h"
 
 /* Times are milliseconds of the wall clock. */
@@ -15,7 +16,8 @@ typedef struct al_grant
 	int64_t published_until;  /* 0 unless a PUBLISH brought one */
 	int64_t token_until;
 	int64_t tag_until;
-	uint64_t tag; /* the publication's entity tag (RFC 3903) */
+	uint64_t tag;			  /* the publication's entity tag (RFC 3903) */
+	al_selection_t selection; /* the user profile that it selects */
 } al_grant_t;
 
 typedef struct al_binding
@@ -51,6 +53,8 @@ int64_t al_bindings_time_left(al_str_t impu, al_str_t id);
 al_grant_t al_bindings_grant_of(al_str_t impu, al_str_t id);
 /* Gives the IMPU that was bound to that ID last, or returns false. */
 bool al_bindings_impu_of(al_str_t id, al_id_t *impu);
+/* Returns the lowest selection above `after` among a user's bindings, or 0. */
+al_selection_t al_bindings_next_selection(al_str_t id, al_selection_t after);
 /* Visits each binding in force, with the lock held. */
 void al_bindings_each(al_binding_f *visit, void *context);
 /* Frees the expired bindings in one more slice of the table. */

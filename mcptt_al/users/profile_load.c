@@ -26,8 +26,10 @@ static al_profile_set_t *set_of(const al_profile_folder_t *folder)
 	al_profile_set_t *set = al_profile_set_new(folder->count);
 
 	for(size_t i = 0; set && i < folder->count; i++) {
-		if(folder->files[i].chosen
-				&& al_profile_set_add(set, &folder->files[i].profile) < 0) {
+		if(!folder->files[i].refused
+				&& al_profile_set_add(set, &folder->files[i].profile,
+						   folder->files[i].chosen)
+						   < 0) {
 			al_profile_set_free(set);
 			set = NULL;
 		}

@@ -13,6 +13,8 @@
 typedef struct al_stored_profile
 {
 	al_link_t link;
+	al_selection_t selection;
+	bool is_default;
 	unsigned rights;
 	bool has_call_list;
 	int target_count;
@@ -24,6 +26,7 @@ typedef struct al_stored_profile
 struct al_profile_set
 {
 	al_table_t table;
+	long users;
 };
 
 static struct
@@ -81,19 +84,44 @@ int al_profiles_init(void)
 			"profiles_loaded", al_profiles_count, "Profiles in use");
 }
 
-al_rights_t al_profiles_rights(al_str_t id, al_str_t target)
+static bool list_allows(al_rights_t rights)
+{
+	return !rights.has_call_list || rights.lists_target
+		   || (rights.granted & AL_RIGHT_CALL_ANY_USER);
+}
+
+al_rights_t al_rights_in_common(al_rights_t a, al_rights_t b)
+{
+	return (al_rights_t){.granted = a.granted & b.granted,
+			.has_call_list = a.has_call_list || b.has_call_list,
+			.lists_target = list_allows(a) && list_allows(b),
+			.pending = a.pending || b.pending};
+}
+
+/* Where files share an index, the default one goes first. */
+al_rights_t al_profiles_rights(
+		al_str_t id, al_selection_t selection, al_str_t target)
 {
 	al_rights_t rights = {0};
+	bool selected = false;
 
 	lock_get(&profiles->lock);
 	for(al_link_t *link = al_table_find(&profiles->set->table, al_key(id));
 			link; link = al_table_find_next(link)) {
 		const entry_t *entry = AL_OWNER(link, entry_t, link);
+		bool matches = selection && entry->selection == selection;
+		al_rights_t its;
 
-		if(al_str_eq(al_str(text_of(entry)), id)) {
-			rights = al_stored_profile_rights(entry, target);
+		if(!al_str_eq(al_str(text_of(entry)), id)
+				|| !(matches || (entry->is_default && !selected)))
+			continue;
+		its = al_stored_profile_rights(entry, target);
+		rights = selected && !entry->is_default
+						 ? al_rights_in_common(rights, its)
+						 : its;
+		selected = matches;
+		if(matches && entry->is_default)
 			break;
-		}
 	}
 	lock_release(&profiles->lock);
 	return rights;
@@ -104,14 +132,14 @@ long al_profiles_count(void)
 	long count;
 
 	lock_get(&profiles->lock);
-	count = (long)profiles->set->table.count;
+	count = profiles->set->users;
 	lock_release(&profiles->lock);
 	return count;
 }
 
 al_profile_set_t *al_profile_set_new(size_t expected)
 {
-	al_profile_set_t *set = shm_malloc(sizeof(*set));
+	al_profile_set_t *set = shm_mallocxz(sizeof(*set));
 
 	if(set && al_table_init(&set->table, expected * 2) < 0) {
 		shm_free(set);
@@ -144,12 +172,16 @@ al_stored_profile_t *al_stored_profile_new(const al_profile_t *profile)
 	return entry;
 }
 
-int al_profile_set_add(al_profile_set_t *set, const al_profile_t *profile)
+int al_profile_set_add(
+		al_profile_set_t *set, const al_profile_t *profile, bool is_default)
 {
 	entry_t *entry = al_stored_profile_new(profile);
 
 	if(!entry)
 		return -1;
+	entry->selection = profile->selection;
+	entry->is_default = is_default;
+	set->users += is_default;
 	al_table_add(&set->table, &entry->link, al_key(al_id_str(&profile->id)));
 	return 0;
 }

@@ -20,15 +20,20 @@ al_rights_t al_stored_profile_rights(
 
 /* Starts with an empty set, before the fork. */
 int al_profiles_init(void);
-/* Returns a user's rights towards a target, or none without a profile. */
-al_rights_t al_profiles_rights(al_str_t id, al_str_t target);
-/* Returns the number of profiles in use. */
+/* Returns a user's rights towards a target: those of the selected profile if
+ * there is one, else those of the default one, else none. */
+al_rights_t al_profiles_rights(
+		al_str_t id, al_selection_t selection, al_str_t target);
+/* Returns the rights that two profiles both give towards the same target. */
+al_rights_t al_rights_in_common(al_rights_t a, al_rights_t b);
+/* Returns the number of users who have a profile. */
 long al_profiles_count(void);
 
 /* Returns an empty set for the caller to swap in or free, or NULL. */
 al_profile_set_t *al_profile_set_new(size_t expected);
 /* Adds a copy of the profile's rights. */
-int al_profile_set_add(al_profile_set_t *set, const al_profile_t *profile);
+int al_profile_set_add(
+		al_profile_set_t *set, const al_profile_t *profile, bool is_default);
 /* Frees a set that is not in use, with its profiles. */
 void al_profile_set_free(al_profile_set_t *set);
 /* Takes the set over, and frees the one before. */

@@ -40,6 +40,8 @@ struct al_cached
 	al_stored_profile_t *profile;
 	char *etag;
 	uint64_t last_cause;
+	al_selection_t selection;
+	bool absent;
 	bool pending;
 	bool fetch_requested; /* a fetch was asked for, and has not begun */
 	char id[];
@@ -119,19 +121,19 @@ static void request_fetch(al_cached_t *user)
 	user->fetch_requested = true;
 }
 
-static al_cached_t *find(al_str_t id)
+static al_cached_t *find(al_str_t id, al_selection_t selection)
 {
 	for(al_link_t *link = al_table_find(&cache->table, al_key(id)); link;
 			link = al_table_find_next(link)) {
 		al_cached_t *user = AL_OWNER(link, al_cached_t, link);
 
-		if(al_str_eq(al_str(user->id), id))
+		if(user->selection == selection && al_str_eq(al_str(user->id), id))
 			return user;
 	}
 	return NULL;
 }
 
-static al_cached_t *add(al_str_t id)
+static al_cached_t *add(al_str_t id, al_selection_t selection)
 {
 	al_cached_t *user;
 
@@ -141,6 +143,7 @@ static al_cached_t *add(al_str_t id)
 	if(!user)
 		return NULL;
 	memcpy(user->id, id.s, (size_t)id.len);
+	user->selection = selection;
 	user->pending = user->fetch_requested = true;
 	al_table_make_room(&cache->table);
 	al_table_add(&cache->table, &user->link, al_key(id));
@@ -148,16 +151,16 @@ static al_cached_t *add(al_str_t id)
 	return user;
 }
 
-bool al_cache_refresh(al_str_t id)
+bool al_cache_refresh(al_str_t id, al_selection_t selection)
 {
 	al_cached_t *user;
 
 	lock_get(&cache->lock);
-	user = find(id);
+	user = find(id, selection);
 	if(user)
 		request_fetch(user);
 	else
-		user = add(id);
+		user = add(id, selection);
 	lock_release(&cache->lock);
 	al_wakeup_send(wakeup);
 	return user != NULL;
@@ -177,17 +180,22 @@ long al_cache_refresh_all(void)
 	return count;
 }
 
-bool al_cache_rights(al_str_t id, al_str_t target, al_rights_t *rights)
+bool al_cache_rights(al_str_t id, al_selection_t selection, al_str_t target,
+		al_rights_t *rights)
 {
 	const al_cached_t *user;
 	bool is_new;
 
 	*rights = (al_rights_t){0};
 	lock_get(&cache->lock);
-	user = find(id);
+	user = find(id, selection);
+	if(user && selection && user->absent) {
+		selection = 0;
+		user = find(id, selection);
+	}
 	is_new = !user;
 	if(is_new)
-		user = add(id);
+		user = add(id, selection);
 	/* The age is checked here, so that it holds if the XCAP process hangs. */
 	if(user && user->expires > al_now())
 		*rights = al_stored_profile_rights(user->profile, target);
@@ -220,6 +228,11 @@ al_cached_t *al_cache_take(void)
 al_str_t al_cached_id(const al_cached_t *user)
 {
 	return al_str(user->id);
+}
+
+al_selection_t al_cached_selection(const al_cached_t *user)
+{
+	return user->selection;
 }
 
 const char *al_cached_etag(const al_cached_t *user)
@@ -271,16 +284,17 @@ bool al_cache_begin(al_cached_t *user, bool is_needed)
 	return is_needed;
 }
 
-bool al_cache_store(
-		al_cached_t *user, al_stored_profile_t *profile, const char *etag)
+bool al_cache_store(al_cached_t *user, al_stored_profile_t *profile,
+		const char *etag, bool absent)
 {
 	/* Without room for the tag, the next fetch is merely unconditional. */
 	char *copy = profile && *etag ? shm_char_dup(etag) : NULL;
 	bool had_one;
 
 	lock_get(&cache->lock);
-	had_one = user->profile != NULL;
+	had_one = user->profile || (user->selection && user->absent && !absent);
 	drop_profile(user);
+	user->absent = absent;
 	user->profile = profile;
 	user->etag = copy;
 	set_expiry(user, profile != NULL);

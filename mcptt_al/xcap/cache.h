@@ -17,10 +17,11 @@ long al_cache_count(void);
 int al_cache_wakeup(void);
 
 /* Asks for a fetch, adding a new user. Returns false if there is no room. */
-bool al_cache_refresh(al_str_t id);
+bool al_cache_refresh(al_str_t id, al_selection_t selection);
 /* Gives a user's rights, adding a new one. Returns false if there is no
- * room. */
-bool al_cache_rights(al_str_t id, al_str_t target, al_rights_t *rights);
+ * room. The default document stands in for one that the server lacks. */
+bool al_cache_rights(al_str_t id, al_selection_t selection, al_str_t target,
+		al_rights_t *rights);
 /* Asks for a fetch of every profile, and returns their number. */
 long al_cache_refresh_all(void);
 
@@ -30,6 +31,8 @@ long al_cache_refresh_all(void);
 al_cached_t *al_cache_take(void);
 /* Returns the user's MCPTT ID. */
 al_str_t al_cached_id(const al_cached_t *user);
+/* Returns which of the user's documents it is, or 0 for the default one. */
+al_selection_t al_cached_selection(const al_cached_t *user);
 /* Returns the entity tag of our copy, or "". */
 const char *al_cached_etag(const al_cached_t *user);
 /* Notes why there is no profile, and tells whether that cause is new. */
@@ -37,9 +40,10 @@ bool al_cached_note_cause(al_cached_t *user, const char *cause);
 /* Begins a fetch, which al_cache_done must end. If none is needed or asked for,
  * it frees the user and returns false. */
 bool al_cache_begin(al_cached_t *user, bool is_needed);
-/* Takes the profile over, or NULL for none. Tells whether it replaced one. */
-bool al_cache_store(
-		al_cached_t *user, al_stored_profile_t *profile, const char *etag);
+/* Takes the profile over, or NULL for none. `absent` says that the server has
+ * none. Tells whether the rights may have become fewer. */
+bool al_cache_store(al_cached_t *user, al_stored_profile_t *profile,
+		const char *etag, bool absent);
 /* Renews the copy's age, as the server says that it is current. */
 void al_cache_confirm(al_cached_t *user);
 /* Plans the next fetch, and tells whether this was the user's first. */

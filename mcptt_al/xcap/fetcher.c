@@ -102,10 +102,13 @@ static bool replace_profile(al_cached_t *user, const al_http_answer_t *answer)
 
 	if(answer->outcome == AL_HTTP_DOCUMENT)
 		profile = read_profile(id, answer->body, &cause);
+	/* Some clients select an index that their user does not have. */
+	if(answer->outcome == AL_HTTP_ABSENT && al_cached_selection(user))
+		return al_cache_store(user, NULL, "", true);
 	if(!profile && al_cached_note_cause(user, cause.text))
 		LM_WARN("no profile for %.*s: %s\n", AL_FMT(id), cause.text);
 	al_stats_add(profile ? AL_STAT_XCAP_FETCHED : AL_STAT_XCAP_REFUSED, 1);
-	return al_cache_store(user, profile, answer->etag);
+	return al_cache_store(user, profile, answer->etag, false);
 }
 
 static void on_profile(void *context, const al_http_answer_t *answer)
@@ -126,10 +129,12 @@ static void on_profile(void *context, const al_http_answer_t *answer)
 }
 
 /* A call may outlast its users' bindings. */
-static bool is_needed(al_str_t id)
+static bool is_needed(al_str_t id, al_selection_t selection)
 {
 	al_id_t impu;
 
+	if(selection)
+		return al_bindings_next_selection(id, selection - 1) == selection;
 	return al_bindings_impu_of(id, &impu) || al_parties_call_of(id) != 0
 		   || al_parties_heard_by(id) > 0;
 }
@@ -137,17 +142,20 @@ static bool is_needed(al_str_t id)
 static void fetch_profile(al_cached_t *user)
 {
 	AL_BUF(url, URL_MAX);
+	AL_BUF(name, AL_XCAP_PATH_MAX + 4);
 	al_id_t id;
 
 	al_id_set(&id, al_cached_id(user));
-	if(!al_cache_begin(user, is_needed(al_id_str(&id)))) {
+	if(!al_cache_begin(
+			   user, is_needed(al_id_str(&id), al_cached_selection(user)))) {
 		tell(al_id_str(&id));
 		return;
 	}
 	add_root(&url);
 	al_buf_put(&url, "/org.3gpp.mcptt.user-profile/users");
 	add_segment(&url, al_id_str(&id));
-	add_segment(&url, al_str(al_settings.xcap_profile_name));
+	al_xcap_write_name(&name, al_cached_selection(user));
+	add_segment(&url, al_buf_str(&name));
 	al_http_get(&(al_http_request_t){.url = url.s,
 			.accept = "application/vnd.3gpp.mcptt.user-profile+xml, */*",
 			.etag = al_cached_etag(user),

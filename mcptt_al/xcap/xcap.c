@@ -8,6 +8,7 @@
 
 #include "../base/settings.h"
 #include "../base/stats.h"
+#include "../users/bindings.h"
 #include "cache.h"
 #include "fetcher.h"
 #include "http.h"
@@ -111,17 +112,65 @@ static void note_no_room(al_str_t id)
 	al_stats_add(AL_STAT_XCAP_NO_ROOM, 1);
 }
 
+/* Returns the number before ".xml" in xcap_profile_name, which is the index
+ * (TS 24.484 8.3.2). It is empty if there is none. */
+static al_str_t index_in_name(void)
+{
+	const char *name = al_settings.xcap_profile_name;
+	const char *end = strrchr(name, '.');
+	const char *start = end;
+
+	while(start && start > name && start[-1] >= '0' && start[-1] <= '9')
+		start--;
+	return start ? (al_str_t){start, (int)(end - start)} : AL_STR_NONE;
+}
+
+void al_xcap_write_name(al_buf_t *name, al_selection_t selection)
+{
+	const char *usual = al_settings.xcap_profile_name;
+	al_str_t index = index_in_name();
+
+	if(selection)
+		al_buf_printf(name, "%.*s%u%s", (int)(index.s - usual), usual,
+				selection - 1, index.s + index.len);
+	else
+		al_buf_put(name, usual);
+}
+
+/* Returns 0 for a selection that leads to the default document. */
+static al_selection_t document_of(al_selection_t selection)
+{
+	al_selection_t usual;
+
+	return al_selection_read(index_in_name(), &usual) && selection != usual
+				   ? selection
+				   : 0;
+}
+
+static bool refresh_user(al_str_t id)
+{
+	al_selection_t selection = 0;
+	bool has_room = al_cache_refresh(id, 0);
+
+	while((selection = al_bindings_next_selection(id, selection)))
+		if(document_of(selection) && !al_cache_refresh(id, selection))
+			has_room = false;
+	return has_room;
+}
+
 void al_xcap_want(al_str_t id)
 {
-	if(al_xcap_is_used() && id.len > 0 && !al_cache_refresh(id))
+	if(al_xcap_is_used() && id.len > 0 && !refresh_user(id))
 		note_no_room(id);
 }
 
-al_rights_t al_xcap_rights(al_str_t id, al_str_t target)
+al_rights_t al_xcap_rights(
+		al_str_t id, al_selection_t selection, al_str_t target)
 {
 	al_rights_t rights = {0};
 
-	if(al_xcap_is_used() && id.len > 0 && !al_cache_rights(id, target, &rights))
+	if(al_xcap_is_used() && id.len > 0
+			&& !al_cache_rights(id, document_of(selection), target, &rights))
 		note_no_room(id);
 	return rights;
 }
@@ -132,7 +181,7 @@ long al_xcap_refresh(al_str_t id, al_err_t *err)
 	long count = 0;
 	al_err_t cause;
 
-	if(id.len > 0 && al_xcap_is_used() && !al_cache_refresh(id))
+	if(id.len > 0 && al_xcap_is_used() && !refresh_user(id))
 		return al_fail(err, "the profile cache has no room");
 	if(id.len > 0)
 		return 1;

@@ -33,7 +33,10 @@ void al_xcap_want(al_str_t id);
  * Returns how many profiles that is. */
 long al_xcap_refresh(al_str_t id, al_err_t *err);
 /* Returns a user's cached rights at once. A new user's are pending. */
-al_rights_t al_xcap_rights(al_str_t id, al_str_t target);
+al_rights_t al_xcap_rights(
+		al_str_t id, al_selection_t selection, al_str_t target);
+/* Writes the name of the selected document, or of the default one for 0. */
+void al_xcap_write_name(al_buf_t *name, al_selection_t selection);
 /* Returns a copy of the service configuration in force. */
 al_service_t al_service(void);
 

@@ -4,6 +4,7 @@
 #include "fuzz.h"
 
 #include "document/info.h"
+#include "document/poc_settings.h"
 #include "document/profile.h"
 #include "document/resource_list.h"
 #include "document/service_config.h"
@@ -89,8 +90,18 @@ static void check_service_config(al_str_t xml)
 	}
 }
 
+static void check_settings(al_str_t xml)
+{
+	al_selection_t selection;
+	al_err_t err = {0};
+
+	if(al_fuzz_accepted(al_poc_settings_read(xml, &selection, &err), &err))
+		assert(selection <= AL_SELECTION_MAX);
+}
+
 void al_fuzz(al_str_t input)
 {
+	check_settings(input);
 	check_info(input);
 	check_list(input);
 	check_profile(input);
