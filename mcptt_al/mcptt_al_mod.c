@@ -276,6 +276,7 @@ static param_export_t params[] = {
 		TEXT(token_audience),
 		TEXT(token_scope),
 		NUMBER(token_bounds_binding),
+		NUMBER(refuse_shared_identity),
 		TEXT(xml_keys),
 		NUMBER(xml_protection_required),
 		TEXT(xcap_root),

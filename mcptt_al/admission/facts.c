@@ -32,6 +32,14 @@ static bool may_hear_another(al_str_t id)
 	return al_parties_heard_by(id) < al_settings.max_calls_per_listener;
 }
 
+static bool would_fork(al_str_t id)
+{
+	al_reach_t reach;
+
+	return al_settings.refuse_shared_identity && al_bindings_reach(id, &reach)
+		   && reach.may_fork;
+}
+
 static bool has_relay(void)
 {
 	return al_settings.relayed;
@@ -41,6 +49,8 @@ const al_facts_t al_facts = {
 		.shortage = al_load_shortage,
 		.id_of = al_bindings_id_of,
 		.impu_of = al_bindings_impu_of,
+		.same_device = al_bindings_same,
+		.would_fork = would_fork,
 		.rights_of = rights_of,
 		.is_talker = al_parties_is_held,
 		.may_hear_another = may_hear_another,

@@ -76,6 +76,7 @@ typedef struct al_settings
 	char *token_audience;
 	char *token_scope;
 	int token_bounds_binding;
+	int refuse_shared_identity;
 	char *xml_keys;
 	int xml_protection_required;
 	char *xcap_root;

@@ -12,6 +12,7 @@
 #include "../media/relay.h"
 #include "../sip/call_id.h"
 #include "../sip/transport.h"
+#include "../users/bindings.h"
 #include "call.h"
 
 /* tm's own 408 is only the last resort, after our invite_timeout. */
@@ -203,6 +204,18 @@ static al_call_keys_t find_keys(const al_call_t *call, const order_t *order)
 	return keys;
 }
 
+/* A core that follows RFC 3841 then leaves out the user's other devices. */
+static void write_instance(al_str_t callee, al_buf_t *headers)
+{
+	al_reach_t reach;
+
+	if(al_bindings_reach(callee, &reach) && reach.instance.len > 0
+			&& reach.gruu.len == 0)
+		al_buf_printf(headers,
+				"Accept-Contact: *;+sip.instance=\"<%s>\";require;explicit\r\n",
+				reach.instance.s);
+}
+
 static int keep_setup(al_call_t *call, const order_t *order, al_str_t offer)
 {
 	const al_request_t *request = order->decided->request;
@@ -224,6 +237,8 @@ static int keep_setup(al_call_t *call, const order_t *order, al_str_t offer)
 		al_message_copy(request->message, "Resource-Priority", &invite_headers);
 	if(!callee->talks)
 		al_message_copy(request->message, "Reject-Contact", &invite_headers);
+	if(!callee->peer)
+		write_instance(al_call_user(call, AL_CALLEE), &invite_headers);
 	if(!callee->peer)
 		al_pes_link_take_callee(call, al_id_str(&order->decided->next_hop),
 				offer, &invite_headers);

@@ -158,15 +158,13 @@ void al_pes_link_take_callee(
 		al_call_t *call, al_str_t impu, al_str_t offer_text, al_buf_t *headers)
 {
 	uint64_t ids[AL_SESSIONS_PER_USER_MAX];
-	int count = al_actor_ids(al_session_impu_key(impu), ids, AL_COUNT(ids));
+	int count = al_sessions_of_device(impu, ids);
 	al_sdp_t offer;
 	al_err_t err;
 
 	if(count == 0 || al_sdp_read(offer_text, &offer, &err) < 0)
 		return;
-	for(int i = 0; i < count && i < AL_COUNT(ids)
-				   && !call->pes_link[AL_CALLEE].session;
-			i++) {
+	for(int i = 0; i < count && !call->pes_link[AL_CALLEE].session; i++) {
 		al_session_t *session = borrow(ids[i]);
 
 		if(!session)

@@ -54,11 +54,23 @@ static bool end_call_of(
 static bool end_call_at(
 		end_f *end, const al_id_t *impu, al_cause_t cause, al_str_t sender)
 {
-	al_id_t id;
+	al_str_t called = al_id_str(impu);
+	bool ended = false;
+	AL_BUF(related, AL_RELATED_SIZE);
 
-	return end(al_call_user_key(al_id_str(impu), true), cause, sender)
-		   || (al_bindings_id_of(al_id_str(impu), &id)
-				   && end_call_of(end, al_id_str(&id), cause, sender));
+	/* An identity that several users share rings at each of them. */
+	al_bindings_related(called, &related);
+	for(al_str_t rest = al_buf_str(&related); rest.len > 0;) {
+		al_str_t name = al_str_word(&rest);
+		al_binding_t binding;
+
+		if(al_bindings_get(name, &binding)
+				&& (al_str_eq(name, called)
+						|| al_id_set_has(
+								al_str(binding.registration.set), called)))
+			ended |= end_call_of(end, al_id_str(&binding.id), cause, sender);
+	}
+	return ended || end(al_call_user_key(called, true), cause, sender);
 }
 
 static bool end_calls(end_f *end, const al_other_call_t *other)

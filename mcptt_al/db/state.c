@@ -77,15 +77,35 @@ void al_state_write_drop(
 	al_buf_put(sql, ";\n");
 }
 
+static void write_row_if(al_row_owner_t owner, const char *kind, al_str_t id,
+		const char *field, int64_t value, al_buf_t *sql)
+{
+	al_buf_put(sql, " WHERE seq IN (SELECT seq");
+	write_row(owner, kind, id, sql);
+	al_buf_printf(
+			sql, " AND data || '&' LIKE '%%&%s=%" PRId64 "&%%'", field, value);
+}
+
 /* Locked rows are skipped, as nodes that waited for them could deadlock. */
 void al_state_write_drop_if(al_row_owner_t owner, const char *kind, al_str_t id,
 		const char *field, int64_t value, al_buf_t *sql)
 {
-	al_buf_put(sql, "DELETE FROM mcptt_al_state WHERE seq IN (SELECT seq");
-	write_row(owner, kind, id, sql);
-	al_buf_printf(sql, " AND data || '&' LIKE '%%&%s=%" PRId64 "&%%'%s);\n",
-			field, value,
-			owner == AL_OF_ALL_NODES ? " FOR UPDATE SKIP LOCKED" : "");
+	al_buf_put(sql, "DELETE FROM mcptt_al_state");
+	write_row_if(owner, kind, id, field, value, sql);
+	al_buf_put(sql,
+			owner == AL_OF_ALL_NODES ? " FOR UPDATE SKIP LOCKED);\n" : ");\n");
+}
+
+void al_state_write_amend(al_row_owner_t owner, const char *kind, al_str_t id,
+		const char *field, int64_t value, const al_buf_t *data, al_buf_t *sql)
+{
+	if(data)
+		al_buf_printf(sql, "UPDATE mcptt_al_state SET data = '%s'", data->s);
+	else
+		al_buf_put(sql, "DELETE FROM mcptt_al_state");
+	write_row_if(owner, kind, id, field, value, sql);
+	al_buf_put(sql, owner == AL_OF_ALL_NODES ? " FOR UPDATE);\n" : ");\n");
+	sql->full = sql->full || (data && data->full);
 }
 
 static void take_row(void *context, const al_str_t *row)

@@ -32,6 +32,10 @@ void al_state_write_drop(
  * value. */
 void al_state_write_drop_if(al_row_owner_t owner, const char *kind, al_str_t id,
 		const char *field, int64_t value, al_buf_t *sql);
+/* Writes a change to a row on the same condition, or its drop if `data` is
+ * NULL. It waits for a row that is locked. */
+void al_state_write_amend(al_row_owner_t owner, const char *kind, al_str_t id,
+		const char *field, int64_t value, const al_buf_t *data, al_buf_t *sql);
 
 /* `cause` is why the audit says that the call of this id has ended, if it has.
  */

@@ -166,7 +166,7 @@ if(is_method("INVITE|REFER")) mcptt_al_preempt("$var(impu)");
 		<filename>doc/authorisation.md</filename>.</para>
 		<para>True means that the request is answered: 1 for a 200, and 2 for a
 		refusal. False leaves it to the script: -2 if a direct REGISTER changed the
-		binding, and -1 if nothing was done.</para>
+		binding, -3 if it is another device's, and -1 if nothing was done.</para>
 		<para>It can be used from REQUEST_ROUTE. KEMI:
 		<literal>KSR.mcptt_al.bind()</literal>,
 		<literal>KSR.mcptt_al.bind_impu(impu)</literal>.</para>

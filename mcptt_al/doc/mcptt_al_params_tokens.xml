@@ -54,6 +54,18 @@ modparam("mcptt_al", "token_scope", "3gpp:mc:ptt_service 3gpp:mcptt:ptt_server")
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.p.refuse_shared_identity">
+		<title><varname>refuse_shared_identity</varname> (int)</title>
+		<para>A core may fork our INVITE if another device has the callee's identity and
+		there is no GRUU. With 0, such a call logs a warning. With 1, it gets 480.</para>
+		<para><emphasis>Default: 0. Range: 0 or 1.</emphasis></para>
+		<example>
+			<title>Set <varname>refuse_shared_identity</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "refuse_shared_identity", 1)
+</programlisting>
+		</example>
+	</section>
 	<section id="mcptt_al.p.token_bounds_binding">
 		<title><varname>token_bounds_binding</varname> (int)</title>
 		<para>With 1, a binding ends no later than 30 seconds after its token expires.

@@ -113,7 +113,9 @@ kamcmd mcptt_al.unbind sip:officer1@mcptt.test
 		<title><function>mcptt_al.bindings</function></title>
 		<para>Lists the bindings, each with <literal>impu</literal>,
 		<literal>mcptt_id</literal> and <literal>expires</literal>, the seconds
-		left.</para>
+		left. One from a core also has <literal>identities</literal>,
+		<literal>device</literal>, <literal>shared</literal>, and
+		<literal>confirmed</literal>, which is 1 once the reg event has listed it.</para>
 		<example>
 			<title>Use <function>mcptt_al.bindings</function></title>
 			<programlisting format="linespecific">

@@ -7,6 +7,7 @@
 
 #include "../base/settings.h"
 #include "../sip/transport.h"
+#include "../users/bindings.h"
 #include "leg.h"
 
 al_endpoint_t al_hop_endpoint(al_str_t uri)
@@ -54,7 +55,7 @@ bool al_leg_check_sender(al_leg_t *leg, const al_event_t *event, al_str_t impu)
 
 	if(event->data.len == 0)
 		return al_leg_knows_source(leg, request);
-	if(leg->peer || !al_str_eq(event->data, impu))
+	if(leg->peer || !al_bindings_same(event->data, impu))
 		return false;
 	if(!al_leg_knows_source(leg, request)) {
 		al_leg_log_move(leg, request, "flow", &request->source);

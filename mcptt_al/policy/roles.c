@@ -177,7 +177,11 @@ static bool comes_from_focus(al_case_t *c)
 static bool callee_is_bound(al_case_t *c)
 {
 	return require(c, c->facts->impu_of(al_id_str(&c->callee), &c->next_hop),
-			AL_REFUSE_CALLEE_UNBOUND);
+				   AL_REFUSE_CALLEE_UNBOUND)
+		   && al_require(&c->verdict,
+				   !c->facts->would_fork(al_id_str(&c->callee)),
+				   AL_REFUSE_UNREACHABLE,
+				   "the callee's identity is shared with another device");
 }
 
 static bool callee_may_be_called(al_case_t *c)
@@ -200,11 +204,12 @@ static bool can_commence(al_case_t *c)
 				   && callee_is_free(c));
 }
 
-bool al_session_belongs_to(const al_session_view_t *session,
-		const al_identities_t *identities, al_str_t user)
+bool al_session_belongs_to(const al_facts_t *facts,
+		const al_session_view_t *session, const al_identities_t *identities,
+		al_str_t user)
 {
 	for(int i = 0; i < identities->count; i++)
-		if(al_str_eq(
+		if(facts->same_device(
 				   al_id_str(&identities->item[i]), al_id_str(&session->impu)))
 			return al_str_eq(user, al_id_str(&session->user));
 	return false;
@@ -225,7 +230,8 @@ static bool session_is_usable(al_case_t *c)
 
 	if(!session->id || session->replaced)
 		return al_refuse_lost_session(c);
-	if(!al_session_belongs_to(session, c->identities, al_id_str(&c->caller)))
+	if(!al_session_belongs_to(
+			   c->facts, session, c->identities, al_id_str(&c->caller)))
 		return al_refuse(&c->verdict, AL_REFUSE_NOT_ALLOWED,
 				"another user's pre-established session");
 	return require(c, session->is_free, AL_REFUSE_SESSION_BUSY);

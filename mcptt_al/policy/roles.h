@@ -40,6 +40,11 @@ typedef struct al_facts
 	const char *(*shortage)(void);
 	bool (*id_of)(al_str_t impu, al_id_t *id);
 	bool (*impu_of)(al_str_t id, al_id_t *impu);
+	/* Whether two IMPUs are one device's. */
+	bool (*same_device)(al_str_t a, al_str_t b);
+	/* Whether a call to the user must be refused, lest it reach another device.
+	 */
+	bool (*would_fork)(al_str_t id);
 	al_rights_t (*rights_of)(al_str_t id, al_str_t target);
 	/* Whether the user is the talker of a remote-init call. */
 	bool (*is_talker)(al_str_t id);
@@ -112,8 +117,9 @@ const char *al_role_name(al_role_t role);
  * members after trace_context start zeroed. */
 bool al_case_decide(al_case_t *c);
 /* Tells whether the session is this very client's, not only this user's. */
-bool al_session_belongs_to(const al_session_view_t *session,
-		const al_identities_t *identities, al_str_t user);
+bool al_session_belongs_to(const al_facts_t *facts,
+		const al_session_view_t *session, const al_identities_t *identities,
+		al_str_t user);
 /* Refuses a REFER whose session has gone, and returns false. */
 bool al_refuse_lost_session(al_case_t *c);
 /* Tells whether a running call would still be allowed. A party that a peer

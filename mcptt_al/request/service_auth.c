@@ -214,6 +214,36 @@ static int read_register(
 	return 0;
 }
 
+static void read_each_enclosed(const al_parts_t *parts, const char *first_word,
+		void (*read)(const al_message_t *, al_register_t *),
+		al_register_t *said)
+{
+	for(int i = 0; i < parts->count; i++) {
+		al_str_t text = parts->item[i].data;
+		al_message_t inner = {0};
+		al_err_t unused;
+
+		if(!is_sip(&parts->item[i])
+				|| !al_str_is(al_str_word(&text), first_word))
+			continue;
+		al_str_line(&text);
+		if(read_enclosed(text, &inner, &unused) == 0)
+			read(&inner, said);
+	}
+}
+
+void al_third_party_read(const al_message_t *message, al_register_t *said)
+{
+	al_parts_t parts;
+	al_err_t unused;
+
+	al_register_read_set(message, said);
+	if(al_message_parts(message, &parts, &unused) < 0)
+		return;
+	read_each_enclosed(&parts, "REGISTER", al_register_read_device, said);
+	read_each_enclosed(&parts, "SIP/2.0", al_register_read_answer, said);
+}
+
 static int read_body(const al_message_t *message, bool third_party,
 		al_service_auth_t *auth, al_err_t *err)
 {

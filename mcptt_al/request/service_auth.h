@@ -7,7 +7,7 @@
 
 #include "../crypto/protect.h"
 #include "../document/profile.h"
-#include "../wire/message.h"
+#include "registration.h"
 
 /* RFC 3261 10.2.1.1 */
 #define AL_EXPIRES_DEFAULT 3600
@@ -22,6 +22,8 @@ typedef struct al_service_auth
 
 /* Tells whether a REGISTER has the form of TS 24.229 5.4.1.7, from anyone. */
 bool al_register_is_third_party(const al_message_t *message);
+/* Reads the set and the device from such a REGISTER, as far as it has them. */
+void al_third_party_read(const al_message_t *message, al_register_t *said);
 /* Returns the longest time that a REGISTER asks for any of its contacts. */
 int64_t al_register_seconds(const al_message_t *message);
 /* Tells whether a PUBLISH is for the event poc-settings. */

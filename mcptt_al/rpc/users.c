@@ -26,6 +26,19 @@ typedef struct reply
 	bool failed;
 } reply_t;
 
+/* What the core has told of the device stays. */
+static int bind_by_hand(const al_id_t *impu, const al_id_t *id, int64_t seconds)
+{
+	al_binding_t binding = {.impu = *impu};
+
+	if(al_bindings_find(al_id_str(impu), &binding)
+			&& !binding.registration.watch)
+		binding.registration = (al_registration_t){0};
+	binding.id = *id;
+	binding.grant = (al_grant_t){0};
+	return al_user_bind(&binding, seconds);
+}
+
 void al_rpc_bind(rpc_t *rpc, void *ctx)
 {
 	al_id_t impu;
@@ -39,9 +52,7 @@ void al_rpc_bind(rpc_t *rpc, void *ctx)
 	/* ctl reports a fraction as it does an absent argument. */
 	if(seconds == 0)
 		rpc->fault(ctx, 400, "the seconds are missing, or not a whole number");
-	else if(al_user_bind(
-					al_id_str(&impu), al_id_str(&id), (int64_t)seconds, NULL)
-			< 0)
+	else if(bind_by_hand(&impu, &id, (int64_t)seconds) < 0)
 		rpc->fault(ctx, 500,
 				al_settings.cluster
 						? "out of shared memory, or the database is away"
@@ -50,32 +61,41 @@ void al_rpc_bind(rpc_t *rpc, void *ctx)
 
 void al_rpc_unbind(rpc_t *rpc, void *ctx)
 {
+	al_binding_t binding;
 	al_id_t impu;
 	bool found;
 
 	if(!al_rpc_scan_id(rpc, ctx, "the IMPU", &impu))
 		return;
-	found = al_user_unbind(al_id_str(&impu));
+	al_notify_catch_up();
+	found = al_user_unbind(al_id_str(
+			al_bindings_find(al_id_str(&impu), &binding) ? &binding.impu
+														 : &impu));
 	if(al_settings.cluster && !al_writer_catch_up(al_settings.record_timeout))
 		rpc->fault(ctx, 500, AL_RPC_OTHERS_NOT_TOLD);
 	else if(!found)
 		rpc->fault(ctx, 404, "%s has no binding", impu.s);
 }
 
-static void add_binding(
-		void *context, al_str_t impu, al_str_t id, int64_t seconds_left)
+static void add_binding(void *context, const al_binding_t *binding)
 {
+	const al_registration_t *known = &binding->registration;
+	int64_t left = (binding->expires - al_wall_clock() + 999) / 1000;
+	str device = al_kamailio_str(al_device_name(&known->device));
 	reply_t *reply = context;
-	str impu_text = al_kamailio_str(impu);
-	str id_text = al_kamailio_str(id);
 	void *item;
 
 	reply->failed =
 			reply->failed || reply->rpc->add(reply->ctx, "{", &item) < 0
-			|| reply->rpc->struct_add(item, "SSd", "impu", &impu_text,
-					   "mcptt_id", &id_text, "expires",
-					   seconds_left > INT_MAX ? INT_MAX : (int)seconds_left)
-					   < 0;
+			|| reply->rpc->struct_add(item, "ssd", "impu", binding->impu.s,
+					   "mcptt_id", binding->id.s, "expires",
+					   left > INT_MAX ? INT_MAX : (int)left)
+					   < 0
+			|| (known->watch
+					&& reply->rpc->struct_add(item, "sSdd", "identities",
+							   known->set, "device", &device, "shared",
+							   binding->shared, "confirmed", known->confirmed)
+							   < 0);
 }
 
 void al_rpc_bindings(rpc_t *rpc, void *ctx)

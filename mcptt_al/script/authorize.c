@@ -15,7 +15,9 @@
 #include "../leg/refuse.h"
 #include "../media/addresses.h"
 #include "../service/inbox.h"
+#include "../service/reg_event.h"
 #include "../session/session.h"
+#include "../users/bindings.h"
 #include "functions.h"
 #include "request_ctx.h"
 
@@ -76,6 +78,8 @@ int al_ki_match(sip_msg_t *msg)
 	if(al_message_is(&ctx->message, "CANCEL"))
 		return -1;
 	message = &ctx->message;
+	if(al_reg_event_owns(message))
+		return 1;
 	if(is_in_dialog(message) && al_dialog_find(message))
 		return 1;
 	if(is_in_dialog(message) && al_directory_is_our_uri(message->uri))
@@ -201,9 +205,23 @@ static bool decide(al_request_ctx_t *ctx, const str *impu)
 		   && decide_case(c) && check_addresses(c);
 }
 
+/* RFC 5627 3: only a GRUU keeps the core from forking. */
+static al_str_t target_of(const al_case_t *c, al_reach_t *reach)
+{
+	if(c->next_hop.len == 0 || c->exit != AL_ROLE_TERMINATING
+			|| !al_bindings_reach(al_id_str(&c->callee), reach))
+		return al_id_str(&c->next_hop);
+	if(reach->may_fork)
+		LM_WARN("%s is shared with another device, and the core has given no "
+				"GRUU\n",
+				reach->address.s);
+	return al_id_str(reach->gruu.len > 0 ? &reach->gruu : &c->next_hop);
+}
+
 int al_ki_authorize(sip_msg_t *msg, str *impu)
 {
 	al_request_ctx_t *ctx = al_request_ctx_get(msg);
+	al_reach_t reach;
 	str next_hop;
 
 	if(!ctx || ctx->progress == AL_DEALT_WITH)
@@ -211,7 +229,7 @@ int al_ki_authorize(sip_msg_t *msg, str *impu)
 	ctx->progress = AL_REFUSED;
 	if(!decide(ctx, impu))
 		return -1;
-	next_hop = al_kamailio_str(al_id_str(&ctx->decided.next_hop));
+	next_hop = al_kamailio_str(target_of(&ctx->decided, &reach));
 	if(next_hop.len > 0 && rewrite_uri(msg, &next_hop) < 0) {
 		al_refuse(&ctx->decided.verdict, AL_REFUSE_CAPACITY, "out of memory");
 		return -1;
@@ -351,7 +369,10 @@ int al_ki_route(sip_msg_t *msg, str *impu)
 			|| (is_in_dialog(&ctx->message) && ctx->progress == AL_UNDECIDED
 					&& !al_message_is(&ctx->message, "REFER"))) {
 		ctx->progress = AL_DEALT_WITH;
-		al_inbox_in_dialog(msg, &ctx->message, proven_sender(ctx, impu));
+		if(al_reg_event_owns(&ctx->message))
+			al_reg_event_take(msg, &ctx->message);
+		else
+			al_inbox_in_dialog(msg, &ctx->message, proven_sender(ctx, impu));
 		return 1;
 	}
 	refuse_unauthorised(ctx);

@@ -7,7 +7,9 @@
 #include "../base/table.h"
 #include "../keys/key_store.h"
 #include "../keys/verifier.h"
+#include "../node/notify.h"
 #include "../request/service_auth.h"
+#include "../service/registrar.h"
 #include "../service/users.h"
 #include "../sip/transaction.h"
 #include "../users/bindings.h"
@@ -20,6 +22,7 @@
 /* What the script sees in $rc. True means that the request is answered. */
 enum
 {
+	AL_BIND_OTHER_DEVICE = -3,	   /* not the one that has the binding */
 	AL_BIND_REGISTER_APPLIED = -2, /* the binding has changed; now save() */
 	AL_BIND_NOTHING = -1,
 	AL_BIND_ACCEPTED = 1,
@@ -33,8 +36,10 @@ typedef struct attempt
 	const al_message_t *message;
 	al_verdict_t *verdict;
 	al_id_t impu;
-	al_id_t id; /* the token's, or else the binding's; len 0 if neither */
-	al_grant_t grant;
+	al_binding_t
+			binding; /* as it is to be, with the token's ID if there is one */
+	al_register_t said;
+	bool is_other_device;
 	bool has_token;
 	bool changed;
 	bool passes_on;	  /* another server answers, with entity tags of its own */
@@ -44,14 +49,6 @@ typedef struct attempt
 static bool refuse(attempt_t *attempt, al_refusal_t refusal, const char *detail)
 {
 	return al_refuse(attempt->verdict, refusal, detail);
-}
-
-static void find_binding(attempt_t *attempt)
-{
-	al_str_t impu = al_id_str(&attempt->impu);
-
-	if(al_bindings_id_of(impu, &attempt->id))
-		attempt->grant = al_bindings_grant_of(impu, al_id_str(&attempt->id));
 }
 
 /* The sender learns only that it failed; the cause is for the operator. */
@@ -66,11 +63,22 @@ static bool accept_token(attempt_t *attempt, al_str_t text)
 		return refuse(attempt, AL_REFUSE_BAD_TOKEN, NULL);
 	}
 	attempt->has_token = true;
-	attempt->id = token.mcptt_id;
-	attempt->grant = al_bindings_grant_of(
-			al_id_str(&attempt->impu), al_id_str(&attempt->id));
-	attempt->grant.token_until = token.good_until * 1000;
+	if(!al_str_eq(al_id_str(&attempt->binding.id), al_id_str(&token.mcptt_id)))
+		attempt->binding.grant = (al_grant_t){0};
+	attempt->binding.id = token.mcptt_id;
+	attempt->binding.grant.token_until = token.good_until * 1000;
 	return true;
+}
+
+/* The key may be given for any identity of the set. */
+static al_xml_key_t find_key(const attempt_t *attempt)
+{
+	al_xml_key_t key = al_xml_key_of_client(al_id_str(&attempt->impu));
+	al_str_t set = al_str(attempt->said.set);
+
+	while(!key.set && set.len > 0)
+		key = al_xml_key_of_client(al_str_word(&set));
+	return key;
 }
 
 /* Returns true if there is a good token, or none. */
@@ -80,7 +88,7 @@ static bool read_token(attempt_t *attempt, bool third_party)
 	al_service_auth_t auth = {.token = token};
 	al_err_t err;
 
-	auth.protection.key = al_xml_key_of_client(al_id_str(&attempt->impu));
+	auth.protection.key = find_key(attempt);
 	auth.protection.required = al_settings.xml_protection_required;
 	if(attempt->message->body.len > AL_BODY_MAX)
 		return refuse(attempt, AL_REFUSE_TOO_LARGE, "the body is too large");
@@ -90,7 +98,8 @@ static bool read_token(attempt_t *attempt, bool third_party)
 		return false;
 	if(auth.token.len > 0)
 		return accept_token(attempt, al_buf_str(&auth.token));
-	if(auth.has_service_info && !auth.has_register && attempt->id.len == 0)
+	if(auth.has_service_info && !auth.has_register
+			&& attempt->binding.id.len == 0)
 		LM_NOTICE("%s is not bound: the third-party REGISTER has ServiceInfo "
 				  "but not the client's REGISTER; see the filter criteria\n",
 				attempt->impu.s);
@@ -98,52 +107,95 @@ static bool read_token(attempt_t *attempt, bool third_party)
 }
 
 /* The binding lasts as long as the longer of its grounds. */
-static int apply_grant(al_str_t impu, al_str_t id, const al_grant_t *grant)
+static int apply_grant(al_binding_t *binding)
 {
+	const al_grant_t *grant = &binding->grant;
 	int64_t until = grant->registered_until > grant->published_until
 							? grant->registered_until
 							: grant->published_until;
-	int64_t now = al_wall_clock();
 
 	/* The operator's binding keeps its time, and gains only an entity tag. */
 	if(until == 0)
-		until = now + al_bindings_time_left(impu, id);
+		until = binding->expires;
 	else if(al_settings.token_bounds_binding && grant->token_until < until)
 		until = grant->token_until;
-	return al_user_bind(impu, id, (until - now + 999) / 1000, grant);
+	return al_user_bind(binding, (until - al_wall_clock() + 999) / 1000);
 }
 
 static bool apply(attempt_t *attempt)
 {
 	attempt->changed = true;
-	return al_require(attempt->verdict,
-			apply_grant(al_id_str(&attempt->impu), al_id_str(&attempt->id),
-					&attempt->grant)
-					== 0,
+	return al_require(attempt->verdict, apply_grant(&attempt->binding) == 0,
 			AL_REFUSE_INTERNAL, "out of memory");
 }
 
 static bool unbind(attempt_t *attempt)
 {
-	attempt->changed = attempt->id.len > 0;
-	al_user_unbind(al_id_str(&attempt->impu));
+	attempt->changed = attempt->binding.id.len > 0;
+	al_user_unbind(al_id_str(&attempt->binding.impu));
+	return true;
+}
+
+/* A device that logs off stays registered, and may log on again. */
+static bool log_off(attempt_t *attempt)
+{
+	al_binding_t rest = {.impu = attempt->binding.impu,
+			.registration = attempt->binding.registration};
+
+	attempt->changed = attempt->binding.id.len > 0;
+	return al_registrar_keep(&rest) || unbind(attempt);
+}
+
+/* A proxy in front asserts the user for whom it relays. That is not the core,
+ * whatever form the user has given the request. */
+static bool is_from_core(const attempt_t *attempt, bool third_party)
+{
+	al_identities_t senders;
+	al_err_t unused;
+
+	if(!third_party || !attempt->message->proxied)
+		return third_party;
+	if(al_request_asserted(attempt->message, &senders, &unused) < 0)
+		return false;
+	for(int i = 0; i < senders.count; i++)
+		if(al_str_eq(al_id_str(&senders.item[i]), al_id_str(&attempt->impu)))
+			return false;
 	return true;
 }
 
 static bool on_register(attempt_t *attempt, bool third_party)
 {
 	int64_t seconds = al_register_seconds(attempt->message);
+	int64_t until = seconds ? al_wall_clock() + seconds * 1000 : 0;
+	bool from_core = is_from_core(attempt, third_party);
+	al_binding_t *binding = &attempt->binding;
+	al_register_t *said = &attempt->said;
 
 	al_buf_printf(&attempt->headers, "Expires: %" PRId64 "\r\n", seconds);
-	find_binding(attempt);
+	if(from_core)
+		al_third_party_read(attempt->message, said);
+	else
+		al_register_read_device(attempt->message, said);
+	if(from_core && said->is_query)
+		return true;
+	al_registrar_find(&attempt->impu, said, binding);
+	if(seconds > 0 && !read_token(attempt, third_party))
+		return false;
+	if(!attempt->has_token && al_registrar_take_other(binding, said, until)) {
+		attempt->is_other_device = true;
+		return true;
+	}
 	if(seconds == 0)
 		return unbind(attempt);
-	if(!read_token(attempt, third_party))
-		return false;
-	if(!attempt->has_token && !attempt->grant.registered_until)
-		return true;
-	attempt->grant.registered_until = al_wall_clock() + seconds * 1000;
-	return apply(attempt);
+	al_registrar_take(binding, from_core ? attempt->message : NULL, said,
+			attempt->has_token, until);
+	if(attempt->has_token || attempt->binding.grant.registered_until) {
+		attempt->binding.grant.registered_until = until;
+		return apply(attempt);
+	}
+	if(from_core)
+		(void)al_registrar_keep(binding);
+	return true;
 }
 
 static void write_tag(al_buf_t *out, uint64_t tag)
@@ -165,8 +217,8 @@ static bool check_condition(attempt_t *attempt, bool *is_conditional)
 	if(al_values_next(&tags, &another))
 		return refuse(attempt, AL_REFUSE_MALFORMED,
 				"SIP-If-Match has more than one entity tag");
-	write_tag(&current, attempt->grant.tag);
-	if(attempt->grant.tag_until > al_wall_clock()
+	write_tag(&current, attempt->binding.grant.tag);
+	if(attempt->binding.grant.tag_until > al_wall_clock()
 			&& al_str_eq(given, al_buf_str(&current)))
 		return true;
 	refuse(attempt, AL_REFUSE_MALFORMED, "SIP-If-Match names no publication");
@@ -176,16 +228,18 @@ static bool check_condition(attempt_t *attempt, bool *is_conditional)
 
 static bool publish(attempt_t *attempt, int64_t *seconds)
 {
-	al_grant_t *grant = &attempt->grant;
+	al_grant_t *grant = &attempt->binding.grant;
 	int64_t now = al_wall_clock();
 	al_err_t err;
 
 	if(!read_token(attempt, false))
 		return false;
-	if(attempt->id.len == 0)
+	if(attempt->binding.id.len == 0)
 		return refuse(attempt, AL_REFUSE_UNKNOWN_USER, NULL);
 	if(al_publish_selection(attempt->message, &grant->selection, &err) < 0)
 		return refuse(attempt, AL_REFUSE_MALFORMED, err.text);
+	if(attempt->has_token)
+		al_registrar_take_publisher(&attempt->binding, attempt->message);
 	/* The shorter time makes the client bring a new token before it is late. */
 	if(al_settings.token_bounds_binding && grant->token_until
 			&& grant->token_until < now + *seconds * 1000)
@@ -209,17 +263,20 @@ static bool on_publish(attempt_t *attempt)
 		return refuse(attempt, AL_REFUSE_EXTENSION, NULL);
 	if(al_publish_seconds(attempt->message, &seconds, &err) < 0)
 		return refuse(attempt, AL_REFUSE_MALFORMED, err.text);
-	find_binding(attempt);
+	attempt->binding.impu = attempt->impu;
+	/* Another node may just have taken the REGISTER. */
+	al_notify_catch_up();
+	(void)al_bindings_find(al_id_str(&attempt->impu), &attempt->binding);
 	if(!check_condition(attempt, &is_conditional))
 		return false;
 	if(seconds > 0 && !is_conditional && attempt->message->body.len == 0)
 		return refuse(attempt, AL_REFUSE_MALFORMED,
 				"a PUBLISH needs a body or SIP-If-Match");
-	if(!(seconds == 0 ? unbind(attempt) : publish(attempt, &seconds)))
+	if(!(seconds == 0 ? log_off(attempt) : publish(attempt, &seconds)))
 		return false;
 	al_buf_printf(
 			&attempt->headers, "Expires: %" PRId64 "\r\nSIP-ETag: ", seconds);
-	write_tag(&attempt->headers, attempt->grant.tag);
+	write_tag(&attempt->headers, attempt->binding.grant.tag);
 	al_buf_put(&attempt->headers, "\r\n");
 	return true;
 }
@@ -321,6 +378,8 @@ static int bind_direct(al_request_ctx_t *ctx, sip_msg_t *msg,
 	}
 	if(!on_register(attempt, false))
 		return send_refusal(ctx, msg);
+	if(attempt->is_other_device)
+		return AL_BIND_OTHER_DEVICE;
 	return attempt->changed ? AL_BIND_REGISTER_APPLIED : AL_BIND_NOTHING;
 }
 

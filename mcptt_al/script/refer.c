@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A REFER that releases a call (11.1.6.3.1.3, 6.3.2.1.7). */
 
+#include "../admission/facts.h"
 #include "../call/call.h"
 #include "../call/directory.h"
 #include "../session/session.h"
@@ -33,7 +34,9 @@ static bool find_call(al_request_ctx_t *ctx, uint64_t *call)
 	al_call_entry_t entry;
 	al_str_t user = al_id_str(&c->caller);
 
-	if(session.id && !al_session_belongs_to(&session, &ctx->identities, user))
+	if(session.id
+			&& !al_session_belongs_to(
+					&al_facts, &session, &ctx->identities, user))
 		return al_refuse(&c->verdict, AL_REFUSE_NOT_ALLOWED,
 				"another user's pre-established session");
 	*call = session.id && session.id == al_actor_id_in(AL_SESSION_PREFIX, named)

@@ -8,10 +8,11 @@
 
 /* Loads the stored bindings, and stores each change from then on. */
 int al_users_restore(void);
-/* Binds a canonical IMPU to an ID. `grant` is NULL for the operator's
- * binding. */
-int al_user_bind(
-		al_str_t impu, al_str_t id, int64_t seconds, const al_grant_t *grant);
+/* Puts a binding in force for that long, from now. */
+int al_user_bind(al_binding_t *binding, int64_t seconds);
+/* Stores a changed copy of a binding, or ends it if `expires` is 0, unless it
+ * has been renewed or removed since. This never waits. */
+void al_user_amend(al_binding_t *binding);
 /* Copies a cluster's row into memory. `data` is empty if the row has gone. */
 void al_user_copy_binding(al_str_t impu, al_str_t data);
 /* Replaces all bindings in memory by the cluster's rows. */

@@ -2,6 +2,7 @@
 /* Finding pre-established sessions from outside. */
 
 #include "../base/settings.h"
+#include "../users/bindings.h"
 #include "session.h"
 
 typedef struct search
@@ -116,6 +117,23 @@ static int ids_of(al_str_t impu, uint64_t ids[AL_SESSIONS_PER_USER_MAX])
 	return count < AL_SESSIONS_PER_USER_MAX ? count : AL_SESSIONS_PER_USER_MAX;
 }
 
+int al_sessions_of_device(al_str_t impu, uint64_t ids[AL_SESSIONS_PER_USER_MAX])
+{
+	int count = 0;
+	AL_BUF(related, AL_RELATED_SIZE);
+
+	al_bindings_related(impu, &related);
+	for(al_str_t rest = al_buf_str(&related);
+			rest.len > 0 && count < AL_SESSIONS_PER_USER_MAX;) {
+		al_str_t name = al_str_word(&rest);
+
+		if(al_bindings_same(name, impu))
+			count += al_actor_ids(al_session_impu_key(name), ids + count,
+					AL_SESSIONS_PER_USER_MAX - count);
+	}
+	return count < AL_SESSIONS_PER_USER_MAX ? count : AL_SESSIONS_PER_USER_MAX;
+}
+
 void al_sessions_recheck(al_str_t impu)
 {
 	uint64_t ids[AL_SESSIONS_PER_USER_MAX];
@@ -129,7 +147,7 @@ int al_sessions_end(al_str_t impu, al_cause_t cause)
 	uint64_t ids[AL_SESSIONS_PER_USER_MAX];
 	int ended = 0;
 
-	for(int i = ids_of(impu, ids) - 1; i >= 0; i--)
+	for(int i = al_sessions_of_device(impu, ids) - 1; i >= 0; i--)
 		ended += al_actor_end(ids[i], cause);
 	return ended;
 }

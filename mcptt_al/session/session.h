@@ -151,7 +151,11 @@ void al_session_await(uint64_t id);
 bool al_session_read(uint64_t key, al_session_view_t *found, al_buf_t *uri);
 /* Has the sessions of an identity look at its binding again. */
 void al_sessions_recheck(al_str_t impu);
-/* Ends the sessions of an IMPU, and returns how many there were. */
+/* Gives the sessions of an IMPU and of the rest of its set, and their number.
+ */
+int al_sessions_of_device(
+		al_str_t impu, uint64_t ids[AL_SESSIONS_PER_USER_MAX]);
+/* Ends those sessions, and returns how many there were. */
 int al_sessions_end(al_str_t impu, al_cause_t cause);
 
 #endif

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Which MCPTT ID each public user identity has (TS 24.379 7.3). */
+/* Which MCPTT ID each device has, under all its public user identities (TS
+ * 24.379 7.3). */
 
 #ifndef AL_USERS_BINDINGS_H
 #define AL_USERS_BINDINGS_H
 
 #include "../document/profile.h"
-#include "../wire/uri.h"
+#include "../request/registration.h"
 
 /* Times are milliseconds of the wall clock. */
 
@@ -22,26 +23,53 @@ typedef struct al_grant
 
 typedef struct al_binding
 {
-	al_str_t impu;
-	al_str_t id;
+	al_id_t impu; /* its key, which is the identity that was registered */
+	al_id_t id;	  /* empty for a registration that has brought no token yet */
 	int64_t bound;
 	int64_t expires; /* to a watcher, 0 means that it has gone */
 	al_grant_t grant;
+	al_registration_t registration;
+	bool shared; /* to a visitor: another device has its address */
+	bool amends; /* it counts only in place of the one with the same `bound` */
 	int64_t lapsed; /* to a watcher: its expiry, if that is why it has gone */
 	bool stored;	/* to a watcher: whether its IMPU has a row so far */
 } al_binding_t;
 
-typedef void al_binding_f(
-		void *context, al_str_t impu, al_str_t id, int64_t seconds_left);
+/* How to call a user. */
+typedef struct al_reach
+{
+	al_id_t address;
+	al_id_t gruu; /* may be empty, like the instance */
+	al_id_t instance;
+	bool may_fork; /* to another device */
+} al_reach_t;
+
+/* The bytes of the identities of the bindings that share one of them. */
+#define AL_RELATED_SIZE (4 * AL_ID_SET_SIZE)
+
+typedef void al_binding_f(void *context, const al_binding_t *binding);
+
+/* Returns the identity that calls go to, which is not barred. */
+al_str_t al_binding_address(const al_binding_t *binding);
 
 /* Makes the store. Identities are canonical, and an ID may have many IMPUs. */
 int al_bindings_init(void);
 /* Sets the watcher for this process and its children. `changed` runs under the
  * lock, and says whether the IMPU has a row now. */
 void al_bindings_watch(bool (*changed)(const al_binding_t *binding));
-/* Stores a copy in place of the IMPU's binding, and tells the watcher. */
+/* Stores a copy in place of the key's binding, or removes that if `expires` is
+ * 0, and tells the watcher. */
 int al_bindings_put(const al_binding_t *given);
-/* Removes the IMPU's binding, and tells whether it was still in force. */
+/* Copies the binding of that key, or returns false. */
+bool al_bindings_get(al_str_t impu, al_binding_t *binding);
+/* Copies the binding that an identity stands for, or returns false. One that
+ * several users share stands only for the binding whose key it is. */
+bool al_bindings_find(al_str_t impu, al_binding_t *binding);
+/* Adds to a set the identity, and all those of each binding that has it. */
+void al_bindings_related(al_str_t impu, al_buf_t *set);
+/* Tells whether the identities are equal, or stand for the same binding. */
+bool al_bindings_same(al_str_t a, al_str_t b);
+/* Removes the key's binding, and tells whether it was still in force. */
 bool al_bindings_remove(al_str_t impu);
 /* Removes all bindings, without telling the watcher. */
 void al_bindings_clear(void);
@@ -51,7 +79,9 @@ bool al_bindings_id_of(al_str_t impu, al_id_t *id);
 int64_t al_bindings_time_left(al_str_t impu, al_str_t id);
 /* Returns what the binding rests on, or zeros if there is no such binding. */
 al_grant_t al_bindings_grant_of(al_str_t impu, al_str_t id);
-/* Gives the IMPU that was bound to that ID last, or returns false. */
+/* Tells how to call the device that was bound to that ID last, if any. */
+bool al_bindings_reach(al_str_t id, al_reach_t *reach);
+/* Gives only the address of that device, or returns false. */
 bool al_bindings_impu_of(al_str_t id, al_id_t *impu);
 /* Returns the lowest selection above `after` among a user's bindings, or 0. */
 al_selection_t al_bindings_next_selection(al_str_t id, al_selection_t after);

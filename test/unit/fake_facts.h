@@ -105,9 +105,17 @@ static inline al_place_t fake_place_of(
 	return fake.place[role];
 }
 
+static inline bool fake_would_fork(al_str_t id)
+{
+	(void)id;
+	return false;
+}
+
 static const al_facts_t fake_facts = {.shortage = fake_shortage,
 		.id_of = fake_id_of,
 		.impu_of = fake_impu_of,
+		.same_device = al_str_eq,
+		.would_fork = fake_would_fork,
 		.rights_of = fake_rights_of,
 		.is_talker = fake_is_talker,
 		.may_hear_another = fake_may_hear_another,
