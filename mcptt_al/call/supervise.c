@@ -15,7 +15,8 @@
 
 uint64_t al_call_user_key(al_str_t impu, bool talks)
 {
-	return al_key_with(al_key(AL_STR("calls of IMPU")) + talks, impu);
+	return al_key_with(
+			al_key(AL_STR("calls of IMPU")) + talks, al_id_bare(impu));
 }
 
 static al_str_t impu_of(const al_call_t *call, int side)

@@ -92,7 +92,8 @@ static int send_subscribe(subscription_t *sub, int seconds)
 	al_buf_hex(&tag, sub->tag);
 	al_buf_printf(&user, PREFIX "%016" PRIx64, sub->actor.id);
 	al_buf_put(&headers, "Contact: <");
-	al_socket_write_uri(&headers, al_buf_str(&user), sub->socket, text(sub, HOP), false);
+	al_socket_write_uri(
+			&headers, al_buf_str(&user), sub->socket, text(sub, HOP), false);
 	al_buf_printf(&headers,
 			">\r\nP-Asserted-Identity: <%.*s>\r\nEvent: reg\r\n"
 			"Accept: application/reginfo+xml\r\nExpires: %d\r\n",

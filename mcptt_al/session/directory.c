@@ -14,7 +14,7 @@ typedef struct search
 
 uint64_t al_session_impu_key(al_str_t impu)
 {
-	return al_key_with(al_key(AL_STR("sessions of IMPU")), impu);
+	return al_key_with(al_key(AL_STR("sessions of IMPU")), al_id_bare(impu));
 }
 
 uint64_t al_session_user_key(al_str_t user)

@@ -81,11 +81,12 @@ static binding_t *find(al_str_t impu)
 static const binding_t *next_with(al_str_t impu, const al_link_t **link)
 {
 	while((*link = *link ? al_table_find_next(*link)
-						 : al_table_find(&bindings->by_member, al_key(impu)))) {
+						 : al_table_find(&bindings->by_member,
+								 al_key(al_id_bare(impu))))) {
 		const binding_t *binding = AL_OWNER(*link, member_t, link)->binding;
 
 		if(binding->expires > al_wall_clock()
-				&& (al_str_eq(impu_in(binding), impu)
+				&& (al_id_set_has(impu_in(binding), impu)
 						|| al_id_set_has(binding->text[SET], impu)))
 			return binding;
 	}
@@ -196,7 +197,7 @@ static void add(binding_t *binding, al_str_t members)
 	for(int i = 0; i < binding->member_count; i++) {
 		binding->member[i].binding = binding;
 		add_link(&bindings->by_member, &binding->member[i].link,
-				al_str_word(&members));
+				al_id_bare(al_str_word(&members)));
 	}
 }
 

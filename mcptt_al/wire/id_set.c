@@ -5,7 +5,7 @@
 bool al_id_set_has(al_str_t set, al_str_t id)
 {
 	while(set.len > 0)
-		if(al_str_eq(al_str_word(&set), id))
+		if(al_str_eq(al_id_bare(al_str_word(&set)), al_id_bare(id)))
 			return true;
 	return false;
 }

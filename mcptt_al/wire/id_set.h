@@ -9,7 +9,7 @@
 /* The bytes of one implicit registration set. */
 #define AL_ID_SET_SIZE 2048
 
-/* Tells whether the identity is a member. */
+/* Tells whether the identity is a member, with any SIP parameters. */
 bool al_id_set_has(al_str_t set, al_str_t id);
 /* Adds an identity once. One that does not fit is left out. */
 void al_id_set_add(al_buf_t *set, al_str_t id);

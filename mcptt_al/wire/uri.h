@@ -57,6 +57,9 @@ int al_id_read(al_str_t text, al_id_t *id, al_err_t *err);
 void al_id_set(al_id_t *id, al_str_t canonical);
 /* Returns the identity as a slice of `id`. */
 al_str_t al_id_str(const al_id_t *id);
+/* Returns a public identity without the parameters of a SIP URI, which do not
+ * change who it is (RFC 3261 10.3). */
+al_str_t al_id_bare(al_str_t canonical);
 /* Returns a SIP identity's host, or a tel one's phone-context if a domain. */
 al_str_t al_id_domain(al_str_t canonical);
 

@@ -271,6 +271,16 @@ al_str_t al_id_str(const al_id_t *id)
 	return (al_str_t){id->s, id->len};
 }
 
+al_str_t al_id_bare(al_str_t canonical)
+{
+	int host = al_str_find(canonical, '@') + 1;
+	int end = al_str_find(al_str_skip(canonical, host), ';');
+
+	return end >= 0 && al_str_starts(canonical, "sip")
+				   ? al_str_head(canonical, host + end)
+				   : canonical;
+}
+
 al_str_t al_id_domain(al_str_t canonical)
 {
 	al_uri_t uri;

@@ -6,6 +6,7 @@
 #include "document/info.h"
 #include "document/poc_settings.h"
 #include "document/profile.h"
+#include "document/reginfo.h"
 #include "document/resource_list.h"
 #include "document/service_config.h"
 
@@ -99,8 +100,18 @@ static void check_settings(al_str_t xml)
 		assert(selection <= AL_SELECTION_MAX);
 }
 
+static void check_reginfo(al_str_t xml)
+{
+	al_reginfo_t info = {0};
+	al_err_t err = {0};
+
+	if(al_fuzz_accepted(al_reginfo_read(xml, &info, &err), &err))
+		assert(info.others <= 2 && !strpbrk(info.active, "<>\r\n"));
+}
+
 void al_fuzz(al_str_t input)
 {
+	check_reginfo(input);
 	check_settings(input);
 	check_info(input);
 	check_list(input);

@@ -40,6 +40,26 @@ def test_each_identity_calls_and_none_that_is_barred_is_called(network, sim, for
     refusals.assert_refused(sim.alias(sim.second).call(callee), refusals.UNKNOWN_USER)
 
 
+@pytest.mark.parametrize("listed, asserted", [("", ";user=phone"), (";user=phone", ""),
+                                              (";user=phone", ";transport=udp")])
+def test_parameters_do_not_change_who_it_is(network, sim, listed, asserted):
+    number = f"sip:{sim.number[4:]}@{network.domain}"
+    sim.identities.append(number + listed)
+    sim.register()
+    call = network.establish(callee=sim.user)
+    ring(network, number + asserted)
+    assert_ended(call)
+    call = network.establish(caller=sim.alias(number + asserted))
+    sim.register(token=False, expires=0)
+    assert_ended(call)
+
+
+def test_nor_for_a_binding_that_the_operator_made(network):
+    caller = network.user()
+    caller.impu += ";user=phone"
+    network.establish(caller=caller).hang_up()
+
+
 def test_a_call_to_any_identity_preempts(network, sim):
     sim.register()
     for identity in (sim.second, sim.number):
