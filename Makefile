@@ -11,7 +11,7 @@ ifneq ($(and $(word 2,$(MAKECMDGOALS)),$(filter clean format bench soak fuzz uni
 endif
 .DELETE_ON_ERROR:
 .DEFAULT_GOAL := all
-.PHONY: all run run-cluster token demo unit test bench soak clean help FORCE
+.PHONY: all run run-cluster run-ims token demo demo-ims unit test bench soak clean help FORCE
 
 # An ordinary user's PATH lacks the folders that hold Kamailio.
 export PATH := $(PATH):/usr/local/sbin:/usr/sbin:/sbin
@@ -34,11 +34,17 @@ run: $(MODULE)
 run-cluster: $(MODULE)
 	@exec $(PYTHON) etc/lab/run_cluster.py
 
+run-ims: $(MODULE)
+	@exec $(PYTHON) etc/lab/run_ims.py
+
 token: | packages
 	@exec $(PYTHON) etc/lab/token_issuer.py
 
 demo: $(MODULE) client
 	@exec $(PYTHON) etc/lab/demo.py
+
+demo-ims: $(MODULE) client
+	@exec $(PYTHON) etc/lab/demo_ims.py
 
 # The runner builds each suite, so that a failed build is counted too.
 unit: | packages
@@ -62,6 +68,7 @@ make install  install the module, its configuration, tools and manual
 make deb      build Debian packages of the module and the lab client
                 DEB_VERSION
 make demo     show an ambient listening call and a refused one
+make demo-ims show a call between two SIM users through an IMS core
 make run      run Kamailio and rtpengine on loopback until interrupted
                 SIP_PORT, STATE_DIR, PROFILE_DIR, OUTBOUND_PROXY, MEDIA,
                 MAX_DURATION, DB_URL, CFG, LOCAL_CFG, WORKERS, SHM_MB,
@@ -69,6 +76,9 @@ make run      run Kamailio and rtpengine on loopback until interrupted
 make run-cluster  run a dispatcher, three nodes, two rtpengines and PostgreSQL
                 SIP_PORT, STATE_DIR, PROFILE_DIR, OUTBOUND_PROXY, MAX_DURATION,
                 LOCAL_CFG, WORKERS, SHM_MB, RTP_PORTS
+make run-ims  run the lab behind a P-CSCF, an I-CSCF, an S-CSCF and an HSS
+                IMS_NETWORK, SIP_PORT, STATE_DIR, PROFILE_DIR, MAX_DURATION,
+                LOCAL_CFG
 make token    print an access token that the lab accepts
                 MCPTT_ID, TOKEN_SECONDS, STATE_DIR
 make unit     run the unit tests under ASan and UBSan

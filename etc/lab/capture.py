@@ -44,11 +44,15 @@ def _ipv4_packet(datagram: Datagram) -> bytes:
 
 
 def write_pcap(path: Path, datagrams: Iterable[Datagram]) -> None:
+    write_packets(path, ((each.time, _ipv4_packet(each)) for each in datagrams))
+
+
+def write_packets(path: Path, packets: Iterable[tuple[float, bytes]]) -> None:
+    """Takes whole IP packets, each with its time."""
     with path.open("wb") as file:
         file.write(struct.pack(
             "<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, LINKTYPE_RAW_IP))
-        for datagram in sorted(datagrams, key=lambda each: each.time):
-            packet = _ipv4_packet(datagram)
-            seconds, micros = divmod(round(datagram.time * 1e6), 1_000_000)
+        for time, packet in sorted(packets, key=lambda each: each[0]):
+            seconds, micros = divmod(round(time * 1e6), 1_000_000)
             file.write(struct.pack(
                 "<4I", seconds, micros, len(packet), len(packet)) + packet)

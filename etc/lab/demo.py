@@ -10,7 +10,7 @@ from pathlib import Path
 
 import speech
 from capture import Address, Datagram, write_pcap
-from client import DONE, REFUSED, TIMEOUT, Client, lab_account
+from client import DONE, REFUSED, TIMEOUT, Account, Client, lab_account
 from lab import DOMAIN, ROOT, Lab, LabError
 from lab_process import interrupt_on_signals, wait_until
 from ladder import Rung, draw, floor_label, is_rtp, is_sip, sip_label
@@ -75,8 +75,11 @@ class Demo:
         self.clients: list[Client] = []
         self.faults: list[str] = []
 
+    def account(self, name: str) -> Account:
+        return lab_account(self.lab, name, keys_in=self.folder)
+
     def start(self, name: str, *command: str, **options: object) -> Client:
-        client = Client(lab_account(self.lab, name, keys_in=self.folder), self.folder, *command,
+        client = Client(self.account(name), self.folder, *command,
                         packing="bandwidth-efficient", trace_packets=True, **options)
         self.clients.append(self.cleanup.enter_context(client))
         return client.ready()

@@ -13,6 +13,7 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any
 
+import lab_namespace
 from lab import (DOMAIN, ROOT, RPC_TIMEOUT, SAMPLE_USERS, SHORT_STATE_DIR, START_TIMEOUT, Lab,
                  LabError, cfg_string)
 from lab_control import json_rpc
@@ -23,6 +24,7 @@ SERVER_ADDRESS = "127.0.0.1"
 # Trust goes by the source address, so each part has its own. They start in this order.
 ADDRESSES = {"hss": "127.0.0.11", "pcscf": "127.0.0.12", "icscf": "127.0.0.13",
              "scscf": "127.0.0.14"}
+DIAMETER_PORT = 3868
 DIAMETER_PEERS = {"hss": ("icscf", "scscf"), "icscf": ("hss",), "scscf": ("hss",)}
 
 
@@ -64,7 +66,7 @@ class ImsLab(Lab):
 
     @property
     def diameter_port(self) -> int:
-        return self.ports.spare[-1]
+        return DIAMETER_PORT if lab_namespace.is_own() else self.ports.spare[-1]
 
     def uri(self, part: str) -> str:
         return f"sip:{ADDRESSES[part]}:{self.sip_port}"
@@ -82,6 +84,10 @@ class ImsLab(Lab):
         except BaseException:
             self.stop()
             raise
+
+    def is_bound(self, mcptt_id: str) -> bool:
+        """The third-party REGISTER comes after the client has its 200."""
+        return any(each["mcptt_id"] == mcptt_id for each in self.rpc("mcptt_al.bindings") or [])
 
     def provision(self, *subscribers: Subscriber) -> None:
         """Adds them to the HSS."""
@@ -119,7 +125,9 @@ class ImsLab(Lab):
         self._start_daemon(part, partial(self._answers, part), [
             find_program(os.environ.get("KAMAILIO") or "kamailio"),
             "-f", str(CONFIGS / f"{part}.cfg"), "-DD", "-E", "--atexit=no", "-a", "no", "-m", "64",
-            "-w", str(folder), "-Y", SHORT_STATE_DIR], cwd=folder)
+            "-w", str(folder), "-Y", SHORT_STATE_DIR,
+            # It loads the module that flushes IPsec state, so it is written to no file.
+            *(["-A", "OWN_NAMESPACE"] if lab_namespace.is_own() else [])], cwd=folder)
 
     def _stop_part(self, part: str) -> None:
         if part in self._daemons:
@@ -140,8 +148,8 @@ class ImsLab(Lab):
     def _diameter_xml(self, part: str) -> str:
         """Addresses serve as Diameter identities, so that no name is resolved."""
         peers = "".join(
-            f'<Peer FQDN="{ADDRESSES[peer]}" Realm="{DOMAIN}" port="{self.diameter_port}"/>'
-            for peer in DIAMETER_PEERS[part])
+            f'<Peer FQDN="{ADDRESSES[peer]}" Realm="{DOMAIN}" port="{self.diameter_port}" '
+            f'src_addr="{ADDRESSES[part]}"/>' for peer in DIAMETER_PEERS[part])
         route = "" if part == "hss" else f'<DefaultRoute FQDN="{ADDRESSES["hss"]}" metric="1"/>'
         return (f'<DiameterPeer FQDN="{ADDRESSES[part]}" Realm="{DOMAIN}" Vendor_Id="10415" '
                 f'Product_Name="{part}" AcceptUnknownPeers="0" DropUnknownOnDisconnect="1" Tc="10" '

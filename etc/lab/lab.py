@@ -106,6 +106,10 @@ class Lab:
         return self._daemons["rtpengine"].process if "rtpengine" in self._daemons else None
 
     @property
+    def programs(self) -> "dict[str, subprocess.Popen[bytes]]":
+        return {name: daemon.process for name, daemon in self._daemons.items()}
+
+    @property
     def rtpengine_port(self) -> int:
         return self.ports.rtpengine
 

@@ -10,6 +10,7 @@ import re
 from pathlib import Path
 
 from cluster import Cluster
+from ims_core import ImsLab
 from lab import ROOT, Lab, LabError
 
 PROXY_URI = re.compile(
@@ -113,3 +114,12 @@ def cluster_from_environment() -> Cluster:
         workers=number("WORKERS", 2, 1, 64),
         shm_mb=number("SHM_MB", 128, 8, 65536),
         rtp_ports=number("RTP_PORTS", 1024, 4, 16384))
+
+
+def ims_from_environment() -> ImsLab:
+    return ImsLab(
+        state_dir=Path(os.environ.get("STATE_DIR") or ROOT / "build/run"),
+        sip_port=number("SIP_PORT", 5060, 1, 65535),
+        profile_dir=folder("PROFILE_DIR"),
+        max_duration=number("MAX_DURATION", 300, 1, 2**31 - 1),
+        local_cfg=file_text("LOCAL_CFG"))

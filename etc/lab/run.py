@@ -36,12 +36,9 @@ def announce(lab: Lab) -> None:
 
 
 def supervise(lab: Lab) -> None:
-    """Returns if Kamailio is shut down, and raises LabError if either program dies."""
-    programs = {"kamailio": lab.kamailio, "rtpengine": lab.rtpengine}
-
+    """Returns if Kamailio is shut down, and raises LabError if any program dies."""
     def ended() -> list[str]:
-        return [name for name, process in programs.items()
-                if process and process.poll() is not None]
+        return [name for name, process in lab.programs.items() if process.poll() is not None]
 
     wait_until(ended, float("inf"), interval=0.1)
     # Kamailio may exit with 0 when it gives up because a worker died.

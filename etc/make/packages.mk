@@ -25,8 +25,10 @@ PACKAGES_all := $(MODULE_PACKAGES)
 PACKAGES_run := $(MODULE_PACKAGES) kamailio-sqlite-modules python3 python3-jwt python3-cryptography \
 	rtpengine-daemon $(if $(filter postgres://%,$(DB_URL)),kamailio-postgres-modules)
 PACKAGES_run-cluster := $(PACKAGES_run) $(POSTGRES_PACKAGES)
+PACKAGES_run-ims := $(PACKAGES_run) $(IMS_PACKAGES)
 PACKAGES_client := $(CLIENT_PACKAGES)
 PACKAGES_demo := $(PACKAGES_run) $(CLIENT_PACKAGES) $(SPEECH_PACKAGES)
+PACKAGES_demo-ims := $(PACKAGES_demo) $(IMS_PACKAGES)
 PACKAGES_bench := $(PACKAGES_run) sip-tester
 PACKAGES_soak := $(PACKAGES_run) $(POSTGRES_PACKAGES)
 PACKAGES_fuzz := $(COMPILER_PACKAGES) clang libclang-rt-dev llvm

@@ -19,9 +19,9 @@ from lab import ROOT, Lab
 FAULTS = ("_ws.malformed", "_ws.expert.message")
 
 
-def decode(pcap, *fields):
+def decode(pcap, *fields, faults=FAULTS):
     """One dict of these fields for each packet, with no hint about the ports."""
-    fields += FAULTS
+    fields += faults
     output = subprocess.run(
         ["tshark", "-n", "-r", pcap, "-o", "ip.check_checksum:TRUE",
          "-o", "udp.try_heuristic_first:TRUE", "-T", "fields",
@@ -29,7 +29,7 @@ def decode(pcap, *fields):
         capture_output=True, text=True, check=True,
         env={**os.environ, "WIRESHARK_CONFIG_DIR": str(pcap.parent)}).stdout
     packets = [dict(zip(fields, line.split("\t"))) for line in output.splitlines()]
-    assert not [each for each in packets if any(each[fault] for fault in FAULTS)]
+    assert not [each for each in packets if any(each[fault] for fault in faults)]
     return packets
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
 
-import KSR
+import KSR  # type: ignore[import]
 
 CRITERIA = Path(__file__).with_name("filter-criteria.xml")
 SAMPLE_SERVER = "sip:192.0.2.5:5060"

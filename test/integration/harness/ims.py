@@ -95,5 +95,4 @@ class BehindIms(Combined):
         return phone
 
     def is_bound(self, user):
-        return any(binding["mcptt_id"] == user.mcptt_id
-                   for binding in self.rpc("mcptt_al.bindings") or [])
+        return self.lab.is_bound(user.mcptt_id)
