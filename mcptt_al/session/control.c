@@ -99,7 +99,8 @@ static void begin_sending(
 void al_session_connect(al_session_t *session, const al_notice_t *notice)
 {
 	session->connected = true;
-	session->unanswered_connects = 0;
+	if(!notice->resumed)
+		session->unanswered_connects = 0;
 	begin_sending(session, notice, al_service().connect_count);
 }
 
@@ -161,7 +162,8 @@ void al_session_repeat(al_session_t *session)
 				session->call);
 		al_stats_add(AL_STAT_BYES_UNANSWERED, 1);
 	}
-	if(session->state != AL_PES_INFORMING)
+	/* A talker's Acknowledgements may only be late. */
+	if(session->state != AL_PES_INFORMING && !session->leg.talks)
 		session->unanswered_connects = 0;
 	apply_outcome(session, AL_PES_EV_SILENCE, AL_CAUSE_NO_ACK);
 }

@@ -66,8 +66,13 @@ def test_a_refused_connect_releases_the_call(network, call_type, reason):
 
 def test_a_connect_that_is_never_acknowledged(network, call_type):
     call = unacknowledged(network, call_type)
-    expect_both_released(call)
-    assert call.caller.floor.drain() == [call.caller.connect] * (CONNECT_SENDS - 1)
+    assert call.talker.expect_released(answer=not call.caller.talks).reason is None
+    assert call.listener.expect_released().reason is None
+    call.assert_audio(SILENCE)
+    if call.caller.talks:
+        call.talker.agent.respond(call.talker.session.dialog.expect("BYE"), 200)
+    repeats = [packet for packet in call.caller.floor.drain() if packet.kind != floor.DISCONNECT]
+    assert repeats == [call.caller.connect] * (CONNECT_SENDS - 1)
 
 
 def test_a_disconnect_that_is_never_acknowledged(network):

@@ -4,7 +4,7 @@
 import pytest
 
 from harness import floor
-from harness.audit import restart
+from harness.audit import answer_probe, restart
 from harness.bodies import LOCAL_INIT
 
 pytestmark = pytest.mark.config(mcptt_al={
@@ -45,6 +45,31 @@ def test_the_disconnect_of_a_failed_call_is_lost(network):
     call.callee.refuse(486)
     call.caller.expect_accepted()
     call.caller.agent.respond(call.caller.session.dialog.expect("BYE"), 200)
+
+
+def test_a_connect_that_is_acknowledged_too_late_confirms_no_disconnect(network):
+    call = network.invite(LOCAL_INIT, network.session_user())
+    call.callee.answer()
+    call.caller.expect_established(ack=False)
+    session = call.talker.session
+    session.floor.expect_control(floor.DISCONNECT, ack=False)
+    session.floor.acknowledge_control()
+    call.listener.expect_released()
+    session.agent.respond(session.dialog.expect("BYE"), 200)
+
+
+def test_nor_does_one_from_before_a_restart(network):
+    call = network.establish(LOCAL_INIT, network.session_user())
+    session = call.talker.session
+    restart(network)
+    answer_probe(call.talker)
+    answer_probe(call.listener)
+    session.floor.expect_control(floor.CONNECT)
+    network.release(call)
+    session.floor.expect_control(floor.DISCONNECT, ack=False)
+    session.floor.acknowledge_control()
+    call.listener.expect_released()
+    session.agent.respond(session.dialog.expect("BYE"), 200)
 
 
 def test_the_bye_outlives_a_crash(network):
