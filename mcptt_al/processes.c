@@ -50,7 +50,6 @@ static void run_relay(void)
 	int64_t check_due = interval ? al_now() + interval : 0;
 
 	for(;;) {
-		al_pause(RELAY_RETRY_MS);
 		cfg_update();
 		al_relay_backlog_work();
 		al_relays_refresh();
@@ -58,6 +57,7 @@ static void run_relay(void)
 			al_calls_check_relay();
 			check_due = al_now() + interval;
 		}
+		al_pause(RELAY_RETRY_MS);
 	}
 }
 

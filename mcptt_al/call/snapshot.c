@@ -20,6 +20,7 @@ int al_call_fields(al_call_t *call, al_fields_t *fields)
 	AL_FIELD(fields, "exit", call->exit);
 	AL_FIELD(fields, "answered", call->answered);
 	AL_FIELD(fields, "relayed", call->relayed);
+	al_relays_field(fields, &call->relay.relay);
 	AL_FIELD(fields, "talker_ssrc", call->talker_ssrc);
 	AL_FIELD(fields, "started", started);
 	AL_FIELD(fields, "expires", expires);

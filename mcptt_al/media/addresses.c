@@ -11,6 +11,7 @@ static bool is_relay_control(const al_endpoint_t *address)
 	static const al_network_t loopback[] = {
 			{{4, 0, {127}}, 8}, {{6, 0, {[15] = 1}}, 128}};
 
+	al_relays_await();
 	for(const al_relay_t *relay = al_relays_next(NULL); relay;
 			relay = al_relays_next(relay))
 		if(address->port == relay->control.port

@@ -301,6 +301,10 @@ static int find(al_relay_session_t *session, al_ng_wait_t wait)
 	bool all_down = true;
 	al_str_t reply;
 
+	if(wait == AL_NG_FULL)
+		al_relays_await();
+	if(!al_relays_are_known())
+		return 1;
 	for(al_relay_t *relay = al_relays_next(NULL); relay;
 			relay = al_relays_next(relay)) {
 		al_ng_result_t result;

@@ -22,7 +22,7 @@ typedef enum al_relay_side
 	AL_RELAY_BOTH /* only for blocking */
 } al_relay_side_t;
 
-/* The owner sets `id`, and for a restored one `open` and `anywhere`. */
+/* The owner sets `id`, and for a restored one the rest. */
 typedef struct al_relay_session
 {
 	uint64_t id;

@@ -20,7 +20,8 @@ typedef struct entry
 	uint64_t id;
 	int64_t give_up;
 	bool stored;
-	bool restored; /* any relay may have it, and none has been asked yet */
+	bool anywhere;	 /* it is owed to all relays, once they are known */
+	al_relay_t *own; /* the one that carries its audio, or NULL */
 	bool owed[AL_RELAYS_MAX];
 } entry_t;
 
@@ -75,19 +76,21 @@ static bool is_answer(al_ng_result_t result)
 	return result == AL_NG_OK || result == AL_NG_ERROR;
 }
 
-static void write_row(uint64_t id, al_row_owner_t drop_of, bool put)
+static void write_row(entry_t *entry, al_row_owner_t drop_of, bool put)
 {
 	AL_BUF(hex, 32);
-	AL_BUF(data, 1);
-	AL_BUF(sql, 2048);
+	AL_BUF(data, 4 * AL_RELAY_URL_SIZE);
+	AL_BUF(sql, 4096);
 
-	al_buf_hex(&hex, id);
+	al_buf_hex(&hex, entry->id);
+	al_relays_field(&(al_fields_t){.out = &data}, &entry->own);
 	al_state_write_drop(drop_of, ROW_KIND, al_buf_str(&hex), &sql);
 	if(put)
 		al_state_write_put(
 				AL_OF_THIS_NODE, ROW_KIND, al_buf_str(&hex), &data, &sql);
 	if(al_writer_add(&sql, 0) < 0)
-		LM_WARN(AL_LOG_RELAY "its pending close cannot be written\n", id);
+		LM_WARN(AL_LOG_RELAY "its pending close cannot be written\n",
+				entry->id);
 }
 
 static int add(const entry_t *wanted)
@@ -107,13 +110,14 @@ static int add(const entry_t *wanted)
  * relay that is found silent is not asked again. */
 static bool repeat(entry_t *entry, bool silent[AL_RELAYS_MAX], bool last_time)
 {
+	bool to_all = entry->anywhere && al_relays_are_known();
 	bool done = true;
 
 	for(al_relay_t *relay = al_relays_next(NULL); relay;
 			relay = al_relays_next(relay)) {
 		int i = relay->index;
 
-		if(!entry->owed[i] && !(entry->restored && relay->listed))
+		if(!entry->owed[i] && !(to_all && relay->listed))
 			continue;
 		silent[i] =
 				silent[i]
@@ -123,15 +127,15 @@ static bool repeat(entry_t *entry, bool silent[AL_RELAYS_MAX], bool last_time)
 		if(silent[i] && last_time)
 			give_up(relay, entry->id);
 	}
-	entry->restored = false;
-	return done;
+	entry->anywhere = entry->anywhere && !to_all && !last_time;
+	return done && !entry->anywhere;
 }
 
 /* Without memory for the entry, there is one more try, here and now. */
 static void leave(entry_t *entry)
 {
 	if(entry->stored)
-		write_row(entry->id, AL_OF_THIS_NODE, true);
+		write_row(entry, AL_OF_THIS_NODE, true);
 	if(add(entry) < 0)
 		(void)repeat(entry, (bool[AL_RELAYS_MAX]){false}, true);
 }
@@ -146,9 +150,13 @@ void al_relay_backlog_add(const al_relay_t *relay, uint64_t id)
 
 void al_relay_close(al_relay_session_t *session)
 {
-	entry_t entry = {.id = session->id};
+	entry_t entry = {.id = session->id, .own = session->relay};
 
-	for(al_relay_t *relay = session->open ? al_relays_next(NULL) : NULL; relay;
+	if(!session->open)
+		return;
+	entry.anywhere = session->anywhere && !al_relays_are_known();
+	entry.stored = entry.anywhere;
+	for(al_relay_t *relay = al_relays_next(NULL); relay;
 			relay = al_relays_next(relay)) {
 		al_ng_result_t result;
 
@@ -167,18 +175,32 @@ void al_relay_close(al_relay_session_t *session)
 	session->open = false;
 }
 
+static entry_t read_row(al_str_t id, al_fields_t *fields)
+{
+	entry_t entry = {
+			.id = al_id_from_hex(id), .stored = true, .anywhere = true};
+
+	al_relays_field(fields, &entry.own);
+	if(entry.own)
+		entry.owed[entry.own->index] = true;
+	return entry;
+}
+
 static int restore(al_str_t id, al_fields_t *fields, al_str_t cause)
 {
-	(void)fields;
+	entry_t entry = read_row(id, fields);
+
 	(void)cause;
-	return add(&(entry_t){
-			.id = al_id_from_hex(id), .stored = true, .restored = true});
+	return add(&entry);
 }
 
 static int take_over(al_str_t id, al_fields_t *fields, al_str_t cause)
 {
-	write_row(al_id_from_hex(id), AL_OF_ANY_NODE, true);
-	return restore(id, fields, cause);
+	entry_t entry = read_row(id, fields);
+
+	(void)cause;
+	write_row(&entry, AL_OF_ANY_NODE, true);
+	return add(&entry);
 }
 
 int al_relay_backlog_load(al_row_owner_t owner)
@@ -204,7 +226,7 @@ void al_relay_backlog_work(void)
 			continue;
 		}
 		if(entry->stored)
-			write_row(entry->id, AL_OF_THIS_NODE, false);
+			write_row(entry, AL_OF_THIS_NODE, false);
 		al_stats_add(AL_STAT_RELAY_PENDING, -1);
 		shm_free(entry);
 	}

@@ -185,7 +185,7 @@ static al_relay_t *find_or_add(const char *url)
 		return relay;
 	if(relays->count == AL_RELAYS_MAX)
 		return NULL;
-	memcpy(relay->url, url, sizeof(relay->url));
+	(void)snprintf(relay->url, sizeof(relay->url), "%s", url);
 	relay->index = relays->count;
 	look_up(relay);
 	__atomic_add_fetch(&relays->count, 1, __ATOMIC_RELEASE);
@@ -242,17 +242,40 @@ void al_relays_refresh(void)
 	lock_release(&relays->lock);
 }
 
+bool al_relays_are_known(void)
+{
+	if(relays && !relays->loaded)
+		al_relays_refresh();
+	return !relays || relays->loaded;
+}
+
+void al_relays_await(void)
+{
+	int64_t deadline = al_now() + FIRST_LIST_WAIT_MS;
+
+	while(!al_relays_are_known() && al_now() < deadline)
+		al_pause(FIRST_LIST_PAUSE_MS);
+}
+
 al_relay_t *al_relays_next(const al_relay_t *after)
 {
 	int index = after ? after->index + 1 : 0;
 
-	for(int waited = 0;
-			relays && !relays->loaded && waited < FIRST_LIST_WAIT_MS;
-			waited += FIRST_LIST_PAUSE_MS) {
-		al_pause(waited ? FIRST_LIST_PAUSE_MS : 0);
-		al_relays_refresh();
-	}
 	return relays && index < relays->count ? &relays->item[index] : NULL;
+}
+
+void al_relays_field(al_fields_t *fields, al_relay_t **relay)
+{
+	al_str_t name = al_field_text(
+			fields, "relay", *relay ? al_str((*relay)->url) : AL_STR_NONE);
+	AL_BUF(url, AL_RELAY_URL_SIZE);
+
+	al_buf_add(&url, name);
+	if(fields->out || !relays || url.len == 0 || url.full)
+		return;
+	lock_get(&relays->lock);
+	*relay = find_or_add(url.s);
+	lock_release(&relays->lock);
 }
 
 al_relay_t *al_relays_pick(const bool tried[AL_RELAYS_MAX])
@@ -261,6 +284,7 @@ al_relay_t *al_relays_pick(const bool tried[AL_RELAYS_MAX])
 	al_relay_t *any = NULL;
 	uint64_t total = 0;
 
+	al_relays_await();
 	for(al_relay_t *relay = al_relays_next(NULL); relay;
 			relay = al_relays_next(relay)) {
 		int weight = tried[relay->index] ? 0 : relay->weight;

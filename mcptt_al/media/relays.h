@@ -5,6 +5,7 @@
 #define AL_MEDIA_RELAYS_H
 
 #include "../base/settings.h"
+#include "../wire/fields.h"
 
 #define AL_RELAY_URL_SIZE 256
 #define AL_RELAY_ADDRESSES 8
@@ -35,6 +36,13 @@ int al_relays_init(void);
 const void *al_relays_parameter(char *name);
 /* Reads its list again, which an operator may change at any time. */
 void al_relays_refresh(void);
+/* Tells whether the list has been read. After a start that takes until the
+ * rtpengine module has pinged each relay, and a silent one holds it up. */
+bool al_relays_are_known(void);
+/* Waits a few seconds at most for that. No release may do so. */
+void al_relays_await(void);
+/* Writes or reads a relay's name. One that is read can be used at once. */
+void al_relays_field(al_fields_t *fields, al_relay_t **relay);
 /* Returns the relay after that one, or the first for NULL, or NULL at the end.
  */
 al_relay_t *al_relays_next(const al_relay_t *after);

@@ -8,6 +8,7 @@
 #include "../call/call.h"
 #include "../media/relay_backlog.h"
 #include "../session/session.h"
+#include "../xcap/xcap.h"
 #include "restore.h"
 
 /* Nothing is sent from here. Each actor is left with a deadline that has
@@ -85,8 +86,9 @@ static int restore_session(al_str_t id, al_fields_t *fields, al_str_t cause)
 		return discard(&session->actor, id, true, fields);
 	adopt(&session->actor);
 	session->stored = true;
-	session->relay = (al_relay_session_t){
-			session->actor.id, .open = al_settings.relayed, .anywhere = true};
+	session->relay =
+			(al_relay_session_t){session->actor.id, session->relay.relay,
+					.open = al_settings.relayed, .anywhere = true};
 	restore_leg(&session->leg);
 	if(taking_over) {
 		session->term = 0;
@@ -132,6 +134,9 @@ static void take_up_session(const al_alias_t *alias, void *context)
 										? AL_PES_EV_RESTORE_CALLER
 										: AL_PES_EV_RESTORE_CALLEE);
 	session->connected = search->call->answered;
+	/* Acknowledgements of the Connects before the restart may still arrive. */
+	if(search->call->leg[search->side].talks && search->side == AL_CALLER)
+		session->unanswered_connects = al_service().connect_count;
 	session->leg.talks = search->call->leg[search->side].talks;
 	session->leg.in_use = true;
 	session->park_due = 0;
@@ -230,7 +235,7 @@ static int restore_call(al_str_t id, al_fields_t *fields, al_str_t cause)
 	al_call_transit(call, call->answered && call->cause < AL_CAUSE_CANCELLED
 								  ? AL_CALL_EV_RESTORE_ANSWERED
 								  : AL_CALL_EV_RESTORE_UNANSWERED);
-	call->relay = (al_relay_session_t){call->actor.id,
+	call->relay = (al_relay_session_t){call->actor.id, call->relay.relay,
 			.open = call->relayed && al_settings.relayed, .anywhere = true};
 	goes_on = call->answered && !call->cause && !taking_over
 			  && call->relayed == al_settings.relayed;

@@ -11,6 +11,7 @@ int al_session_fields(
 	AL_FIELD(fields, "replaced", *replaced);
 	AL_FIELD(fields, "owes_bye", session->owes_bye);
 	al_field_endpoint(fields, "inner", &session->inner);
+	al_relays_field(fields, &session->relay.relay);
 	return al_texts_fields(&session->names, names, AL_SESSION_NAMES, fields)
 		   | al_leg_fields(&session->leg, "client.", fields);
 }

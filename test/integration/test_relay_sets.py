@@ -179,12 +179,24 @@ def test_after_a_restart_no_deadline_waits_for_a_silent_relay(start_network):
     network = start_network(tap=True, local_cfg=PATIENT, mcptt_al={"relay_check_interval": 0})
     network.session_user()
     call = network.establish()
-    network.tap.silent_from = "query"
+    network.tap.silent = True
     restart(network)
-    until(lambda: network.tap.silent, "the search for the relay")
     network.release(call)
     call.expect_server_release("administrator-action")
     network.tap.reset()
+
+
+def test_nor_does_a_release_wait_for_another_relay_that_was_silent_at_the_start(start_network):
+    """The rtpengine module lists no relay until its first ping of each has ended."""
+    network = start_network(relays=2, local_cfg=PATIENT)
+    lost, (call, *others) = calls_by_relay(network, 1)
+    for each in lost + others:
+        each.hang_up()
+    with silenced(network, 0):
+        restart(network)
+        network.release(call)
+        until(lambda: not relay.sessions(network.lab.relay_ports[1]), "the relay to close")
+        call.expect_server_release("administrator-action")
 
 
 def test_the_death_of_a_sessions_relay_ends_a_call_that_is_on_another(start_network):
