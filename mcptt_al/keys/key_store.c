@@ -11,6 +11,7 @@
 
 #include "../base/settings.h"
 #include "../base/table.h"
+#include "../users/bindings.h"
 #include "key_store.h"
 
 #define LINE_SIZE 2048
@@ -286,7 +287,15 @@ static al_xml_key_t key_of(bool is_peer, al_str_t name, al_str_t sender_psi)
 
 al_xml_key_t al_xml_key_of_client(al_str_t impu)
 {
-	return key_of(false, impu, AL_STR_NONE);
+	al_xml_key_t key = {0};
+	al_csk_t csk;
+
+	if(!al_bindings_csk_of(impu, &csk))
+		return key_of(false, impu, AL_STR_NONE);
+	al_xml_key_derive(
+			al_csk_secret(&csk), csk.id, al_id_str(&csk.signer), &key);
+	explicit_bzero(csk.secret, sizeof(csk.secret));
+	return key;
 }
 
 al_xml_key_t al_xml_key_of_peer(al_str_t peer_psi, al_str_t sender_psi)

@@ -21,7 +21,8 @@ int al_key_store_set(const al_xpk_t *xpk, al_err_t *err);
 bool al_key_store_remove(const al_xpk_owner_t *owner);
 /* Visits the keys in force, under the lock and without their secrets. */
 void al_key_store_each(al_xpk_f *visit, void *context);
-/* Returns a client's key. Its member `set` is false if there is none. */
+/* Returns a client's uploaded key, or else its provisioned one. The member
+ * `set` is false if there is neither. */
 al_xml_key_t al_xml_key_of_client(al_str_t impu);
 /* Returns the key shared with that peer, for what `sender_psi` sends. */
 al_xml_key_t al_xml_key_of_peer(al_str_t peer_psi, al_str_t sender_psi);

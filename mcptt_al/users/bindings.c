@@ -24,6 +24,8 @@ enum
 	ID,
 	SET,
 	REGISTRATION, /* as fields */
+	SIGNER,
+	CSK, /* the bytes of an al_csk_t before its signer, or none */
 	TEXTS
 };
 
@@ -129,6 +131,12 @@ static const binding_t *find_bound(al_str_t impu, al_str_t id)
 	return binding;
 }
 
+static void unpack_csk(const binding_t *binding, al_csk_t *csk)
+{
+	memcpy(csk, binding->text[CSK].s, (size_t)binding->text[CSK].len);
+	al_id_set(&csk->signer, binding->text[SIGNER]);
+}
+
 static bool unpack(const binding_t *binding, al_binding_t *copy)
 {
 	AL_BUF(space, sizeof(copy->registration));
@@ -140,6 +148,7 @@ static bool unpack(const binding_t *binding, al_binding_t *copy)
 			.grant = binding->grant};
 	al_id_set(&copy->impu, impu_in(binding));
 	al_id_set(&copy->id, id_in(binding));
+	unpack_csk(binding, &copy->csk);
 	if(binding->text[REGISTRATION].len > 0)
 		al_registration_fields(&copy->registration,
 				&(al_fields_t){
@@ -160,6 +169,9 @@ static binding_t *pack(al_binding_t *given, al_str_t members)
 	al_registration_fields(
 			&given->registration, &(al_fields_t){.out = &fields});
 	text[REGISTRATION] = al_buf_str(&fields);
+	text[SIGNER] = al_id_str(&given->csk.signer);
+	text[CSK] = (al_str_t){(const char *)&given->csk,
+			given->csk.set ? (int)offsetof(al_csk_t, signer) : 0};
 	while(al_str_word(&members).len > 0)
 		count++;
 	for(int i = 0; i < TEXTS; i++)
@@ -207,6 +219,8 @@ static void drop(binding_t *binding)
 	al_table_remove(&bindings->by_id, &binding->by_id);
 	for(int i = 0; i < binding->member_count; i++)
 		al_table_remove(&bindings->by_member, &binding->member[i].link);
+	explicit_bzero(
+			(char *)binding->text[CSK].s, (size_t)binding->text[CSK].len);
 	shm_free(binding);
 }
 
@@ -375,6 +389,31 @@ bool al_bindings_id_of(al_str_t impu, al_id_t *id)
 		al_id_set(id, id_in(binding));
 	lock_release(&bindings->lock);
 	return found;
+}
+
+bool al_bindings_csk_of(al_str_t impu, al_csk_t *csk)
+{
+	const binding_t *binding;
+
+	*csk = (al_csk_t){0};
+	lock_get(&bindings->lock);
+	binding = resolve(impu);
+	if(binding)
+		unpack_csk(binding, csk);
+	lock_release(&bindings->lock);
+	return csk->set;
+}
+
+void al_bindings_note_signed(al_str_t impu, uint32_t csk_id)
+{
+	al_binding_t binding;
+
+	if(!al_bindings_find(impu, &binding) || !binding.csk.set
+			|| binding.csk.id != csk_id || binding.csk.has_signed)
+		return;
+	binding.csk.has_signed = true;
+	binding.amends = true;
+	(void)al_bindings_put(&binding);
 }
 
 int64_t al_bindings_time_left(al_str_t impu, al_str_t id)

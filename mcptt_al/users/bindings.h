@@ -5,6 +5,7 @@
 #ifndef AL_USERS_BINDINGS_H
 #define AL_USERS_BINDINGS_H
 
+#include "../crypto/csk.h"
 #include "../document/profile.h"
 #include "../request/registration.h"
 
@@ -29,6 +30,7 @@ typedef struct al_binding
 	int64_t expires; /* to a watcher, 0 means that it has gone */
 	al_grant_t grant;
 	al_registration_t registration;
+	al_csk_t csk; /* the key that the device has uploaded */
 	bool shared; /* to a visitor: another device has its address */
 	bool amends; /* it counts only in place of the one with the same `bound` */
 	int64_t lapsed; /* to a watcher: its expiry, if that is why it has gone */
@@ -75,6 +77,12 @@ bool al_bindings_remove(al_str_t impu);
 void al_bindings_clear(void);
 /* Gives the MCPTT ID that the IMPU is bound to, or returns false. */
 bool al_bindings_id_of(al_str_t impu, al_id_t *id);
+/* Copies the key that the IMPU's device has uploaded. If there is none, it
+ * zeroes *csk and returns false. */
+bool al_bindings_csk_of(al_str_t impu, al_csk_t *csk);
+/* Notes that the IMPU's device has signed with the key of that CSK-ID, and
+ * tells the watcher if that is news. */
+void al_bindings_note_signed(al_str_t impu, uint32_t csk_id);
 /* Returns the milliseconds for which the IMPU stays bound to that ID, or 0. */
 int64_t al_bindings_time_left(al_str_t impu, al_str_t id);
 /* Returns what the binding rests on, or zeros if there is no such binding. */
