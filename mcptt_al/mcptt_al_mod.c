@@ -16,6 +16,7 @@
 #include "cluster/preemption.h"
 #include "db/writer.h"
 #include "keys/key_store.h"
+#include "keys/seal.h"
 #include "keys/verifier.h"
 #include "media/floor_ports.h"
 #include "media/relay_backlog.h"
@@ -279,6 +280,9 @@ static param_export_t params[] = {
 		NUMBER(refuse_shared_identity),
 		TEXT(xml_keys),
 		NUMBER(xml_protection_required),
+		NUMBER(key_upload_max_age),
+		NUMBER(key_workers),
+		TEXT(storage_secret),
 		TEXT(xcap_root),
 		TEXT(xcap_profile_name),
 		TEXT(xcap_authorization),
@@ -315,7 +319,7 @@ static int mod_init(void)
 			|| al_sessions_init() < 0 || al_parties_init() < 0
 			|| al_bindings_init() < 0 || al_profiles_init() < 0
 			|| al_stats_init() < 0 || al_key_store_init() < 0
-			|| al_verifier_init() < 0
+			|| al_verifier_init() < 0 || al_seal_init() < 0
 			|| al_xcap_init(al_calls_recheck_rights) < 0
 			|| al_profiles_load_first() < 0 || al_floor_ports_open() < 0
 			|| al_udp_hops_init() < 0 || al_load_init() < 0

@@ -11,8 +11,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from lab import (RPC_TIMEOUT, ROOT, SAMPLE_PROFILES, SAMPLE_USERS, START_TIMEOUT, Lab, LabError,
-                 RpcError, bind_sample_users, cfg_string)
+from lab import (RPC_TIMEOUT, ROOT, SAMPLE_PROFILES, SAMPLE_USERS, START_TIMEOUT, STORAGE_SECRET,
+                 Lab, LabError, RpcError, bind_sample_users, cfg_string)
 from lab_process import Daemon, wait_until
 from postgres import Postgres
 from token_issuer import PUBLIC_KEYS
@@ -236,7 +236,8 @@ class Cluster:
         sockets = [f"udp:127.0.0.1:{port}" for port in self.relay_ports]
         texts = {"NODE": self.name(node), "SIP_ADDRESS": self.address(node),
                  "IMS_CORE": INSIDE_ADDRESS, "RTPENGINE": " ".join(sockets),
-                 "TOKEN_KEYS": self.state_dir / PUBLIC_KEYS}
+                 "TOKEN_KEYS": self.state_dir / PUBLIC_KEYS,
+                 "MCPTT_AL_STORAGE_SECRET": self.state_dir / STORAGE_SECRET}
         node.defines = {"CLUSTER_TIMEOUT": str(self.cluster_timeout),
                         **{name: cfg_string(text) for name, text in texts.items()}}
         node.outbound_proxy = f"sip:{INSIDE_ADDRESS}:{self.sip_port};transport=udp"

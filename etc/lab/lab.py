@@ -4,6 +4,7 @@
 import fcntl
 import os
 import re
+import secrets
 import subprocess
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
@@ -29,6 +30,7 @@ STOP_TIMEOUT = 10
 RPC_TIMEOUT = 20
 # Left by a killed Kamailio. The ID in its pid file may be another process's by now.
 RUNTIME_FILES = ("kamailio.pid", "ctl", "rpc.sock")
+STORAGE_SECRET = "storage.secret"
 # Kamailio runs in the state folder. This name for it always fits a socket's address.
 SHORT_STATE_DIR = "/proc/self/cwd"
 
@@ -43,6 +45,13 @@ def system_modules(kamailio: str) -> str:
     if found := re.search(r"Default paths to modules: (.*)", internals):
         return found[1]
     raise LabError(f"KAMAILIO: {kamailio} -I names no module folder")
+
+
+def make_storage_secret(path: Path) -> None:
+    """Made on first use, for its owner's eyes only."""
+    if not path.exists():
+        path.touch(mode=0o600)
+        path.write_text(secrets.token_hex(32) + "\n")
 
 
 def relay_name(number: int) -> str:
@@ -195,6 +204,7 @@ class Lab:
             self._running.callback(self._remove_runtime_files)
             (self.state_dir / "kamailio-local.cfg").write_text(self.local_cfg)
             publish_keys(self.state_dir)
+            make_storage_secret(self.state_dir / STORAGE_SECRET)
         except BlockingIOError:
             raise LabError(f"STATE_DIR: {self.state_dir} is in use by another lab") from None
         except OSError as error:
@@ -212,6 +222,7 @@ class Lab:
             "MAX_DURATION": str(self.max_duration),
             "FLOOR_PORT": str(self.ports.floor[0]),
             "TOKEN_KEYS": cfg_string(self.state_dir / PUBLIC_KEYS),
+            "MCPTT_AL_STORAGE_SECRET": cfg_string(self.state_dir / STORAGE_SECRET),
         }
         if self.media == "rtpengine":
             defines["RTPENGINE"] = cfg_string(

@@ -35,6 +35,11 @@ copy() {
 	done
 }
 
+make_secret() {
+	head -c 33 /dev/urandom | base64 | install -m 640 /dev/stdin "$1"
+	chgrp kamailio "$1" || echo "warning: let the user that runs Kamailio read $1" >&2
+}
+
 install_server() {
 	local path text
 	find_module
@@ -56,6 +61,8 @@ install_server() {
 		[[ -n $dest ]] || chown kamailio: "$state" ||
 			echo "warning: give $state to the user that runs Kamailio" >&2
 	fi
+	# A secret in a package would be the same on every machine.
+	[[ -n $dest || -e $settings/storage.secret ]] || make_secret "$settings/storage.secret"
 	echo "Installed $module"
 }
 

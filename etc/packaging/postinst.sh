@@ -5,8 +5,12 @@
 set -e
 
 state=/var/lib/kamailio-mcptt-al
+secret=/etc/kamailio/mcptt_al/storage.secret
 
 if [ "$1" = configure ]; then
 	[ -e $state ] || install -d -m 700 -o kamailio -g kamailio $state
+	if [ ! -e $secret ]; then
+		head -c 33 /dev/urandom | base64 | install -D -m 640 -g kamailio /dev/stdin $secret
+	fi
 	[ -z "$2" ] || echo "Restart Kamailio to load the new mcptt_al."
 fi

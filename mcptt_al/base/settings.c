@@ -47,6 +47,9 @@ al_settings_t al_settings = {
 		.max_call_rate = 0,
 		.memory_reserve = 15,
 		.token_scope = "3gpp:mc:ptt_service",
+		.key_upload_max_age = 300,
+		.key_workers = 1,
+		.storage_secret = "/etc/kamailio/mcptt_al/storage.secret",
 		.xcap_profile_name = "mcptt-user-profile-1.xml",
 		.xcap_refresh = 60,
 		.xcap_max_age = 3600,
@@ -129,6 +132,8 @@ static void check_numbers(void)
 	CHECK_RANGE(token_bounds_binding, 0, 1);
 	CHECK_RANGE(refuse_shared_identity, 0, 1);
 	CHECK_RANGE(xml_protection_required, 0, 1);
+	CHECK_RANGE(key_upload_max_age, 0, DAY);
+	CHECK_RANGE(key_workers, 1, AL_KEY_WORKERS_MAX);
 	CHECK_RANGE(xcap_refresh, 1, DAY);
 	CHECK_RANGE(xcap_max_age, 2, 30 * DAY);
 	CHECK_RANGE(xcap_timeout, 100, 120000);

@@ -10,6 +10,7 @@
 #define AL_SETTING_VALUES_MAX 64
 #define AL_SESSIONS_PER_USER_MAX 64
 #define AL_RELAYS_MAX 256
+#define AL_KEY_WORKERS_MAX 64
 
 /* A parameter that may be given several times. */
 typedef struct al_setting_list
@@ -78,7 +79,11 @@ typedef struct al_settings
 	int token_bounds_binding;
 	int refuse_shared_identity;
 	char *xml_keys;
+	char *kms_keys;
 	int xml_protection_required;
+	int key_upload_max_age;
+	int key_workers;
+	char *storage_secret;
 	char *xcap_root;
 	char *xcap_profile_name;
 	char *xcap_authorization;

@@ -156,8 +156,13 @@ static bool decrypt_bytes(
 					  == 0;
 	wc_AesFree(&aes);
 	explicit_bzero(&aes, sizeof(aes));
-	/* No XML text holds a NUL, and its readers would stop at one. */
-	return done && !memchr(plain, '\0', len);
+	return done;
+}
+
+/* No XML text holds a NUL, and its readers would stop at one. */
+static bool is_text_from(const al_buf_t *out, int start)
+{
+	return al_str_find(al_str_skip(al_buf_str(out), start), '\0') < 0;
 }
 
 void al_cipher_write_key_name(const al_xml_key_t *key, al_buf_t *out)
@@ -187,12 +192,20 @@ bool al_cipher_seal_value(
 	return !out->full;
 }
 
-bool al_cipher_open_value(
+bool al_cipher_open_bytes(
 		const al_xml_key_t *key, al_str_t value, al_buf_t *out)
 {
 	AL_BUF(bytes, BYTES_SIZE);
 
 	return decode(value, &bytes) && decrypt_bytes(key, al_buf_str(&bytes), out);
+}
+
+bool al_cipher_open_value(
+		const al_xml_key_t *key, al_str_t value, al_buf_t *out)
+{
+	int start = out->len;
+
+	return al_cipher_open_bytes(key, value, out) && is_text_from(out, start);
 }
 
 bool al_cipher_seal_uri(const al_xml_key_t *key, al_str_t plain, al_buf_t *out)
@@ -238,6 +251,7 @@ static bool read_parameters(
 
 bool al_cipher_open_uri(const al_xml_key_t *key, al_str_t uri, al_buf_t *out)
 {
+	int start = out->len;
 	al_str_t ciphertext;
 	al_str_t rest;
 	al_err_t err;
@@ -252,5 +266,6 @@ bool al_cipher_open_uri(const al_xml_key_t *key, al_str_t uri, al_buf_t *out)
 	rest = al_buf_str(&user);
 	ciphertext = al_str_cut(&rest, ';');
 	return read_parameters(key, rest, &bytes) && decode(ciphertext, &bytes)
-		   && decrypt_bytes(key, al_buf_str(&bytes), out);
+		   && decrypt_bytes(key, al_buf_str(&bytes), out)
+		   && is_text_from(out, start);
 }

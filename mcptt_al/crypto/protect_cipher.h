@@ -11,7 +11,10 @@
 /* Encrypts to a CipherValue: base64 of IV, ciphertext and tag. */
 bool al_cipher_seal_value(
 		const al_xml_key_t *key, al_str_t plain, al_buf_t *out);
-/* Decrypts a CipherValue. */
+/* Decrypts a value of that form, whatever bytes it holds. */
+bool al_cipher_open_bytes(
+		const al_xml_key_t *key, al_str_t value, al_buf_t *out);
+/* Decrypts a CipherValue, which must hold text. */
 bool al_cipher_open_value(
 		const al_xml_key_t *key, al_str_t value, al_buf_t *out);
 /* Encrypts to a SIP URI that stands for another URI (TS 24.379 6.6.2.3.4). */

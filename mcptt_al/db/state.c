@@ -108,6 +108,15 @@ void al_state_write_amend(al_row_owner_t owner, const char *kind, al_str_t id,
 	sql->full = sql->full || (data && data->full);
 }
 
+static const char *cause_of_failure(
+		const al_fields_t *fields, const al_buf_t *id)
+{
+	if(fields->locked)
+		return "it needs the storage_secret that it was written with";
+	return fields->failed || id->full ? "it is damaged; delete that row"
+									  : "out of shared memory";
+}
+
 static void take_row(void *context, const al_str_t *row)
 {
 	loading_t *loading = context;
@@ -124,8 +133,7 @@ static void take_row(void *context, const al_str_t *row)
 	if(loading->failed)
 		LM_ERR("the %s %s in mcptt_al_state cannot be restored: %s\n",
 				loading->kind, last.s,
-				fields.failed || last.full ? "it is damaged; delete that row"
-										   : "out of shared memory");
+				cause_of_failure(&fields, &last));
 }
 
 int al_state_load(al_row_owner_t owner, const char *kind, al_restore_f *restore)

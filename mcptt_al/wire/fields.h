@@ -17,6 +17,7 @@ typedef struct al_fields
 	al_str_t prefix;
 	int at;
 	bool failed;
+	bool locked; /* it has failed for want of the secret, and may be sound */
 	bool sparse; /* leaves out 0 and "", for a reader that starts from those */
 } al_fields_t;
 
