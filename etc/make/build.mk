@@ -29,11 +29,11 @@ SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all \
 	-fno-omit-frame-pointer
 
 # Expanded late: pkgconf may not be installed when this file is read.
-LIBRARIES := libxml-2.0 wolfssl jansson gnutls sqlite3
+LIBRARIES := libxml-2.0 wolfssl jansson gnutls sqlite3 libsrtp2
 LIBRARY_LIBS = $(shell pkgconf --libs $(LIBRARIES))
 BASE_FLAGS = -std=gnu11 -D_GNU_SOURCE $(CPPFLAGS) \
 	$(patsubst -I%,-isystem %,$(shell pkgconf --cflags $(LIBRARIES)))
-CLIENT_LIBRARIES := libre sndfile soxr vo-amrwbenc opencore-amrwb libsrtp2
+CLIENT_LIBRARIES := libre openssl sndfile soxr vo-amrwbenc opencore-amrwb
 CLIENT_LIBS = $(shell pkgconf --libs $(CLIENT_LIBRARIES)) -lm
 # libre's headers must be told how it was built, or its structures differ.
 CLIENT_FLAGS = -DHAVE_INET6 -DHAVE_INTTYPES_H -DHAVE_STDBOOL_H \

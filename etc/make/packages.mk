@@ -5,7 +5,7 @@ KAMAILIO ?= kamailio
 export KAMAILIO
 
 COMPILER_PACKAGES := gcc libc6-dev pkgconf libxml2-dev libwolfssl-dev \
-	libjansson-dev libgnutls28-dev libsqlite3-dev
+	libjansson-dev libgnutls28-dev libsqlite3-dev libsrtp2-dev
 # libcurl is loaded at run time, so the headers of any of its flavours will do.
 CURL_PACKAGES := $(if $(wildcard /usr/include/curl/curl.h /usr/include/*/curl/curl.h),, \
 	libcurl4-gnutls-dev)
@@ -15,8 +15,8 @@ MODULE_PACKAGES := $(COMPILER_PACKAGES) $(CURL_PACKAGES) \
 	$(if $(filter kamailio,$(KAMAILIO)), \
 		$(shell PATH='$(PATH)' command -v kamailio >/dev/null || echo kamailio))
 
-CLIENT_PACKAGES := $(COMPILER_PACKAGES) libre-dev libsndfile1-dev libsoxr-dev \
-	libvo-amrwbenc-dev libopencore-amrwb-dev libsrtp2-dev
+CLIENT_PACKAGES := $(COMPILER_PACKAGES) libre-dev libssl-dev libsndfile1-dev libsoxr-dev \
+	libvo-amrwbenc-dev libopencore-amrwb-dev
 SPEECH_PACKAGES := espeak-ng python3-numpy
 POSTGRES_PACKAGES := postgresql kamailio-postgres-modules
 IMS_PACKAGES := kamailio-ims-modules kamailio-presence-modules kamailio-python3-modules

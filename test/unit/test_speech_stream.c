@@ -37,7 +37,7 @@ static unsigned last_heard;
 static void speak(const al_stream_t *stream)
 {
 	static int16_t samples[PACKETS * FRAME];
-	al_sound_t tone = {samples, PACKETS * FRAME};
+	al_sound_t tone = {.samples = samples, .count = PACKETS * FRAME};
 	al_sender_t *sender = al_sender_new(stream, 7, &tone, &err);
 
 	assert_non_null(sender);

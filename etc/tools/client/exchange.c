@@ -7,6 +7,7 @@
 #include "exchange.h"
 #include "options.h"
 #include "output.h"
+#include "tls.h"
 #include "user.h"
 
 #define CHALLENGES_MAX 3
@@ -27,7 +28,7 @@ struct al_exchange
 	void *arg;
 };
 
-static char failure[256];
+static char failure[512];
 
 static void on_response(int error, const struct sip_msg *msg, void *arg);
 
@@ -64,7 +65,14 @@ static void on_failure(void *arg)
 {
 	al_exchange_t *exchange = arg;
 
-	if(exchange->error && exchange->error != ETIMEDOUT)
+	if(al_tls_refusal())
+		snprintf(failure, sizeof(failure), "server %s is refused: %s",
+				al_stack.server, al_tls_refusal());
+	else if(al_user.tls && exchange->error == EPROTO)
+		snprintf(failure, sizeof(failure),
+				"server %s agreed on no TLS of version 1.2 or later",
+				al_stack.server);
+	else if(exchange->error && exchange->error != ETIMEDOUT)
 		snprintf(failure, sizeof(failure),
 				"server %s is unreachable: cannot send %s: %s", al_stack.server,
 				exchange->method, strerror(exchange->error));
@@ -109,12 +117,15 @@ static void on_response(int error, const struct sip_msg *msg, void *arg)
 static int give_credentials(
 		char **name, char **password, const char *realm, void *arg)
 {
+	const char *own = al_options.digest_name;
+
 	(void)realm;
 	(void)arg;
 	if(!al_user.password)
 		return EAUTH;
-	return str_dup(name, al_stack.name) ? ENOMEM
-										: str_dup(password, al_user.password);
+	return str_dup(name, own ? own : al_stack.name)
+				   ? ENOMEM
+				   : str_dup(password, al_user.password);
 }
 
 void al_exchange_start(al_exchange_t **owner, struct sip_dialog *address,

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "course.h"
 #include "exchange.h"
 #include "media.h"
 #include "options.h"
@@ -12,6 +13,8 @@
 #define PORT_TRIES 100
 /* After a longer stall, the packets that are overdue are not sent at once. */
 #define CATCH_UP_MS 200
+
+static struct tmr leaving;
 
 static void destroy(void *arg)
 {
@@ -56,10 +59,19 @@ static void on_audio(const struct sa *source, struct mbuf *packet, void *arg)
 		al_trace("speech dropped %s", err.text);
 }
 
+static void leave(void *arg)
+{
+	(void)arg;
+	al_course_stop(AL_EXIT_FAILED);
+}
+
 static void on_heard(unsigned sequence, void *arg)
 {
 	(void)arg;
 	al_trace("speech heard seq=%u", sequence);
+	/* A microphone must not stay open for a player that has gone. */
+	if(al_recording_lost_reader(al_user.recording))
+		tmr_start(&leaving, 0, leave, NULL);
 }
 
 /* RFC 3550 11: RTP on an even port, RTCP on the next. */
@@ -245,14 +257,17 @@ void al_microphone_open(al_media_t *media, uint32_t ssrc, unsigned seconds)
 		return;
 	}
 	al_trace("microphone open");
+	al_live_switch(true);
 	media->due = tmr_jiffies();
 	send_frame(media);
 }
 
 void al_microphone_close(al_media_t *media)
 {
-	if(tmr_isrunning(&media->pace))
+	if(tmr_isrunning(&media->pace)) {
 		al_trace("microphone closed");
+		al_live_switch(false);
+	}
 	tmr_cancel(&media->pace);
 	tmr_cancel(&media->grant);
 }

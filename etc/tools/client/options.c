@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "addresses.h"
 #include "keys/keys.h"
 #include "options.h"
-#include "util/endpoint.h"
 
 #define NUMBER_MAX 1000000
 /* RFC 4028 4 */
@@ -48,32 +48,6 @@ static int read_text(
 	return *text ? 0 : al_fail(err, "%s: the value is empty", name);
 }
 
-static int read_address(
-		const char *name, const char *text, void *value, al_err_t *err)
-{
-	al_str_t host = al_str(text);
-	const char *colon = strrchr(text, ':');
-	al_endpoint_t endpoint;
-	uint64_t port = 0;
-	AL_BUF(ip, 64);
-
-	if(colon && !al_endpoint_read(host, &endpoint)) {
-		host.len = (int)(colon - text);
-		if(!al_str_number(al_str(colon + 1), &port) || port > UINT16_MAX)
-			return al_fail(err, "%s: %s has no valid port", name, text);
-	}
-	if(!al_endpoint_read(host, &endpoint))
-		return al_fail(err,
-				"%s: %s is not an IP address; no host name is resolved", name,
-				text);
-	endpoint.port = SIP_PORT;
-	al_endpoint_write_ip(&ip, &endpoint);
-	if(!al_endpoint_usable(&endpoint)
-			|| sa_set_str(value, ip.s, (uint16_t)port))
-		return al_fail(err, "%s: %s is not a unicast address", name, text);
-	return 0;
-}
-
 static int read_number(
 		const char *name, const char *text, void *value, al_err_t *err)
 {
@@ -103,12 +77,27 @@ static int read_seconds(
 static int read_transport(
 		const char *name, const char *text, void *value, al_err_t *err)
 {
-	bool tcp = al_str_is(al_str(text), "tcp");
+	static const enum sip_transp known[] = {
+			SIP_TRANSP_UDP, SIP_TRANSP_TCP, SIP_TRANSP_TLS};
 
-	if(!tcp && !al_str_is(al_str(text), "udp"))
-		return al_fail(err, "%s: %s is neither udp nor tcp", name, text);
-	*(enum sip_transp *)value = tcp ? SIP_TRANSP_TCP : SIP_TRANSP_UDP;
-	return 0;
+	for(int i = 0; i < AL_COUNT(known); i++) {
+		*(enum sip_transp *)value = known[i];
+		if(al_str_is(al_str(text), sip_transp_name(known[i])))
+			return 0;
+	}
+	return al_fail(err, "%s: %s is not udp, tcp or tls", name, text);
+}
+
+/* libre writes it between quotes as it is. */
+static int read_digest_name(
+		const char *name, const char *text, void *value, al_err_t *err)
+{
+	for(const char *at = text; *at; at++)
+		if(al_is_control(*at) || *at == '"' || *at == '\\')
+			return al_fail(err,
+					"%s: it has a quote, a backslash or a control character",
+					name);
+	return read_text(name, text, value, err);
 }
 
 static int read_packing(
@@ -145,11 +134,13 @@ static const struct
 		{"--mcptt-id", read_identity, &al_options.mcptt_id},
 		{"--originating-psi", read_identity, &al_options.originating_psi},
 		{"--session-psi", read_identity, &al_options.session_psi},
-		{"--server", read_address, &al_options.server},
-		{"--local", read_address, &al_options.local},
+		{"--server", al_server_read, &al_options.server},
+		{"--local", al_local_read, &al_options.local},
 		{"--transport", read_transport, &al_options.transport},
 		{"--packing", read_packing, &al_options.packing},
 		{"--pck-id-prefix", read_prefix, &al_options.pck_id_prefix},
+		{"--ca-file", read_text, &al_options.ca_file},
+		{"--digest-name", read_digest_name, &al_options.digest_name},
 		{"--password", read_text, &al_options.password},
 		{"--password-file", read_text, &al_options.password_file},
 		{"--token-file", read_text, &al_options.token_file},
@@ -219,28 +210,6 @@ static int default_psi(const char *name, al_id_t *psi, al_err_t *err)
 	return psi->len ? 0 : al_identity_read(name, al_buf_str(&text), psi, err);
 }
 
-static int complete_addresses(al_err_t *err)
-{
-	al_options_t *options = &al_options;
-	bool ipv4 = sa_af(&options->server) == AF_INET;
-
-	if(!sa_isset(&options->server, SA_ADDR))
-		return al_fail(err, "--server is missing");
-	if(!sa_port(&options->server))
-		sa_set_port(&options->server, SIP_PORT);
-	if(!sa_isset(&options->local, SA_ADDR)) {
-		if(ipv4 ? sa_in(&options->server) >> 24 != IN_LOOPBACKNET
-				: !sa_is_loopback(&options->server))
-			return al_fail(err,
-					"--local is needed for a server that is not on loopback");
-		/* The lab takes 127.0.0.1 for its IMS core. */
-		(void)sa_set_str(&options->local, ipv4 ? "127.0.0.2" : "::1", 0);
-	}
-	if(sa_af(&options->local) != sa_af(&options->server))
-		return al_fail(err, "--local and --server differ in IP version");
-	return 0;
-}
-
 static int complete(al_err_t *err)
 {
 	al_options_t *options = &al_options;
@@ -251,12 +220,17 @@ static int complete(al_err_t *err)
 		return al_fail(err, "give --password or --password-file, not both");
 	if(options->ready_fd && fcntl((int)options->ready_fd, F_GETFD) < 0)
 		return al_fail(err, "--ready-fd: %u is not open", options->ready_fd);
+	if(options->ca_file && options->transport != SIP_TRANSP_TLS)
+		return al_fail(err, "--ca-file needs --transport tls");
+	if(options->command == AL_COMMAND_SHELL
+			&& al_is_standard_stream(options->speak))
+		return al_fail(err, "--speak: shell needs standard input for itself");
 	if(!options->mcptt_id.len)
 		options->mcptt_id = options->user;
 	if(default_psi("mcptt-orig", &options->originating_psi, err) < 0
 			|| default_psi("mcptt-pes", &options->session_psi, err) < 0)
 		return -1;
-	return complete_addresses(err);
+	return al_addresses_complete(err);
 }
 
 int al_options_read(int count, char **words, al_err_t *err)

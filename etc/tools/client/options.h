@@ -39,6 +39,7 @@ typedef struct al_options
 	al_id_t mcptt_id;
 	al_id_t originating_psi;
 	al_id_t session_psi;
+	char server_host[256]; /* its name, or its IP address */
 	struct sa server;
 	struct sa local;
 	enum sip_transp transport;
@@ -47,6 +48,8 @@ typedef struct al_options
 	al_packing_t packing;
 	unsigned pck_id_prefix;
 	/* NULL when not given. */
+	const char *ca_file;
+	const char *digest_name;
 	const char *password;
 	const char *password_file;
 	const char *token_file;

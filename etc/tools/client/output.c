@@ -32,7 +32,8 @@ void al_display(const char *format, ...)
 	va_list args;
 
 	va_start(args, format);
-	print_line(stdout, "", format, args);
+	print_line(al_is_standard_stream(al_options.record) ? stderr : stdout, "",
+			format, args);
 	va_end(args);
 }
 

@@ -9,6 +9,9 @@
 #include "user.h"
 
 #define RETRY_MS 2000
+/* We have no certificate, so calls need our own TLS connection to stay open.
+ * Kamailio closes an idle one after two minutes by default. */
+#define TLS_REFRESH_MS 100000
 
 static al_phase_t phase;
 static struct sip_dialog *address;
@@ -89,7 +92,9 @@ static void on_answer(const struct sip_msg *answer, void *arg)
 
 		phase = AL_UP;
 		good_until = tmr_jiffies() + lasts;
-		tmr_start(&refresh, lasts / 2, send_register, NULL);
+		tmr_start(&refresh,
+				al_user.tls ? MIN(lasts / 2, TLS_REFRESH_MS) : lasts / 2,
+				send_register, NULL);
 	} else if(answer && answer->scode == 423
 			  && al_view_seconds(answer, "Min-Expires") > asked) {
 		asked = al_view_seconds(answer, "Min-Expires");

@@ -5,6 +5,7 @@
 #include "options.h"
 #include "output.h"
 #include "stack.h"
+#include "user.h"
 
 #define TABLE_SIZE 16
 #define PORT_TRIES 20
@@ -59,7 +60,7 @@ static bool on_message(const struct sip_msg *msg, void *arg)
 static int add_transports(struct sa *local)
 {
 	int error = sip_transp_add(
-			al_stack.sip, al_options.transport, &al_options.local);
+			al_stack.sip, al_options.transport, &al_options.local, al_user.tls);
 
 	if(!error)
 		error = sip_transp_laddr(

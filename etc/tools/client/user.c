@@ -9,6 +9,7 @@
 #include "document/profile_folder.h"
 #include "options.h"
 #include "output.h"
+#include "tls.h"
 #include "user.h"
 
 al_user_t al_user;
@@ -87,7 +88,17 @@ static int load_keys(const char *path, al_err_t *err)
 
 static int load_sound(const char *path, al_err_t *err)
 {
-	return al_sound_read(&al_user.sound, path, err);
+	if(!al_sound_is_piped(path))
+		return al_sound_read(&al_user.sound, path, err);
+	al_user.sound.live = al_live_start(path, err) == 0;
+	return al_user.sound.live ? 0 : -1;
+}
+
+static int load_authorities(const char *path, al_err_t *err)
+{
+	(void)path;
+	al_user.tls = al_tls_new(al_options.ca_file, err);
+	return al_user.tls ? 0 : -1;
 }
 
 static int open_recording(const char *path, al_err_t *err)
@@ -105,6 +116,7 @@ static int open_recording(const char *path, al_err_t *err)
 
 int al_user_load(void)
 {
+	const char *tls = al_options.transport == SIP_TRANSP_TLS ? "tls" : NULL;
 	const struct
 	{
 		const char *option;
@@ -115,6 +127,9 @@ int al_user_load(void)
 			{"--token-file", al_options.token_file, load_token},
 			{"--profile", al_options.profile, load_profile},
 			{"--keys", al_options.keys, load_keys},
+			{al_options.ca_file ? "--ca-file" : "--transport",
+					al_options.ca_file ? al_options.ca_file : tls,
+					load_authorities},
 			{"--speak", al_options.speak, load_sound},
 			{"--trace", al_options.trace, al_trace_open},
 			{"--record", al_options.record, open_recording},
@@ -143,6 +158,11 @@ int al_user_close(void)
 
 	if(result < 0)
 		al_complain("--record %s: %s", al_options.record, err.text);
+	if(al_user.sound.live && al_live_check(&err) < 0) {
+		al_complain("--speak %s: %s", al_options.speak, err.text);
+		result = -1;
+	}
+	mem_deref(al_user.tls);
 	free(al_user.password);
 	free(al_user.token);
 	al_keys_free(al_user.keys);

@@ -14,6 +14,7 @@ typedef struct al_user
 	char *password;
 	char *token;
 	al_keys_t *keys;
+	struct tls *tls;
 	al_sound_t sound;
 	al_recording_t *recording;
 } al_user_t;

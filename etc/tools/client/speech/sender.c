@@ -85,7 +85,11 @@ int al_sender_next(al_sender_t *sender, uint8_t packet[AL_SPEECH_PACKET_MAX],
 	al_amr_frame_t frame = {0};
 	int len = AL_RTP_HEADER_BYTES;
 
-	for(int i = 0; i < AL_COUNT(samples) && !al_sender_finished(sender); i++)
+	if(sender->sound.live)
+		sender->sound.live = al_live_take(samples);
+	for(int i = 0;
+			i < AL_COUNT(samples) && sender->samples_sent < sender->sound.count;
+			i++)
 		samples[i] = sender->sound.samples[sender->samples_sent++];
 	if(E_IF_encode(sender->encoder, sender->mode, samples, frame.octets, NO_DTX)
 			<= 0)
@@ -103,7 +107,7 @@ int al_sender_next(al_sender_t *sender, uint8_t packet[AL_SPEECH_PACKET_MAX],
 
 bool al_sender_finished(const al_sender_t *sender)
 {
-	return sender->samples_sent == sender->sound.count;
+	return !sender->sound.live && sender->samples_sent == sender->sound.count;
 }
 
 void al_sender_free(al_sender_t *sender)

@@ -24,20 +24,42 @@ typedef struct al_sound
 {
 	int16_t *samples;
 	size_t count;
+	bool live; /* it comes from al_live_take() instead */
 } al_sound_t;
+
+/* Tells whether a path, which may be NULL, is "-". */
+static inline bool al_is_standard_stream(const char *path)
+{
+	return path && strcmp(path, "-") == 0;
+}
 
 /* Converts other rates, channel counts and sample formats. 0, or -1 with the
  * cause, which does not repeat the path. */
 int al_sound_read(al_sound_t *sound, const char *path, al_err_t *err);
 void al_sound_free(al_sound_t *sound);
 
-/* A 16-bit WAV file being written. It is valid after every write, and may take
- * several calls in turn. */
+/* Tells whether the sound at that path comes through a pipe or a socket. */
+bool al_sound_is_piped(const char *path);
+/* Starts to read such a sound, once in a program. It waits only a moment for
+ * the header, so al_live_check() tells of a later failure. */
+int al_live_start(const char *path, al_err_t *err);
+int al_live_check(al_err_t *err);
+/* Says whether a call sends it. What a microphone gives at other times is lost,
+ * but a sound that comes faster than it plays is kept. */
+void al_live_switch(bool sending);
+/* Fills in a frame, if one has come. Returns false once all has been taken. */
+bool al_live_take(int16_t frame[AL_SPEECH_FRAME_SAMPLES]);
+
+/* A 16-bit WAV file being written, or standard output for "-". It is valid
+ * after every write, and may take several calls in turn. A full pipe loses
+ * speech. */
 typedef struct al_recording al_recording_t;
 
 al_recording_t *al_recording_new(const char *path, al_err_t *err);
 void al_recording_add(
 		al_recording_t *recording, const int16_t *samples, size_t count);
+/* Tells whether it goes to a pipe that nobody reads any more; takes NULL. */
+bool al_recording_lost_reader(const al_recording_t *recording);
 /* Frees it; takes NULL. -1 with the cause if any write failed. */
 int al_recording_close(al_recording_t *recording, al_err_t *err);
 
