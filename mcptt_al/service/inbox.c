@@ -5,6 +5,7 @@
 #include "../call/directory.h"
 #include "../leg/leg.h"
 #include "../node/node.h"
+#include "../sip/advertised.h"
 #include "../sip/call_id.h"
 #include "inbox.h"
 
@@ -53,6 +54,22 @@ int al_inbox_init(void)
 	return al_txn_init(&(al_txn_handlers_t){on_result, on_follow_up});
 }
 
+/* The front copies a 2xx to another node whenever its own is not ready, so also
+ * while that drains. Kamailio would pass the copy on, and it could overtake the
+ * original. Its top Via is not ours (RFC 3261 18.1.2). */
+static bool is_copy_from_front(
+		const sip_msg_t *raw, const al_message_t *message)
+{
+	AL_BUF(hop, 300);
+
+	if(!al_settings.cluster || !al_settings_trusts(&message->source))
+		return false;
+	al_buf_printf(&hop, "sip:%.*s", AL_FMT(raw->via1->host));
+	if(raw->via1->port)
+		al_buf_printf(&hop, ":%d", raw->via1->port);
+	return !al_hop_is_here(al_buf_str(&hop));
+}
+
 /* tm hides repeats and forks of a 2xx, and forgets the INVITE after a few
  * seconds. Each of them may be an open microphone, so they are taken here. */
 int al_inbox_response(sip_msg_t *raw)
@@ -71,7 +88,7 @@ int al_inbox_response(sip_msg_t *raw)
 		return 0;
 	}
 	if(message.proxied)
-		return 1;
+		return !is_copy_from_front(raw, &message);
 	if(message.status >= 200
 			&& (al_dialog_find(&message)
 					|| al_call_id_is_ours(message.call_id)))

@@ -19,6 +19,20 @@ def renegotiate(leg, method, status=200, body=None, headers=None):
     return response
 
 
+def with_digest(dialog, user, method, status, body):
+    """The same, answering a challenge as that user."""
+    agent = dialog.agent
+    request = dialog.request(method, {"Contact": f"<{agent.uri(user.name)}>",
+                                      "From": f"<{user.impu}>;{dialog.local.split(';')[-1]}"}, body)
+    request = agent.with_credentials(
+        request, agent.transact(request, 407), user.name, user.password)
+    dialog.cseq += 1
+    response = agent.transact(request, status)
+    if method == "INVITE" and status == 200:
+        dialog.ack(response)
+    return response
+
+
 def accept(leg, request, headers=None):
     """Answers the server's re-INVITE or UPDATE with unchanged media."""
     leg.agent.respond(request, 200, {"Contact": leg.user.contact, **(headers or {})},

@@ -12,6 +12,7 @@ import pytest
 
 import token_issuer
 from cluster import INSIDE_ADDRESS
+from dialog_steps import renegotiate, with_digest
 from harness import audit, ordinary, refusals, sip
 from harness.agent import Agent
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
@@ -19,7 +20,7 @@ from harness.call import SILENCE, Call
 from harness.database import SMALL, TABLES
 from harness.dialog import Dialog
 from harness.profiles import profile
-from harness.wait import until
+from harness.wait import GRACE, until
 from lab import DOMAIN, ROOT, SAMPLE_USERS, Lab, LabError
 from lab_control import json_rpc
 from lab_ports import Ports
@@ -224,8 +225,11 @@ def test_requests_in_a_dialog_find_their_node_and_their_flow(network, host, tran
     call = call_at(network, network.nodes[1], REMOTE_INIT, *users)
     network.through(network.nodes[0])
     for leg in (call.caller, call.callee):
-        leg.dialog.transact("UPDATE", 200, {"Contact": leg.user.contact})
-        leg.dialog.ack(leg.dialog.transact("INVITE", 200, {"Contact": leg.user.contact}, leg.sdp()))
+        for method, body in (("UPDATE", None), ("INVITE", leg.sdp())):
+            if host == OUTSIDE:
+                with_digest(leg.dialog, leg.user, method, 200, body)
+            else:
+                renegotiate(leg, method, body=body)
     call.assert_audio()
     network.release(call)
     call.expect_server_release(BY_ADMINISTRATOR)
@@ -240,6 +244,16 @@ def test_a_late_200_leaves_from_the_outside_address(network):
     via = f"SIP/2.0/UDP {client.address};branch=z9hG4bK{sip.token()}"
     node.send(sip.response_to(invite, 200, sip.token()).update({"Via": [front, via]}))
     assert client.take(lambda message: message.status == 200, "the 200").flow.peer == client.server
+
+
+def test_a_node_does_not_pass_on_the_fronts_copy_of_a_live_nodes_200(network):
+    front, owner = (network.direct_agent(network.nodes[0], INSIDE_ADDRESS) for _ in range(2))
+    for name, top in (("copy", front.address), ("relayed", sip.hostport(*front.server))):
+        invite = owner.request("INVITE", network.originating_psi, f"sip:client@{DOMAIN}")
+        vias = [f"SIP/2.0/UDP {hop};branch=z9hG4bK{sip.token()}" for hop in (top, owner.address)]
+        front.send(sip.response_to(invite, 200, sip.token()).update({"Via": vias, "Subject": name}))
+    assert owner.take(lambda message: message.status == 200, "a 200").header("Subject") == "relayed"
+    assert not owner.unread(GRACE)
 
 
 def test_a_cancel_passes_the_front(network):

@@ -4,7 +4,7 @@
 from dataclasses import replace
 
 import pytest
-from dialog_steps import each_refresh, each_side, move_audio, renegotiate
+from dialog_steps import each_refresh, each_side, move_audio, renegotiate, with_digest
 from harness import floor
 from harness.audit import answer_probe, record_of, settle
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
@@ -25,19 +25,6 @@ def listening(network, side="caller"):
 def from_elsewhere(network, leg):
     """The same dialog, at another address."""
     return replace(leg.dialog, agent=network.agent(ELSEWHERE))
-
-
-def with_digest(dialog, user, method, status, body):
-    agent = dialog.agent
-    request = dialog.request(method, {"Contact": f"<{agent.uri(user.name)}>",
-                                      "From": f"<{user.impu}>;{dialog.local.split(';')[-1]}"}, body)
-    request = agent.with_credentials(
-        request, agent.transact(request, 407), user.name, user.password)
-    dialog.cseq += 1
-    response = agent.transact(request, status)
-    if method == "INVITE" and status == 200:
-        dialog.ack(response)
-    return response
 
 
 @WITH_FRONT
