@@ -31,7 +31,9 @@ def examples(page):
         fenced = re.compile(r"(?ms)^```\w*\n(.*?)^```")
         indented = re.findall(r"\n\n((?: {4}.*\n)+)", fenced.sub("", text))
         blocks = fenced.findall(text) + [textwrap.dedent(block) for block in indented]
-    return [block for block in blocks if CONFIGURATION.search(block)]
+    # That file is for etc/kamailio.cfg, where test_mcptt_server.py includes it.
+    return [block for block in blocks
+            if CONFIGURATION.search(block) and "mcptt_server.cfg" not in block]
 
 
 PAGES = [page for pattern in ("README", "doc/*.md", "mcptt_al/doc/*.xml")
