@@ -5,7 +5,7 @@ MODULE := build/mcptt_al.so
 SOURCES := $(sort $(shell find mcptt_al -name '*.c'))
 # The folders of mcptt_al/, lowest first. A file uses only its own and lower ones.
 # The pure ones make no Kamailio call, and are compiled without its headers.
-PURE_LAYERS := util wire document crypto request policy fsm
+PURE_LAYERS := util wire document crypto mikey request policy fsm
 LAYERS := $(PURE_LAYERS) base sip db media actor node users keys xcap admission \
 	leg session call service cluster script rpc
 PURE_SOURCES := $(filter $(foreach layer,$(PURE_LAYERS),mcptt_al/$(layer)/%),$(SOURCES))

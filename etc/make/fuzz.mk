@@ -7,8 +7,7 @@ FUZZ_SECONDS ?= 600
 
 FUZZ_UNKNOWN = $(filter-out $(FUZZ_NAMES),$(FUZZ_TARGETS))
 FUZZ_FLAGS := $(SANITIZERS) -fprofile-instr-generate -fcoverage-mapping
-FUZZ_SHARED := $(patsubst %.c,build/fuzz/obj/%.o,$(PURE_SOURCES) \
-	etc/tools/client/keys/mikey.c)
+FUZZ_SHARED := $(patsubst %.c,build/fuzz/obj/%.o,$(PURE_SOURCES))
 
 build/fuzz/obj/%.o: %.c build/flags etc/make/fuzz.mk
 	@echo "CC    $< (fuzz)"

@@ -10,13 +10,14 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "keys/material.h"
+#include "keys/kms.h"
 
 #define EXIT_USAGE 2
 #define SECRETS_FILE "kms-secrets.json"
 
 static const char help[] =
 		"Usage: mcptt-al-kms --dir DIR issue MCPTT-ID [--out FILE]\n"
+		"       mcptt-al-kms --dir DIR --server issue IDENTITY [--out FILE]\n"
 		"\n"
 		"Issues a user's key material for mcptt-al-client --keys. It is valid\n"
 		"for this key period of 30 days and the next. For labs only: whoever\n"
@@ -26,6 +27,8 @@ static const char help[] =
 		"              Users who call each other need keys from the same DIR\n"
 		"  --out FILE  the key file to write or replace, with mode 600;\n"
 		"              without it, standard output\n"
+		"  --server    issues a server's keys, for the parameter kms_keys. The\n"
+		"              identity is taken byte for byte, and need not be a URI\n"
 		"  --help      this text\n"
 		"\n"
 		"Exit code: 0 done, 1 failure, 2 bad usage or a bad file.\n";
@@ -34,6 +37,7 @@ typedef struct request
 {
 	const char *dir;
 	const char *out;
+	bool for_server;
 	al_id_t user;
 } request_t;
 
@@ -88,7 +92,7 @@ static int check_out(const char *out, const char *secrets, al_err_t *err)
 
 static int make_secrets(const char *dir, const char *path, al_err_t *err)
 {
-	AL_BUF(text, AL_KEY_FILE_MAX);
+	AL_BUF(text, AL_KMS_TEXT_BYTES);
 	al_kms_t kms;
 
 	if(access(path, F_OK) == 0)
@@ -112,9 +116,9 @@ static int deliver(const char *out, al_str_t text, al_err_t *err)
 static int issue(const request_t *request)
 {
 	AL_BUF(secrets, PATH_MAX + sizeof(SECRETS_FILE) + 1);
-	AL_BUF(text, AL_KEY_FILE_MAX);
+	AL_BUF(text, AL_KMS_TEXT_BYTES);
 	al_kms_t kms;
-	al_keys_t keys;
+	al_keyring_t keys;
 	al_err_t err;
 
 	al_buf_printf(&secrets, "%.*s/" SECRETS_FILE, PATH_MAX, request->dir);
@@ -124,11 +128,21 @@ static int issue(const request_t *request)
 		return complain(EXIT_USAGE, &err);
 	if(al_kms_issue(&kms, al_id_str(&request->user), time(NULL), &keys, &err)
 					< 0
-			|| al_keys_write(&keys, &text, &err) < 0)
+			|| al_keyring_write(&keys, &text, &err) < 0)
 		return complain(EXIT_FAILURE, &err);
 	if(deliver(request->out, al_buf_str(&text), &err) < 0)
 		return complain(EXIT_USAGE, &err);
 	return EXIT_SUCCESS;
+}
+
+static int read_identity(al_str_t text, al_id_t *identity, al_err_t *err)
+{
+	al_keyring_t ring;
+
+	if(al_keyring_set_owner(&ring, text, err) < 0)
+		return -1;
+	*identity = ring.owner;
+	return 0;
 }
 
 static int read_command(
@@ -140,6 +154,8 @@ static int read_command(
 		return al_fail(err, "the command is \"issue MCPTT-ID\"; see --help");
 	if(!request->dir[0])
 		return al_fail(err, "--dir is required; see --help");
+	if(request->for_server)
+		return read_identity(al_str(words[1]), &request->user, err);
 	if(al_id_read(al_str(words[1]), &request->user, &cause) < 0)
 		return al_fail(err, "bad MCPTT ID: %s", cause.text);
 	return 0;
@@ -150,6 +166,7 @@ int main(int argc, char **argv)
 	static const struct option options[] = {
 			{"dir", required_argument, NULL, 'd'},
 			{"out", required_argument, NULL, 'o'},
+			{"server", no_argument, NULL, 's'},
 			{"help", no_argument, NULL, 'h'}, {0}};
 	request_t request = {.dir = ""};
 	al_err_t err;
@@ -162,6 +179,9 @@ int main(int argc, char **argv)
 				break;
 			case 'o':
 				request.out = optarg;
+				break;
+			case 's':
+				request.for_server = true;
 				break;
 			case 'h':
 				fputs(help, stdout);

@@ -5,9 +5,7 @@
 #ifndef AL_CLIENT_KEYS_H
 #define AL_CLIENT_KEYS_H
 
-#include <time.h>
-
-#include "util/text.h"
+#include "mikey/exchange.h"
 
 /* AEAD_AES_128_GCM, RFC 7714. */
 #define AL_KEYS_MASTER_KEY_BYTES 16
@@ -16,9 +14,18 @@
 #define AL_KEYS_PCK_ID_PREFIX 4
 /* Room for any value that al_keys_offer() writes. */
 #define AL_KEYS_OFFER_BYTES 4096
+/* RFC 3830 5.4 leaves the allowed clock skew to local policy. */
+#define AL_CLOCK_SKEW_SECONDS 300
+#define AL_REPLAY_CACHE_SIZE 256
 
-/* One user's key material, as mcptt-al-kms issued it. */
-typedef struct al_keys al_keys_t;
+/* One user's key material. */
+typedef struct al_keys
+{
+	al_keyring_t ring;
+	/* The time and PCK-ID of the last messages accepted. */
+	uint64_t accepted[AL_REPLAY_CACHE_SIZE];
+	unsigned accepted_count;
+} al_keys_t;
 
 typedef struct al_srtp_master
 {

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* wolfCrypt's headers, of which options.h must come first. */
 
-#ifndef AL_CLIENT_WOLF_H
-#define AL_CLIENT_WOLF_H
+#ifndef AL_MIKEY_WOLF_H
+#define AL_MIKEY_WOLF_H
 
 #include <wolfssl/options.h>
 
@@ -13,7 +13,7 @@
 #include <wolfssl/wolfcrypt/random.h>
 #include <wolfssl/wolfcrypt/sakke.h>
 
-#include "util/text.h"
+#include "../util/text.h"
 
 /* Turns wolfCrypt's result into ours. */
 static inline int al_wolf_result(int code, const char *failure, al_err_t *err)

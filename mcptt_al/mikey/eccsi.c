@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-#include "crypto.h"
+#include "eccsi.h"
 
 #include <string.h>
 
@@ -11,7 +11,6 @@ typedef struct eccsi
 	EccsiKey key;
 	mp_int ssk;
 	ecc_point *pvt;
-	WC_RNG rng;
 } eccsi_t;
 
 /* end() must follow, whatever the result. */
@@ -26,12 +25,11 @@ static int begin(eccsi_t *eccsi)
 	if(code)
 		return code;
 	eccsi->pvt = wc_ecc_new_point();
-	return eccsi->pvt ? wc_InitRng(&eccsi->rng) : MEMORY_E;
+	return eccsi->pvt ? 0 : MEMORY_E;
 }
 
 static void end(eccsi_t *eccsi)
 {
-	wc_FreeRng(&eccsi->rng);
 	wc_ecc_del_point(eccsi->pvt);
 	mp_free(&eccsi->ssk);
 	wc_FreeEccsiKey(&eccsi->key);
@@ -72,51 +70,6 @@ static int set_pair(eccsi_t *eccsi, const uint8_t *kpak, al_str_t id,
 	return code ? code : wc_SetEccsiPair(&eccsi->key, &eccsi->ssk, eccsi->pvt);
 }
 
-int al_eccsi_make_kms(uint8_t ksak[AL_ECCSI_SCALAR_BYTES],
-		uint8_t kpak[AL_ECCSI_POINT_BYTES], al_err_t *err)
-{
-	word32 ksak_size = AL_ECCSI_SCALAR_BYTES;
-	word32 kpak_size = AL_ECCSI_POINT_BYTES;
-	eccsi_t eccsi;
-	int code = begin(&eccsi);
-
-	if(!code)
-		code = wc_MakeEccsiKey(&eccsi.key, &eccsi.rng);
-	if(!code)
-		code = wc_ExportEccsiPrivateKey(&eccsi.key, ksak, &ksak_size);
-	if(!code)
-		code = wc_ExportEccsiPublicKey(&eccsi.key, kpak, &kpak_size, 0);
-	end(&eccsi);
-	return al_wolf_result(code, "cannot make the ECCSI master secret", err);
-}
-
-int al_eccsi_issue(const uint8_t ksak[AL_ECCSI_SCALAR_BYTES],
-		const uint8_t kpak[AL_ECCSI_POINT_BYTES], al_str_t id,
-		al_eccsi_pair_t *pair, al_err_t *err)
-{
-	byte master[3 * AL_ECCSI_SCALAR_BYTES]; /* KSAK, x, y */
-	word32 ssk_size = sizeof(pair->ssk);
-	word32 pvt_size = sizeof(pair->pvt);
-	eccsi_t eccsi;
-	int code = begin(&eccsi);
-
-	memcpy(master, ksak, AL_ECCSI_SCALAR_BYTES);
-	memcpy(master + AL_ECCSI_SCALAR_BYTES, kpak + 1, AL_ECCSI_POINT_BYTES - 1);
-	if(!code)
-		code = wc_ImportEccsiKey(&eccsi.key, master, sizeof(master));
-	if(!code)
-		code = wc_MakeEccsiPair(&eccsi.key, &eccsi.rng, WC_HASH_TYPE_SHA256,
-				(const byte *)id.s, (word32)id.len, &eccsi.ssk, eccsi.pvt);
-	if(!code)
-		code = wc_EncodeEccsiSsk(&eccsi.key, &eccsi.ssk, pair->ssk, &ssk_size);
-	if(!code)
-		code = wc_EncodeEccsiPvt(
-				&eccsi.key, eccsi.pvt, pair->pvt, &pvt_size, 0);
-	explicit_bzero(master, sizeof(master));
-	end(&eccsi);
-	return al_wolf_result(code, "cannot make the signing key", err);
-}
-
 int al_eccsi_check_pair(const uint8_t kpak[AL_ECCSI_POINT_BYTES], al_str_t id,
 		const al_eccsi_pair_t *pair, al_err_t *err)
 {
@@ -141,14 +94,18 @@ int al_eccsi_sign(const uint8_t kpak[AL_ECCSI_POINT_BYTES], al_str_t id,
 		uint8_t signature[AL_ECCSI_SIGNATURE_BYTES], al_err_t *err)
 {
 	word32 size = AL_ECCSI_SIGNATURE_BYTES;
+	WC_RNG rng = {0};
 	eccsi_t eccsi;
 	int code = begin(&eccsi);
 
 	if(!code)
+		code = wc_InitRng(&rng);
+	if(!code)
 		code = set_pair(&eccsi, kpak, id, pair);
 	if(!code)
-		code = wc_SignEccsiHash(&eccsi.key, &eccsi.rng, WC_HASH_TYPE_SHA256,
+		code = wc_SignEccsiHash(&eccsi.key, &rng, WC_HASH_TYPE_SHA256,
 				(const byte *)message.s, (word32)message.len, signature, &size);
+	wc_FreeRng(&rng);
 	end(&eccsi);
 	return al_wolf_result(code, "cannot sign", err);
 }

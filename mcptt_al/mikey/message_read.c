@@ -1,118 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-#include "mikey.h"
+#include "payload.h"
+#include "uid.h"
 
-#include "wolf.h"
-
-#define MIKEY_VERSION 1
-#define DATA_TYPE_SAKKE 26
-#define PRF_HMAC_SHA_256 1
-#define MAP_EMPTY 1
-#define MAP_GENERIC_ID 2
-#define TIME_NTP_UTC 0
-#define ID_TYPE_URI 1
-#define PROTOCOL_SRTP 0
-#define SAKKE_PARAMETER_SET 1
-#define ID_SCHEME_HASHED_UID 2
-/* Four bits of type, where 2 is ECCSI, and twelve of length. */
-#define SIGN_HEAD (2 << 12 | AL_ECCSI_SIGNATURE_BYTES)
-#define BASE64_MAX (AL_MIKEY_MAX / 3 * 4)
-
-enum payload
-{
-	PAYLOAD_LAST = 0,
-	PAYLOAD_SIGN = 4,
-	PAYLOAD_T = 5,
-	PAYLOAD_SP = 10,
-	PAYLOAD_RAND = 11,
-	PAYLOAD_IDR = 14,
-	PAYLOAD_EXTENSION = 21,
-	PAYLOAD_SAKKE = 26
-};
-
-static const struct
-{
-	uint8_t number;
-	const char *name;
-} roles[AL_MIKEY_PARTIES] = {[AL_MIKEY_INITIATOR] = {1, "IDRi"},
-		[AL_MIKEY_RESPONDER] = {2, "IDRr"},
-		[AL_MIKEY_INITIATOR_KMS] = {6, "IDRkmsi"},
-		[AL_MIKEY_RESPONDER_KMS] = {7, "IDRkmsr"}};
-
-/* AEAD_AES_128_GCM, by RFC 3830 6.10.1 and RFC 7714 14. */
-static const struct
-{
-	uint8_t type;
-	uint8_t value;
-	const char *name;
-} policy[] = {{0, 6, "encryption algorithm"}, {1, 16, "key length"},
-		{2, 0, "authentication algorithm"}, {4, 12, "salt length"},
-		{5, 0, "PRF"}, {6, 0, "key derivation rate"}, {20, 16, "tag length"}};
-
-void al_mikey_number(al_buf_t *out, uint64_t value, int width)
-{
-	while(width-- > 0)
-		al_buf_char(out, (char)(value >> 8 * width));
-}
-
-static void put_byte(al_buf_t *out, int value)
-{
-	al_buf_char(out, (char)value);
-}
-
-static void put_counted(al_buf_t *out, al_str_t bytes, int width)
-{
-	al_mikey_number(out, (uint64_t)bytes.len, width);
-	al_buf_add(out, bytes);
-}
-
-static void write_policy(al_buf_t *out, enum payload next)
-{
-	put_byte(out, next);
-	put_byte(out, 0); /* the policy's number */
-	put_byte(out, PROTOCOL_SRTP);
-	al_mikey_number(out, 3 * (uint64_t)AL_COUNT(policy), 2);
-	for(int i = 0; i < AL_COUNT(policy); i++) {
-		put_byte(out, policy[i].type);
-		put_byte(out, 1);
-		put_byte(out, policy[i].value);
-	}
-}
-
-/* Each payload begins with the type of the one that follows it. */
-void al_mikey_write(al_buf_t *out, const al_mikey_t *message)
-{
-	put_byte(out, MIKEY_VERSION);
-	put_byte(out, DATA_TYPE_SAKKE);
-	put_byte(out, PAYLOAD_T);
-	put_byte(out, PRF_HMAC_SHA_256);
-	al_mikey_number(out, message->csb_id, 4);
-	put_byte(out, 0); /* crypto sessions in the map */
-	put_byte(out, MAP_EMPTY);
-
-	put_byte(out, PAYLOAD_RAND);
-	put_byte(out, TIME_NTP_UTC);
-	al_mikey_number(out, (uint64_t)message->seconds << 32, 8);
-
-	put_byte(out, PAYLOAD_IDR);
-	put_counted(out, message->rand, 1);
-
-	for(int party = 0; party < AL_MIKEY_PARTIES; party++) {
-		put_byte(out, party + 1 < AL_MIKEY_PARTIES ? PAYLOAD_IDR : PAYLOAD_SP);
-		put_byte(out, roles[party].number);
-		put_byte(out, ID_TYPE_URI);
-		put_counted(out, message->uri[party], 2);
-	}
-
-	write_policy(out, PAYLOAD_SAKKE);
-
-	put_byte(out, PAYLOAD_SIGN);
-	put_byte(out, SAKKE_PARAMETER_SET);
-	put_byte(out, ID_SCHEME_HASHED_UID);
-	put_counted(out, message->sakke, 2);
-
-	al_mikey_number(out, SIGN_HEAD, 2);
-}
+/* A policy's number, an SSRC and a rollover counter. */
+#define SRTP_ID_BYTES 9
 
 /* A read past the end gives nothing, or zero, and sets `cut_short`. */
 typedef struct reader
@@ -163,14 +55,18 @@ static int expect(reader_t *in, uint32_t ours, const char *what, al_err_t *err)
 	return require(take_number(in, 1), ours, what, err);
 }
 
-/* The crypto session IDs of a private call are fixed, so a map adds nothing. */
+/* The crypto session IDs of TS 33.180 E.1.3 are fixed, so a map adds nothing. */
 static int skip_map(reader_t *in, al_err_t *err)
 {
 	uint32_t sessions = take_number(in, 1);
 	uint32_t type = take_number(in, 1);
 
 	if(type == MAP_EMPTY)
-		return require(sessions, 0, "size of the empty map", err);
+		return 0;
+	if(type == MAP_SRTP_ID) {
+		take(in, (int)sessions * SRTP_ID_BYTES);
+		return 0;
+	}
 	if(type != MAP_GENERIC_ID)
 		return al_fail(err, "MIKEY map type %u is not supported", type);
 	for(; sessions > 0; sessions--) {
@@ -209,41 +105,49 @@ static int read_identity(reader_t *in, al_mikey_t *message, al_err_t *err)
 {
 	uint32_t role = take_number(in, 1);
 	uint32_t type = take_number(in, 1);
-	al_str_t uri = take_counted(in, 2);
+	al_str_t id = take_counted(in, 2);
 
 	for(int party = 0; party < AL_MIKEY_PARTIES; party++) {
 		if(roles[party].number != role)
 			continue;
-		if(message->uri[party].len > 0)
+		if(message->id[party].len > 0)
 			return al_fail(err, "MIKEY message has two %s payloads",
 					roles[party].name);
-		message->uri[party] = uri;
+		message->id[party] = id;
+		if(party >= AL_MIKEY_INITIATOR_UID)
+			return require((uint32_t)id.len, AL_UID_BYTES, "UID length", err);
 		return require(type, ID_TYPE_URI, "ID type", err);
 	}
 	return 0;
 }
 
-static int read_policy(reader_t *in, al_err_t *err)
+/* GCM authenticates by itself, so whatever else a policy names for that is
+ * without effect. */
+static const char *other_parameter(uint32_t type, al_str_t value)
+{
+	for(int i = 0; i < AL_COUNT(policy); i++)
+		if(policy[i].type == type && type != POLICY_AUTHENTICATION
+				&& (value.len != 1 || (uint8_t)value.s[0] != policy[i].value))
+			return policy[i].name;
+	return NULL;
+}
+
+static int read_policy(reader_t *in, al_mikey_t *message, al_err_t *err)
 {
 	reader_t list = {0};
+	uint32_t protocol;
 
 	take(in, 1); /* the policy's number */
-	if(expect(in, PROTOCOL_SRTP, "security protocol", err) < 0)
-		return -1;
+	protocol = take_number(in, 1);
 	list.rest = take_counted(in, 2);
-	while(list.rest.len > 0) {
+	while(protocol == PROTOCOL_SRTP && list.rest.len > 0) {
 		uint32_t type = take_number(&list, 1);
-		reader_t value = {.rest = take_counted(&list, 1)};
+		al_str_t value = take_counted(&list, 1);
 
 		if(list.cut_short)
 			return al_fail(err, "MIKEY security policy is cut short");
-		for(int i = 0; i < AL_COUNT(policy); i++)
-			if(policy[i].type == type
-					&& (value.rest.len != 1
-							|| take_number(&value, 1) != policy[i].value))
-				return al_fail(err,
-						"MIKEY policy's %s is not that of AEAD_AES_128_GCM",
-						policy[i].name);
+		if(!message->other_policy)
+			message->other_policy = other_parameter(type, value);
 	}
 	return 0;
 }
@@ -271,9 +175,11 @@ static int read_payload(
 		case PAYLOAD_IDR:
 			return read_identity(in, message, err);
 		case PAYLOAD_SP:
-			return read_policy(in, err);
+			return read_policy(in, message, err);
 		case PAYLOAD_SAKKE:
 			return read_sakke(in, message, err);
+		case PAYLOAD_ID:
+		case PAYLOAD_CERT:
 		case PAYLOAD_EXTENSION:
 			take(in, 1);
 			take_counted(in, 2);
@@ -320,7 +226,8 @@ static const char *missing_payload(
 	if(message->rand.len == 0)
 		return "RAND";
 	for(int party = AL_MIKEY_INITIATOR; party <= AL_MIKEY_RESPONDER; party++)
-		if(message->uri[party].len == 0)
+		if(message->id[party].len == 0
+				&& message->id[AL_MIKEY_INITIATOR_UID + party].len == 0)
 			return roles[party].name;
 	return message->sakke.len == 0 ? "SAKKE" : NULL;
 }
@@ -347,50 +254,4 @@ int al_mikey_read(al_str_t bytes, al_mikey_t *message, al_err_t *err)
 	message->signed_part =
 			al_str_head(bytes, bytes.len - AL_ECCSI_SIGNATURE_BYTES);
 	return 0;
-}
-
-void al_mikey_to_attribute(al_buf_t *value, al_str_t bytes)
-{
-	byte text[BASE64_MAX + 1];
-	word32 size = sizeof(text);
-
-	if(Base64_Encode_NoNl((const byte *)bytes.s, (word32)bytes.len, text, &size)
-			!= 0) {
-		value->full = true;
-		return;
-	}
-	al_buf_put(value, "mikey ");
-	al_buf_add(value, (al_str_t){(const char *)text, (int)size});
-}
-
-/* wolfCrypt's decoder stops quietly at some faults. */
-static bool is_base64(al_str_t text)
-{
-	int end = text.len;
-
-	while(end > 0 && end > text.len - 2 && text.s[end - 1] == '=')
-		end--;
-	for(int i = 0; i < end; i++)
-		if(!al_is_alnum(text.s[i]) && text.s[i] != '+' && text.s[i] != '/')
-			return false;
-	return text.len > 0 && text.len % 4 == 0;
-}
-
-int al_mikey_from_attribute(al_str_t value, al_buf_t *bytes, al_err_t *err)
-{
-	byte decoded[AL_MIKEY_MAX + 1];
-	word32 size = sizeof(decoded);
-
-	if(!al_str_is(al_str_word(&value), "mikey"))
-		return al_fail(err, "the key management protocol is not mikey");
-	value = al_str_trim(value);
-	if(value.len > BASE64_MAX)
-		return al_fail(err, "MIKEY message is over %d bytes", AL_MIKEY_MAX);
-	if(!is_base64(value)
-			|| Base64_Decode(
-					   (const byte *)value.s, (word32)value.len, decoded, &size)
-					   != 0)
-		return al_fail(err, "MIKEY message is not base64");
-	al_buf_add(bytes, (al_str_t){(const char *)decoded, (int)size});
-	return bytes->full ? al_fail(err, "no room for the MIKEY message") : 0;
 }
