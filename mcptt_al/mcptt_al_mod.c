@@ -16,6 +16,7 @@
 #include "cluster/preemption.h"
 #include "db/writer.h"
 #include "keys/key_store.h"
+#include "keys/kms_store.h"
 #include "keys/seal.h"
 #include "keys/verifier.h"
 #include "media/floor_ports.h"
@@ -279,6 +280,7 @@ static param_export_t params[] = {
 		NUMBER(token_bounds_binding),
 		NUMBER(refuse_shared_identity),
 		TEXT(xml_keys),
+		TEXT(kms_keys),
 		NUMBER(xml_protection_required),
 		NUMBER(key_upload_max_age),
 		NUMBER(key_workers),
@@ -320,6 +322,7 @@ static int mod_init(void)
 			|| al_bindings_init() < 0 || al_profiles_init() < 0
 			|| al_stats_init() < 0 || al_key_store_init() < 0
 			|| al_verifier_init() < 0 || al_seal_init() < 0
+			|| al_kms_store_init() < 0
 			|| al_xcap_init(al_calls_recheck_rights) < 0
 			|| al_profiles_load_first() < 0 || al_floor_ports_open() < 0
 			|| al_udp_hops_init() < 0 || al_load_init() < 0

@@ -12,6 +12,7 @@
 #include "cluster/cluster.h"
 #include "db/audit.h"
 #include "db/writer.h"
+#include "keys/kms_store.h"
 #include "media/relay_backlog.h"
 #include "processes.h"
 #include "users/bindings.h"
@@ -39,6 +40,7 @@ static void run_timer(void)
 		al_actors_tick();
 		if(al_deadline_take(&sweep_due, al_now())) {
 			al_bindings_sweep();
+			al_kms_store_warn();
 			sweep_due = al_now() + SWEEP_INTERVAL_MS;
 		}
 	}

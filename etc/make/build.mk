@@ -14,11 +14,12 @@ OBJECTS := $(SOURCES:%.c=build/obj/%.o)
 
 # The parts of the lab client that have no SIP and no sockets.
 CLIENT_LIBRARY_SOURCES := $(wildcard etc/tools/client/speech/*.c etc/tools/client/keys/*.c)
+KMS_LIBRARY_SOURCES := $(filter-out %/main.c,$(wildcard etc/tools/kms/*.c))
 
 UNIT_SOURCES := $(wildcard test/unit/test_*.c)
 UNIT_PROGRAMS := $(UNIT_SOURCES:test/unit/%.c=build/unit/%)
 UNIT_SHARED := $(patsubst %.c,build/sanitized/%.o,$(PURE_SOURCES) $(CLIENT_LIBRARY_SOURCES) \
-	$(filter-out $(UNIT_SOURCES),$(wildcard test/unit/*.c)))
+	$(KMS_LIBRARY_SOURCES) $(filter-out $(UNIT_SOURCES),$(wildcard test/unit/*.c)))
 
 ifeq ($(origin CC),default)
 CC := gcc
@@ -41,8 +42,8 @@ CLIENT_FLAGS = -DHAVE_INET6 -DHAVE_INTTYPES_H -DHAVE_STDBOOL_H \
 KAMAILIO_DEFINES := build/kamailio/defines.h
 KAMAILIO_FLAGS := -isystem build/kamailio/src -include $(KAMAILIO_DEFINES) -pthread
 # The preprocessor flags of the source file $(1).
-flags_for = $(BASE_FLAGS) $(if $(filter etc/% test/%,$(1)),-I mcptt_al -I etc/tools/client) \
-	$(if $(filter etc/tools/client/% etc/tools/kms/% test/unit/%,$(1)),$(CLIENT_FLAGS)) \
+flags_for = $(BASE_FLAGS) $(if $(filter etc/% test/%,$(1)),-I mcptt_al -I etc/tools/client -I etc/tools) \
+	$(if $(filter etc/tools/client/% test/unit/%,$(1)),$(CLIENT_FLAGS)) \
 	$(if $(filter $(KAMAILIO_SOURCES),$(1)),$(KAMAILIO_FLAGS))
 
 $(KAMAILIO_DEFINES): FORCE | packages

@@ -11,12 +11,14 @@ build/obj/client.a: $(CLIENT_SHARED) build/sources
 	@rm -f $@
 	@$(AR) qcs $@ $(CLIENT_SHARED)
 
-$(CLIENT): $(call client_objects,etc/tools/client/*.c)
-$(KMS): $(call client_objects,etc/tools/kms/*.c)
-$(CLIENT) $(KMS): build/obj/client.a
+$(CLIENT): $(call client_objects,etc/tools/client/*.c) build/obj/client.a
 	@echo "LD    $@"
-	@$(CC) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed $(filter %.o,$^) build/obj/client.a \
-		$(CLIENT_LIBS) $(LIBRARY_LIBS) -o $@
+	@$(CC) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed $^ $(CLIENT_LIBS) $(LIBRARY_LIBS) -o $@
+
+# The lab needs it too, so it uses none of the client's libraries.
+$(KMS): $(call client_objects,etc/tools/kms/*.c $(PURE_SOURCES))
+	@echo "LD    $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed $^ $(LIBRARY_LIBS) -o $@
 
 .PHONY: client
 client: $(CLIENT) $(KMS)

@@ -32,6 +32,11 @@ groups:
         for: 5m
         annotations:
           summary: Some profile files are not in force.
+      - alert: McpttKmsKeysRunOut
+        expr: mcptt_al_kms_keys_seconds_left >= 0 < 7 * 24 * 3600
+        for: 5m
+        annotations:
+          summary: The server's KMS keys run out within a week; clients then cannot sign in.
       - alert: McpttNodeDown
         expr: up{job="mcptt_al"} == 0
         for: 1m

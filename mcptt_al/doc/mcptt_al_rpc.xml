@@ -238,9 +238,10 @@ kamcmd mcptt_al.keys
 	</section>
 	<section id="mcptt_al.rpc.reload_keys">
 		<title><function>mcptt_al.reload_keys</function></title>
-		<para>Reads <literal>xml_keys</literal> again and returns the number of keys
-		<literal>loaded</literal>. Fault 400 if it is not set. After fault 500, which
-		gives the line and the cause, the old keys stay.</para>
+		<para>Reads <literal>xml_keys</literal> and <literal>kms_keys</literal> again, on
+		this node. It returns the number of keys <literal>loaded</literal> from the first,
+		and of <literal>key_periods</literal> from the second. Fault 400 if neither is set.
+		After fault 500, which gives the line and the cause, all the old keys stay.</para>
 		<example>
 			<title>Use <function>mcptt_al.reload_keys</function></title>
 			<programlisting format="linespecific">

@@ -5,6 +5,7 @@
 
 #include "../base/settings.h"
 #include "../keys/key_store.h"
+#include "../keys/kms_store.h"
 #include "../keys/verifier.h"
 #include "../sip/message.h"
 #include "rpc.h"
@@ -75,21 +76,40 @@ void al_rpc_keys(rpc_t *rpc, void *ctx)
 		rpc->fault(ctx, 500, "the list does not fit in the reply");
 }
 
+/* The KMS's keys are put in force last, since that step cannot fail. */
+static int reload_both(int *count, int *periods, al_err_t *err)
+{
+	al_keyring_t ring = {0};
+	al_err_t cause;
+
+	if(al_kms_store_is_used() && al_kms_store_read(&ring, &cause) < 0)
+		return al_fail(err, "kms_keys: %s", cause.text);
+	*periods = ring.count;
+	if(al_settings.xml_keys)
+		*count = al_key_store_load(al_settings.xml_keys, err);
+	if(*count >= 0 && al_kms_store_is_used())
+		al_kms_store_set(&ring);
+	explicit_bzero(&ring, sizeof(ring));
+	return *count < 0 ? -1 : 0;
+}
+
 void al_rpc_reload_keys(rpc_t *rpc, void *ctx)
 {
 	al_err_t err;
 	void *result;
-	int count;
+	int periods = 0;
+	int count = 0;
 
-	if(!al_settings.xml_keys) {
-		rpc->fault(ctx, 400, "the parameter xml_keys is not set");
+	if(!al_settings.xml_keys && !al_kms_store_is_used()) {
+		rpc->fault(ctx, 400, "the parameter xml_keys is not set, nor kms_keys");
 		return;
 	}
-	count = al_key_store_load(al_settings.xml_keys, &err);
-	if(count < 0)
+	if(reload_both(&count, &periods, &err) < 0)
 		rpc->fault(ctx, 500, "the keys are unchanged: %s", err.text);
-	else if(rpc->add(ctx, "{", &result) == 0)
-		rpc->struct_add(result, "d", "loaded", count);
+	else if(rpc->add(ctx, "{", &result) == 0
+			&& rpc->struct_add(result, "d", "loaded", count) == 0
+			&& periods > 0)
+		rpc->struct_add(result, "d", "key_periods", periods);
 }
 
 void al_rpc_reload_token_keys(rpc_t *rpc, void *ctx)

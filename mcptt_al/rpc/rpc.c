@@ -57,7 +57,7 @@ rpc_export_t al_rpc_commands[] = {
 		{"mcptt_al.keys", al_rpc_keys,
 				HELP("List the XML keys, without their secrets."), RET_ARRAY},
 		{"mcptt_al.reload_keys", al_rpc_reload_keys,
-				HELP("Read the file of XML keys again."), 0},
+				HELP("Read xml_keys and kms_keys again."), 0},
 		{"mcptt_al.reload_token_keys", al_rpc_reload_token_keys,
 				HELP("Read the keys that verify access tokens again."), 0},
 		{"mcptt_al.xcap_refresh", al_rpc_xcap_refresh,

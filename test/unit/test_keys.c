@@ -7,7 +7,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "keys/material.h"
+#include "keys/keys.h"
+#include "kms/kms.h"
 
 #define CALLER AL_STR("sip:dispatcher@mcptt.test")
 #define CALLEE AL_STR("sip:officer1@mcptt.test")
@@ -48,8 +49,8 @@ static int issue_keys(void **state)
 {
 	(void)state;
 	return al_kms_make(&kms, &err)
-		   || al_kms_issue(&kms, CALLER, NOW, &caller, &err)
-		   || al_kms_issue(&kms, CALLEE, NOW, &callee, &err);
+		   || al_kms_issue(&kms, CALLER, NOW, &caller.ring, &err)
+		   || al_kms_issue(&kms, CALLEE, NOW, &callee.ring, &err);
 }
 
 static int offer_now(void **state)
@@ -91,13 +92,13 @@ static void test_prefix_is_four_binary_digits(void **state)
 
 static void test_only_the_recipient_opens_it(void **state)
 {
-	al_keys_t other;
+	al_keys_t other = {0};
 
 	(void)state;
-	assert_ok(al_kms_issue(&kms, OTHER, NOW, &other, &err), err);
+	assert_ok(al_kms_issue(&kms, OTHER, NOW, &other.ring, &err), err);
 	assert_refused(
 			accept_as(&other, offer, CALLER, NOW), err, "wrong recipient");
-	other.owner = callee.owner;
+	other.ring.owner = callee.ring.owner;
 	assert_refused(accept_as(&other, offer, CALLER, NOW), err, "does not open");
 }
 
@@ -113,7 +114,7 @@ static void test_only_the_caller_can_have_signed_it(void **state)
 	assert_ok(
 			accept_as(&callee, offer, AL_STR("SIP:dispatcher@MCPTT.test"), NOW),
 			err);
-	other.owner = caller.owner;
+	other.ring.owner = caller.ring.owner;
 	assert_ok(make_offer(&other, NOW, 4), err);
 	assert_refused(
 			accept_as(&callee, offer, CALLER, NOW), err, "bad signature");
@@ -122,13 +123,13 @@ static void test_only_the_caller_can_have_signed_it(void **state)
 static void test_another_kms_is_not_trusted(void **state)
 {
 	al_kms_t other_kms;
-	al_keys_t other;
+	al_keys_t other = {0};
 
 	(void)state;
 	assert_ok(al_kms_make(&other_kms, &err), err);
-	assert_ok(al_kms_issue(&other_kms, CALLEE, NOW, &other, &err), err);
+	assert_ok(al_kms_issue(&other_kms, CALLEE, NOW, &other.ring, &err), err);
 	assert_refused(accept_as(&other, offer, CALLER, NOW), err, "bad signature");
-	other.kms.uri[0] = 'x';
+	other.ring.kms.uri[0] = 'x';
 	assert_refused(accept_as(&other, offer, CALLER, NOW), err, "unknown KMS");
 }
 
@@ -170,6 +171,51 @@ static void test_a_changed_byte_is_refused(void **state)
 	}
 }
 
+static void offer_hidden(const al_keyring_t *from, al_mikey_key_t *pck)
+{
+	al_buf_t value = al_buf(offer_space, sizeof(offer_space));
+	AL_BUF(bytes, AL_MIKEY_MAX + 1);
+
+	assert_ok(al_mikey_draw(1, pck, &err), err);
+	assert_ok(al_mikey_seal(from, CALLEE, pck, NOW, true, &bytes, &err), err);
+	assert_false(al_str_contains(al_buf_str(&bytes), "sip:"));
+	al_mikey_to_attribute(&value, al_buf_str(&bytes));
+	offer = al_buf_str(&value);
+}
+
+static void test_identities_may_be_hidden(void **state)
+{
+	al_mikey_key_t pck = {0};
+
+	(void)state;
+	offer_hidden(&caller.ring, &pck);
+	assert_ok(accept_as(&callee, offer, CALLER, NOW), err);
+	assert_int_equal(opened.pck_id, pck.id);
+	assert_refused(
+			accept_as(&callee, offer, OTHER, NOW), err, "not from the caller");
+	assert_refused(
+			accept_as(&caller, offer, CALLER, NOW), err, "wrong recipient");
+}
+
+static void test_a_kms_may_take_uids_as_text(void **state)
+{
+	al_kms_t other_kms = kms;
+	al_keys_t from = {0};
+	al_keys_t to = {0};
+
+	(void)state;
+	other_kms.public.hex_uids = true;
+	assert_ok(al_kms_issue(&other_kms, CALLER, NOW, &from.ring, &err), err);
+	assert_ok(al_kms_issue(&other_kms, CALLEE, NOW, &to.ring, &err), err);
+	to.ring.kms.hex_uids = false;
+	assert_ok(al_keyring_check_signers(&to.ring, &err), err);
+	assert_ok(make_offer(&from, NOW, 1), err);
+	assert_ok(accept_as(&to, offer, CALLER, NOW), err);
+	assert_memory_equal(&opened, &offered, sizeof(opened));
+	assert_refused(
+			accept_as(&callee, offer, CALLER, NOW), err, "bad signature");
+}
+
 static al_keys_t *load(al_str_t text)
 {
 	int fd = memfd_create("keys", 0);
@@ -185,11 +231,11 @@ static al_keys_t *load(al_str_t text)
 
 static void test_a_key_file_reads_back(void **state)
 {
-	AL_BUF(text, AL_KEY_FILE_MAX);
+	AL_BUF(text, AL_KMS_TEXT_BYTES);
 	al_keys_t *keys;
 
 	(void)state;
-	assert_ok(al_keys_write(&callee, &text, &err), err);
+	assert_ok(al_keyring_write(&callee.ring, &text, &err), err);
 	keys = load(al_buf_str(&text));
 	assert_non_null(keys);
 	assert_ok(al_keys_accept(keys, offer, CALLER, NOW, &opened, &err), err);
@@ -201,7 +247,7 @@ static void test_a_damaged_key_file_names_the_cause(void **state)
 	static const char *const edits[][3] = {{"{", "[", "not JSON"},
 			{"keys 1", "keys 2", "not JSON of the format"},
 			{"officer1", "officer2", "not issued to this identity"},
-			{"sip:", "    ", "\"mcptt_id\""}, {"\"uri", "\"url", "\"uri\""},
+			{"sip:", "\\r\\n", "\"mcptt_id\""}, {"\"uri", "\"url", "\"uri\""},
 			{"2592000", "      0", "must exceed"},
 			{"2592000", "-592000", "not a number"},
 			{"\"z\": \"04", "\"z\": \"0x", "\"z\" is not 257 bytes"},
@@ -209,15 +255,15 @@ static void test_a_damaged_key_file_names_the_cause(void **state)
 
 	(void)state;
 	for(int i = 0; i < AL_COUNT(edits); i++) {
-		AL_BUF(text, AL_KEY_FILE_MAX);
+		AL_BUF(text, AL_KMS_TEXT_BYTES);
 
-		assert_ok(al_keys_write(&callee, &text, &err), err);
+		assert_ok(al_keyring_write(&callee.ring, &text, &err), err);
 		memcpy(strstr(text.s, edits[i][0]), edits[i][1], strlen(edits[i][0]));
 		assert_null(load(al_buf_str(&text)));
 		assert_contains(al_str(err.text), edits[i][2]);
 	}
 	assert_null(al_keys_load("/", &err));
-	assert_contains(al_str(err.text), "Is a directory");
+	assert_contains(al_str(err.text), "has a <KmsKeySet>");
 	assert_null(al_keys_load("/dev/zero", &err));
 	assert_contains(al_str(err.text), "too large");
 }
@@ -235,6 +281,8 @@ int main(void)
 			OFFER_TEST(test_clocks_may_differ_by_five_minutes),
 			cmocka_unit_test(test_material_lasts_two_periods),
 			OFFER_TEST(test_a_changed_byte_is_refused),
+			cmocka_unit_test(test_identities_may_be_hidden),
+			cmocka_unit_test(test_a_kms_may_take_uids_as_text),
 			OFFER_TEST(test_a_key_file_reads_back),
 			cmocka_unit_test(test_a_damaged_key_file_names_the_cause),
 	};

@@ -4,6 +4,7 @@
 #include "unit.h"
 
 #include "keys/derive.h"
+#include "kms/kms.h"
 
 /* The identity of both RFCs, and the message of RFC 6507. */
 #define ID AL_STR("2011-02\0tel:+447700900123\0")
@@ -181,14 +182,24 @@ static void test_rfc_6508_encapsulation(void **state)
 
 static void test_rfc_6508_opening(void **state)
 {
+	al_sakke_receiver_t *receiver = al_sakke_receiver_new(z, ID, rsk, &err);
 	uint8_t opened[AL_SAKKE_SSV_BYTES] = {0};
 
 	(void)state;
-	assert_ok(al_sakke_open(z, ID, rsk, data, opened, &err), err);
+	assert_non_null(receiver);
+	assert_ok(al_sakke_receiver_check(receiver, &err), err);
+	assert_ok(al_sakke_open(receiver, data, opened, &err), err);
 	assert_hex(AL_BYTES(opened), ssv_hex);
 	data[AL_SAKKE_POINT_BYTES] ^= 1;
-	assert_refused(al_sakke_open(z, ID, rsk, data, opened, &err), err,
+	assert_refused(al_sakke_open(receiver, data, opened, &err), err,
 			"does not open");
+	/* A prepared key serves again, also after a failure. */
+	data[AL_SAKKE_POINT_BYTES] ^= 1;
+	for(int i = 0; i < 3; i++) {
+		assert_ok(al_sakke_open(receiver, data, opened, &err), err);
+		assert_hex(AL_BYTES(opened), ssv_hex);
+	}
+	al_sakke_receiver_free(receiver);
 }
 
 /* The example of TS 33.180 F.2.1.2. */

@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "keys/kms.h"
+#include "kms.h"
 
 #define EXIT_USAGE 2
 #define SECRETS_FILE "kms-secrets.json"

@@ -2,10 +2,10 @@
 /* The work of a key management server, without its protocol: making master
  * secrets, issuing keys, and the JSON files of both. */
 
-#ifndef AL_CLIENT_KMS_H
-#define AL_CLIENT_KMS_H
+#ifndef AL_KMS_KMS_H
+#define AL_KMS_KMS_H
 
-#include "keys.h"
+#include "mikey/keyring.h"
 
 /* Room for either file. */
 #define AL_KMS_TEXT_BYTES 8192

@@ -9,6 +9,7 @@
 #define LAB_KMS_URI "kms.mcptt.test"
 #define LAB_PERIOD_SECONDS (30 * 24 * 3600)
 #define PERIODS_ISSUED 2
+#define CLOCK_SKEW_SECONDS 300
 
 /* All that wolfCrypt needs for any step of a KMS. */
 typedef struct work
@@ -156,7 +157,7 @@ int al_kms_issue(const al_kms_t *kms, al_str_t identity, time_t now,
 		al_keyring_t *ring, al_err_t *err)
 {
 	/* A caller whose clock is behind may still be in the period before. */
-	int64_t first = al_key_period(&kms->public, now - AL_CLOCK_SKEW_SECONDS);
+	int64_t first = al_key_period(&kms->public, now - CLOCK_SKEW_SECONDS);
 
 	*ring = (al_keyring_t){.kms = kms->public, .count = PERIODS_ISSUED};
 	if(al_keyring_set_owner(ring, identity, err) < 0)
