@@ -84,7 +84,8 @@ static json_t *parse(al_str_t text, al_err_t *err)
 		return NULL;
 	document = json_loads(utf8, JSON_REJECT_DUPLICATES, &error);
 	if(!document && al_str_starts(al_str_trim(al_str(utf8)), "<"))
-		al_fail(err, "not JSON but XML; name the folder of the KMS's responses");
+		al_fail(err,
+				"not JSON but XML; name the folder of the KMS's responses");
 	else if(!document)
 		al_fail(err, "not JSON, from line %d on", error.line);
 	al_key_text_free(al_str(utf8));

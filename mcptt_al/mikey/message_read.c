@@ -55,7 +55,8 @@ static int expect(reader_t *in, uint32_t ours, const char *what, al_err_t *err)
 	return require(take_number(in, 1), ours, what, err);
 }
 
-/* The crypto session IDs of TS 33.180 E.1.3 are fixed, so a map adds nothing. */
+/* The crypto session IDs of TS 33.180 E.1.3 are fixed, so a map adds nothing.
+ */
 static int skip_map(reader_t *in, al_err_t *err)
 {
 	uint32_t sessions = take_number(in, 1);

@@ -191,8 +191,8 @@ static void test_rfc_6508_opening(void **state)
 	assert_ok(al_sakke_open(receiver, data, opened, &err), err);
 	assert_hex(AL_BYTES(opened), ssv_hex);
 	data[AL_SAKKE_POINT_BYTES] ^= 1;
-	assert_refused(al_sakke_open(receiver, data, opened, &err), err,
-			"does not open");
+	assert_refused(
+			al_sakke_open(receiver, data, opened, &err), err, "does not open");
 	/* A prepared key serves again, also after a failure. */
 	data[AL_SAKKE_POINT_BYTES] ^= 1;
 	for(int i = 0; i < 3; i++) {

@@ -124,8 +124,8 @@ static void test_notes_only_a_policy_for_another_cipher(void **state)
 
 static void test_a_part_is_binary_or_base64(void **state)
 {
-	static const char *const forms[] = {
-			"\x01\x1a\x05\r\n", "ARoFDQo=", " ARoF\r\nDQo=\r\n", "mikey ARoFDQo="};
+	static const char *const forms[] = {"\x01\x1a\x05\r\n",
+			"ARoFDQo=", " ARoF\r\nDQo=\r\n", "mikey ARoFDQo="};
 	AL_BUF(out, AL_MIKEY_MAX + 1);
 
 	(void)state;
@@ -166,7 +166,8 @@ static void test_names_what_it_does_not_support(void **state)
 	assert_refused(READ(HDR, AL_STR("\x05\x02")), err, "timestamp type is 2");
 	assert_refused(READ(HDR, AL_STR("\x0b\x01r")), err, "RAND is shorter");
 	assert_refused(READ(HDR, AL_STR("\x0e\1\0\0\1x")), err, "ID type is 0");
-	assert_refused(READ(HDR, AL_STR("\x0e\x08\1\0\1x")), err, "UID length is 1");
+	assert_refused(
+			READ(HDR, AL_STR("\x0e\x08\1\0\1x")), err, "UID length is 1");
 	assert_refused(
 			READ(HDR, AL_STR("\x0a\0\0\0\2\0\1")), err, "policy is cut short");
 	assert_refused(READ(HDR, AL_STR("\x1a\1\1")), err, "ID scheme is 1");

@@ -129,7 +129,8 @@ int al_eccsi_issue(const uint8_t ksak[AL_ECCSI_SCALAR_BYTES],
 		code = wc_MakeEccsiPair(&work.eccsi, &work.rng, WC_HASH_TYPE_SHA256,
 				(const byte *)id.s, (word32)id.len, &work.scalar, work.point);
 	if(!code)
-		code = wc_EncodeEccsiSsk(&work.eccsi, &work.scalar, pair->ssk, &ssk_size);
+		code = wc_EncodeEccsiSsk(
+				&work.eccsi, &work.scalar, pair->ssk, &ssk_size);
 	if(!code)
 		code = wc_EncodeEccsiPvt(
 				&work.eccsi, work.point, pair->pvt, &pvt_size, 0);
