@@ -51,6 +51,7 @@ static void copy_entry(const al_alias_t *alias, void *context)
 	entry->summary.caller = al_id_str(&entry->caller);
 	entry->summary.callee = al_id_str(&entry->callee);
 	entry->seconds = (al_now() - call->started) / 1000;
+	entry->left = (call->expires - al_now() + 999) / 1000;
 	for(int side = 0; side < AL_SIDES; side++)
 		entry->is_session[side] = al_call_leg_is_session(call, side);
 	entry->live = call->state < AL_CALL_RELEASING;

@@ -14,6 +14,7 @@ typedef struct al_call_entry
 	al_id_t caller;
 	al_id_t callee;
 	int64_t seconds;
+	int64_t left;		/* the seconds until it must end */
 	bool is_session[2]; /* caller, callee: its leg is a session */
 	bool live;			/* its release has not begun */
 } al_call_entry_t;

@@ -5,6 +5,7 @@
 
 #include "../call/call.h"
 #include "../db/writer.h"
+#include "../xcap/xcap.h"
 #include "cluster.h"
 
 #define SQL_SIZE 8192
@@ -13,8 +14,8 @@
 #define CLAIM_WAIT_MS 60
 /* For another node to read its notifications, and end that call. */
 #define DISPLACE_WAIT_MS 1000
-/* More would fit neither private memory nor an RPC reply. */
-#define LIST_MAX 5000
+/* The rows of one query must fit private memory. */
+#define LIST_ROWS 2000
 
 #define END_CALLS "INSERT INTO mcptt_al_mail (node, kind, subject) "
 #define IS_OPEN "a.ended = 0"
@@ -189,40 +190,84 @@ static bool is_out_of_reach(void)
 	return al_node_shortage() || al_writer_is_failing();
 }
 
-int al_cluster_release(const al_triple_t *triple)
+static int release_where(const char *condition)
 {
 	uint64_t count;
 	AL_BUF(sql, SQL_SIZE);
 
-	if(!al_node)
-		return 0;
 	al_buf_printf(&sql,
-			"WITH sent AS (" END_CALLS "SELECT n.node, '%s', a.id " OPEN_CALLS,
-			al_cause_name(AL_CAUSE_ADMINISTRATOR), al_sql_node());
-	if(triple) {
-		al_buf_printf(&sql, " AND a.type = '%s' AND a.listening = ",
-				al_type_name(triple->type));
-		al_sql_text(&sql, al_id_str(&triple->first));
-		al_buf_put(&sql, " AND a.listened_to = ");
-		al_sql_text(&sql, al_id_str(&triple->second));
-	}
-	al_buf_put(&sql, " RETURNING 1) SELECT count(*) FROM sent");
+			"WITH sent AS (" END_CALLS "SELECT n.node, '%s', a.id " OPEN_CALLS
+			"%s RETURNING 1) SELECT count(*) FROM sent",
+			al_cause_name(AL_CAUSE_ADMINISTRATOR), al_sql_node(), condition);
 	if(sql.full || is_out_of_reach() || al_db_number(sql.s, &count) < 0)
 		return -1;
 	return (int)count;
 }
 
-int al_cluster_list(al_row_f *take_row, void *context)
+int al_cluster_release(const al_triple_t *triple)
 {
-	AL_BUF(sql, SQL_SIZE);
+	AL_BUF(condition, SQL_SIZE);
 
 	if(!al_node)
 		return 0;
-	al_buf_printf(&sql,
-			"SELECT a.id, a.listening, a.listened_to, a.type, CASE a.answered "
-			"WHEN 0 THEN 'inviting' ELSE 'active' END, GREATEST(0, %" PRId64
-			" - a.began) / 1000, n.node " OPEN_CALLS " LIMIT %d",
-			al_wall_clock(), al_sql_node(), LIST_MAX);
-	return is_out_of_reach() ? -1
-							 : al_db_query(al_buf_str(&sql), take_row, context);
+	if(triple) {
+		al_buf_printf(&condition, " AND a.type = '%s' AND a.listening = ",
+				al_type_name(triple->type));
+		al_sql_text(&condition, al_id_str(&triple->first));
+		al_buf_put(&condition, " AND a.listened_to = ");
+		al_sql_text(&condition, al_id_str(&triple->second));
+	}
+	return condition.full ? -1 : release_where(condition.s);
+}
+
+int al_cluster_release_id(uint64_t id)
+{
+	AL_BUF(condition, 64);
+
+	al_buf_printf(&condition, " AND a.id = '%016" PRIx64 "'", id);
+	return al_node ? release_where(condition.s) : 0;
+}
+
+typedef struct listing
+{
+	bool (*take_row)(void *context, const al_str_t *row);
+	void *context;
+	uint64_t after;
+	int rows; /* taken from the last query */
+	bool wants_more;
+} listing_t;
+
+static void pass_row(void *context, const al_str_t *row)
+{
+	listing_t *listing = context;
+
+	listing->rows++;
+	listing->after = al_id_from_hex(row[AL_LISTED_ID]);
+	listing->wants_more = listing->wants_more && listing->after
+						  && listing->take_row(listing->context, row);
+}
+
+int al_cluster_list(uint64_t after,
+		bool (*take_row)(void *context, const al_str_t *row), void *context)
+{
+	listing_t listing = {take_row, context, after, LIST_ROWS, al_node != NULL};
+	int64_t now = al_wall_clock();
+
+	while(listing.wants_more && listing.rows == LIST_ROWS) {
+		AL_BUF(sql, SQL_SIZE);
+
+		al_buf_printf(&sql,
+				"SELECT a.id, a.listening, a.listened_to, a.type, CASE "
+				"a.answered WHEN 0 THEN 'inviting' ELSE 'active' END, "
+				"GREATEST(0, %" PRId64 " - a.began) / 1000, "
+				"GREATEST(0, a.began - %" PRId64 ") / 1000, n.node " OPEN_CALLS
+				" AND s.id > '%016" PRIx64 "' ORDER BY s.id LIMIT %d",
+				now, now - (int64_t)al_service().max_duration * 1000,
+				al_sql_node(), listing.after, LIST_ROWS);
+		listing.rows = 0;
+		if(is_out_of_reach()
+				|| al_db_query(al_buf_str(&sql), pass_row, &listing) < 0)
+			return -1;
+	}
+	return 0;
 }

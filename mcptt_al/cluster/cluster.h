@@ -19,6 +19,7 @@ enum
 	AL_LISTED_TYPE,
 	AL_LISTED_STATE,
 	AL_LISTED_SECONDS,
+	AL_LISTED_LEFT,
 	AL_LISTED_NODE
 };
 
@@ -34,8 +35,12 @@ void al_cluster_preempt(al_str_t talker, al_cause_t cause, al_str_t sender);
 /* Has the other nodes release that call, or every call for NULL. Returns how
  * many it was, or -1 if the database fails. */
 int al_cluster_release(const al_triple_t *triple);
-/* Lists the other nodes' calls. Fails if the database does. */
-int al_cluster_list(al_row_f *take_row, void *context);
+/* Does the same for the call with that id. */
+int al_cluster_release_id(uint64_t id);
+/* Lists the other nodes' calls whose ids are above `after`, in that order,
+ * until take_row returns false. Fails if the database does. */
+int al_cluster_list(uint64_t after,
+		bool (*take_row)(void *context, const al_str_t *row), void *context);
 
 /* isolation.c */
 

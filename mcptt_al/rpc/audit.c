@@ -52,25 +52,21 @@ static void add_record(void *context, const al_str_t *row)
 		listing->failed = add_value(listing->rpc, item, i, row[i]) < 0;
 }
 
-static bool scan_query(
-		rpc_t *rpc, void *ctx, al_id_t *user, al_audit_query_t *query)
+static bool read_query(
+		const al_rpc_args_t *args, al_id_t *user, al_audit_query_t *query)
 {
+	al_str_t text = al_rpc_text(args, "user");
 	uint64_t since = 0;
 	uint64_t limit = PAGE_DEFAULT;
-	str text = STR_NULL;
-	al_err_t err;
 
-	user->len = 0;
-	if(rpc->scan(ctx, "*.S", &text) == 1 && text.len > 0
-			&& !al_str_is(al_plain_str(text), "*")
-			&& al_id_read(al_plain_str(text), user, &err) < 0) {
-		rpc->fault(ctx, 400, "the MCPTT ID: %s", err.text);
+	al_id_set(user, AL_STR_NONE);
+	if(text.len > 0 && !al_str_is(text, "*")
+			&& !al_rpc_id(args, "user", "the MCPTT ID", user))
 		return false;
-	}
-	if(!al_rpc_scan_number(rpc, ctx, "since (seconds from 1970)", 0, &since)
-			|| !al_rpc_scan_number(rpc, ctx, "the limit", 1, &limit)
-			|| !al_rpc_scan_number(
-					rpc, ctx, "after (a record's seq)", 0, &query->after))
+	if(!al_rpc_number(args, "since", "since (seconds from 1970)", 0, &since)
+			|| !al_rpc_number(args, "limit", "the limit", 1, &limit)
+			|| !al_rpc_number(
+					args, "after", "after (a record's seq)", 0, &query->after))
 		return false;
 	query->user = al_id_str(user);
 	query->since = (int64_t)since * 1000;
@@ -82,9 +78,11 @@ void al_rpc_audit(rpc_t *rpc, void *ctx)
 {
 	al_rpc_listing_t listing = {rpc, ctx, false};
 	al_audit_query_t query = {0};
+	al_rpc_args_t args;
 	al_id_t user;
 
-	if(!scan_query(rpc, ctx, &user, &query))
+	if(!al_rpc_read(rpc, ctx, "user? since? limit? after?", &args)
+			|| !read_query(&args, &user, &query))
 		return;
 	al_writer_catch_up(CATCH_UP_MS);
 	/* Waiting for it would hold up the RPC process, and so the releases. */

@@ -10,20 +10,26 @@
 #include "rpc.h"
 
 #define OUT_OF_REACH "the database is away, so the other nodes are out of reach"
+#define NOT_HERE "this node has no such call, and " OUT_OF_REACH
 
+/* These are in the order of AL_LISTED_ID and the rest. */
+static const al_rpc_column_t columns[] = {{"id", AL_RPC_TEXT},
+		{"listening", AL_RPC_ID}, {"listened_to", AL_RPC_ID},
+		{"type", AL_RPC_TEXT}, {"state", AL_RPC_TEXT},
+		{"duration", AL_RPC_NUMBER}, {"left", AL_RPC_NUMBER},
+		{"node", AL_RPC_TEXT}, {0}};
 
 /* Reads the optional argument "local". Returns false after a fault. */
-static bool scan_scope(rpc_t *rpc, void *ctx, bool *local)
+static bool read_scope(const al_rpc_args_t *args, bool *local)
 {
-	str text;
+	al_str_t scope = al_rpc_text(args, "scope");
 
-	*local = !al_settings.cluster;
-	if(*local || rpc->scan(ctx, "*.S", &text) < 1)
+	*local = !al_settings.cluster || scope.s;
+	if(!scope.s || al_str_is(scope, "local"))
 		return true;
-	*local = al_str_is(al_plain_str(text), "local");
-	if(!*local)
-		rpc->fault(ctx, 400, "the only argument is \"local\"");
-	return *local;
+	args->rpc->fault(
+			args->ctx, 400, "the only argument without a name is \"local\"");
+	return false;
 }
 
 static int number_in(al_str_t text)
@@ -34,99 +40,155 @@ static int number_in(al_str_t text)
 	return value < INT_MAX ? (int)value : INT_MAX;
 }
 
-static void add_call(void *context, const al_str_t *row)
-{
-	al_rpc_listing_t *listing = context;
-	str text[AL_LISTED_NODE + 1];
-	void *item;
-
-	for(int i = 0; i < AL_COUNT(text); i++)
-		text[i] = al_kamailio_str(row[i]);
-	listing->failed =
-			listing->failed || listing->rpc->add(listing->ctx, "{", &item) < 0
-			|| listing->rpc->struct_add(item, "SSSSSd", "id",
-					   &text[AL_LISTED_ID], "listening",
-					   &text[AL_LISTED_LISTENING], "listened_to",
-					   &text[AL_LISTED_LISTENED_TO], "type",
-					   &text[AL_LISTED_TYPE], "state", &text[AL_LISTED_STATE],
-					   "duration", number_in(row[AL_LISTED_SECONDS]))
-					   < 0
-			|| (al_settings.cluster
-					&& listing->rpc->struct_add(
-							   item, "S", "node", &text[AL_LISTED_NODE])
-							   < 0);
-}
-
-static void add_own_call(
-		al_rpc_listing_t *listing, const al_call_entry_t *entry)
+static void add_own_call(al_rpc_page_t *page, const al_call_entry_t *entry)
 {
 	const al_summary_t *call = &entry->summary;
 	AL_BUF(id, 32);
 	AL_BUF(seconds, 32);
+	AL_BUF(left, 32);
 
 	al_buf_hex(&id, call->id);
 	al_buf_number(&seconds, entry->seconds > 0 ? (uint64_t)entry->seconds : 0);
-	add_call(listing,
+	al_buf_number(&left, entry->left > 0 ? (uint64_t)entry->left : 0);
+	al_rpc_page_add(page,
 			(al_str_t[]){al_buf_str(&id), al_summary_listener(call),
 					al_summary_talker(call), al_str(al_type_name(call->type)),
 					al_str(call->state), al_buf_str(&seconds),
-					al_str(al_settings.node)});
+					al_buf_str(&left),
+					al_str(al_settings.cluster ? al_settings.node : NULL)});
+}
+
+/* The rows come in order, so none after a full page is needed. */
+static bool add_other_call(void *context, const al_str_t *row)
+{
+	al_rpc_page_t *page = context;
+
+	al_rpc_page_add(page, row);
+	return !page->limit || page->only_count || page->count < page->limit;
+}
+
+static bool read_type(const al_rpc_args_t *args)
+{
+	al_str_t type = al_rpc_text(args, "type");
+
+	if(!type.s || al_str_eq(type, al_str(al_type_name(AL_TYPE_REMOTE_INIT)))
+			|| al_str_eq(type, al_str(al_type_name(AL_TYPE_LOCAL_INIT))))
+		return true;
+	args->rpc->fault(
+			args->ctx, 400, "the type is neither remote-init nor local-init");
+	return false;
 }
 
 void al_rpc_list(rpc_t *rpc, void *ctx)
 {
-	al_rpc_listing_t listing = {rpc, ctx, false};
 	al_call_entry_t entry;
+	al_rpc_args_t args;
+	al_rpc_page_t page;
 	al_ids_t ids;
 	bool local;
 
-	if(!scan_scope(rpc, ctx, &local))
+	if(!al_rpc_read(rpc, ctx,
+			   "scope? id= listening= listened_to= not_listened_to= type= "
+			   "state= node= " AL_RPC_PAGE_FORM,
+			   &args)
+			|| !read_scope(&args, &local) || !read_type(&args)
+			|| !al_rpc_page_begin(&page, &args, columns))
 		return;
-	if(!local && al_cluster_list(add_call, &listing) < 0) {
+	if(!local
+			&& al_cluster_list(page.only_count ? 0 : al_id_from_hex(page.after),
+					   add_other_call, &page)
+					   < 0) {
+		al_rpc_page_free(&page);
 		rpc->fault(
 				ctx, 500, OUT_OF_REACH "; \"local\" lists this node's calls");
 		return;
 	}
 	ids = al_directory_ids(&al_call_class);
-	for(size_t i = 0; i < ids.count && !listing.failed; i++)
+	page.failed |= ids.failed;
+	for(size_t i = 0; i < ids.count; i++)
 		if(al_directory_read(ids.id[i], &entry))
-			add_own_call(&listing, &entry);
-	if(ids.failed || listing.failed)
-		rpc->fault(ctx, 500, "the list does not fit in the reply");
+			add_own_call(&page, &entry);
 	free(ids.id);
+	al_rpc_page_send(&page);
 }
 
-void al_rpc_release(rpc_t *rpc, void *ctx)
+static bool release_own(uint64_t id)
+{
+	al_call_entry_t entry;
+
+	return al_directory_read(id, &entry) && entry.summary.id == id && entry.live
+		   && al_actor_end(id, AL_CAUSE_ADMINISTRATOR);
+}
+
+static void release_by_id(rpc_t *rpc, void *ctx, al_str_t text)
+{
+	uint64_t id = al_id_from_hex(text);
+	int released;
+
+	if(!id) {
+		rpc->fault(ctx, 400,
+				"give a call's id, which has 16 hexadecimal digits; or give "
+				"the listening ID, the listened-to ID and the type");
+		return;
+	}
+	released = release_own(id) ? 1 : al_cluster_release_id(id);
+	if(released < 0)
+		rpc->fault(ctx, 500, NOT_HERE);
+	else if(released == 0)
+		rpc->fault(ctx, 404, "no running call has the id %.*s", AL_FMT(text));
+}
+
+static void release_by_parties(const al_rpc_args_t *args)
 {
 	al_triple_t triple;
 	int elsewhere;
 
-	if(!al_rpc_scan_triple(rpc, ctx, al_release_names, &triple)
+	if(!al_rpc_triple(args, al_release_names, &triple)
 			|| al_directory_release(&triple))
 		return;
 	elsewhere = al_cluster_release(&triple);
 	if(elsewhere < 0)
-		rpc->fault(ctx, 500, "this node has no such call, and " OUT_OF_REACH);
+		args->rpc->fault(args->ctx, 500, NOT_HERE);
 	else if(elsewhere == 0)
-		rpc->fault(ctx, 404, "no %s call in which %s listens to %s",
+		args->rpc->fault(args->ctx, 404, "no %s call in which %s listens to %s",
 				al_type_name(triple.type), triple.first.s, triple.second.s);
+}
+
+void al_rpc_release(rpc_t *rpc, void *ctx)
+{
+	al_rpc_args_t args;
+	al_str_t first;
+	al_str_t id;
+	bool has_more;
+
+	if(!al_rpc_read(rpc, ctx, "listening? listened_to? type? id=", &args))
+		return;
+	first = al_rpc_text(&args, "listening");
+	id = al_rpc_text(&args, "id");
+	has_more =
+			al_rpc_text(&args, "listened_to").s || al_rpc_text(&args, "type").s;
+	if(id.s && (first.s || has_more))
+		rpc->fault(ctx, 400, "give a call's id or its parties, not both");
+	else if(has_more)
+		release_by_parties(&args);
+	else
+		release_by_id(rpc, ctx, id.s ? id : first);
 }
 
 void al_rpc_release_all(rpc_t *rpc, void *ctx)
 {
-	al_call_entry_t entry;
+	al_rpc_args_t args;
 	int released = 0;
 	int elsewhere;
 	void *result;
 	al_ids_t ids;
 	bool local;
 
-	if(!scan_scope(rpc, ctx, &local))
+	if(!al_rpc_read(rpc, ctx, "scope?", &args) || !read_scope(&args, &local))
 		return;
 	ids = al_directory_ids(&al_call_class);
 	for(size_t i = 0; i < ids.count; i++)
-		released += al_directory_read(ids.id[i], &entry) && entry.live
-					&& al_actor_end(ids.id[i], AL_CAUSE_ADMINISTRATOR);
+		released += release_own(ids.id[i]);
 	free(ids.id);
 	elsewhere = local ? 0 : al_cluster_release(NULL);
 	if(ids.failed)
@@ -153,6 +215,8 @@ static void add_node(void *context, const al_str_t *row)
 
 void al_rpc_nodes(rpc_t *rpc, void *ctx)
 {
+	if(!al_rpc_read_none(rpc, ctx))
+		return;
 	if(!al_settings.cluster)
 		rpc->fault(ctx, 400, "the parameter cluster is not set");
 	else if(al_lease_list(add_node, &(al_rpc_listing_t){rpc, ctx, false}) < 0)

@@ -4,18 +4,21 @@
 
 #include "../base/stats.h"
 #include "../cluster/cluster.h"
-#include "../sip/message.h"
 #include "rpc.h"
 
 void al_rpc_drain(rpc_t *rpc, void *ctx)
 {
+	al_rpc_args_t args;
+	al_str_t state;
 	void *result;
-	str text;
 
-	if(rpc->scan(ctx, "*.S", &text) > 0) {
-		bool on = al_str_is(al_plain_str(text), "on");
+	if(!al_rpc_read(rpc, ctx, "state?", &args))
+		return;
+	state = al_rpc_text(&args, "state");
+	if(state.s) {
+		bool on = al_str_is(state, "on");
 
-		if(!on && !al_str_is(al_plain_str(text), "off")) {
+		if(!on && !al_str_is(state, "off")) {
 			rpc->fault(ctx, 400, "give on, off or nothing");
 			return;
 		}

@@ -53,6 +53,7 @@ void al_rpc_explain(rpc_t *rpc, void *ctx)
 	listing_t listing = {.rpc = rpc};
 	al_identities_t identities;
 	al_request_t request;
+	al_rpc_args_t args;
 	al_triple_t triple;
 	al_case_t c = {.facts = &al_facts,
 			.request = &request,
@@ -62,7 +63,8 @@ void al_rpc_explain(rpc_t *rpc, void *ctx)
 	void *result;
 	bool allowed;
 
-	if(!al_rpc_scan_triple(rpc, ctx, names, &triple)
+	if(!al_rpc_read(rpc, ctx, "caller target type", &args)
+			|| !al_rpc_triple(&args, names, &triple)
 			|| rpc->add(ctx, "{", &result) < 0
 			|| rpc->struct_add(result, "[", "checks", &listing.checks) < 0)
 		return;

@@ -7,26 +7,33 @@
 #include "../keys/key_store.h"
 #include "../keys/kms_store.h"
 #include "../keys/verifier.h"
-#include "../sip/message.h"
 #include "rpc.h"
 
-static int scan_words(rpc_t *rpc, void *ctx, al_str_t *words)
+/* Returns how many of the words were given, or -1 after a fault. */
+static int read_words(rpc_t *rpc, void *ctx, const char *form,
+		al_rpc_args_t *args, al_str_t words[AL_XPK_WORDS])
 {
 	int count = 0;
-	str word;
 
-	while(count < AL_XPK_WORDS && rpc->scan(ctx, "*.S", &word) == 1)
-		words[count++] = al_plain_str(word);
+	if(!al_rpc_read(rpc, ctx, form, args))
+		return -1;
+	for(; args->arg[count].mark != '=' && args->arg[count].value.s; count++)
+		words[count] = args->arg[count].value;
 	return count;
 }
 
 void al_rpc_set_key(rpc_t *rpc, void *ctx)
 {
 	al_str_t words[AL_XPK_WORDS];
-	int count = scan_words(rpc, ctx, words);
+	al_rpc_args_t args;
 	al_err_t err;
 	al_xpk_t xpk;
+	/* A peer has no MCPTT ID, so its key comes one place earlier. */
+	int count = read_words(
+			rpc, ctx, "kind name mcptt_id key_id key?", &args, words);
 
+	if(count < 0)
+		return;
 	if(al_xpk_read(words, count, &xpk, &err) < 0)
 		rpc->fault(ctx, 400, "%s", err.text);
 	else if(al_key_store_set(&xpk, &err) < 0)
@@ -37,43 +44,44 @@ void al_rpc_set_key(rpc_t *rpc, void *ctx)
 void al_rpc_remove_key(rpc_t *rpc, void *ctx)
 {
 	al_str_t words[AL_XPK_WORDS];
-	int count = scan_words(rpc, ctx, words);
 	al_xpk_owner_t owner;
+	al_rpc_args_t args;
 	al_err_t err;
+	int count = read_words(rpc, ctx, "kind name", &args, words);
 
+	if(count < 0)
+		return;
 	if(al_xpk_owner_read(words, count, &owner, &err) < 0)
 		rpc->fault(ctx, 400, "%s", err.text);
 	else if(!al_key_store_remove(&owner))
 		rpc->fault(ctx, 404, "%s has no key", owner.name.s);
 }
 
-static void add_key(void *context, const al_xpk_owner_t *owner,
-		al_str_t mcptt_id, uint32_t id, const char *source)
+static void add_key(void *page, const al_xpk_owner_t *owner, al_str_t mcptt_id,
+		uint32_t id, const char *source)
 {
-	al_rpc_listing_t *reply = context;
-	str user = al_kamailio_str(mcptt_id);
-	void *item;
 	AL_BUF(key_id, 16);
 
 	al_buf_printf(&key_id, "%08x", id);
-	reply->failed =
-			reply->failed || reply->rpc->add(reply->ctx, "{", &item) < 0
-			|| reply->rpc->struct_add(item, "ssss", "kind",
-					   owner->is_peer ? "peer" : "client", "name",
-					   owner->name.s, "key_id", key_id.s, "source", source)
-					   < 0
-			|| (user.len > 0
-					&& reply->rpc->struct_add(item, "S", "mcptt_id", &user)
-							   < 0);
+	al_rpc_page_add(page, (al_str_t[]){al_id_str(&owner->name),
+								  al_str(owner->is_peer ? "peer" : "client"),
+								  al_buf_str(&key_id), al_str(source),
+								  mcptt_id.len > 0 ? mcptt_id : AL_STR_NONE});
 }
 
 void al_rpc_keys(rpc_t *rpc, void *ctx)
 {
-	al_rpc_listing_t reply = {.rpc = rpc, .ctx = ctx};
+	static const al_rpc_column_t columns[] = {{"name", AL_RPC_ID},
+			{"kind", AL_RPC_TEXT}, {"key_id", AL_RPC_TEXT},
+			{"source", AL_RPC_TEXT}, {"mcptt_id", AL_RPC_ID}, {0}};
+	al_rpc_args_t args;
+	al_rpc_page_t page;
 
-	al_key_store_each(add_key, &reply);
-	if(reply.failed)
-		rpc->fault(ctx, 500, "the list does not fit in the reply");
+	if(!al_rpc_read(rpc, ctx, "kind= source= " AL_RPC_PAGE_FORM, &args)
+			|| !al_rpc_page_begin(&page, &args, columns))
+		return;
+	al_key_store_each(add_key, &page);
+	al_rpc_page_send(&page);
 }
 
 /* The KMS's keys are put in force last, since that step cannot fail. */
@@ -100,6 +108,8 @@ void al_rpc_reload_keys(rpc_t *rpc, void *ctx)
 	int periods = 0;
 	int count = 0;
 
+	if(!al_rpc_read_none(rpc, ctx))
+		return;
 	if(!al_settings.xml_keys && !al_kms_store_is_used()) {
 		rpc->fault(ctx, 400, "the parameter xml_keys is not set, nor kms_keys");
 		return;
@@ -118,6 +128,8 @@ void al_rpc_reload_token_keys(rpc_t *rpc, void *ctx)
 	void *result;
 	int count;
 
+	if(!al_rpc_read_none(rpc, ctx))
+		return;
 	if(al_str(al_settings.token_keys).len == 0) {
 		rpc->fault(ctx, 400, "token_keys is not set");
 		return;

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-#include "../sip/message.h"
 #include "rpc.h"
 
 #define HELP(text) ((const char *[]){text, NULL})
@@ -11,8 +10,8 @@ rpc_export_t al_rpc_commands[] = {
 					 "\"local\" keeps to this node."),
 				RET_ARRAY},
 		{"mcptt_al.release", al_rpc_release,
-				HELP("Release a call: listening ID, listened-to ID, and "
-					 "remote-init or local-init."),
+				HELP("Release a call: its id; or listening ID, listened-to ID, "
+					 "and remote-init or local-init."),
 				0},
 		{"mcptt_al.release_all", al_rpc_release_all,
 				HELP("Release every call. In a cluster, \"local\" keeps to "
@@ -71,55 +70,3 @@ rpc_export_t al_rpc_commands[] = {
 				0},
 		{NULL, NULL, NULL, 0},
 };
-
-bool al_rpc_scan_id(rpc_t *rpc, void *ctx, const char *what, al_id_t *id)
-{
-	al_err_t err;
-	str text;
-
-	if(rpc->scan(ctx, "*.S", &text) < 1) {
-		rpc->fault(ctx, 400, "%s is missing", what);
-		return false;
-	}
-	if(al_id_read(al_plain_str(text), id, &err) < 0) {
-		rpc->fault(ctx, 400, "%s: %s", what, err.text);
-		return false;
-	}
-	return true;
-}
-
-bool al_rpc_scan_triple(
-		rpc_t *rpc, void *ctx, const char *const names[2], al_triple_t *triple)
-{
-	str text[3];
-	al_err_t err;
-
-	if(rpc->scan(ctx, "*.S.S.S", &text[0], &text[1], &text[2]) < 3) {
-		rpc->fault(ctx, 400, "give the %s ID, the %s ID and the type", names[0],
-				names[1]);
-		return false;
-	}
-	if(al_triple_read((al_str_t[]){al_plain_str(text[0]), al_plain_str(text[1]),
-							  al_plain_str(text[2])},
-			   names, triple, &err)
-			< 0) {
-		rpc->fault(ctx, 400, "%s", err.text);
-		return false;
-	}
-	return true;
-}
-
-bool al_rpc_scan_number(
-		rpc_t *rpc, void *ctx, const char *name, int least, uint64_t *value)
-{
-	str text;
-
-	if(rpc->scan(ctx, "*.S", &text) < 1)
-		return true;
-	if(al_str_number(al_plain_str(text), value) && *value >= (uint64_t)least
-			&& *value <= UINT32_MAX)
-		return true;
-	rpc->fault(ctx, 400, "%s must be a whole number from %d to %u", name, least,
-			UINT32_MAX);
-	return false;
-}

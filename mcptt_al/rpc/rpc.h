@@ -4,9 +4,7 @@
 #ifndef AL_RPC_RPC_H
 #define AL_RPC_RPC_H
 
-#include "core/rpc.h"
-
-#include "../call/directory.h"
+#include "page.h"
 
 /* A reply that is being filled, item by item. */
 typedef struct al_rpc_listing
@@ -20,15 +18,6 @@ extern rpc_export_t al_rpc_commands[];
 
 #define AL_RPC_OTHERS_NOT_TOLD \
 	"done on this node; the database is away, so the others are not told yet"
-
-/* Reads an identity. Like the other scans, it sends the fault if it fails. */
-bool al_rpc_scan_id(rpc_t *rpc, void *ctx, const char *what, al_id_t *id);
-/* Reads a number, or its digits as text. Keeps *value if it is absent. */
-bool al_rpc_scan_number(
-		rpc_t *rpc, void *ctx, const char *name, int least, uint64_t *value);
-/* Reads two MCPTT IDs and a type. `names` names the two in a fault. */
-bool al_rpc_scan_triple(
-		rpc_t *rpc, void *ctx, const char *const names[2], al_triple_t *triple);
 
 /* Each of these serves the command of its name, as the reference describes. */
 typedef void al_rpc_f(rpc_t *rpc, void *ctx);

@@ -6,42 +6,51 @@
 #include "../session/session.h"
 #include "rpc.h"
 
-static int add_session(rpc_t *rpc, void *ctx, uint64_t key)
+static void add_session(al_rpc_page_t *page, uint64_t key)
 {
 	al_session_view_t session;
-	void *item;
 	AL_BUF(uri, AL_TARGET_MAX);
 	AL_BUF(id, 32);
 	AL_BUF(call, 32);
 
 	if(!al_session_read(key, &session, &uri) || session.replaced)
-		return 0;
+		return;
 	al_buf_hex(&id, session.id);
 	if(session.call)
 		al_buf_hex(&call, session.call);
-	if(rpc->add(ctx, "{", &item) < 0)
-		return -1;
-	return rpc->struct_add(item, "ssssss", "id", id.s, "uri", uri.s, "impu",
-			session.impu.s, "mcptt_id", session.user.s, "state", session.state,
-			"call", call.s);
+	al_rpc_page_add(
+			page, (al_str_t[]){al_buf_str(&id), al_buf_str(&uri),
+						  al_id_str(&session.impu), al_id_str(&session.user),
+						  al_str(session.state), al_buf_str(&call)});
 }
 
 void al_rpc_sessions(rpc_t *rpc, void *ctx)
 {
-	al_ids_t ids = al_directory_ids(&al_session_class);
+	static const al_rpc_column_t columns[] = {{"id", AL_RPC_TEXT},
+			{"uri", AL_RPC_TEXT}, {"impu", AL_RPC_ID}, {"mcptt_id", AL_RPC_ID},
+			{"state", AL_RPC_TEXT}, {"call", AL_RPC_TEXT}, {0}};
+	al_rpc_args_t args;
+	al_rpc_page_t page;
+	al_ids_t ids;
 
-	for(size_t i = 0; i < ids.count && !ids.failed; i++)
-		ids.failed = add_session(rpc, ctx, ids.id[i]) < 0;
-	if(ids.failed)
-		rpc->fault(ctx, 500, "the list does not fit in the reply");
+	if(!al_rpc_read(rpc, ctx, "state= " AL_RPC_PAGE_FORM, &args)
+			|| !al_rpc_page_begin(&page, &args, columns))
+		return;
+	ids = al_directory_ids(&al_session_class);
+	page.failed = ids.failed;
+	for(size_t i = 0; i < ids.count; i++)
+		add_session(&page, ids.id[i]);
 	free(ids.id);
+	al_rpc_page_send(&page);
 }
 
 void al_rpc_end_sessions(rpc_t *rpc, void *ctx)
 {
+	al_rpc_args_t args;
 	al_id_t impu;
 
-	if(al_rpc_scan_id(rpc, ctx, "the IMPU", &impu)
+	if(al_rpc_read(rpc, ctx, "impu", &args)
+			&& al_rpc_id(&args, "impu", "the IMPU", &impu)
 			&& al_sessions_end(al_id_str(&impu), AL_CAUSE_ADMINISTRATOR) == 0)
 		rpc->fault(ctx, 404, "%s has no pre-established session", impu.s);
 }

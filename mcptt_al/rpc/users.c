@@ -1,14 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* RPC commands on bindings and profiles. */
 
-#include <limits.h>
-
 #include "../base/settings.h"
 #include "../call/call.h"
 #include "../cluster/cluster.h"
 #include "../db/writer.h"
 #include "../service/users.h"
-#include "../sip/message.h"
 #include "../users/bindings.h"
 #include "../users/profile_load.h"
 #include "../users/profiles.h"
@@ -41,17 +38,18 @@ static int bind_by_hand(const al_id_t *impu, const al_id_t *id, int64_t seconds)
 
 void al_rpc_bind(rpc_t *rpc, void *ctx)
 {
+	al_rpc_args_t args;
 	al_id_t impu;
 	al_id_t id;
 	uint64_t seconds = 0;
 
-	if(!al_rpc_scan_id(rpc, ctx, "the IMPU", &impu)
-			|| !al_rpc_scan_id(rpc, ctx, "the MCPTT ID", &id)
-			|| !al_rpc_scan_number(rpc, ctx, "the seconds", 1, &seconds))
+	if(!al_rpc_read(rpc, ctx, "impu mcptt_id seconds", &args)
+			|| !al_rpc_id(&args, "impu", "the IMPU", &impu)
+			|| !al_rpc_id(&args, "mcptt_id", "the MCPTT ID", &id)
+			|| !al_rpc_number(&args, "seconds", "the seconds", 1, &seconds))
 		return;
-	/* ctl reports a fraction as it does an absent argument. */
 	if(seconds == 0)
-		rpc->fault(ctx, 400, "the seconds are missing, or not a whole number");
+		rpc->fault(ctx, 400, "the seconds are missing");
 	else if(bind_by_hand(&impu, &id, (int64_t)seconds) < 0)
 		rpc->fault(ctx, 500,
 				al_settings.cluster
@@ -63,9 +61,11 @@ void al_rpc_unbind(rpc_t *rpc, void *ctx)
 {
 	al_binding_t binding;
 	al_id_t impu;
+	al_rpc_args_t args;
 	bool found;
 
-	if(!al_rpc_scan_id(rpc, ctx, "the IMPU", &impu))
+	if(!al_rpc_read(rpc, ctx, "impu", &args)
+			|| !al_rpc_id(&args, "impu", "the IMPU", &impu))
 		return;
 	al_notify_catch_up();
 	found = al_user_unbind(al_id_str(
@@ -77,34 +77,47 @@ void al_rpc_unbind(rpc_t *rpc, void *ctx)
 		rpc->fault(ctx, 404, "%s has no binding", impu.s);
 }
 
-static void add_binding(void *context, const al_binding_t *binding)
+static const al_rpc_column_t binding_columns[] = {{"impu", AL_RPC_ID},
+		{"mcptt_id", AL_RPC_ID}, {"expires", AL_RPC_NUMBER},
+		{"identities", AL_RPC_TEXT}, {"device", AL_RPC_TEXT},
+		{"shared", AL_RPC_NUMBER}, {"confirmed", AL_RPC_NUMBER}, {0}};
+
+static bool offer_binding(void *page, al_str_t impu, al_str_t id)
+{
+	return al_rpc_page_offer(page, (al_str_t[AL_RPC_COLUMNS_MAX]){impu, id});
+}
+
+static void keep_binding(void *page, const al_binding_t *binding)
 {
 	const al_registration_t *known = &binding->registration;
 	int64_t left = (binding->expires - al_wall_clock() + 999) / 1000;
-	str device = al_kamailio_str(al_device_name(&known->device));
-	reply_t *reply = context;
-	void *item;
+	al_str_t device = al_device_name(&known->device);
+	al_str_t row[AL_RPC_COLUMNS_MAX] = {
+			al_id_str(&binding->impu), al_id_str(&binding->id)};
+	int column = 2;
+	AL_BUF(seconds, 32);
 
-	reply->failed =
-			reply->failed || reply->rpc->add(reply->ctx, "{", &item) < 0
-			|| reply->rpc->struct_add(item, "ssd", "impu", binding->impu.s,
-					   "mcptt_id", binding->id.s, "expires",
-					   left > INT_MAX ? INT_MAX : (int)left)
-					   < 0
-			|| (known->watch
-					&& reply->rpc->struct_add(item, "sSdd", "identities",
-							   known->set, "device", &device, "shared",
-							   binding->shared, "confirmed", known->confirmed)
-							   < 0);
+	al_buf_number(&seconds, left > 0 ? (uint64_t)left : 0);
+	row[column++] = al_buf_str(&seconds);
+	if(known->watch) {
+		row[column++] = al_str(known->set);
+		row[column++] = device.len > 0 ? device : AL_STR("");
+		row[column++] = al_str(binding->shared ? "1" : "0");
+		row[column] = al_str(known->confirmed ? "1" : "0");
+	}
+	al_rpc_page_keep(page, row);
 }
 
 void al_rpc_bindings(rpc_t *rpc, void *ctx)
 {
-	reply_t reply = {.rpc = rpc, .ctx = ctx};
+	al_rpc_args_t args;
+	al_rpc_page_t page;
 
-	al_bindings_each(add_binding, &reply);
-	if(reply.failed)
-		rpc->fault(ctx, 500, "the list does not fit in the reply");
+	if(!al_rpc_read(rpc, ctx, "impu= mcptt_id= " AL_RPC_PAGE_FORM, &args)
+			|| !al_rpc_page_begin(&page, &args, binding_columns))
+		return;
+	al_bindings_each(offer_binding, keep_binding, &page);
+	al_rpc_page_send(&page);
 }
 
 static bool begin_reload_reply(reply_t *reply)
@@ -136,6 +149,8 @@ void al_rpc_reload(rpc_t *rpc, void *ctx)
 	bool loaded = false;
 	al_err_t err;
 
+	if(!al_rpc_read_none(rpc, ctx))
+		return;
 	if(!al_profiles_have_folder())
 		rpc->fault(ctx, 400, "this node reads no profile folder");
 	else if(al_profiles_load(add_refused, &reply, &err) < 0)

@@ -3,7 +3,6 @@
 
 #include "../base/settings.h"
 #include "../node/notify.h"
-#include "../sip/message.h"
 #include "../xcap/xcap.h"
 #include "rpc.h"
 
@@ -37,7 +36,7 @@ void al_rpc_service(rpc_t *rpc, void *ctx)
 	al_service_t now = al_service();
 	void *result;
 
-	if(rpc->add(ctx, "{", &result) == 0)
+	if(al_rpc_read_none(rpc, ctx) && rpc->add(ctx, "{", &result) == 0)
 		rpc->struct_add(result, "ddddddd", "max_duration", now.max_duration,
 				"floor_interval", now.floor_interval, "floor_count",
 				now.floor_count, "connect_interval", now.connect_interval,
@@ -48,12 +47,14 @@ void al_rpc_service(rpc_t *rpc, void *ctx)
 
 void al_rpc_xcap_refresh(rpc_t *rpc, void *ctx)
 {
+	al_rpc_args_t args;
 	al_err_t err;
 	long count;
-	str text;
 
-	if(rpc->scan(ctx, "*.S", &text) == 1)
-		refresh_user(rpc, ctx, al_plain_str(text));
+	if(!al_rpc_read(rpc, ctx, "mcptt_id?", &args))
+		return;
+	if(al_rpc_text(&args, "mcptt_id").s)
+		refresh_user(rpc, ctx, al_rpc_text(&args, "mcptt_id"));
 	else if(!al_settings.service_config && !al_xcap_is_used())
 		rpc->fault(ctx, 400, "neither xcap_root nor service_config is set");
 	else if((count = al_xcap_refresh(AL_STR_NONE, &err)) < 0)

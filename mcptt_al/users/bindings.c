@@ -533,7 +533,8 @@ bool al_bindings_impu_of(al_str_t id, al_id_t *impu)
 	return true;
 }
 
-void al_bindings_each(al_binding_f *visit, void *context)
+void al_bindings_each(bool (*wanted)(void *context, al_str_t impu, al_str_t id),
+		al_binding_f *visit, void *context)
 {
 	int64_t now = al_wall_clock();
 
@@ -544,7 +545,8 @@ void al_bindings_each(al_binding_f *visit, void *context)
 			const binding_t *binding = AL_OWNER(link, binding_t, by_impu);
 			al_binding_t copy;
 
-			if(binding->expires <= now || id_in(binding).len == 0)
+			if(binding->expires <= now || id_in(binding).len == 0
+					|| !wanted(context, impu_in(binding), id_in(binding)))
 				continue;
 			unpack(binding, &copy);
 			copy.shared = is_shared(&copy);

@@ -31,8 +31,8 @@ typedef struct al_binding
 	al_grant_t grant;
 	al_registration_t registration;
 	al_csk_t csk; /* the key that the device has uploaded */
-	bool shared; /* to a visitor: another device has its address */
-	bool amends; /* it counts only in place of the one with the same `bound` */
+	bool shared;  /* to a visitor: another device has its address */
+	bool amends;  /* it counts only in place of the one with the same `bound` */
 	int64_t lapsed; /* to a watcher: its expiry, if that is why it has gone */
 	bool stored;	/* to a watcher: whether its IMPU has a row so far */
 } al_binding_t;
@@ -93,8 +93,9 @@ bool al_bindings_reach(al_str_t id, al_reach_t *reach);
 bool al_bindings_impu_of(al_str_t id, al_id_t *impu);
 /* Returns the lowest selection above `after` among a user's bindings, or 0. */
 al_selection_t al_bindings_next_selection(al_str_t id, al_selection_t after);
-/* Visits each binding in force, with the lock held. */
-void al_bindings_each(al_binding_f *visit, void *context);
+/* Visits each binding in force that `wanted` picks, with the lock held. */
+void al_bindings_each(bool (*wanted)(void *context, al_str_t impu, al_str_t id),
+		al_binding_f *visit, void *context);
 /* Frees the expired bindings in one more slice of the table. */
 void al_bindings_sweep(void);
 
