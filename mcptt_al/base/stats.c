@@ -58,7 +58,7 @@ static const struct
 
 /* The last one takes every other refusal. */
 static const int warnings[] = {
-		100, 101, 104, 107, 127, 140, 141, 142, 144, 145, 154, 0};
+		100, 101, 104, 107, 127, 139, 140, 141, 142, 144, 145, 154, 0};
 
 static counter_handle_t plain_counter[AL_STATS];
 static counter_handle_t refused_counter[AL_COUNT(warnings)];

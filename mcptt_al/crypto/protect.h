@@ -6,12 +6,15 @@
 
 #include "../wire/multipart.h"
 
-/* The key that one sender encrypts with, derived from a CSK or an SPK. */
+/* The keys that one sender protects XML with, derived from a CSK or an SPK. */
 typedef struct al_xml_key
 {
 	bool set;
 	uint32_t id; /* the XPK-ID */
 	uint8_t secret[16];
+	uint8_t integrity[16];
+	bool signs;		 /* what we send under this key is signed */
+	bool has_signed; /* its owner has signed before, and so must go on */
 } al_xml_key_t;
 
 typedef struct al_protection
@@ -22,9 +25,12 @@ typedef struct al_protection
 	bool encrypted; /* something was encrypted */
 	bool failed;	/* and could not be decrypted, so it has been left out */
 	bool exposed;	/* only if `required`: something protectable was not */
+	bool verified;	/* the body had signatures, and all were good */
+	/* Why the integrity check has failed, as a constant text, or NULL. */
+	const char *unverified;
 } al_protection_t;
 
-/* Derives the key of a sender, whose `name` is its MCPTT ID or its PSI. */
+/* Derives the keys of a sender, whose `name` is its MCPTT ID or its PSI. */
 int al_xml_key_derive(
 		al_str_t xpk, uint32_t id, al_str_t name, al_xml_key_t *key);
 /* Replaces an mcptt-info or a resource list that holds ciphertext by its plain

@@ -11,13 +11,16 @@
 
 #include <wolfssl/wolfcrypt/aes.h>
 #include <wolfssl/wolfcrypt/coding.h>
+#include <wolfssl/wolfcrypt/hash.h>
 #include <wolfssl/wolfcrypt/hmac.h>
 
 #include "../wire/uri.h"
 
 #define IV_LEN 12
 #define TAG_LEN 16
+#define KEY_LEN 16
 #define FC_CONFIDENTIALITY 0x51
+#define FC_INTEGRITY 0x52
 #define URI_ALGORITHM "128-aes-gcm"
 #define URI_HOST "@mc1-encryption.3gppnetwork.org"
 #define BYTES_SIZE (AL_BODY_MAX + 1)
@@ -34,34 +37,54 @@ static void add_length(al_buf_t *out, size_t len)
 	al_buf_add(out, bytes_of(&big_endian, sizeof(big_endian)));
 }
 
+bool al_cipher_hmac(al_str_t key, al_str_t text, uint8_t mac[AL_DIGEST_LEN])
+{
+	bool done;
+	Hmac hmac;
+
+	if(wc_HmacInit(&hmac, NULL, INVALID_DEVID) != 0)
+		return false;
+	done = wc_HmacSetKey(&hmac, WC_SHA256, (const byte *)key.s, key.len) == 0
+		   && wc_HmacUpdate(&hmac, (const byte *)text.s, text.len) == 0
+		   && wc_HmacFinal(&hmac, mac) == 0;
+	wc_HmacFree(&hmac);
+	explicit_bzero(&hmac, sizeof(hmac));
+	return done;
+}
+
+bool al_cipher_digest(al_str_t text, uint8_t digest[AL_DIGEST_LEN])
+{
+	return wc_Sha256Hash((const byte *)text.s, text.len, digest) == 0;
+}
+
 /* Applies the function of TS 33.220 B.2, over the name and the XPK-ID. */
-int al_xml_key_derive(
-		al_str_t xpk, uint32_t id, al_str_t name, al_xml_key_t *key)
+static bool derive(
+		al_str_t xpk, char fc, uint32_t id, al_str_t name, uint8_t key[KEY_LEN])
 {
 	uint32_t big_endian = htonl(id);
-	byte digest[WC_SHA256_DIGEST_SIZE];
-	Hmac hmac;
+	uint8_t mac[AL_DIGEST_LEN];
+	bool done;
 	AL_BUF(input, AL_TARGET_MAX + 16);
 
-	*key = (al_xml_key_t){.id = id};
-	al_buf_char(&input, FC_CONFIDENTIALITY);
+	al_buf_char(&input, fc);
 	al_buf_add(&input, name);
 	add_length(&input, (size_t)name.len);
 	al_buf_add(&input, bytes_of(&big_endian, sizeof(big_endian)));
 	add_length(&input, sizeof(big_endian));
-	if(input.full || xpk.len == 0 || name.len == 0
-			|| wc_HmacInit(&hmac, NULL, INVALID_DEVID) != 0)
-		return -1;
-	key->set =
-			wc_HmacSetKey(&hmac, WC_SHA256, (const byte *)xpk.s, xpk.len) == 0
-			&& wc_HmacUpdate(&hmac, (const byte *)input.s, input.len) == 0
-			&& wc_HmacFinal(&hmac, digest) == 0;
-	if(key->set)
-		memcpy(key->secret, digest + sizeof(digest) - sizeof(key->secret),
-				sizeof(key->secret));
-	wc_HmacFree(&hmac);
-	explicit_bzero(&hmac, sizeof(hmac));
-	explicit_bzero(digest, sizeof(digest));
+	done = !input.full && al_cipher_hmac(xpk, al_buf_str(&input), mac);
+	if(done)
+		memcpy(key, mac + sizeof(mac) - KEY_LEN, KEY_LEN);
+	explicit_bzero(mac, sizeof(mac));
+	return done;
+}
+
+int al_xml_key_derive(
+		al_str_t xpk, uint32_t id, al_str_t name, al_xml_key_t *key)
+{
+	*key = (al_xml_key_t){.id = id};
+	key->set = xpk.len > 0 && name.len > 0
+			   && derive(xpk, FC_CONFIDENTIALITY, id, name, key->secret)
+			   && derive(xpk, FC_INTEGRITY, id, name, key->integrity);
 	return key->set ? 0 : -1;
 }
 
@@ -78,7 +101,7 @@ static byte *extend(al_buf_t *out, int len)
 	return (byte *)out->s + start;
 }
 
-static void encode(al_str_t bytes, al_buf_t *out)
+void al_cipher_encode(al_str_t bytes, al_buf_t *out)
 {
 	word32 len = (bytes.len + 2) / 3 * 4;
 	byte *text = extend(out, (int)len);
@@ -89,8 +112,7 @@ static void encode(al_str_t bytes, al_buf_t *out)
 		out->full = true;
 }
 
-/* Takes white space anywhere, both alphabets of RFC 4648, and no padding. */
-static bool decode(al_str_t text, al_buf_t *out)
+bool al_cipher_decode(al_str_t text, al_buf_t *out)
 {
 	bool ended = false;
 	word32 len;
@@ -169,7 +191,7 @@ void al_cipher_write_key_name(const al_xml_key_t *key, al_buf_t *out)
 {
 	uint32_t id = htonl(key->id);
 
-	encode(bytes_of(&id, sizeof(id)), out);
+	al_cipher_encode(bytes_of(&id, sizeof(id)), out);
 }
 
 bool al_cipher_is_key_name(const al_xml_key_t *key, al_str_t name)
@@ -177,7 +199,7 @@ bool al_cipher_is_key_name(const al_xml_key_t *key, al_str_t name)
 	uint32_t id = htonl(key->id);
 	AL_BUF(bytes, 16);
 
-	return decode(name, &bytes)
+	return al_cipher_decode(name, &bytes)
 		   && al_str_eq(al_buf_str(&bytes), bytes_of(&id, sizeof(id)));
 }
 
@@ -188,7 +210,7 @@ bool al_cipher_seal_value(
 
 	if(!encrypt_bytes(key, plain, &bytes))
 		return false;
-	encode(al_buf_str(&bytes), out);
+	al_cipher_encode(al_buf_str(&bytes), out);
 	return !out->full;
 }
 
@@ -197,7 +219,8 @@ bool al_cipher_open_bytes(
 {
 	AL_BUF(bytes, BYTES_SIZE);
 
-	return decode(value, &bytes) && decrypt_bytes(key, al_buf_str(&bytes), out);
+	return al_cipher_decode(value, &bytes)
+		   && decrypt_bytes(key, al_buf_str(&bytes), out);
 }
 
 bool al_cipher_open_value(
@@ -215,9 +238,9 @@ bool al_cipher_seal_uri(const al_xml_key_t *key, al_str_t plain, al_buf_t *out)
 	if(!encrypt_bytes(key, plain, &bytes))
 		return false;
 	al_buf_put(out, "sip:");
-	encode(al_str_skip(al_buf_str(&bytes), IV_LEN), out);
+	al_cipher_encode(al_str_skip(al_buf_str(&bytes), IV_LEN), out);
 	al_buf_put(out, ";iv=");
-	encode(al_str_head(al_buf_str(&bytes), IV_LEN), out);
+	al_cipher_encode(al_str_head(al_buf_str(&bytes), IV_LEN), out);
 	al_buf_put(out, ";key-id=");
 	al_cipher_write_key_name(key, out);
 	al_buf_put(out, ";alg=" URI_ALGORITHM URI_HOST);
@@ -240,7 +263,8 @@ static bool read_parameters(
 		al_str_t value = al_str_cut(&parameters, ';');
 		al_str_t name = al_str_cut(&value, '=');
 
-		if((al_str_is(name, "iv") && (bytes->len > 0 || !decode(value, bytes)))
+		if((al_str_is(name, "iv")
+				   && (bytes->len > 0 || !al_cipher_decode(value, bytes)))
 				|| (al_str_is(name, "key-id")
 						&& !al_cipher_is_key_name(key, value))
 				|| (al_str_is(name, "alg") && !al_str_is(value, URI_ALGORITHM)))
@@ -265,7 +289,8 @@ bool al_cipher_open_uri(const al_xml_key_t *key, al_str_t uri, al_buf_t *out)
 		return false;
 	rest = al_buf_str(&user);
 	ciphertext = al_str_cut(&rest, ';');
-	return read_parameters(key, rest, &bytes) && decode(ciphertext, &bytes)
+	return read_parameters(key, rest, &bytes)
+		   && al_cipher_decode(ciphertext, &bytes)
 		   && decrypt_bytes(key, al_buf_str(&bytes), out)
 		   && is_text_from(out, start);
 }

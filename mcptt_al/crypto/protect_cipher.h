@@ -1,10 +1,24 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* AES-128-GCM and base64, for the two forms that ciphertext takes in XML. */
+/* AES-128-GCM, SHA-256 and base64, in the forms that they take in XML. */
 
 #ifndef AL_CRYPTO_PROTECT_CIPHER_H
 #define AL_CRYPTO_PROTECT_CIPHER_H
 
 #include "protect.h"
+
+#define AL_DSIG_NS "http://www.w3.org/2000/09/xmldsig#"
+#define AL_DIGEST_LEN 32
+
+/* Computes SHA-256. */
+bool al_cipher_digest(al_str_t text, uint8_t digest[AL_DIGEST_LEN]);
+/* Computes HMAC-SHA-256. */
+bool al_cipher_hmac(al_str_t key, al_str_t text, uint8_t mac[AL_DIGEST_LEN]);
+
+/* Adds the bytes to `out` in base64. */
+void al_cipher_encode(al_str_t bytes, al_buf_t *out);
+/* Adds the bytes of a base64 text to `out`. It takes white space anywhere, both
+ * alphabets of RFC 4648, and a text without padding. */
+bool al_cipher_decode(al_str_t text, al_buf_t *out);
 
 /* Those that seal or open add to `out`, and return false if they cannot. */
 

@@ -7,7 +7,6 @@
 #include "protect_cipher.h"
 
 #define XENC_NS "http://www.w3.org/2001/04/xmlenc#"
-#define DSIG_NS "http://www.w3.org/2000/09/xmldsig#"
 #define ALGORITHM "http://www.w3.org/2009/xmlenc11#aes128-gcm"
 
 static const struct
@@ -212,7 +211,7 @@ static bool add_ciphertext(
 	al_cipher_write_key_name(key, &name);
 	return set(data, "Type", XENC_NS "Content")
 		   && set(add(data, "EncryptionMethod", NULL), "Algorithm", ALGORITHM)
-		   && add(add_in(data, DSIG_NS, "KeyInfo"), "KeyName", name.s)
+		   && add(add_in(data, AL_DSIG_NS, "KeyInfo"), "KeyName", name.s)
 		   && add(add(data, "CipherData", NULL), "CipherValue", value);
 }
 

@@ -55,6 +55,12 @@
 			called.</para></listitem>
 		</varlistentry>
 		<varlistentry>
+			<term><varname>refused_139</varname></term>
+			<listitem><para>Refusals with warning 139: an XML signature that is
+			wrong or missing. A <literal>BYE</literal> that is refused so still
+			ends its call.</para></listitem>
+		</varlistentry>
+		<varlistentry>
 			<term><varname>refused_140</varname></term>
 			<listitem><para>Refusals with warning 140: XML that cannot be
 			decrypted.</para></listitem>

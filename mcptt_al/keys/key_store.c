@@ -21,6 +21,7 @@ typedef struct record
 {
 	al_link_t link;
 	bool is_peer;
+	bool has_signed;
 	uint32_t id;
 	uint8_t secret[16];
 	al_str_t name; /* these two point into `text` */
@@ -61,9 +62,9 @@ static record_t *find_owner(
 	return find(table, owner->is_peer, al_id_str(&owner->name));
 }
 
-static const record_t *in_force(bool is_peer, al_str_t name)
+static record_t *in_force(bool is_peer, al_str_t name)
 {
-	const record_t *record = find(&store->by_rpc, is_peer, name);
+	record_t *record = find(&store->by_rpc, is_peer, name);
 
 	return record ? record : find(&store->by_file, is_peer, name);
 }
@@ -83,6 +84,7 @@ static int add(al_table_t *table, const al_xpk_t *xpk, al_err_t *err)
 	record->name = al_str_head(al_buf_str(&text), name.len);
 	record->mcptt_id = al_str_skip(al_buf_str(&text), name.len);
 	record->is_peer = xpk->owner.is_peer;
+	record->has_signed = false;
 	record->id = xpk->id;
 	memcpy(record->secret, xpk->secret, sizeof(record->secret));
 	al_table_make_room(table);
@@ -281,6 +283,7 @@ static al_xml_key_t key_of(bool is_peer, al_str_t name, al_str_t sender_psi)
 				record->id,
 				is_peer ? address_of(sender_psi, &address) : record->mcptt_id,
 				&key);
+	key.has_signed = record && record->has_signed;
 	lock_release(&store->lock);
 	return key;
 }
@@ -295,7 +298,26 @@ al_xml_key_t al_xml_key_of_client(al_str_t impu)
 	al_xml_key_derive(
 			al_csk_secret(&csk), csk.id, al_id_str(&csk.signer), &key);
 	explicit_bzero(csk.secret, sizeof(csk.secret));
+	key.signs = true;
+	key.has_signed = csk.has_signed;
 	return key;
+}
+
+void al_xml_key_note_signed(al_str_t impu, const al_xml_key_t *key)
+{
+	record_t *record;
+
+	if(key->has_signed)
+		return;
+	if(key->signs) {
+		al_bindings_note_signed(impu, key->id);
+		return;
+	}
+	lock_get(&store->lock);
+	record = in_force(false, impu);
+	if(record && record->id == key->id)
+		record->has_signed = true;
+	lock_release(&store->lock);
 }
 
 al_xml_key_t al_xml_key_of_peer(al_str_t peer_psi, al_str_t sender_psi)

@@ -24,6 +24,9 @@ void al_key_store_each(al_xpk_f *visit, void *context);
 /* Returns a client's uploaded key, or else its provisioned one. The member
  * `set` is false if there is neither. */
 al_xml_key_t al_xml_key_of_client(al_str_t impu);
+/* Notes that a client has signed with that key. For a provisioned key, this is
+ * forgotten when the key is loaded or set again. */
+void al_xml_key_note_signed(al_str_t impu, const al_xml_key_t *key);
 /* Returns the key shared with that peer, for what `sender_psi` sends. */
 al_xml_key_t al_xml_key_of_peer(al_str_t peer_psi, al_str_t sender_psi);
 

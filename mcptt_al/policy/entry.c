@@ -5,6 +5,8 @@
 bool al_protection_check(
 		const al_protection_t *protection, al_verdict_t *verdict)
 {
+	if(protection->unverified)
+		return al_refuse_unverified(verdict, protection->unverified);
 	if(protection->failed)
 		return al_refuse(verdict, AL_REFUSE_UNDECRYPTABLE, NULL);
 	return al_require(verdict, !protection->exposed, AL_REFUSE_NOT_ALLOWED,

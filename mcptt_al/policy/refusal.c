@@ -49,6 +49,8 @@ static const struct
 		[AL_REFUSE_UNREACHABLE] = {480, 0, false, ""},
 		[AL_REFUSE_BAD_TOKEN] = {403, 101, true,
 				"service authorisation failed"},
+		[AL_REFUSE_INTEGRITY] = {403, 139, true,
+				"integrity protection check failed"},
 		[AL_REFUSE_UNDECRYPTABLE] = {403, 140, true,
 				"unable to decrypt XML content"},
 		[AL_REFUSE_NO_SESSION] = {404, 0, true,
@@ -74,6 +76,13 @@ bool al_refuse(al_verdict_t *verdict, al_refusal_t refusal, const char *detail)
 		al_buf_add(&text, *detail >= ' ' && *detail <= '~'
 								  ? (al_str_t){detail, 1}
 								  : AL_STR("?"));
+	return false;
+}
+
+bool al_refuse_unverified(al_verdict_t *verdict, const char *cause)
+{
+	al_refuse(verdict, AL_REFUSE_INTEGRITY, NULL);
+	verdict->hint = cause;
 	return false;
 }
 

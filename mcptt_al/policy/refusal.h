@@ -36,6 +36,7 @@ typedef enum al_refusal
 	AL_REFUSE_UNDECRYPTABLE,
 	AL_REFUSE_NO_SESSION,
 	AL_REFUSE_SESSION_BUSY,
+	AL_REFUSE_INTEGRITY,
 	AL_REFUSALS
 } al_refusal_t;
 
@@ -52,7 +53,10 @@ typedef struct al_verdict
 /* Fills in the verdict. `detail` ends the text of a refusal that has none, or
  * only a beginning. Returns false, so that a check can end with it. */
 bool al_refuse(al_verdict_t *verdict, al_refusal_t refusal, const char *detail);
-/* Refuses in the same way unless the condition holds, and returns `holds`. */
+/* Refuses for a failed integrity check. The cause, which must be a constant,
+ * becomes the hint. Returns false. */
+bool al_refuse_unverified(al_verdict_t *verdict, const char *cause);
+/* Refuses as al_refuse does unless the condition holds, and returns `holds`. */
 bool al_require(al_verdict_t *verdict, bool holds, al_refusal_t refusal,
 		const char *detail);
 /* Returns the reason phrase of a SIP status code. */

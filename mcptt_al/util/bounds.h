@@ -19,6 +19,10 @@
 #define AL_ROUTES_MAX 32
 #define AL_ROUTE_SET_MAX 4096
 #define AL_LIST_ENTRIES_MAX 16
+/* A document of XML signatures. Canonical forms are slow on large ones. */
+#define AL_SIGNATURES_MAX 16384
+#define AL_SIGNATURE_ELEMENTS_MAX 256
+#define AL_SIGNATURE_NAMESPACES_MAX 64
 #define AL_PROFILE_MAX (1024 * 1024)
 
 #endif

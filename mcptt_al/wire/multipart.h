@@ -8,6 +8,7 @@
 #include "../util/text.h"
 
 #define AL_LOCATION_TYPE "application/vnd.3gpp.mcptt-location-info+xml"
+#define AL_SIGNED_TYPE "application/vnd.3gpp.mcptt-signed+xml"
 
 typedef enum al_part_kind
 {
@@ -48,13 +49,19 @@ const al_part_t *al_parts_find(const al_parts_t *parts, al_part_kind_t kind);
 /* Tells whether the part is location information. That has no kind of its own,
  * since a fault in it must not fail the message. */
 bool al_part_is_location(const al_part_t *part);
+/* Tells whether the part holds the signatures of the others (F.6). */
+bool al_part_is_signatures(const al_part_t *part);
+/* Tells whether the part is of a type that the module reads as XML. */
+bool al_part_is_known_xml(const al_part_t *part);
+/* Tells whether the part is XML of any type. */
+bool al_part_is_xml(const al_part_t *part);
 /* Returns the text of the first location part, or none. */
 al_str_t al_parts_location(const al_parts_t *parts);
 
 /* Writes the body, and its "Content-Type: ...\r\n" line into `headers`: nothing
  * for no part, the part itself for one, else multipart/mixed with a bare
  * boundary that no part contains. A part of a known kind gets al_part_type.
- * No Content-ID is written. */
+ * Content-IDs are written only if the last part holds signatures. */
 void al_parts_write(const al_parts_t *parts, al_buf_t *headers, al_buf_t *body);
 
 #endif

@@ -35,14 +35,41 @@ al_part_kind_t al_part_kind(al_str_t content_type)
 	return AL_PART_OTHER;
 }
 
-bool al_part_is_location(const al_part_t *part)
+static al_str_t subtype_of(const al_part_t *part)
 {
 	al_str_t subtype = al_value_head(part->type);
 
 	al_str_cut(&subtype, '/');
-	subtype = al_str_trim(subtype);
+	return al_str_trim(subtype);
+}
+
+bool al_part_is_location(const al_part_t *part)
+{
+	al_str_t subtype = subtype_of(part);
+
 	return al_str_starts(subtype, "vnd.3gpp.mcptt-location-info")
 		   || al_str_starts(subtype, "vnd.3gpp.location-info");
+}
+
+bool al_part_is_signatures(const al_part_t *part)
+{
+	return al_str_starts(subtype_of(part), "vnd.3gpp.mcptt-signed");
+}
+
+bool al_part_is_known_xml(const al_part_t *part)
+{
+	return part->kind == AL_PART_INFO || part->kind == AL_PART_LIST
+		   || al_part_is_location(part)
+		   || al_str_is(subtype_of(part), "poc-settings+xml");
+}
+
+bool al_part_is_xml(const al_part_t *part)
+{
+	al_str_t suffix = subtype_of(part);
+
+	while(al_str_find(suffix, '+') >= 0)
+		al_str_cut(&suffix, '+');
+	return al_part_is_known_xml(part) || al_str_is(suffix, "xml");
 }
 
 al_str_t al_parts_location(const al_parts_t *parts)

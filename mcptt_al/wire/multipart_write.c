@@ -66,6 +66,7 @@ static void choose_boundary(const al_parts_t *parts, al_buf_t *boundary)
 
 void al_parts_write(const al_parts_t *parts, al_buf_t *headers, al_buf_t *body)
 {
+	bool is_signed;
 	AL_BUF(boundary, 48);
 
 	if(parts->count == 0)
@@ -75,6 +76,7 @@ void al_parts_write(const al_parts_t *parts, al_buf_t *headers, al_buf_t *body)
 		al_buf_add(body, parts->item[0].data);
 		return;
 	}
+	is_signed = al_part_is_signatures(&parts->item[parts->count - 1]);
 	choose_boundary(parts, &boundary);
 	al_buf_put(headers, "Content-Type: multipart/mixed;boundary=");
 	al_buf_add(headers, al_buf_str(&boundary));
@@ -84,6 +86,9 @@ void al_parts_write(const al_parts_t *parts, al_buf_t *headers, al_buf_t *body)
 		al_buf_add(body, al_buf_str(&boundary));
 		al_buf_put(body, "\r\n");
 		write_part_headers(body, &parts->item[i]);
+		if(is_signed && parts->item[i].id.len > 0)
+			al_buf_printf(
+					body, "Content-ID: <%.*s>\r\n", AL_FMT(parts->item[i].id));
 		al_buf_put(body, "\r\n");
 		al_buf_add(body, parts->item[i].data);
 		al_buf_put(body, "\r\n");

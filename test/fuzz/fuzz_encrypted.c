@@ -10,7 +10,7 @@
 
 #define SPACE (AL_BODY_MAX + 1)
 
-static const al_xml_key_t key = {true, 1, {1, 2, 3}};
+static const al_xml_key_t key = {.set = true, .id = 1, .secret = {1, 2, 3}};
 
 static void encrypt_braces(al_str_t text, al_buf_t *out)
 {

@@ -48,6 +48,8 @@ static const struct
 		{AL_REFUSE_UNREACHABLE, 480, 0, "cause", NULL},
 		{AL_REFUSE_BAD_TOKEN, 403, 101, NULL,
 				"101 service authorisation failed"},
+		{AL_REFUSE_INTEGRITY, 403, 139, NULL,
+				"139 integrity protection check failed"},
 		{AL_REFUSE_UNDECRYPTABLE, 403, 140, NULL,
 				"140 unable to decrypt XML content"},
 		{AL_REFUSE_NO_SESSION, 404, 0, NULL, "no such pre-established session"},
