@@ -167,6 +167,7 @@ static int begin_callee_dialog(al_call_t *call, const order_t *order)
 	al_str_t texts[AL_LEG_TEXTS] = {
 			[AL_TEXT_LOCAL_URI] = al_str(leg->psi),
 			[AL_TEXT_REMOTE_URI] = al_id_str(&order->decided->next_hop),
+			[AL_TEXT_KEY_OWNER] = al_id_str(&order->decided->next_hop),
 			[AL_TEXT_TARGET] = order->next_hop->uri,
 			[AL_TEXT_ROUTES] = order->next_hop->path,
 			[AL_TEXT_FLOW] = order->lookup.address[0]
@@ -187,6 +188,7 @@ static int begin_callee_dialog(al_call_t *call, const order_t *order)
 			al_dialog_key(al_buf_str(&call_id), al_buf_str(&tag), false));
 	if(al_texts_set(&leg->texts, texts, AL_LEG_TEXTS) < 0)
 		return -1;
+	(void)al_leg_update_key(leg);
 	al_call_choose_socket(call);
 	return 0;
 }
@@ -199,8 +201,6 @@ static al_call_keys_t find_keys(const al_call_t *call, const order_t *order)
 
 	keys.to_callee = leg->peer ? al_xml_key_of_peer(name, al_str(leg->psi))
 							   : al_xml_key_of_client(name);
-	keys.from_callee =
-			leg->peer ? al_xml_key_of_peer(name, name) : keys.to_callee;
 	return keys;
 }
 
@@ -255,9 +255,12 @@ static int keep_setup(al_call_t *call, const order_t *order, al_str_t offer)
 
 static bool take_invite(al_turn_t *turn, const al_body_t *body, al_buf_t *offer)
 {
+	const order_t *order = turn->event->context;
 	al_leg_t *caller = &turn->call->leg[AL_CALLER];
 
-	if(al_leg_accept(caller, turn->event) < 0)
+	if(al_leg_accept(caller, turn->event) < 0
+			|| al_leg_find_key(caller, order->decided->identities,
+					   al_id_str(&order->decided->caller_impu)) < 0)
 		return al_refuse(&turn->verdict, AL_REFUSE_CAPACITY, "out of memory");
 	/* A CANCEL that came before the dialog had its key found nobody. */
 	if(al_txn_is_cancelled(&caller->invite)) {

@@ -7,10 +7,10 @@
 #include "call.h"
 
 /* Moves a part from the callee's key to the caller's, if it can be read. */
-static bool reseal(const al_call_t *call, al_part_t *part, al_buf_t *space)
+static bool reseal(const al_call_t *call, al_protection_t protection,
+		al_part_t *part, al_buf_t *space)
 {
 	al_call_keys_t keys = al_call_keys(call);
-	al_protection_t protection = {.key = keys.from_callee};
 	al_err_t err;
 
 	return al_part_open(part, &protection, space, &err) == 0
@@ -59,10 +59,11 @@ static void copy_remarks(
 
 /* 11.1.6.4.2: the Warning and every body but SDP go on to the caller. A
  * talker gets no body, and nobody gets a location without a call. */
-static al_reply_t pass_on(const al_call_t *call, const al_message_t *response,
+static al_reply_t pass_on(al_call_t *call, const al_message_t *response,
 		int status, al_buf_t *headers, al_buf_t *body)
 {
 	al_buf_t sound = *headers;
+	al_protection_t protection = {0};
 	al_parts_t parts;
 	al_err_t err;
 	int kept = 0;
@@ -72,15 +73,15 @@ static al_reply_t pass_on(const al_call_t *call, const al_message_t *response,
 	if(!is_from_listener(call))
 		al_message_copy(response, "Retry-After", headers);
 	if(call->leg[AL_CALLER].talks
-			|| al_message_parts(response, &parts, &err) < 0)
+			|| al_leg_read_parts(&call->leg[AL_CALLEE], response, &parts, &protection, &err) < 0)
 		parts.count = 0;
 	for(int i = 0; i < parts.count; i++)
 		if(parts.item[i].kind != AL_PART_SDP
 				&& !al_part_is_location(&parts.item[i])
-				&& reseal(call, &parts.item[i], &space))
+				&& reseal(call, protection, &parts.item[i], &space))
 			parts.item[kept++] = parts.item[i];
 	parts.count = kept;
-	al_parts_write(&parts, headers, body);
+	al_leg_write_body(&call->leg[AL_CALLER], &parts, headers, body);
 	if(headers->full || body->full)
 		return (al_reply_t){status, al_buf_str(&sound), AL_STR_NONE};
 	return (al_reply_t){status, al_buf_str(headers), al_buf_str(body)};
@@ -114,15 +115,15 @@ void al_call_pass_progress(al_turn_t *turn)
 	(void)al_txn_reply(&caller->invite, &reply);
 }
 
-static int read_answer(const al_call_t *call, const al_message_t *response,
+static int read_answer(al_call_t *call, const al_message_t *response,
 		al_sdp_t *offer, al_body_t *answer, al_err_t *err)
 {
-	const al_leg_t *callee = &call->leg[AL_CALLEE];
+	al_leg_t *callee = &call->leg[AL_CALLEE];
 
 	if(callee->stray_answer)
 		return al_fail(err, "the answer is from another host than was invited");
 	if(al_sdp_read(al_texts_get(call->setup, AL_SETUP_OFFER), offer, err) < 0
-			|| al_body_read(response, AL_PART_SDP, answer, err) < 0
+			|| al_leg_read_body(callee, response, AL_PART_SDP, answer, err) < 0
 			|| al_body_check_speech(
 					   answer, callee->talks ? AL_SENDONLY : AL_RECVONLY, err)
 					   < 0)
@@ -133,7 +134,7 @@ static int read_answer(const al_call_t *call, const al_message_t *response,
 }
 
 static int prepare_answer(al_call_t *call, const al_message_t *response,
-		const al_sdp_t *offer, al_body_t *answer, al_format_t agreed)
+		const al_sdp_t *offer, const al_body_t *answer, al_format_t agreed)
 {
 	al_leg_t *caller = &call->leg[AL_CALLER];
 	al_call_keys_t keys = al_call_keys(call);
@@ -156,7 +157,6 @@ static int prepare_answer(al_call_t *call, const al_message_t *response,
 			|| (!al_call_leg_is_session(call, AL_CALLER)
 					&& al_leg_describe(caller, &plan) < 0))
 		return -1;
-	answer->protection.key = keys.from_callee;
 	texts[AL_SETUP_LOCATION] = al_call_pass_location(
 			call, AL_CALLEE, answer, &keys.to_caller, &location);
 	al_buf_add(&headers, al_texts_get(call->setup, AL_SETUP_ANSWER_HEADERS));

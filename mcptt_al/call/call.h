@@ -44,7 +44,6 @@ typedef struct al_call_keys
 {
 	al_xml_key_t to_caller;
 	al_xml_key_t to_callee;
-	al_xml_key_t from_callee;
 } al_call_keys_t;
 
 typedef struct al_announcement

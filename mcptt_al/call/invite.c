@@ -33,9 +33,9 @@ static void write_headers(const al_call_t *call, al_buf_t *out)
 
 /* Only what the checks have seen is passed on, so nothing else in the caller's
  * mcptt-info can reach the callee. */
-static void write_body(const al_call_t *call, al_buf_t *headers, al_buf_t *body)
+static void write_body(al_call_t *call, al_buf_t *headers, al_buf_t *body)
 {
-	const al_leg_t *leg = &call->leg[AL_CALLEE];
+	al_leg_t *leg = &call->leg[AL_CALLEE];
 	al_info_t info = {.session_type = AL_SESSION_AMBIENT,
 			.has_type = true,
 			.type = call->type};
@@ -64,7 +64,7 @@ static void write_body(const al_call_t *call, al_buf_t *headers, al_buf_t *body)
 			body->full = true;
 	if(location.data.len > 0)
 		parts.item[parts.count++] = location;
-	al_parts_write(&parts, headers, body);
+	al_leg_write_body(leg, &parts, headers, body);
 	if(info_text.full || list_text.full)
 		body->full = true;
 }

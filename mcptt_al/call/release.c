@@ -7,28 +7,34 @@
 #include "call.h"
 
 /* Returns the cause that a server states, by <release-reason> or by Reason. */
-static al_cause_t stated_cause(const al_message_t *bye)
+static al_cause_t stated_cause(al_leg_t *leg, const al_message_t *bye)
 {
 	al_cause_t cause = AL_CAUSE_NONE;
 	al_body_t body;
 	al_str_t text;
 	al_err_t err;
 
-	if(al_body_read(bye, AL_PART_INFO, &body, &err) == 0)
+	if(al_leg_read_body(leg, bye, AL_PART_INFO, &body, &err) == 0)
 		cause = al_reason_cause(body.info.reason);
 	if(cause == AL_CAUSE_NONE
 			&& al_param_get(
 					al_header_get(&bye->headers, "Reason"), "text", &text))
 		cause = al_cause_read(text);
+	/* It may have stated one, and must not be taken for a talker's own BYE. */
+	if(cause == AL_CAUSE_NONE && leg->bye_unverified && leg->talks)
+		return AL_CAUSE_FAILURE;
 	return cause < AL_CAUSE_CANCELLED ? cause : AL_CAUSE_FAILURE;
 }
 
 /* R-6.15.2.2.2-002 */
-static void refuse_release(const al_txn_t *txn)
+static void refuse_release(const al_txn_t *txn, const char *unverified)
 {
 	al_verdict_t verdict;
 
-	al_refuse(&verdict, AL_REFUSE_NOT_ALLOWED, "local policy");
+	if(unverified)
+		al_refuse_unverified(&verdict, unverified);
+	else
+		al_refuse(&verdict, AL_REFUSE_NOT_ALLOWED, "local policy");
 	al_send_refusal(txn, NULL, &verdict);
 }
 
@@ -36,7 +42,7 @@ static al_cause_t judge_bye(al_call_t *call, const al_event_t *event)
 {
 	al_leg_t *leg = &call->leg[event->side];
 	al_cause_t stated =
-			leg->peer ? stated_cause(event->message) : AL_CAUSE_NONE;
+			leg->peer ? stated_cause(leg, event->message) : AL_CAUSE_NONE;
 
 	if(stated != AL_CAUSE_NONE)
 		return stated;
@@ -45,31 +51,31 @@ static al_cause_t judge_bye(al_call_t *call, const al_event_t *event)
 	if(call->type == AL_TYPE_LOCAL_INIT || call->state > AL_CALL_ACTIVE
 			|| al_call_faces_focus(call, event->side))
 		return AL_CAUSE_TALKER;
-	refuse_release(&event->txn);
+	refuse_release(&event->txn, leg->bye_unverified);
 	/* A client that sends BYE may have left all the same. */
 	al_leg_probe(leg);
 	return AL_CAUSE_NONE;
 }
 
 /* 11.1.6.3.2.3 step 1 c: the listener gets the reason as a server wrote it. */
-static void keep_reason(al_leg_t *listener, const al_message_t *bye)
+static void keep_reason(al_leg_t *server, al_leg_t *listener, const al_message_t *bye)
 {
 	al_body_t body;
 	al_err_t err;
 
-	if(al_body_read(bye, AL_PART_INFO, &body, &err) == 0)
+	if(al_leg_read_body(server, bye, AL_PART_INFO, &body, &err) == 0)
 		memcpy(listener->peer_reason, body.info.reason_text,
 				sizeof(listener->peer_reason));
 }
 
 al_cause_t al_call_judge_bye(al_call_t *call, const al_event_t *event)
 {
-	const al_leg_t *leg = &call->leg[event->side];
+	al_leg_t *leg = &call->leg[event->side];
 	al_cause_t cause = judge_bye(call, event);
 
 	if(cause != AL_CAUSE_NONE && leg->peer && leg->talks
 			&& call->state <= AL_CALL_ACTIVE)
-		keep_reason(&call->leg[!event->side], event->message);
+		keep_reason(leg, &call->leg[!event->side], event->message);
 	return cause;
 }
 
@@ -93,7 +99,7 @@ void al_call_on_release_refer(al_turn_t *turn)
 
 	if(leg->peer || !leg->socket
 			|| (leg->talks && call->type == AL_TYPE_REMOTE_INIT)) {
-		refuse_release(&event->txn);
+		refuse_release(&event->txn, NULL);
 		return;
 	}
 	/* 6.3.2.1.7: the 200 comes first, and no Disconnect follows. */

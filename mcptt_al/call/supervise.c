@@ -49,6 +49,8 @@ void al_call_check_users(al_turn_t *turn)
 				impu_of(call, side), al_call_user(call, side));
 		if(left == 0)
 			al_turn_end(turn, AL_CAUSE_UNBOUND);
+		else
+			(void)al_leg_update_key(&call->leg[side]);
 		call->binding_due = al_earlier(call->binding_due, al_now() + left);
 	}
 	if(!al_rights_still_hold(&al_facts, call->type, call->leg[AL_CALLER].peer,

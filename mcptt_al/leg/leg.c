@@ -31,6 +31,7 @@ void al_leg_free(al_leg_t *leg)
 	al_floor_channel_close(&leg->floor);
 	al_repeat_free(&leg->repeat);
 	al_texts_free(&leg->texts);
+	explicit_bzero(&leg->uploaded_key, sizeof(leg->uploaded_key));
 }
 
 unsigned al_leg_transit(al_leg_t *leg, al_leg_event_t event)
@@ -112,11 +113,30 @@ const char *al_leg_release_reason(const al_leg_t *leg)
 				   : al_reason_name(al_cause_reason(leg->bye_cause));
 }
 
-static void send_bye(al_leg_t *leg)
+/* Returns no body if it cannot be made, since the BYE matters more. */
+static al_str_t write_reason(al_leg_t *leg, al_buf_t *headers, al_buf_t *body)
 {
 	const char *reason = al_leg_release_reason(leg);
+	al_parts_t parts = {.count = 1, .item[0].kind = AL_PART_INFO};
+	AL_BUF(type, 128);
+	AL_BUF(info, 1024);
+
+	if(!*reason)
+		return AL_STR_NONE;
+	al_info_write_reason(&info, reason);
+	parts.item[0].data = al_buf_str(&info);
+	al_leg_write_body(leg, &parts, &type, body);
+	if(info.full || body->full)
+		return AL_STR_NONE;
+	al_buf_add(headers, al_buf_str(&type));
+	return al_buf_str(body);
+}
+
+static void send_bye(al_leg_t *leg)
+{
+	al_str_t reason;
 	AL_BUF(headers, 1024);
-	AL_BUF(body, 1024);
+	AL_BUF(body, 4096);
 
 	/* Tells our own kind of server that this is not a user's BYE. */
 	if(leg->peer && leg->bye_cause)
@@ -124,17 +144,22 @@ static void send_bye(al_leg_t *leg)
 				al_cause_name(leg->bye_cause));
 	if(leg->peer)
 		al_buf_printf(&headers, "P-Asserted-Identity: <%s>\r\n", leg->psi);
-	if(*reason)
-		al_info_write_reason(&body, reason);
-	if(body.full)
-		body.len = 0;
-	if(body.len > 0)
-		al_header_write(
-				&headers, "Content-Type", al_str(al_part_type(AL_PART_INFO)));
-	leg->bye_cseq =
-			al_leg_send(leg, "BYE", al_buf_str(&headers), al_buf_str(&body));
+	reason = write_reason(leg, &headers, &body);
+	leg->bye_cseq = al_leg_send(leg, "BYE", al_buf_str(&headers), reason);
 	if(leg->bye_cseq == 0 && !plan_another_bye(leg, !leg->bye_failed))
 		al_leg_transit(leg, AL_LEG_EV_BYE_DONE);
+}
+
+static void answer_bye(const al_leg_t *leg, const al_txn_t *txn)
+{
+	al_verdict_t verdict;
+
+	if(!leg->bye_unverified) {
+		al_txn_reply_plain(txn, 200);
+		return;
+	}
+	al_refuse_unverified(&verdict, leg->bye_unverified);
+	al_send_refusal(txn, NULL, &verdict);
 }
 
 static unsigned step(al_leg_t *leg, al_leg_event_t what,
@@ -144,11 +169,11 @@ static unsigned step(al_leg_t *leg, al_leg_event_t what,
 	unsigned actions = al_leg_transit(leg, what);
 
 	if(event && (actions & AL_LEG_DO_ACCEPT_BYE))
-		al_txn_reply_plain(&event->txn, 200);
+		answer_bye(leg, &event->txn);
 	if(event && (actions & AL_LEG_DO_HOLD_BYE))
 		leg->bye = event->txn;
 	if(actions & AL_LEG_DO_ANSWER_HELD)
-		al_txn_reply_plain(&leg->bye, 200);
+		answer_bye(leg, &leg->bye);
 	if(actions & AL_LEG_DO_REFUSE)
 		(void)al_txn_reply(&leg->invite, refusal);
 	if(actions & AL_LEG_DO_CANCEL)
@@ -235,19 +260,45 @@ bool al_leg_take_cseq(al_leg_t *leg, const al_message_t *request)
 	return true;
 }
 
+static void note_refusal(const al_leg_t *leg, const al_event_t *event,
+		const al_verdict_t *verdict)
+{
+	AL_BUF(origin, 2 * AL_ID_MAX);
+
+	al_stats_refused(verdict->warning);
+	al_write_origin(event->data, event->message, &origin);
+	LM_INFO("%s %016" PRIx64 ": a request is refused: %s%s%s; %s\n",
+			leg->actor->class->kind, leg->actor->id, verdict->text,
+			verdict->hint ? ": " : "", verdict->hint ? verdict->hint : "",
+			origin.s);
+}
+
 static bool refuse_sender(const al_leg_t *leg, const al_event_t *event)
 {
 	al_verdict_t verdict;
-	AL_BUF(origin, 2 * AL_ID_MAX);
 
 	al_refuse(&verdict, AL_REFUSE_NOT_ALLOWED,
 			"a sender that is neither the dialog's flow nor its user");
-	al_stats_refused(verdict.warning);
-	al_write_origin(event->data, event->message, &origin);
-	LM_INFO("%s %016" PRIx64 ": a request is refused: %s; %s\n",
-			leg->actor->class->kind, leg->actor->id, verdict.text, origin.s);
+	note_refusal(leg, event, &verdict);
 	al_send_refusal(&event->txn, NULL, &verdict);
 	return false;
+}
+
+static bool admit_body(al_leg_t *leg, const al_event_t *event)
+{
+	const char *cause = al_leg_check_signatures(leg, event->message);
+	bool is_bye = al_message_is(event->message, "BYE");
+	al_verdict_t verdict;
+
+	if(is_bye)
+		leg->bye_unverified = cause;
+	if(!cause)
+		return true;
+	al_refuse_unverified(&verdict, cause);
+	note_refusal(leg, event, &verdict);
+	if(!is_bye)
+		al_send_refusal(&event->txn, NULL, &verdict);
+	return is_bye;
 }
 
 bool al_leg_admit(al_leg_t *leg, const al_event_t *event, al_str_t impu)
@@ -265,7 +316,7 @@ bool al_leg_admit(al_leg_t *leg, const al_event_t *event, al_str_t impu)
 	 * out the party's own BYE. */
 	if(refreshes ? al_leg_take_cseq(leg, message)
 				 : !leg->remote_cseq || message->cseq > leg->remote_cseq)
-		return true;
+		return admit_body(leg, event);
 	al_txn_reply_plain(&event->txn, 500);
 	return false;
 }

@@ -7,7 +7,7 @@
 #include "../base/texts.h"
 #include "../fsm/leg_table.h"
 #include "../fsm/session_timer.h"
-#include "../request/body.h"
+#include "../request/request.h"
 #include "floor_channel.h"
 
 /* These start the user part of our URIs, before the id. */
@@ -32,6 +32,7 @@ typedef enum al_leg_text
 	AL_TEXT_SDP,  /* the last that we sent */
 	AL_TEXT_ADDRESS, /* of the first route, or else the target, if it is named
 					  */
+	AL_TEXT_KEY_OWNER, /* the IMPU or PSI whose XML key the far end uses */
 	AL_LEG_TEXTS
 } al_leg_text_t;
 
@@ -117,6 +118,10 @@ struct al_leg
 	al_endpoint_t local_audio; /* where it must send */
 	al_floor_channel_t floor;
 
+	/* A copy, since the release reason is signed after the binding has gone. */
+	al_xml_key_t uploaded_key;
+	const char *bye_unverified; /* why the far end's BYE gets 403, or NULL */
+
 	al_cause_t left;				  /* why the far end is no longer there */
 	al_cause_t bye_cause;			  /* what our BYE may say */
 	char peer_reason[AL_REASON_SIZE]; /* another server's, to pass on */
@@ -138,7 +143,7 @@ unsigned al_leg_apply(
 bool al_leg_take_cseq(al_leg_t *leg, const al_message_t *request);
 /* Returns true for a request that is in this dialog, in order, and from a
  * sender who may make it; answers any other. `impu` is the far end's identity.
- */
+ * A BYE is let in whatever its signatures, so that it ends the call. */
 bool al_leg_admit(al_leg_t *leg, const al_event_t *event, al_str_t impu);
 /* Ends the leg as its state requires. `refusal` answers an open INVITE. */
 void al_leg_end(al_leg_t *leg, const al_reply_t *refusal);
@@ -221,6 +226,29 @@ bool al_leg_check_sender(al_leg_t *leg, const al_event_t *event, al_str_t impu);
 /* Logs that the message has moved something. `to` is NULL for the target. */
 void al_leg_log_move(const al_leg_t *leg, const al_message_t *message,
 		const char *what, const al_endpoint_t *to);
+
+/* protection.c */
+/* Notes whose key the far end uses: that of the first `asserted` identity that
+ * has one, or else that of `otherwise`. */
+int al_leg_find_key(
+		al_leg_t *leg, const al_identities_t *asserted, al_str_t otherwise);
+/* Copies the far end's uploaded key if it has a new one. Returns the last such
+ * key, or else its provisioned one. */
+al_xml_key_t al_leg_update_key(al_leg_t *leg);
+/* Splits the far end's body and checks its signatures, which are left out. If
+ * they fail, so is all XML, and `protection` has the cause. It also gets the
+ * key. Fails only for a malformed body. */
+int al_leg_read_parts(al_leg_t *leg, const al_message_t *message,
+		al_parts_t *parts, al_protection_t *protection, al_err_t *err);
+/* Reads the parts of one kind, from those that al_leg_read_parts gives. */
+int al_leg_read_body(al_leg_t *leg, const al_message_t *message,
+		al_part_kind_t kind, al_body_t *body, al_err_t *err);
+/* Returns why the message fails the integrity check, or NULL. */
+const char *al_leg_check_signatures(al_leg_t *leg, const al_message_t *message);
+/* Writes a body as al_parts_write does, signed if the far end has uploaded a
+ * key. Any failure sets body->full. `parts` cannot be used again. */
+void al_leg_write_body(
+		al_leg_t *leg, al_parts_t *parts, al_buf_t *headers, al_buf_t *body);
 
 /* offer.c */
 /* Fills in our side of a plan, writes it, and keeps it as the leg's SDP. */

@@ -147,7 +147,7 @@ static int send_ok(al_leg_t *leg, const al_txn_t *txn, al_buf_t *headers,
 	}
 	if(extra)
 		parts.item[parts.count++] = *extra;
-	al_parts_write(&parts, headers, &body);
+	al_leg_write_body(leg, &parts, headers, &body);
 	reply.body = al_buf_str(&body);
 	reply.headers = al_buf_str(headers);
 	if(headers->full || body.full || al_txn_reply(txn, &reply) < 0)

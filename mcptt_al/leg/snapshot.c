@@ -3,6 +3,7 @@
 #include "core/dprint.h"
 
 #include "../db/writer.h"
+#include "../keys/seal.h"
 #include "../sip/transport.h"
 #include "snapshot.h"
 
@@ -14,7 +15,7 @@
 
 static const char *const leg_text_names[AL_LEG_TEXTS] = {"call_id", "local_uri",
 		"local_tag", "remote_uri", "remote_tag", "target", "routes", "flow",
-		"sdp", "address"};
+		"sdp", "address", "key_owner"};
 
 int al_texts_fields(al_texts_t **texts, const char *const *names, int count,
 		al_fields_t *fields)
@@ -38,6 +39,25 @@ static void floor_fields(al_floor_channel_t *floor, al_fields_t *fields)
 	AL_FIELD(fields, "floor_has_ssrc", floor->params.has_ssrc);
 	AL_FIELD(fields, "floor_priority", floor->params.priority);
 	floor->port = al_floor_port_at(&local);
+}
+
+static void key_fields(al_xml_key_t *key, al_fields_t *fields)
+{
+	uint8_t secrets[2][sizeof(key->secret)];
+
+	if(fields->out && !key->set)
+		return;
+	memcpy(secrets[0], key->secret, sizeof(key->secret));
+	memcpy(secrets[1], key->integrity, sizeof(key->integrity));
+	if(al_field_sealed(fields, "xml_key", secrets, sizeof(secrets))) {
+		memcpy(key->secret, secrets[0], sizeof(key->secret));
+		memcpy(key->integrity, secrets[1], sizeof(key->integrity));
+		key->set = true;
+		key->signs = true;
+		AL_FIELD(fields, "xml_key_id", key->id);
+		AL_FIELD(fields, "has_signed", key->has_signed);
+	}
+	explicit_bzero(secrets, sizeof(secrets));
 }
 
 static void dialog_fields(al_leg_t *leg, al_fields_t *fields)
@@ -73,6 +93,7 @@ int al_leg_fields(al_leg_t *leg, const char *prefix, al_fields_t *fields)
 	fields->prefix = al_str(prefix);
 	dialog_fields(leg, fields);
 	floor_fields(&leg->floor, fields);
+	key_fields(&leg->uploaded_key, fields);
 	AL_FIELD(fields, "behind_nat", leg->behind_nat);
 	AL_FIELD(fields, "payload_type", leg->payload_type);
 	AL_FIELD(fields, "own_payload_type", leg->own_payload_type);

@@ -2,6 +2,8 @@
 
 #include "refer.h"
 
+#include "../crypto/signature.h"
+
 #define BODIES_MAX 4
 #define TYPE_SIZE 256
 
@@ -158,6 +160,24 @@ static void guess_type(al_str_t body, al_buf_t *type)
 	}
 }
 
+/* The list's signature covers these parts, so they need none of their own. If
+ * they have some, those must be good, and cannot stand in for the list's. */
+static int split_body(al_str_t type, al_str_t text, al_protection_t *outer,
+		al_parts_t *parts, al_err_t *err)
+{
+	al_protection_t inner = {.key = outer->key};
+
+	if(al_parts_read(type, text, parts, err) < 0)
+		return -1;
+	inner.key.has_signed = false;
+	(void)al_parts_verify(parts, &inner);
+	if(inner.verified && !outer->verified)
+		inner.unverified = "the resource list is not signed";
+	if(!outer->unverified)
+		outer->unverified = inner.unverified;
+	return 0;
+}
+
 static int read_bodies(
 		const embedded_t *embedded, al_body_t *body, al_err_t *err)
 {
@@ -172,8 +192,8 @@ static int read_bodies(
 		if(!typed)
 			guess_type(embedded->body[i], &guess);
 		body->has_subject = false;
-		if(al_parts_read(al_buf_str(typed ? &embedded->type : &guess),
-				   embedded->body[i], &parts,
+		if(split_body(al_buf_str(typed ? &embedded->type : &guess),
+				   embedded->body[i], &body->protection, &parts,
 				   err) < 0
 				|| al_body_add(body, &parts, AL_PART_INFO, err) < 0
 				|| al_body_add(body, &parts, AL_PART_SDP, err) < 0) {
@@ -254,8 +274,10 @@ static int read_refer_to(const al_message_t *message, al_refer_t *refer,
 		return al_fail(err, "a REFER needs exactly one Refer-To");
 	if(!al_str_starts(url, "cid:"))
 		return read_release(value, refer, err);
-	if(al_message_parts(message, &parts, err) < 0
-			|| find_list(message, &parts, al_str_skip(url, 4), &list, err) < 0)
+	if(al_message_parts(message, &parts, err) < 0)
+		return -1;
+	(void)al_parts_verify(&parts, &body->protection);
+	if(find_list(message, &parts, al_str_skip(url, 4), &list, err) < 0)
 		return -1;
 	body->location = al_parts_location(&parts);
 	if(list)

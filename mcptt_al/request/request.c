@@ -2,6 +2,8 @@
 
 #include "request.h"
 
+#include "../crypto/signature.h"
+
 #define MAX_FORWARDS_DEFAULT 70
 
 static const char *const supported_options[] = {"timer", "tdialog",
@@ -45,9 +47,13 @@ static int read_subject(al_request_t *request, al_parts_t *parts)
 	const al_info_t *info = &request->body.info;
 	int result = al_message_parts(message, parts, &request->err);
 
-	if(result == 0)
+	if(result == 0) {
+		/* A failure is noted in the body. Whose request it is must still be
+		 * found, for we refuse only our own. */
+		(void)al_parts_verify(parts, &request->body.protection);
 		result =
 				al_body_add(&request->body, parts, AL_PART_INFO, &request->err);
+	}
 	if(result < 0 && !request->body.has_subject) {
 		if(may_hide(message, AL_PART_INFO))
 			request->subject = AL_SUBJECT_AMBIENT;

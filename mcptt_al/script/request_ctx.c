@@ -115,13 +115,15 @@ static int identify(al_request_ctx_t *ctx, const str *impu, al_sender_t *sender,
 	return 0;
 }
 
-static al_xml_key_t key_of_sender(al_request_ctx_t *ctx, bool is_peer)
+static al_xml_key_t key_of_sender(
+		al_request_ctx_t *ctx, bool is_peer, al_str_t *owner)
 {
 	al_xml_key_t key = {0};
 
 	for(int i = 0; i < ctx->identities.count && !key.set; i++) {
 		al_str_t name = al_id_str(&ctx->identities.item[i]);
 
+		*owner = name;
 		key = is_peer ? al_xml_key_of_peer(name, name)
 					  : al_xml_key_of_client(name);
 		ctx->answer_key =
@@ -135,16 +137,19 @@ int al_request_ctx_identify(al_request_ctx_t *ctx, const str *impu,
 {
 	al_protection_t protection = {
 			.required = al_settings.xml_protection_required};
+	al_str_t owner = AL_STR_NONE;
 
 	ctx->answer_key.set = false;
 	if(identify(ctx, impu, sender, err) < 0)
 		return -1;
 	if(!ctx->decoded && !al_request_may_be_mcptt(&ctx->message))
 		return 0;
-	protection.key = key_of_sender(ctx, sender->is_peer);
+	protection.key = key_of_sender(ctx, sender->is_peer, &owner);
 	if(al_request_ctx_decode(ctx)->body.protection.encrypted
-			|| ctx->request.body.location.len > 0 || protection.required)
+			|| ctx->request.body.location.len > 0 || protection.required || protection.key.set)
 		al_request_open(&ctx->message, &protection, &ctx->request);
+	if(ctx->request.body.protection.verified && !ctx->request.body.protection.unverified && !sender->is_peer)
+		al_xml_key_note_signed(owner, &protection.key);
 	return 0;
 }
 

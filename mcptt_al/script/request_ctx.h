@@ -42,7 +42,7 @@ const al_request_t *al_request_ctx_decode(al_request_ctx_t *ctx);
  * that is plainly not MCPTT is left undecoded. */
 bool al_request_ctx_is_ambient(al_request_ctx_t *ctx);
 /* Fills in `identities`, from `impu` or else from a trusted sender's claim, and
- * decrypts the request with that sender's key. */
+ * verifies and decrypts the request with that sender's key. */
 int al_request_ctx_identify(al_request_ctx_t *ctx, const str *impu,
 		al_sender_t *sender, al_err_t *err);
 /* Returns what the checks have found, with texts that point into `ctx`. */

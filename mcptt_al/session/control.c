@@ -106,12 +106,16 @@ void al_session_connect(al_session_t *session, const al_notice_t *notice)
 
 uint32_t al_session_send_info(al_session_t *session, const al_part_t *part)
 {
+	al_parts_t parts = {.count = 1, .item = {*part}};
 	AL_BUF(headers, 256);
+	AL_BUF(body, AL_BODY_SIZE);
 
 	al_buf_put(&headers, "Info-Package: g.3gpp.mcptt-info\r\n"
 						 "Content-Disposition: Info-Package\r\n");
-	al_header_write(&headers, "Content-Type", part->type);
-	return al_leg_send(&session->leg, "INFO", al_buf_str(&headers), part->data);
+	al_leg_write_body(&session->leg, &parts, &headers, &body);
+	if(body.full)
+		return 0;
+	return al_leg_send(&session->leg, "INFO", al_buf_str(&headers), al_buf_str(&body));
 }
 
 void al_session_inform(al_session_t *session, const al_notice_t *notice)

@@ -58,6 +58,8 @@ bool al_session_check_binding(al_session_t *session)
 			al_session_name(session, AL_NAME_USER));
 
 	session->binding_due = left > 0 ? al_now() + left : 0;
+	if(left > 0)
+		(void)al_leg_update_key(&session->leg);
 	return left > 0;
 }
 
@@ -111,7 +113,8 @@ void al_session_take_request(al_session_t *session, const al_event_t *event)
 	al_verdict_t verdict;
 	AL_BUF(origin, 2 * AL_ID_MAX);
 
-	if(al_leg_accept(&session->leg, event) < 0) {
+	if(al_leg_accept(&session->leg, event) < 0
+			|| al_leg_find_key(&session->leg, c->identities, al_id_str(&c->caller_impu)) < 0) {
 		al_refuse(&verdict, AL_REFUSE_CAPACITY, "out of memory");
 	} else if(take_place(session, &verdict)
 			  && answer(session, event, &c->request->body, &verdict)) {
