@@ -89,6 +89,8 @@ void al_parts_write(const al_parts_t *parts, al_buf_t *headers, al_buf_t *body)
 		if(is_signed && parts->item[i].id.len > 0)
 			al_buf_printf(
 					body, "Content-ID: <%.*s>\r\n", AL_FMT(parts->item[i].id));
+		if(is_signed && parts->item[i].kind == AL_PART_LIST)
+			al_buf_put(body, "Content-Disposition: recipient-list\r\n");
 		al_buf_put(body, "\r\n");
 		al_buf_add(body, parts->item[i].data);
 		al_buf_put(body, "\r\n");

@@ -5,6 +5,7 @@
 
 #include "call.h"
 #include "output.h"
+#include "protection.h"
 #include "session.h"
 #include "user.h"
 
@@ -50,6 +51,8 @@ static bool check_request(invitation_t *invitation)
 
 	if(al_view_body(invitation->msg, &invitation->body, &err) < 0)
 		return refuse(invitation, 400, "Bad Request", err.text);
+	if(al_refuse_unprotected(invitation->msg, &invitation->body))
+		return false;
 	if(info->session_type != AL_SESSION_AMBIENT || info->type == AL_TYPE_NONE)
 		return refuse(invitation, 488, "Not Acceptable Here",
 				"only ambient listening calls are taken");

@@ -5,6 +5,7 @@
 
 #include "dialog.h"
 #include "options.h"
+#include "protection.h"
 
 static struct list dialogs;
 
@@ -133,7 +134,7 @@ void al_dialog_invite(al_dialog_t *dialog, const char *psi,
 	parts->item[parts->count++] =
 			(al_part_t){.kind = AL_PART_SDP, .data = al_str(dialog->sdp)};
 	al_buf_put(&headers, extra_headers);
-	al_parts_write(parts, &headers, &body);
+	al_write_body(parts, &headers, &body);
 	if(!headers.full && !body.full) {
 		(void)str_dup(&dialog->invite_headers, headers.s);
 		(void)str_dup(&dialog->invite_body, body.s);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "dialog.h"
+#include "protection.h"
 
 static void stop_repeating(al_dialog_t *dialog)
 {
@@ -121,7 +122,7 @@ static void on_info(al_dialog_t *dialog, const struct sip_msg *request)
 				"Recv-Info: g.3gpp.mcptt-info\r\n");
 	} else if(al_view_body(request, &body, &err) < 0) {
 		al_refuse(request, 400, "Bad Request", err.text);
-	} else {
+	} else if(!al_refuse_unprotected(request, &body)) {
 		al_reply(request, 200, "OK", "");
 		if(body.info.seen.reason)
 			dialog->events->told(body.info.reason, dialog->arg);

@@ -2,6 +2,7 @@
 /* The two REFERs: steps 1 to 9 of 11.1.6.2.2.1, and 6.2.5.2. */
 
 #include "document/xml.h"
+#include "protection.h"
 #include "session.h"
 #include "wire/uri_chars.h"
 
@@ -27,7 +28,7 @@ static void write_entry(al_buf_t *uri, const al_id_t *target, al_str_t info,
 	AL_BUF(type_line, AL_HEADERS_SIZE);
 	AL_BUF(body, AL_BODY_MAX);
 
-	al_parts_write(&parts, &type_line, &body);
+	al_write_body(&parts, &type_line, &body);
 	type = al_buf_str(&type_line);
 	al_str_cut(&type, ':');
 	al_buf_printf(uri, "%s?Priv-Answer-Mode=Auto&Content-Type=", target->s);
@@ -76,21 +77,28 @@ static void send_refer(al_exchange_t **owner, al_buf_t *headers,
 void al_refer_call(al_exchange_t **owner, const al_id_t *target, al_str_t info,
 		const al_buf_t *sdp, al_answer_f *done)
 {
+	al_parts_t parts = {.count = 1, .item[0].kind = AL_PART_LIST};
 	AL_BUF(id, 64);
 	AL_BUF(headers, AL_HEADERS_SIZE);
 	AL_BUF(uri, AL_BODY_MAX);
+	AL_BUF(list, AL_BODY_MAX);
 	AL_BUF(body, AL_BODY_MAX);
 
 	write_entry(&uri, target, info, sdp);
-	write_list(&body, &uri);
-	al_buf_printf(&id, "%08x%08x@client.invalid", rand_u32(), rand_u32());
+	write_list(&list, &uri);
+	parts.item[0].data = al_buf_str(&list);
+	al_write_body(&parts, &headers, &body);
+	body.full = body.full || list.full;
+	/* A signed list is one part of several, and has these headers itself. */
+	al_buf_add(&id, parts.item[0].id);
+	if(id.len == 0) {
+		al_buf_printf(&id, "%08x%08x@client.invalid", rand_u32(), rand_u32());
+		al_buf_printf(&headers,
+				"Content-ID: <%s>\r\nContent-Disposition: recipient-list\r\n",
+				id.s);
+	}
 	al_buf_printf(&headers,
-			"Require: multiple-refer\r\n"
-			"Refer-To: <cid:%s>\r\n"
-			"Content-ID: <%s>\r\n"
-			"Content-Type: %s\r\n"
-			"Content-Disposition: recipient-list\r\n",
-			id.s, id.s, al_part_type(AL_PART_LIST));
+			"Require: multiple-refer\r\nRefer-To: <cid:%s>\r\n", id.s);
 	send_refer(owner, &headers, &body, done);
 }
 

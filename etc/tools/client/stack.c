@@ -186,17 +186,6 @@ const al_message_t *al_view(const struct sip_msg *msg)
 	return &view;
 }
 
-int al_view_body(const struct sip_msg *msg, al_body_t *body, al_err_t *err)
-{
-	al_parts_t parts;
-
-	al_body_clear(body);
-	if(al_message_parts(al_view(msg), &parts, err) < 0
-			|| al_body_add(body, &parts, AL_PART_SDP, err) < 0)
-		return -1;
-	return al_body_add(body, &parts, AL_PART_INFO, err);
-}
-
 unsigned al_view_seconds(const struct sip_msg *msg, const char *name)
 {
 	al_str_t value = al_header_get(&al_view(msg)->headers, name);

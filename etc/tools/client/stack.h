@@ -47,8 +47,6 @@ static inline al_str_t al_slice(struct pl text)
 
 /* Fills in the method, status, headers and body. Valid until the next call. */
 const al_message_t *al_view(const struct sip_msg *msg);
-/* Reads the SDP and the mcptt-info. */
-int al_view_body(const struct sip_msg *msg, al_body_t *body, al_err_t *err);
 /* The number that starts a header's value; 0 if there is none. */
 unsigned al_view_seconds(const struct sip_msg *msg, const char *name);
 /* The status and the warning text, or the phrase if there is no warning. */

@@ -4,6 +4,7 @@
 #ifndef AL_CLIENT_USER_H
 #define AL_CLIENT_USER_H
 
+#include "crypto/protect.h"
 #include "document/info.h"
 #include "keys/keys.h"
 #include "speech/speech.h"
@@ -15,6 +16,7 @@ typedef struct al_user
 	char *token;
 	al_keys_t *keys;
 	struct tls *tls;
+	al_xml_key_t xml_key; /* from the key that we have uploaded */
 	al_sound_t sound;
 	al_recording_t *recording;
 } al_user_t;
