@@ -93,6 +93,12 @@ static int w_has_moved(sip_msg_t *msg, char *unused1, char *unused2)
 	return al_ki_has_moved(msg);
 }
 
+static int w_is_from(sip_msg_t *msg, char *networks, char *unused)
+{
+	(void)unused;
+	return call_with(al_ki_is_from, msg, networks);
+}
+
 static int ki_is_ready(sip_msg_t *msg)
 {
 	(void)msg;
@@ -137,6 +143,7 @@ static cmd_export_t commands[] = {
 		COMMAND("route", w_route, 0, REQUEST_ROUTE),
 		COMMAND("route", w_route, 1, REQUEST_ROUTE),
 		COMMAND("has_moved", w_has_moved, 0, REQUEST_ROUTE),
+		COMMAND("is_from", w_is_from, 1, ANY_ROUTE),
 		COMMAND("release", w_release, 0, REQUEST_ROUTE),
 		COMMAND("release", w_release, 1, REQUEST_ROUTE),
 		COMMAND("release", w_release_call, 3, ANY_ROUTE),
@@ -169,6 +176,7 @@ static sr_kemi_t kemi_exports[] = {
 		KEMI("route", ki_route, SR_KEMIP_NONE),
 		KEMI("route_impu", al_ki_route, SR_KEMIP_STR),
 		KEMI("has_moved", al_ki_has_moved, SR_KEMIP_NONE),
+		KEMI("is_from", al_ki_is_from, SR_KEMIP_STR),
 		KEMI("release", ki_release, SR_KEMIP_NONE),
 		KEMI("release_impu", al_ki_release, SR_KEMIP_STR),
 		KEMI("release_call", al_ki_release_call, SR_KEMIP_STR, SR_KEMIP_STR,

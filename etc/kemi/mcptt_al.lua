@@ -31,7 +31,7 @@ end
 -- Your own routing goes here. This one is only a registrar for the core.
 local function other_request()
 	if KSR.is_ACK() then return end
-	if KSR.pv.get("$si") ~= KSR.pv.get("$sel(cfg_get.mcptt.core)") then
+	if KSR.mcptt_al.is_from(KSR.pv.gete("$sel(cfg_get.mcptt.core)")) < 0 then
 		KSR.sl.sl_send_reply(403, "Forbidden")
 	elseif not KSR.is_REGISTER() then
 		KSR.sl.sl_send_reply(501, "Only Ambient Listening Is Served Here")

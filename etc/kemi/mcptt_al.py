@@ -40,7 +40,7 @@ def other_request() -> None:
     """Your own routing goes here. This one is only a registrar for the core."""
     if KSR.is_ACK():
         return
-    if KSR.pv.get("$si") != KSR.pv.get("$sel(cfg_get.mcptt.core)"):
+    if KSR.mcptt_al.is_from(KSR.pv.gete("$sel(cfg_get.mcptt.core)")) < 0:
         KSR.sl.sl_send_reply(403, "Forbidden")
     elif not KSR.is_REGISTER():
         KSR.sl.sl_send_reply(501, "Only Ambient Listening Is Served Here")

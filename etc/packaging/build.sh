@@ -19,7 +19,8 @@ kamailio_version=$(dpkg-query --show --showformat '${Version}' kamailio)
 export SOURCE_DATE_EPOCH
 # Both a later commit and a later Kamailio give a higher version.
 stamp=$(date -u -d "@$SOURCE_DATE_EPOCH" +%Y%m%d.%H%M%S)
-version=${DEB_VERSION:-0.$stamp+kamailio${kamailio_version//[-:]/.}}
+release=$(sed -nE 's/^#define AL_VERSION "(.*)"$/\1/p' mcptt_al/util/version.h)
+version=${DEB_VERSION:-$release+$stamp+kamailio${kamailio_version//[-:]/.}}
 
 write_changelog() {
 	printf '%s (%s) unstable; urgency=medium\n\n  * Built for Kamailio %s.\n\n -- %s  %s\n' \

@@ -65,8 +65,14 @@ typedef struct route
 	al_id_t psi;
 } route_t;
 
-static al_network_t trusted[AL_SETTING_VALUES_MAX];
-static al_network_t media_networks[AL_SETTING_VALUES_MAX];
+typedef struct networks
+{
+	int count;
+	al_network_t item[AL_SETTING_VALUES_MAX];
+} networks_t;
+
+static networks_t trusted;
+static networks_t media_networks;
 static route_t routes[AL_ROLES][AL_SETTING_VALUES_MAX];
 static bool hosted[AL_ROLES];
 static al_id_t default_psi[AL_ROLES];
@@ -204,13 +210,26 @@ static void check_role(al_role_t role)
 	}
 }
 
+/* One value may hold several networks, with commas between. */
 static void read_networks(
-		const char *name, const al_setting_list_t *list, al_network_t *networks)
+		const char *name, const al_setting_list_t *list, networks_t *networks)
 {
-	for(int i = 0; i < list->count; i++)
-		if(!al_network_read(al_str(list->value[i]), &networks[i]))
-			AL_FAULT("%s: \"%s\" is not an IP address or a network", name,
-					list->value[i]);
+	for(int i = 0; i < list->count; i++) {
+		al_str_t rest = al_str(list->value[i]);
+
+		do {
+			al_str_t text = al_str_trim(al_str_cut(&rest, ','));
+
+			if(networks->count == AL_SETTING_VALUES_MAX) {
+				AL_FAULT(
+						"%s: more than %d values", name, AL_SETTING_VALUES_MAX);
+				return;
+			}
+			if(!al_network_read(text, &networks->item[networks->count++]))
+				AL_FAULT("%s: \"%.*s\" is not an IP address or a network", name,
+						AL_FMT(text));
+		} while(rest.len > 0);
+	}
 }
 
 static void check_peers(void)
@@ -219,8 +238,8 @@ static void check_peers(void)
 
 	if(al_settings.session_psi)
 		read_psi("session", "_psi", al_str(al_settings.session_psi), &psi);
-	read_networks("trusted", &al_settings.trusted, trusted);
-	read_networks("media_network", &al_settings.media_network, media_networks);
+	read_networks("trusted", &al_settings.trusted, &trusted);
+	read_networks("media_network", &al_settings.media_network, &media_networks);
 	for(int i = 0; i < al_settings.peer_psi.count; i++)
 		read_psi("peer", "_psi", al_str(al_settings.peer_psi.value[i]), &psi);
 }
@@ -290,14 +309,14 @@ int al_settings_check(void)
 
 bool al_settings_trusts(const al_endpoint_t *source)
 {
-	return al_networks_have(trusted, al_settings.trusted.count, source);
+	return al_networks_have(trusted.item, trusted.count, source);
 }
 
 bool al_settings_allows_media(const al_endpoint_t *address)
 {
-	int count = al_settings.media_network.count;
-
-	return count == 0 || al_networks_have(media_networks, count, address);
+	return media_networks.count == 0
+		   || al_networks_have(
+				   media_networks.item, media_networks.count, address);
 }
 
 bool al_settings_is_peer(al_str_t identity)

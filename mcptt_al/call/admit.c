@@ -260,7 +260,8 @@ static bool take_invite(al_turn_t *turn, const al_body_t *body, al_buf_t *offer)
 
 	if(al_leg_accept(caller, turn->event) < 0
 			|| al_leg_find_key(caller, order->decided->identities,
-					   al_id_str(&order->decided->caller_impu)) < 0)
+					   al_id_str(&order->decided->caller_impu))
+					   < 0)
 		return al_refuse(&turn->verdict, AL_REFUSE_CAPACITY, "out of memory");
 	/* A CANCEL that came before the dialog had its key found nobody. */
 	if(al_txn_is_cancelled(&caller->invite)) {

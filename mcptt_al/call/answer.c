@@ -73,7 +73,9 @@ static al_reply_t pass_on(al_call_t *call, const al_message_t *response,
 	if(!is_from_listener(call))
 		al_message_copy(response, "Retry-After", headers);
 	if(call->leg[AL_CALLER].talks
-			|| al_leg_read_parts(&call->leg[AL_CALLEE], response, &parts, &protection, &err) < 0)
+			|| al_leg_read_parts(&call->leg[AL_CALLEE], response, &parts,
+					   &protection, &err)
+					   < 0)
 		parts.count = 0;
 	for(int i = 0; i < parts.count; i++)
 		if(parts.item[i].kind != AL_PART_SDP

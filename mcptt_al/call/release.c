@@ -58,7 +58,8 @@ static al_cause_t judge_bye(al_call_t *call, const al_event_t *event)
 }
 
 /* 11.1.6.3.2.3 step 1 c: the listener gets the reason as a server wrote it. */
-static void keep_reason(al_leg_t *server, al_leg_t *listener, const al_message_t *bye)
+static void keep_reason(
+		al_leg_t *server, al_leg_t *listener, const al_message_t *bye)
 {
 	al_body_t body;
 	al_err_t err;

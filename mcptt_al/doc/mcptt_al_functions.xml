@@ -104,6 +104,20 @@ mcptt_al_route("$var(impu)");
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.f.is_from">
+		<title><function>mcptt_al_is_from(networks)</function></title>
+		<para>True if the message came from one of these IP addresses or CIDR networks,
+		which have commas between them. So one define can serve both the script and the
+		parameter <literal>trusted</literal>.</para>
+		<para>It can be used from ANY_ROUTE. KEMI:
+		<literal>KSR.mcptt_al.is_from(networks)</literal>.</para>
+		<example>
+			<title>Use <function>mcptt_al_is_from</function></title>
+			<programlisting format="linespecific">
+if(!mcptt_al_is_from("192.0.2.1, 198.51.100.0/24")) remove_hf("P-Asserted-Identity");
+</programlisting>
+		</example>
+	</section>
 	<section id="mcptt_al.f.release">
 		<title><function>mcptt_al_release([impu])</function></title>
 		<para>Handles a BYE, or a REFER with <literal>method=BYE</literal>; false for

@@ -60,7 +60,8 @@ modparam("mcptt_al", "terminating_psi", "sip:mcptt-term@mcptt.test")
 	</section>
 	<section id="mcptt_al.p.trusted">
 		<title><varname>trusted</varname> (string)</title>
-		<para>A source whose P-Asserted-Identity is believed.</para>
+		<para>A source whose P-Asserted-Identity is believed. One value may list
+		several, with commas between.</para>
 		<para><emphasis>Default: nobody. Range: an IP address or a CIDR network; up to
 		64 values.</emphasis></para>
 		<example>

@@ -30,8 +30,8 @@ typedef enum al_leg_text
 	AL_TEXT_FLOW, /* a next hop that wins while it is open; first the INVITE's
 				   */
 	AL_TEXT_SDP,  /* the last that we sent */
-	AL_TEXT_ADDRESS, /* of the first route, or else the target, if it is named
-					  */
+	AL_TEXT_ADDRESS,   /* of the first route, or else the target, if it is named
+						*/
 	AL_TEXT_KEY_OWNER, /* the IMPU or PSI whose XML key the far end uses */
 	AL_LEG_TEXTS
 } al_leg_text_t;

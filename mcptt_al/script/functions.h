@@ -18,6 +18,8 @@ int al_ki_reject(sip_msg_t *msg, str *reason);
 int al_ki_route(sip_msg_t *msg, str *impu);
 /* Tells whether a re-INVITE or UPDATE needs its sender authenticated. */
 int al_ki_has_moved(sip_msg_t *msg);
+/* Tells whether the message came from one of these addresses or networks. */
+int al_ki_is_from(sip_msg_t *msg, str *networks);
 /* Handles a BYE or a releasing REFER, and is false for any other request. */
 int al_ki_release(sip_msg_t *msg, str *impu);
 /* Releases the call of those users and that type, as the administrator. */

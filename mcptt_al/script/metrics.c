@@ -6,6 +6,7 @@
 #include "../db/writer.h"
 #include "../node/node.h"
 #include "../sip/message.h"
+#include "../util/version.h"
 #include "metrics.h"
 
 #define SETUP "mcptt_al_setup_seconds"
@@ -79,6 +80,8 @@ int al_metrics_get(sip_msg_t *msg, pv_param_t *param, pv_value_t *value)
 	describe(&page, "releases_total", "counter", "Releases, by cause");
 	counter_iterate_grp_vars("mcptt_al", put_release, &page);
 	put_setup(&page);
+	describe(&page, "build_info", "gauge", "The module's version");
+	al_buf_put(&page, "mcptt_al_build_info{version=\"" AL_VERSION "\"} 1\n");
 	describe(&page, "draining", "gauge", "1 while the node drains");
 	al_buf_printf(&page, "mcptt_al_draining %d\n", al_node_is_draining());
 	describe(&page, "database_failing", "gauge", "1 while writes fail");

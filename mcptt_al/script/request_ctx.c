@@ -146,9 +146,11 @@ int al_request_ctx_identify(al_request_ctx_t *ctx, const str *impu,
 		return 0;
 	protection.key = key_of_sender(ctx, sender->is_peer, &owner);
 	if(al_request_ctx_decode(ctx)->body.protection.encrypted
-			|| ctx->request.body.location.len > 0 || protection.required || protection.key.set)
+			|| ctx->request.body.location.len > 0 || protection.required
+			|| protection.key.set)
 		al_request_open(&ctx->message, &protection, &ctx->request);
-	if(ctx->request.body.protection.verified && !ctx->request.body.protection.unverified && !sender->is_peer)
+	if(ctx->request.body.protection.verified
+			&& !ctx->request.body.protection.unverified && !sender->is_peer)
 		al_xml_key_note_signed(owner, &protection.key);
 	return 0;
 }

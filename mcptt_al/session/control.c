@@ -115,7 +115,8 @@ uint32_t al_session_send_info(al_session_t *session, const al_part_t *part)
 	al_leg_write_body(&session->leg, &parts, &headers, &body);
 	if(body.full)
 		return 0;
-	return al_leg_send(&session->leg, "INFO", al_buf_str(&headers), al_buf_str(&body));
+	return al_leg_send(
+			&session->leg, "INFO", al_buf_str(&headers), al_buf_str(&body));
 }
 
 void al_session_inform(al_session_t *session, const al_notice_t *notice)

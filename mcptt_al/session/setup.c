@@ -114,7 +114,9 @@ void al_session_take_request(al_session_t *session, const al_event_t *event)
 	AL_BUF(origin, 2 * AL_ID_MAX);
 
 	if(al_leg_accept(&session->leg, event) < 0
-			|| al_leg_find_key(&session->leg, c->identities, al_id_str(&c->caller_impu)) < 0) {
+			|| al_leg_find_key(
+					   &session->leg, c->identities, al_id_str(&c->caller_impu))
+					   < 0) {
 		al_refuse(&verdict, AL_REFUSE_CAPACITY, "out of memory");
 	} else if(take_place(session, &verdict)
 			  && answer(session, event, &c->request->body, &verdict)) {

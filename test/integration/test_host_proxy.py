@@ -19,11 +19,11 @@ from xml_protection import Key, provision
 CFG = Path(__file__).parent / "scripts/host.cfg"
 RPC_ONLY = "".join(line for line in LAB_PARAMETERS.splitlines(True) if "mcptt_al" not in line)
 INCLUDE = f"""
-#!define MCPTT_AL_CORE "{CORE}"
+#!define MCPTT_AL_CORE "{CORE}, 127.0.1.0/28"
+#!define MCPTT_AL_SESSION_PSI "{Host.session_psi}"
 #!define MCPTT_AL_SERVER "127.0.0.4"
 #!define MCPTT_AL_RTPENGINE RTPENGINE
 include_file "{ROOT}/etc/mcptt_al.cfg"
-modparam("mcptt_al", "session_psi", "{Host.session_psi}")
 {LAB_PARAMETERS}"""
 # doc/adoption.md says that these go, unless the core sent the request.
 REMOVED = ("P-Asserted-Identity", "Answer-Mode", "Priv-Answer-Mode")
@@ -51,6 +51,11 @@ def test_our_calls_work_in_a_resumed_transaction(network, call_type):
     leg = call.listener
     leg.dialog.transact("UPDATE", 200, headers={"Contact": leg.user.contact})
     call.hang_up()
+
+
+def test_each_address_of_the_core_is_trusted_and_no_other(network):
+    network.establish(caller=network.user("127.0.1.1"), callee=network.user("127.0.1.15")).hang_up()
+    refusals.assert_not_allowed(network.user("127.0.1.16", registered=False).call(network.user()))
 
 
 def test_a_refusal_and_a_cancel_in_a_resumed_transaction(network):

@@ -52,7 +52,9 @@ def test_install_and_uninstall_keep_what_is_the_operators(tmp_path):
     assert {f"opt/al/share/doc/kamailio-mcptt-al/{page}" for page in pages} <= set(installed)
     for tool in ("audit", "profile"):
         assert os.access(root / f"opt/al/bin/mcptt-al-{tool}", os.X_OK)
-    assert "opt/al/share/kamailio-mcptt-al/monitoring/metrics.cfg" in installed
+    for name in "metrics.cfg", "dashboard.json":
+        assert f"opt/al/share/kamailio-mcptt-al/monitoring/{name}" in installed
+    assert "opt/al/share/doc/kamailio-mcptt-al/doc/NOTICE" in installed
     assert (root / STATE).stat().st_mode & 0o777 == 0o700
     assert not list((root / SETTINGS).with_name("profiles").iterdir()), "nobody has a right yet"
 

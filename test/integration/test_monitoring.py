@@ -12,6 +12,28 @@ from lab import ROOT
 FOLDER = ROOT / "etc/monitoring"
 
 
+def dashboard_queries():
+    panels = json.loads((FOLDER / "dashboard.json").read_text())["panels"]
+    return [re.sub(r"\$__\w+", "5m", target["expr"]).replace("$instance", ".*")
+            for panel in panels for target in panel["targets"]]
+
+
+def test_each_query_of_the_dashboard_finds_what_the_server_gives(start_network, tmp_path):
+    _, page = scrape(start_network(defines=METRICS), "/metrics/mcptt_al")
+    served = re.findall(r"(?m)^(\w+)(?:\{(.*)\})? ", page) + [("up", "")]
+    names = set(re.findall(r"(mcptt_al_\w+)\{", "".join(dashboard_queries())))
+    assert len(names) > 10 and names <= {name for name, _ in served}
+    file = tmp_path / "tests.json"
+    file.write_text(json.dumps({"tests": [{
+        "interval": "1m",
+        "input_series": [{"series": f'{name}{{job="mcptt_al",instance="a",{labels}}}',
+                          "values": "1+1x10"} for name, labels in served],
+        "promql_expr_test": [{"expr": f"count({query}) > bool 0", "eval_time": "9m",
+                              "exp_samples": [{"labels": "{}", "value": 1}]}
+                             for query in dashboard_queries()]}]}))
+    subprocess.run(["promtool", "test", "rules", file], check=True)
+
+
 def test_metrics(start_network):
     network = start_network(defines=METRICS)
     get = partial(scrape, network)

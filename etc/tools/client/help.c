@@ -60,7 +60,7 @@ const char al_help[] =
 		"                         error\n"
 		"  --trace-packets        also trace every packet, in hexadecimal\n"
 		"  --ready-fd N           write a line there once calls can be made\n"
-		"  --help\n"
+		"  --help, --version\n"
 		"\n"
 		"Standard output is what the user sees. A talker sees nothing of a "
 		"call.\n"

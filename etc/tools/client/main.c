@@ -9,6 +9,7 @@
 #include "call.h"
 #include "output.h"
 #include "user.h"
+#include "util/version.h"
 
 /* After re.h, and it insists on these two. */
 #define DEBUG_MODULE AL_PROGRAM
@@ -107,6 +108,10 @@ int main(int argc, char **argv)
 	}
 	if(al_options.command == AL_COMMAND_HELP) {
 		fputs(al_help, stdout);
+		return AL_EXIT_DONE;
+	}
+	if(al_options.command == AL_COMMAND_VERSION) {
+		puts(AL_PROGRAM " " AL_VERSION);
 		return AL_EXIT_DONE;
 	}
 	code = al_user_load() < 0 ? AL_EXIT_USAGE : run();

@@ -243,6 +243,10 @@ int al_options_read(int count, char **words, al_err_t *err)
 
 		if(!strcmp(words[i], "--help") || !strcmp(words[i], "-h"))
 			return 0;
+		if(!strcmp(words[i], "--version")) {
+			al_options.command = AL_COMMAND_VERSION;
+			return 0;
+		}
 		if(!strcmp(words[i], "--session"))
 			al_options.session = true;
 		else if(!strcmp(words[i], "--trace-packets"))

@@ -25,6 +25,7 @@ typedef enum al_exit
 typedef enum al_command
 {
 	AL_COMMAND_HELP,
+	AL_COMMAND_VERSION,
 	AL_COMMAND_LISTEN,
 	AL_COMMAND_TALK,
 	AL_COMMAND_ANSWER,

@@ -97,8 +97,8 @@ void al_refer_call(al_exchange_t **owner, const al_id_t *target, al_str_t info,
 				"Content-ID: <%s>\r\nContent-Disposition: recipient-list\r\n",
 				id.s);
 	}
-	al_buf_printf(&headers,
-			"Require: multiple-refer\r\nRefer-To: <cid:%s>\r\n", id.s);
+	al_buf_printf(&headers, "Require: multiple-refer\r\nRefer-To: <cid:%s>\r\n",
+			id.s);
 	send_refer(owner, &headers, &body, done);
 }
 

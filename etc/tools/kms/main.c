@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "kms.h"
+#include "util/version.h"
 
 #define EXIT_USAGE 2
 #define SECRETS_FILE "kms-secrets.json"
@@ -30,6 +31,7 @@ static const char help[] =
 		"  --server    issues a server's keys, for the parameter kms_keys. "
 		"The\n"
 		"              identity is taken byte for byte, and need not be a URI\n"
+		"  --version   the version\n"
 		"  --help      this text\n"
 		"\n"
 		"Exit code: 0 done, 1 failure, 2 bad usage or a bad file.\n";
@@ -168,6 +170,7 @@ int main(int argc, char **argv)
 			{"dir", required_argument, NULL, 'd'},
 			{"out", required_argument, NULL, 'o'},
 			{"server", no_argument, NULL, 's'},
+			{"version", no_argument, NULL, 'v'},
 			{"help", no_argument, NULL, 'h'}, {0}};
 	request_t request = {.dir = ""};
 	al_err_t err;
@@ -184,6 +187,9 @@ int main(int argc, char **argv)
 			case 's':
 				request.for_server = true;
 				break;
+			case 'v':
+				puts("mcptt-al-kms " AL_VERSION);
+				return EXIT_SUCCESS;
 			case 'h':
 				fputs(help, stdout);
 				return EXIT_SUCCESS;

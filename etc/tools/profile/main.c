@@ -8,9 +8,10 @@
 #include <sys/stat.h>
 
 #include "document/profile_folder.h"
+#include "util/version.h"
 
 #define USAGE                                                     \
-	"Usage: mcptt-al-profile FILE|FOLDER\n"                       \
+	"Usage: mcptt-al-profile FILE|FOLDER|--version\n"             \
 	"Checks MCPTT user profiles and prints the rights of each.\n" \
 	"Exit code: 0 all good, 1 a profile is refused, 2 bad usage.\n"
 
@@ -95,6 +96,10 @@ int main(int argc, char **argv)
 
 	if(argc == 2 && !strcmp(argv[1], "--help")) {
 		fputs(USAGE, stdout);
+		return 0;
+	}
+	if(argc == 2 && !strcmp(argv[1], "--version")) {
+		puts("mcptt-al-profile " AL_VERSION);
 		return 0;
 	}
 	if(argc != 2 || argv[1][0] == '-') {
