@@ -269,7 +269,7 @@ static void note_refusal(const al_leg_t *leg, const al_event_t *event,
 	al_write_origin(event->data, event->message, &origin);
 	LM_INFO("%s %016" PRIx64 ": a request is refused: %s%s%s; %s\n",
 			leg->actor->class->kind, leg->actor->id, verdict->text,
-			verdict->hint ? ": " : "", verdict->hint ? verdict->hint : "",
+			verdict->cause ? ": " : "", verdict->cause ? verdict->cause : "",
 			origin.s);
 }
 

@@ -91,8 +91,8 @@ static void count(
 		case AL_REPORT_REFUSED:
 			al_buf_printf(what, "refused with %d: %s", call->verdict->status,
 					call->verdict->text);
-			if(call->verdict->refusal == AL_REFUSE_INTEGRITY)
-				al_buf_printf(what, ": %s", call->verdict->hint);
+			if(call->verdict->cause)
+				al_buf_printf(what, ": %s", call->verdict->cause);
 			al_stats_refused(call->verdict->warning);
 			if(!call->recorded && !call->stranger)
 				al_audit_refusal(call);

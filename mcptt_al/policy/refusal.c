@@ -68,6 +68,7 @@ bool al_refuse(al_verdict_t *verdict, al_refusal_t refusal, const char *detail)
 	verdict->warning = refusals[refusal].warning;
 	verdict->shown = refusals[refusal].shown;
 	verdict->hint = NULL;
+	verdict->cause = NULL;
 	if(verdict->warning)
 		al_buf_printf(&text, "%d ", verdict->warning);
 	al_buf_put(&text, refusals[refusal].text);
@@ -82,7 +83,7 @@ bool al_refuse(al_verdict_t *verdict, al_refusal_t refusal, const char *detail)
 bool al_refuse_unverified(al_verdict_t *verdict, const char *cause)
 {
 	al_refuse(verdict, AL_REFUSE_INTEGRITY, NULL);
-	verdict->hint = cause;
+	verdict->cause = cause;
 	return false;
 }
 

@@ -48,13 +48,14 @@ typedef struct al_verdict
 	bool shown;	 /* the text goes to the sender, in a Warning */
 	char text[256];
 	const char *hint; /* a second Warning, where the standard fixes the first */
+	const char *cause; /* of a failed integrity check, for the log alone */
 } al_verdict_t;
 
 /* Fills in the verdict. `detail` ends the text of a refusal that has none, or
  * only a beginning. Returns false, so that a check can end with it. */
 bool al_refuse(al_verdict_t *verdict, al_refusal_t refusal, const char *detail);
-/* Refuses for a failed integrity check. The cause, which must be a constant,
- * becomes the hint. Returns false. */
+/* Refuses for a failed integrity check. The cause must be a constant.
+ * Returns false. */
 bool al_refuse_unverified(al_verdict_t *verdict, const char *cause);
 /* Refuses as al_refuse does unless the condition holds, and returns `holds`. */
 bool al_require(al_verdict_t *verdict, bool holds, al_refusal_t refusal,
