@@ -8,7 +8,7 @@ add_library(${module_name} SHARED ${MODULE_SOURCES})
 
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(mcptt_al_libraries REQUIRED IMPORTED_TARGET
-                  libxml-2.0 wolfssl jansson gnutls sqlite3)
+                  libxml-2.0 wolfssl jansson gnutls sqlite3 libsrtp2)
 
 target_compile_definitions(${module_name} PRIVATE _GNU_SOURCE)
 target_include_directories(${module_name} PRIVATE ${CMAKE_SOURCE_DIR}/src)

@@ -11,7 +11,7 @@ NAME = mcptt_al.so
 # Kamailio finds only the sources beside this file.
 override sources = $(wildcard *.c) $(wildcard */*.c)
 
-libraries := libxml-2.0 wolfssl jansson gnutls sqlite3
+libraries := libxml-2.0 wolfssl jansson gnutls sqlite3 libsrtp2
 ifeq ($(filter %clean %proper,$(MAKECMDGOALS)),)
 ifneq ($(shell pkg-config --print-errors --exists $(libraries) && echo found),found)
 $(error mcptt_al needs pkg-config and the development files of: $(libraries))

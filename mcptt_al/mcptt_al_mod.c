@@ -245,6 +245,7 @@ static param_export_t params[] = {
 		NUMBER(floor_port_count),
 		NUMBER(floor_repeat_interval),
 		NUMBER(floor_repeat_count),
+		NUMBER(floor_protection),
 		NUMBER(max_calls),
 		NUMBER(max_calls_per_listener),
 		NUMBER(max_sessions),

@@ -18,6 +18,7 @@ al_settings_t al_settings = {
 		.floor_port_count = 128,
 		.floor_repeat_interval = 1000,
 		.floor_repeat_count = 3,
+		.floor_protection = 1,
 		.max_calls = 10000,
 		.max_calls_per_listener = 256,
 		.max_sessions = 20000,
@@ -105,6 +106,7 @@ static void check_numbers(void)
 	CHECK_RANGE(floor_port, 1, 65536 - al_settings.floor_port_count);
 	CHECK_RANGE(floor_repeat_interval, 50, 60000);
 	CHECK_RANGE(floor_repeat_count, 1, 100);
+	CHECK_RANGE(floor_protection, 0, 2);
 	CHECK_RANGE(max_calls, 1, 10000000);
 	CHECK_RANGE(max_calls_per_listener, 1, 10000000);
 	CHECK_RANGE(max_sessions, 1, 10000000);

@@ -38,6 +38,7 @@ typedef struct al_settings
 	int floor_port_count;
 	int floor_repeat_interval;
 	int floor_repeat_count;
+	int floor_protection;
 	int max_calls;
 	int max_calls_per_listener;
 	int max_sessions;

@@ -253,6 +253,20 @@ static int keep_setup(al_call_t *call, const order_t *order, al_str_t offer)
 	return al_texts_set(&call->setup, texts, AL_SETUP_TEXTS);
 }
 
+/* A caller is not told why the callee cannot be reached. */
+static bool take_floor_key(al_turn_t *turn, int side, const al_id_t *impu)
+{
+	al_leg_t *leg = &turn->call->leg[side];
+	al_err_t err;
+
+	if(leg->peer
+			|| al_floor_key_take(&leg->floor.key, al_id_str(impu), &err) == 0)
+		return true;
+	return al_refuse(&turn->verdict,
+			side == AL_CALLER ? AL_REFUSE_NOT_ALLOWED : AL_REFUSE_UNREACHABLE,
+			err.text);
+}
+
 static bool take_invite(al_turn_t *turn, const al_body_t *body, al_buf_t *offer)
 {
 	const order_t *order = turn->event->context;
@@ -268,6 +282,8 @@ static bool take_invite(al_turn_t *turn, const al_body_t *body, al_buf_t *offer)
 		al_turn_end(turn, AL_CAUSE_CANCELLED);
 		return false;
 	}
+	if(!take_floor_key(turn, AL_CALLER, &order->decided->caller_impu))
+		return false;
 	caller->payload_type = body->sdp.payload_type;
 	al_leg_take_media(caller, turn->event->message, body);
 	al_buf_add(offer, body->sdp_text);
@@ -291,6 +307,10 @@ void al_call_take_request(al_turn_t *turn)
 	/* 11.1.6.3.1.4: the REFER has its 200 whatever the later roles say. */
 	if(c->verdict.refusal != AL_ALLOWED) {
 		turn->verdict = c->verdict;
+		al_turn_end(turn, AL_CAUSE_FAILURE);
+		return;
+	}
+	if(!take_floor_key(turn, AL_CALLEE, &c->next_hop)) {
 		al_turn_end(turn, AL_CAUSE_FAILURE);
 		return;
 	}

@@ -132,19 +132,30 @@ static void from_participant(
 		begin_announcing(call, side);
 }
 
-void al_floor_on_packet(al_call_t *call, const al_event_t *event)
+/* A session has checked and opened the packet, and may have learnt an address.
+ */
+static bool receive(al_call_t *call, const al_event_t *event, al_buf_t *packet)
 {
 	al_floor_channel_t *channel = &call->leg[event->side].floor;
+
+	if(!al_call_leg_is_session(call, event->side))
+		return al_floor_channel_receive(channel, event, packet);
+	if(call->state == AL_CALL_ACTIVE)
+		channel->remote = event->from;
+	al_buf_add(packet, event->data);
+	return true;
+}
+
+void al_floor_on_packet(al_call_t *call, const al_event_t *event)
+{
+	const al_floor_channel_t *channel = &call->leg[event->side].floor;
 	bool moved = !al_endpoint_eq(&event->from, &channel->remote);
 	al_floor_msg_t msg;
 	al_err_t err;
+	AL_BUF(packet, AL_FLOOR_PACKET_MAX + 1);
 
-	/* The session has checked the address, and may have learnt a new one. */
-	if(al_call_leg_is_session(call, event->side)
-			&& call->state == AL_CALL_ACTIVE)
-		channel->remote = event->from;
-	if(!al_floor_channel_accept(channel, &event->from)
-			|| al_floor_read(event->data, &msg, &err) < 0
+	if(!receive(call, event, &packet)
+			|| al_floor_read(al_buf_str(&packet), &msg, &err) < 0
 			|| call->state != AL_CALL_ACTIVE)
 		return;
 	if(msg.wants_ack && msg.type != AL_FLOOR_ACK)

@@ -44,6 +44,8 @@ static void take(al_call_t *call, int side, al_session_t *session,
 	leg->floor.port = session->leg.floor.port;
 	leg->floor.params = session->leg.floor.params;
 	leg->floor.remote = session->leg.floor.remote;
+	if(side == AL_CALLER)
+		leg->floor.key = session->leg.floor.key;
 }
 
 void al_accept_refer(const al_txn_t *txn, const al_leg_t *leg, uint64_t session,
@@ -97,6 +99,8 @@ static bool take_for_refer(al_turn_t *turn, al_session_t *session,
 		return al_refuse(&turn->verdict, AL_REFUSE_MEDIA,
 				"the SDP packs AMR-WB otherwise than the pre-established "
 				"session");
+	if(!al_session_take_key(session, &turn->verdict))
+		return false;
 	/* 11.1.6.2.2.1 step 8c: the REFER may bring the floor line. */
 	if(!al_floor_channel_is_open(&own->floor) && body->sdp.floor >= 0)
 		al_floor_channel_connect(

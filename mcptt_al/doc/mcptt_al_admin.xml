@@ -60,6 +60,11 @@
 				<listitem><para>Its wolfCrypt encrypts and decrypts XML.</para></listitem>
 			</varlistentry>
 			<varlistentry>
+				<term><varname>libsrtp2</varname></term>
+				<listitem><para>It protects floor control and call control. It must be built
+				with AES-GCM, as Debian's is.</para></listitem>
+			</varlistentry>
+			<varlistentry>
 				<term><varname>libcurl</varname></term>
 				<listitem><para>Its headers to build; the library only with
 				<literal>xcap_root</literal>.</para></listitem>

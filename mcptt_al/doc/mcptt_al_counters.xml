@@ -197,8 +197,18 @@
 		</varlistentry>
 		<varlistentry>
 			<term><varname>floor_dropped</varname></term>
-			<listitem><para>Floor packets that were malformed or came from a wrong
-			address.</para></listitem>
+			<listitem><para>Floor packets that were malformed, came from a wrong address,
+			or lacked their leg's key. It includes the next two.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>floor_forged</varname></term>
+			<listitem><para>SRTCP packets that named their leg's key, but were not
+			authentic.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>floor_replayed</varname></term>
+			<listitem><para>Authentic SRTCP packets that had come before, belonged to another
+			call, or were the server's own.</para></listitem>
 		</varlistentry>
 		<varlistentry>
 			<term><varname>profiles_loaded</varname></term>

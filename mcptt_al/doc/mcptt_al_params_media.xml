@@ -139,4 +139,42 @@ modparam("mcptt_al", "floor_repeat_count", 5)
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.p.floor_protection">
+		<title><varname>floor_protection</varname> (int)</title>
+		<para>When floor control and the call control of a pre-established session use
+		SRTCP (TS 24.380 clause 13). 0 means never. With 1, it is used with each client
+		that has uploaded a key. With 2, any other client is also refused: its call or
+		session gets 403 with warning 100, and a call to it gets 480. A leg to another
+		server is never protected.</para>
+		<para>The cipher is AEAD_AES_128_GCM, and each packet ends with the CSK-ID as its
+		MKI. A call keeps the key that it began with, also when the binding goes or the
+		server restarts. A session takes the client's latest key at each REFER.</para>
+		<para>The server sends with the SSRC that the client names in
+		<literal>mc_floor_ssrc</literal>, and with indexes from 2^30 on. A client must
+		keep below 2^30, and must not use an SSRC and index twice under one key. Each
+		start of a node takes the next of 8,000 ranges of 131,072 indexes, by a counter in
+		the database. These limits follow:</para>
+		<itemizedlist>
+			<listitem><para>An index can repeat only under a key that outlasts 8,000 starts,
+			or if the database is put back to a backup. After that, remove all bindings, so
+			that clients upload new keys.</para></listitem>
+			<listitem><para>When a key has used up the range, after some 30,000 calls in one
+			run of one node, its calls are refused until the client uploads
+			another.</para></listitem>
+			<listitem><para>Indexes rise within a node and through its restarts, but not from
+			one node to another. In a cluster, a client that keeps its replay window from call
+			to call must name a new SSRC in each, or none.</para></listitem>
+		</itemizedlist>
+		<para>A replay within a call or session is dropped. So is a packet from an earlier
+		call, if this run of this node has seen it, or if the client has sent it a packet
+		with the SSRC that the server's SDP asks for. The node remembers up to 32,768
+		SSRCs for this. A crash loses what came in the last second.</para>
+		<para><emphasis>Default: 1. Range: 0 to 2.</emphasis></para>
+		<example>
+			<title>Set <varname>floor_protection</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "floor_protection", 2)
+</programlisting>
+		</example>
+	</section>
 </section>

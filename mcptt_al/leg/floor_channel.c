@@ -14,28 +14,48 @@
 
 static const al_endpoint_t any_host;
 
-static uint64_t address_key(int port, const al_endpoint_t *address)
+/* Our end of a channel. With the MKI in it, a packet finds only a leg that has
+ * its key, and one in the clear only a leg without a key. */
+typedef struct local
 {
-	return al_key_with(al_key((al_str_t){(const char *)&port, sizeof(port)}),
+	int port;
+	uint32_t mki;
+} local_t;
+
+static local_t local_of(const al_floor_channel_t *channel)
+{
+	return (local_t){channel->port, channel->key.srtcp.mki};
+}
+
+static uint64_t address_key(local_t local, const al_endpoint_t *address)
+{
+	return al_key_with(al_key((al_str_t){(const char *)&local, sizeof(local)}),
 			(al_str_t){(const char *)address, sizeof(*address)});
 }
 
-static uint64_t host_key(int port, const al_endpoint_t *address)
+static uint64_t host_key(local_t local, const al_endpoint_t *address)
 {
 	al_endpoint_t host = *address;
 
 	host.port = 0;
-	return address_key(port, &host);
+	return address_key(local, &host);
+}
+
+uint32_t al_floor_asked_ssrc(const al_actor_t *actor)
+{
+	return ~(uint32_t)actor->id;
 }
 
 /* Prefers a port on which no other leg has the same far end. */
-static int choose_port(const al_endpoint_t *remote)
+static int choose_port(const al_endpoint_t *remote, uint32_t mki)
 {
 	int port = AL_NO_PORT;
 
 	for(int tries = 0; tries < al_settings.floor_port_count; tries++) {
 		port = al_floor_port_next(remote->family);
-		if(port == AL_NO_PORT || al_actor_count(address_key(port, remote)) == 0)
+		if(port == AL_NO_PORT
+				|| al_actor_count(address_key((local_t){port, mki}, remote))
+						   == 0)
 			break;
 	}
 	return port;
@@ -74,16 +94,16 @@ void al_floor_channel_connect(al_floor_channel_t *channel, al_actor_t *actor,
 	if(!al_endpoint_usable(declared))
 		return;
 	if(channel->port == AL_NO_PORT)
-		channel->port = choose_port(declared);
+		channel->port = choose_port(declared, channel->key.srtcp.mki);
 	if(al_floor_port_address(channel->port, NULL).family != declared->family)
 		return;
 	channel->changed = true;
 	channel->declared = *declared;
 	channel->remote = *declared;
 	al_alias_add(&channel->by_address, actor, side,
-			address_key(channel->port, declared));
+			address_key(local_of(channel), declared));
 	al_alias_add(&channel->by_host, actor, side,
-			host_key(channel->port, expected_host(declared, direct)));
+			host_key(local_of(channel), expected_host(declared, direct)));
 }
 
 void al_floor_channel_restore(al_floor_channel_t *channel, al_actor_t *actor,
@@ -96,11 +116,11 @@ void al_floor_channel_restore(al_floor_channel_t *channel, al_actor_t *actor,
 	if(!al_floor_channel_is_open(channel))
 		return;
 	al_alias_add(&channel->by_address, actor, side,
-			address_key(channel->port, &channel->remote));
+			address_key(local_of(channel), &channel->remote));
 	if(moved || !channel->learnt)
 		al_alias_add(&channel->by_host, actor, side,
-				moved ? address_key(channel->port, &channel->declared)
-					  : host_key(channel->port,
+				moved ? address_key(local_of(channel), &channel->declared)
+					  : host_key(local_of(channel),
 							  expected_host(&channel->declared, direct)));
 }
 
@@ -129,7 +149,7 @@ bool al_floor_channel_accept(
 
 		if(!al_endpoint_eq(from, &channel->remote))
 			al_alias_add(&channel->by_address, actor, host->side,
-					address_key(channel->port, from));
+					address_key(local_of(channel), from));
 		channel->changed |= !al_endpoint_eq(from, &channel->remote);
 		channel->remote = *from;
 		channel->learnt = true;
@@ -137,7 +157,7 @@ bool al_floor_channel_accept(
 			al_alias_drop(host);
 		else
 			al_alias_add(host, actor, host->side,
-					address_key(channel->port, &channel->declared));
+					address_key(local_of(channel), &channel->declared));
 	}
 	if(al_endpoint_eq(from, &channel->remote))
 		return true;
@@ -145,11 +165,60 @@ bool al_floor_channel_accept(
 	return false;
 }
 
+/* Call control only answers, so it cannot be what opens a NAT. */
+static int check_content(al_str_t packet, bool from_known, al_err_t *err)
+{
+	al_control_msg_t control;
+	al_floor_msg_t msg;
+
+	if(al_floor_read(packet, &msg, err) == 0)
+		return 0;
+	return from_known ? al_control_read(packet, &control, err) : -1;
+}
+
+bool al_floor_channel_receive(
+		al_floor_channel_t *channel, const al_event_t *event, al_buf_t *packet)
+{
+	const al_actor_t *actor = channel->by_address.actor;
+	bool from_known = al_endpoint_eq(&event->from, &channel->remote)
+					  || al_endpoint_eq(&event->from, &channel->declared);
+	al_err_t err;
+
+	if(!channel->key.srtcp.mki || !actor) {
+		al_buf_add(packet, event->data);
+		return al_floor_channel_accept(channel, &event->from);
+	}
+	if(al_floor_key_unprotect(&channel->key, al_floor_asked_ssrc(actor),
+			   event->data, packet,
+			   &err) < 0
+			|| check_content(al_buf_str(packet), from_known, &err) < 0) {
+		LM_DBG("%s %016" PRIx64 ": a floor packet is dropped: %s\n",
+				actor->class->kind, actor->id, err.text);
+		al_stats_add(AL_STAT_FLOOR_DROPPED, 1);
+		return false;
+	}
+	if(!al_floor_channel_accept(channel, &event->from))
+		return false;
+	al_floor_key_note(&channel->key, al_floor_asked_ssrc(actor), event->data);
+	channel->changed = true;
+	return true;
+}
+
 static void send_to(const al_floor_channel_t *channel, const al_endpoint_t *to,
 		al_str_t packet)
 {
 	const al_actor_t *actor = channel->by_address.actor;
+	al_err_t err;
+	AL_BUF(srtcp, AL_SRTCP_PACKET_MAX + 1);
 
+	if(channel->key.srtcp.mki) {
+		if(al_floor_key_protect(&channel->key, packet, &srtcp, &err) < 0) {
+			LM_WARN("a floor packet under key %08" PRIx32 " was not sent: %s\n",
+					channel->key.srtcp.mki, err.text);
+			return;
+		}
+		packet = al_buf_str(&srtcp);
+	}
 	if(al_floor_port_send(channel->port, to, packet) < 0 && actor)
 		LM_DBG("%s %016" PRIx64 ": a floor packet was not sent: %s\n",
 				actor->class->kind, actor->id, strerror(errno));
@@ -175,20 +244,28 @@ static bool post_if_sole(uint64_t key, const al_event_t *event)
 	return al_actor_count(key) == 1 && al_actor_post(key, event);
 }
 
+static bool post(local_t local, const al_event_t *event, bool may_teach)
+{
+	if(al_actor_post(address_key(local, &event->from), event))
+		return true;
+	return may_teach
+		   && (post_if_sole(host_key(local, &event->from), event)
+				   || post_if_sole(host_key(local, &any_host), event));
+}
+
+/* Only its leg can look into a protected packet. Its end could also be that of
+ * a packet in the clear, so it is tried as such too. */
 void al_floor_deliver(int port, const al_endpoint_t *from, al_str_t packet)
 {
 	al_event_t event = {.kind = AL_EV_PACKET, .data = packet, .from = *from};
-	al_control_msg_t control;
-	al_floor_msg_t msg;
+	al_srtcp_label_t label;
 	al_err_t err;
-	/* Call control only answers, so it cannot be what opens a NAT. */
-	bool teaches = al_floor_read(packet, &msg, &err) == 0;
 
-	if((teaches || al_control_read(packet, &control, &err) == 0)
-			&& al_actor_post(address_key(port, from), &event))
+	if(al_srtcp_label(packet, &label)
+			&& post((local_t){port, label.mki}, &event, true))
 		return;
-	if(!teaches
-			|| !(post_if_sole(host_key(port, from), &event)
-					|| post_if_sole(host_key(port, &any_host), &event)))
+	if(check_content(packet, true, &err) < 0
+			|| !post((local_t){port, 0}, &event,
+					check_content(packet, false, &err) == 0))
 		al_stats_add(AL_STAT_FLOOR_DROPPED, 1);
 }

@@ -29,6 +29,7 @@ void al_leg_free(al_leg_t *leg)
 {
 	al_alias_drop(&leg->by_dialog);
 	al_floor_channel_close(&leg->floor);
+	explicit_bzero(&leg->floor.key, sizeof(leg->floor.key));
 	al_repeat_free(&leg->repeat);
 	al_texts_free(&leg->texts);
 	explicit_bzero(&leg->uploaded_key, sizeof(leg->uploaded_key));

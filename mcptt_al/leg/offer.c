@@ -31,8 +31,7 @@ int al_leg_describe(al_leg_t *leg, al_sdp_plan_t *plan)
 	plan->audio = leg->local_audio;
 	plan->relayed = al_settings.relayed;
 	plan->discreet = leg->talks;
-	/* TS 24.380 14.3.8. It differs from the one that we send by default. */
-	plan->floor_params.ssrc = ~(uint32_t)leg->actor->id;
+	plan->floor_params.ssrc = al_floor_asked_ssrc(leg->actor);
 	plan->floor_params.has_ssrc = true;
 	if(!plan->layout || al_floor_channel_is_open(&leg->floor))
 		plan->floor = al_floor_port_address(leg->floor.port, leg->socket);

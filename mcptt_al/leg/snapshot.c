@@ -38,6 +38,7 @@ static void floor_fields(al_floor_channel_t *floor, al_fields_t *fields)
 	AL_FIELD(fields, "floor_ssrc", floor->params.ssrc);
 	AL_FIELD(fields, "floor_has_ssrc", floor->params.has_ssrc);
 	AL_FIELD(fields, "floor_priority", floor->params.priority);
+	al_floor_key_fields(&floor->key, fields);
 	floor->port = al_floor_port_at(&local);
 }
 

@@ -188,23 +188,43 @@ static void on_acknowledgement(al_session_t *session, bool accepted)
 				AL_CAUSE_FAILURE);
 }
 
+/* A session may outlast a key, so each call begins with the latest. */
+bool al_session_take_key(al_session_t *session, al_verdict_t *verdict)
+{
+	al_leg_t *leg = &session->leg;
+	al_srtcp_key_t before = leg->floor.key.srtcp;
+	al_err_t err;
+	int result = al_floor_key_take(
+			&leg->floor.key, al_session_name(session, AL_NAME_IMPU), &err);
+
+	if(memcmp(&before, &leg->floor.key.srtcp, sizeof(before)) != 0) {
+		al_floor_channel_restore(&leg->floor, &session->actor, 0,
+				leg->direct ? &leg->source : NULL);
+		leg->floor.changed = true;
+	}
+	return result == 0 || al_refuse(verdict, AL_REFUSE_NOT_ALLOWED, err.text);
+}
+
 void al_session_on_packet(al_session_t *session, const al_event_t *event)
 {
 	al_floor_channel_t *floor = &session->leg.floor;
 	bool moved = !al_endpoint_eq(&event->from, &floor->remote);
 	bool was_learnt = floor->learnt;
+	al_event_t opened = *event;
 	al_control_msg_t msg;
 	al_err_t err;
+	AL_BUF(packet, AL_FLOOR_PACKET_MAX + 1);
 
-	if(!al_floor_channel_accept(floor, &event->from))
+	if(!al_floor_channel_receive(floor, event, &packet))
 		return;
+	opened.data = al_buf_str(&packet);
 	/* Else a restart would leave the address open to learning again. */
 	floor->changed |= floor->learnt != was_learnt;
-	if(al_control_read(event->data, &msg, &err) == 0) {
+	if(al_control_read(opened.data, &msg, &err) == 0) {
 		if(msg.type == AL_CONTROL_ACK)
 			on_acknowledgement(session, msg.reason == AL_CONTROL_ACCEPTED);
 	} else if(session->state == AL_PES_IN_CALL) {
-		al_actor_post(session->call, event);
+		al_actor_post(session->call, &opened);
 	} else if(moved
 			  && (session->state == AL_PES_CONNECTING
 					  || session->state == AL_PES_DISCONNECTING)) {

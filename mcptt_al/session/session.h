@@ -135,6 +135,8 @@ void al_session_disconnect(al_session_t *session, const al_notice_t *notice);
 void al_session_stop_repeating(al_session_t *session);
 /* Repeats the Connect or Disconnect, or gives up waiting for an answer. */
 void al_session_repeat(al_session_t *session);
+/* Takes the client's key for SRTCP, or returns false with the refusal. */
+bool al_session_take_key(al_session_t *session, al_verdict_t *verdict);
 /* Takes an Acknowledgement, or passes a floor packet on to the call. */
 void al_session_on_packet(al_session_t *session, const al_event_t *event);
 

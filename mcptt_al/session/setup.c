@@ -119,6 +119,7 @@ void al_session_take_request(al_session_t *session, const al_event_t *event)
 					   < 0) {
 		al_refuse(&verdict, AL_REFUSE_CAPACITY, "out of memory");
 	} else if(take_place(session, &verdict)
+			  && al_session_take_key(session, &verdict)
 			  && answer(session, event, &c->request->body, &verdict)) {
 		LM_INFO(AL_LOG_SESSION "established; impu=<%s>\n", session->actor.id,
 				c->caller_impu.s);

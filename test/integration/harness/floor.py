@@ -72,9 +72,14 @@ class Packet:
 
 
 class Floor:
-    """inbox holds floor messages, and control those of call control."""
+    """inbox holds floor messages, and control those of call control.
 
-    def __init__(self, host):
+    With srtcp, all packets must be protected. sent and received are the datagrams.
+    """
+
+    def __init__(self, host, srtcp=None):
+        self.srtcp = srtcp
+        self.sent, self.received = [], []
         self.sock = client_socket(host)
         self.address = self.sock.getsockname()[:2]
         self.peer = self.last_source = None
@@ -85,8 +90,11 @@ class Floor:
         self.sock.close()
 
     def send(self, kind, fields=None, wants_ack=False):
-        packet = Packet(kind, fields or {}, wants_ack, self.ssrc)
-        self.sock.sendto(bytes(packet), self.peer)
+        self._send(Packet(kind, fields or {}, wants_ack, self.ssrc))
+
+    def _send(self, packet):
+        self.sent.append(self.srtcp.protect(bytes(packet)) if self.srtcp else bytes(packet))
+        self.sock.sendto(self.sent[-1], self.peer)
 
     def acknowledge(self, packet):
         self.send(ACK, {SOURCE: bytes(2),
@@ -108,7 +116,7 @@ class Floor:
     def acknowledge_control(self, reason=ACCEPTED):
         packet = Packet(ACKNOWLEDGEMENT, {REASON_CODE: bytes([0, reason])},
                         ssrc=self.ssrc, name=CONTROL)
-        self.sock.sendto(bytes(packet), self.peer)
+        self._send(packet)
 
     def has_control(self, kind, wait=0):
         if not any(packet.kind == kind for packet in self.control):
@@ -141,6 +149,7 @@ class Floor:
             assert self.peer in (None, source[:2]), \
                 f"a floor message from {source}, not from {self.peer}"
             self.last_source = source[:2]
-            packet = Packet.parse(data)
+            self.received.append(data)
+            packet = Packet.parse(self.srtcp.unprotect(data) if self.srtcp else data)
             (self.control if packet.name == CONTROL else self.inbox).append(packet)
             timeout = 0

@@ -33,7 +33,7 @@ class Leg:
         self.direction = "sendonly" if talks else "recvonly"
         own, host = user.network.own, user.agent.host
         self.rtp = media.rtp if media else own(Rtp(host))
-        self.floor = media.floor if media else own(Floor(host))
+        self.floor = media.floor if media else own(Floor(host, user.srtcp))
         self.invite = self.ok = self.dialog = self.remote_sdp = None
 
     def sdp(self, **changes):

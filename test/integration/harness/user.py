@@ -14,6 +14,8 @@ ICSI_TAG = f'+g.3gpp.icsi-ref="{ICSI.replace(":", "%3A")}"'
 class User:
     """From the trusted address it asserts its IMPU; elsewhere uses digest."""
 
+    srtcp = None  # an srtcp.Srtcp, for the floor of its next legs
+
     def __init__(self, network, agent, name, mcptt_id):
         self.network = network
         self.agent = agent

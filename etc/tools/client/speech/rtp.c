@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+#include "crypto/srtcp.h"
+
 #define VERSION 2
 #define HAS_PADDING 0x20
 #define HAS_EXTENSION 0x10
@@ -64,16 +66,6 @@ int al_rtp_read(al_rtp_t *rtp, const uint8_t *packet, size_t len, al_err_t *err)
 	return 0;
 }
 
-/* srtp_init() fails when it is called again. */
-static srtp_err_status_t start_library(void)
-{
-	static srtp_err_status_t status = srtp_err_status_init_fail;
-
-	if(status != srtp_err_status_ok)
-		status = srtp_init();
-	return status;
-}
-
 int al_srtp_start(al_srtp_t *srtp, const al_stream_t *stream,
 		srtp_ssrc_type_t direction, al_err_t *err)
 {
@@ -90,14 +82,14 @@ int al_srtp_start(al_srtp_t *srtp, const al_stream_t *stream,
 		return 0;
 	if(stream->mki_len < 0 || stream->mki_len > AL_SRTP_MKI_MAX)
 		return al_fail(err, "an MKI of %d bytes", stream->mki_len);
+	if(al_srtp_library_start(err) < 0)
+		return -1;
 	memcpy(secret, stream->key, AL_SRTP_KEY_BYTES);
 	memcpy(secret + AL_SRTP_KEY_BYTES, stream->salt, AL_SRTP_SALT_BYTES);
 	memcpy(mki, stream->mki, sizeof(mki));
 	srtp_crypto_policy_set_aes_gcm_128_16_auth(&policy.rtp);
 	srtp_crypto_policy_set_aes_gcm_128_16_auth(&policy.rtcp);
-	status = start_library();
-	if(status == srtp_err_status_ok)
-		status = srtp_create(&srtp->session, &policy);
+	status = srtp_create(&srtp->session, &policy);
 	explicit_bzero(secret, sizeof(secret));
 	if(status == srtp_err_status_ok)
 		return 0;
