@@ -99,7 +99,8 @@ test-in-tree: $(KAMAILIO_DEFINES)
 -include $(shell find build/obj build/sanitized -name '*.d' 2>/dev/null)
 
 PROFILE_TOOL := build/mcptt-al-profile
-all: $(PROFILE_TOOL)
-$(PROFILE_TOOL): build/obj/etc/tools/profile/main.o $(PURE_SOURCES:%.c=build/obj/%.o)
+# mcptt-al reads profiles through it.
+all run run-cluster run-ims bench: $(PROFILE_TOOL)
+$(PROFILE_TOOL): $(patsubst %.c,build/obj/%.o,$(wildcard etc/tools/profile/*.c) $(PURE_SOURCES))
 	@echo "LD    $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed $^ $(LIBRARY_LIBS) -o $@

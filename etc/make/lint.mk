@@ -3,7 +3,7 @@
 
 find_files = $(sort $(shell find $(1) -name '$(2)' 2>/dev/null))
 C_FILES := $(call find_files,mcptt_al etc test,*.[ch])
-PYTHON_TOOLS := $(wildcard etc/tools/mcptt-al-*)
+PYTHON_TOOLS := $(wildcard etc/tools/mcptt-al*)
 C_STAMPS := $(patsubst %,build/lint/%.ok,$(filter %.c,$(C_FILES)))
 
 .PHONY: lint format lint-layout lint-layers lint-c lint-flake8 lint-mypy lint-shell
@@ -26,7 +26,7 @@ lint-flake8:
 	@$(PYTHON) -m flake8 etc test $(PYTHON_TOOLS)
 
 lint-mypy:
-	@$(PYTHON) -m mypy --strict --no-error-summary --cache-dir build/lint/mypy \
+	@$(PYTHON) -m mypy --config-file etc/make/mypy.ini \
 		$(call find_files,etc test/bench test/soak,*.py) \
 		$(wildcard test/*.py) $(PYTHON_TOOLS)
 

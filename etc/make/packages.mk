@@ -18,12 +18,13 @@ MODULE_PACKAGES := $(COMPILER_PACKAGES) $(CURL_PACKAGES) \
 CLIENT_PACKAGES := $(COMPILER_PACKAGES) libre-dev libssl-dev libsndfile1-dev libsoxr-dev \
 	libvo-amrwbenc-dev libopencore-amrwb-dev
 SPEECH_PACKAGES := espeak-ng python3-numpy
+COMMAND_PACKAGES := python3 python3-lxml
 POSTGRES_PACKAGES := postgresql kamailio-postgres-modules
 IMS_PACKAGES := kamailio-ims-modules kamailio-presence-modules kamailio-python3-modules
 
-PACKAGES_all := $(MODULE_PACKAGES)
+PACKAGES_all := $(MODULE_PACKAGES) $(COMMAND_PACKAGES)
 PACKAGES_run := $(MODULE_PACKAGES) kamailio-sqlite-modules python3 python3-jwt python3-cryptography \
-	rtpengine-daemon $(if $(filter postgres://%,$(DB_URL)),kamailio-postgres-modules)
+	$(COMMAND_PACKAGES) rtpengine-daemon $(if $(filter postgres://%,$(DB_URL)),kamailio-postgres-modules)
 PACKAGES_run-cluster := $(PACKAGES_run) $(POSTGRES_PACKAGES)
 PACKAGES_run-ims := $(PACKAGES_run) $(IMS_PACKAGES)
 PACKAGES_client := $(CLIENT_PACKAGES)

@@ -40,11 +40,23 @@ make_secret() {
 	chgrp kamailio "$1" || echo "warning: let the user that runs Kamailio read $1" >&2
 }
 
+# Python finds the package beside the file that a link leads to.
+install_commands() {
+	local name
+	rm -rf "$dest$share/mcptt_admin"
+	copy etc/tools "$dest$share" mcptt_admin
+	for name in mcptt-al mcptt-al-audit; do
+		install -t "$dest$share" etc/tools/$name
+		ln -sfn ../share/kamailio-mcptt-al/$name "$bin/$name"
+	done
+}
+
 install_server() {
 	local path text
 	find_module
 	install -D -m 644 build/mcptt_al.so "$module"
-	install -D -t "$bin" etc/tools/mcptt-al-audit "$@"
+	install -D -t "$bin" "$@"
+	install_commands
 	for path in kamailio.cfg mcptt_al.cfg mcptt_server.cfg cluster kemi monitoring profiles schema split; do
 		[[ ! -e etc/$path ]] || copy etc "$dest$share" "$path"
 	done
@@ -68,7 +80,7 @@ install_server() {
 
 remove() {
 	find_module
-	rm -f "$module" "$bin"/mcptt-al-{audit,profile,client,kms}
+	rm -f "$module" "$bin"/mcptt-al{,-audit,-profile,-client,-kms}
 	rm -rf "${dest}${share:?}" "$manual"
 	echo "Removed $module. Kept $settings and $state."
 }

@@ -119,6 +119,17 @@ static int read_entry(const xmlNode *node, al_id_t *id, al_err_t *err)
 	return 0;
 }
 
+/* A name is only for people, so one that cannot be read is passed over. */
+static void read_name(const xmlNode *entry, al_profile_t *profile)
+{
+	al_err_t unused;
+
+	for(const xmlNode *node = al_xml_first(entry); node && !profile->name;
+			node = al_xml_next(node))
+		if(is(node, "display-name"))
+			profile->name = al_xml_value(node, &unused);
+}
+
 static int read_own_id(reader_t *reader, const xmlNode *node)
 {
 	al_id_t *known = &reader->profile->id;
@@ -130,6 +141,7 @@ static int read_own_id(reader_t *reader, const xmlNode *node)
 		return al_xml_fail(reader->err, node, "two different IDs, %s and %s",
 				known->s, id.s);
 	*known = id;
+	read_name(node, reader->profile);
 	return 0;
 }
 
@@ -442,5 +454,6 @@ int al_profile_read(al_str_t xml, al_profile_t *profile, al_err_t *err)
 void al_profile_free(al_profile_t *profile)
 {
 	free(profile->targets);
+	xmlFree(profile->name);
 	*profile = (al_profile_t){0};
 }

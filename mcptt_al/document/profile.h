@@ -23,6 +23,7 @@ typedef unsigned al_selection_t;
 typedef struct al_profile
 {
 	al_id_t id;
+	char *name;				  /* the <display-name> beside that ID, or NULL */
 	al_selection_t selection; /* the one that picks this profile */
 	bool enabled;			  /* <Status>; a disabled profile has no rights */
 	bool preselected;		  /* <Pre-selected-indication> */

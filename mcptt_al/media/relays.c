@@ -155,10 +155,15 @@ static int resolve(const char *url, al_endpoint_t *control)
 	return 0;
 }
 
+bool al_relay_is_down(const al_relay_t *relay)
+{
+	return relay->refuses || relay->silences >= AL_RELAY_SILENCES_MAX;
+}
+
 /* A relay that is down may have come back at another address. */
 static void look_up(al_relay_t *relay)
 {
-	bool is_down = relay->refuses || relay->silences >= AL_RELAY_SILENCES_MAX;
+	bool is_down = al_relay_is_down(relay);
 
 	if(al_relay_is_websocket(relay) || (relay->control.family && !is_down)
 			|| al_now() < relay->look_up_due)

@@ -50,6 +50,8 @@ al_relay_t *al_relays_next(const al_relay_t *after);
  * Passes over those whose index is set in `tried`. Returns NULL if none is
  * left. */
 al_relay_t *al_relays_pick(const bool tried[AL_RELAYS_MAX]);
+/* Tells whether it has refused the last command, or left several unanswered. */
+bool al_relay_is_down(const al_relay_t *relay);
 /* Tells whether the relay takes commands by WebSocket, and not by UDP. */
 bool al_relay_is_websocket(const al_relay_t *relay);
 /* Tells whether that IP address has been noted for the relay. */

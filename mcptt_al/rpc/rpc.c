@@ -19,6 +19,9 @@ rpc_export_t al_rpc_commands[] = {
 				0},
 		{"mcptt_al.nodes", al_rpc_nodes, HELP("List the nodes of the cluster."),
 				RET_ARRAY},
+		{"mcptt_al.status", al_rpc_status,
+				HELP("Show the health of this node, its database and relays."),
+				0},
 		{"mcptt_al.drain", al_rpc_drain,
 				HELP("Refuse new calls and sessions: on or off. Without an "
 					 "argument, show what is left."),

@@ -22,6 +22,7 @@ extern rpc_export_t al_rpc_commands[];
 /* Each of these serves the command of its name, as the reference describes. */
 typedef void al_rpc_f(rpc_t *rpc, void *ctx);
 al_rpc_f al_rpc_list, al_rpc_release, al_rpc_release_all, al_rpc_nodes;
+al_rpc_f al_rpc_status;
 al_rpc_f al_rpc_sessions, al_rpc_end_sessions;
 al_rpc_f al_rpc_bind, al_rpc_unbind, al_rpc_bindings, al_rpc_reload;
 al_rpc_f al_rpc_set_key, al_rpc_remove_key, al_rpc_keys, al_rpc_reload_keys;

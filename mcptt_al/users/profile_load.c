@@ -7,6 +7,7 @@
 #include "../base/settings.h"
 #include "../base/stats.h"
 #include "../document/profile_folder.h"
+#include "../util/clock.h"
 #include "profile_load.h"
 #include "profiles.h"
 
@@ -14,6 +15,7 @@ static struct
 {
 	gen_lock_t lock;
 	long refused;
+	int64_t read_at;
 } * loading;
 
 static long count_refused(void)
@@ -66,6 +68,7 @@ static int load(
 			refused(context, name.s, &file->err);
 	}
 	loading->refused = refusals;
+	loading->read_at = al_wall_clock();
 	al_profile_folder_free(&folder);
 	return 0;
 }
@@ -79,6 +82,11 @@ int al_profiles_load(al_refused_f *refused, void *context, al_err_t *err)
 	result = load(al_settings.profile_dir, refused, context, err);
 	lock_release(&loading->lock);
 	return result;
+}
+
+int64_t al_profiles_read_at(void)
+{
+	return loading ? loading->read_at : 0;
 }
 
 bool al_profiles_have_folder(void)

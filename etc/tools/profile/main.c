@@ -9,6 +9,7 @@
 
 #include "document/profile_folder.h"
 #include "util/version.h"
+#include "list.h"
 
 #define USAGE                                                     \
 	"Usage: mcptt-al-profile FILE|FOLDER|--version\n"             \
@@ -94,6 +95,10 @@ int main(int argc, char **argv)
 {
 	struct stat status;
 
+	if(argc == 3 && !strcmp(argv[1], "--list"))
+		return list_profiles(argv[2]);
+	if(argc == 2 && !strcmp(argv[1], "--ids"))
+		return list_identities();
 	if(argc == 2 && !strcmp(argv[1], "--help")) {
 		fputs(USAGE, stdout);
 		return 0;
