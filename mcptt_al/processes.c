@@ -13,8 +13,10 @@
 #include "db/audit.h"
 #include "db/writer.h"
 #include "keys/kms_store.h"
+#include "keys/replays.h"
 #include "media/relay_backlog.h"
 #include "processes.h"
+#include "script/sign_in.h"
 #include "users/bindings.h"
 #include "xcap/xcap.h"
 
@@ -41,6 +43,7 @@ static void run_timer(void)
 		if(al_deadline_take(&sweep_due, al_now())) {
 			al_bindings_sweep();
 			al_kms_store_warn();
+			al_replays_sweep();
 			sweep_due = al_now() + SWEEP_INTERVAL_MS;
 		}
 	}
@@ -116,6 +119,11 @@ static int setup_workers(void)
 	return al_settings.setup_workers;
 }
 
+static int key_workers(void)
+{
+	return al_settings.kms_keys ? al_settings.key_workers : 0;
+}
+
 static const struct
 {
 	char *name;
@@ -128,6 +136,7 @@ static const struct
 		{"mcptt_al writer", run_writer, one},
 		{"mcptt_al setup", run_setup, setup_workers},
 		{"mcptt_al xcap", al_xcap_run, one_for_xcap},
+		{"mcptt_al keys", al_key_process_run, key_workers},
 		{"mcptt_al lease", al_lease_run, one_in_a_cluster},
 		{"mcptt_al notifications", al_cluster_run_notifications,
 				one_in_a_cluster},

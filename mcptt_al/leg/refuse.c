@@ -29,7 +29,9 @@ void al_refusal_write(const al_message_t *request, const al_verdict_t *verdict,
 {
 	al_verdict_warning(verdict, al_settings.warning_host, headers);
 	if(verdict->status == 500)
-		al_buf_printf(headers, "Retry-After: %d\r\n", al_settings.retry_after);
+		al_buf_printf(headers, "Retry-After: %d\r\n",
+				verdict->retry_after ? verdict->retry_after
+									 : al_settings.retry_after);
 	if(verdict->refusal == AL_REFUSE_INTERVAL)
 		al_buf_printf(
 				headers, "Min-SE: %d\r\n", al_settings.min_session_expires);

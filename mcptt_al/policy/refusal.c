@@ -69,6 +69,7 @@ bool al_refuse(al_verdict_t *verdict, al_refusal_t refusal, const char *detail)
 	verdict->shown = refusals[refusal].shown;
 	verdict->hint = NULL;
 	verdict->cause = NULL;
+	verdict->retry_after = 0;
 	if(verdict->warning)
 		al_buf_printf(&text, "%d ", verdict->warning);
 	al_buf_put(&text, refusals[refusal].text);

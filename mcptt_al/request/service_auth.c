@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "../crypto/signature.h"
 #include "../document/poc_settings.h"
 #include "../document/xml.h"
 
@@ -148,14 +149,17 @@ static int read_info(const xmlNode *root, void *token, al_err_t *err)
 }
 
 static int read_parts(
-		const al_parts_t *parts, al_service_auth_t *auth, al_err_t *err)
+		al_parts_t *parts, al_service_auth_t *auth, al_err_t *err)
 {
 	static const al_xml_format_t format = {
 			"mcptt-info", "mcpttinfo", INFO_NS, true, AL_BODY_MAX, read_info};
-	const al_part_t *found = al_parts_find(parts, AL_PART_INFO);
+	const al_part_t *found;
 	al_part_t part;
 	AL_BUF(space, AL_BODY_MAX + 1);
 
+	if(!al_parts_verify(parts, &auth->protection))
+		return 0;
+	found = al_parts_find(parts, AL_PART_INFO);
 	if(!found)
 		return 0;
 	part = *found;
@@ -214,20 +218,27 @@ static int read_register(
 	return 0;
 }
 
+/* Reads a message/sip part if its start line begins with that word. */
+static bool open_enclosed(
+		const al_part_t *part, const char *first_word, al_message_t *inner)
+{
+	al_str_t text = part->data;
+	al_err_t unused;
+
+	if(!is_sip(part) || !al_str_is(al_str_word(&text), first_word))
+		return false;
+	al_str_line(&text);
+	return read_enclosed(text, inner, &unused) == 0;
+}
+
 static void read_each_enclosed(const al_parts_t *parts, const char *first_word,
 		void (*read)(const al_message_t *, al_register_t *),
 		al_register_t *said)
 {
 	for(int i = 0; i < parts->count; i++) {
-		al_str_t text = parts->item[i].data;
 		al_message_t inner = {0};
-		al_err_t unused;
 
-		if(!is_sip(&parts->item[i])
-				|| !al_str_is(al_str_word(&text), first_word))
-			continue;
-		al_str_line(&text);
-		if(read_enclosed(text, &inner, &unused) == 0)
+		if(open_enclosed(&parts->item[i], first_word, &inner))
 			read(&inner, said);
 	}
 }
@@ -242,6 +253,35 @@ void al_third_party_read(const al_message_t *message, al_register_t *said)
 		return;
 	read_each_enclosed(&parts, "REGISTER", al_register_read_device, said);
 	read_each_enclosed(&parts, "SIP/2.0", al_register_read_answer, said);
+}
+
+/* A key beside another service's XML is that service's. */
+static al_str_t upload_in(const al_parts_t *parts)
+{
+	for(int i = 0; i < parts->count; i++)
+		if(has_type(&parts->item[i], "application", "mikey")
+				&& al_parts_find(parts, AL_PART_INFO))
+			return parts->item[i].data.s ? parts->item[i].data : AL_STR("");
+	return AL_STR_NONE;
+}
+
+al_str_t al_service_auth_upload(const al_message_t *message, bool third_party)
+{
+	al_str_t upload = AL_STR_NONE;
+	al_parts_t parts;
+	al_err_t unused;
+
+	if(al_message_parts(message, &parts, &unused) < 0)
+		return upload;
+	for(int i = 0; third_party && i < parts.count && !upload.s; i++) {
+		al_message_t inner = {0};
+		al_parts_t its;
+
+		if(open_enclosed(&parts.item[i], "REGISTER", &inner)
+				&& al_message_parts(&inner, &its, &unused) == 0)
+			upload = upload_in(&its);
+	}
+	return upload.s ? upload : upload_in(&parts);
 }
 
 static int read_body(const al_message_t *message, bool third_party,

@@ -35,8 +35,11 @@ int al_publish_seconds(
  * *selection as it is. */
 int al_publish_selection(
 		const al_message_t *message, al_selection_t *selection, al_err_t *err);
-/* Finds the access token; if `third_party`, also inside message/sip parts. No
- * cause quotes the token. */
+/* Returns the application/mikey part beside the client's mcptt-info. Its `s` is
+ * NULL if there is none, or the body is malformed. */
+al_str_t al_service_auth_upload(const al_message_t *message, bool third_party);
+/* Checks the signatures and finds the access token; if `third_party`, also
+ * inside message/sip parts. No cause quotes the token. */
 int al_service_auth_read(const al_message_t *message, bool third_party,
 		al_service_auth_t *auth, al_err_t *err);
 

@@ -31,6 +31,8 @@ static int bind_by_hand(const al_id_t *impu, const al_id_t *id, int64_t seconds)
 	if(al_bindings_find(al_id_str(impu), &binding)
 			&& !binding.registration.watch)
 		binding.registration = (al_registration_t){0};
+	if(!al_csk_is_of(&binding.csk, al_id_str(id)))
+		binding.csk = (al_csk_t){0};
 	binding.id = *id;
 	binding.grant = (al_grant_t){0};
 	return al_user_bind(&binding, seconds);

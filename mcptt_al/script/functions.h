@@ -28,7 +28,8 @@ int al_ki_release_call(
 /* Ends the calls whose talker sends or is the target of another call. */
 int al_ki_preempt(sip_msg_t *msg, str *impu);
 /* Applies a REGISTER or PUBLISH to the bindings. Returns 1 if it is accepted, 2
- * if refused, -2 if applied but left to the registrar, and otherwise -1. */
+ * if refused, 3 if held for its key, -2 if applied but left to the registrar,
+ * and otherwise -1. */
 int al_ki_bind(sip_msg_t *msg, str *impu);
 /* Applies a request as al_ki_bind does, but leaves the answer to another
  * server. Returns 1 if a binding has changed. */

@@ -5,6 +5,8 @@
 #include "../call/call.h"
 #include "../db/state.h"
 #include "../db/writer.h"
+#include "../keys/csk_fields.h"
+#include "../keys/replays.h"
 #include "../node/lease.h"
 #include "../node/notify.h"
 #include "../session/session.h"
@@ -17,7 +19,7 @@
 #define BINDING_KIND "binding"
 /* The first release takes a row without an ID for a damaged one. */
 #define NO_ID "-"
-#define ROW_SIZE (AL_REGISTRATION_FIELDS_SIZE + 2048)
+#define ROW_SIZE (AL_REGISTRATION_FIELDS_SIZE + AL_CSK_FIELDS_SIZE + 2048)
 
 static al_row_owner_t owner(void)
 {
@@ -43,6 +45,7 @@ static void binding_fields(al_binding_t *binding, al_fields_t *fields)
 	if(grant->selection || !fields->out)
 		AL_FIELD(fields, "selection", grant->selection);
 	al_registration_fields(&binding->registration, fields);
+	al_csk_fields(&binding->csk, fields);
 }
 
 /* Runs under the bindings' lock, so rows are written in the order of changes.
@@ -94,6 +97,7 @@ static int restore_binding(al_str_t impu, al_fields_t *fields, al_str_t cause)
 	binding_fields(&binding, fields);
 	if(fields->failed || al_bindings_put(&binding) < 0)
 		return -1;
+	al_replays_copy(&binding.csk.origin);
 	if(binding.id.len == 0 || binding.expires <= al_wall_clock())
 		return 0;
 	if(al_xcap_is_used())
@@ -104,7 +108,7 @@ static int restore_binding(al_str_t impu, al_fields_t *fields, al_str_t cause)
 
 int al_users_restore(void)
 {
-	if(al_reg_event_init(al_reg_report_apply) < 0
+	if(al_reg_event_init(al_reg_report_apply) < 0 || al_replays_restore() < 0
 			|| al_state_load(owner(), BINDING_KIND, restore_binding) < 0)
 		return -1;
 	al_bindings_watch(store_binding);
@@ -193,6 +197,7 @@ int al_user_bind(al_binding_t *binding, int64_t seconds)
 	binding->expires = now + seconds * 1000;
 	if(al_bindings_put(binding) < 0)
 		return -1;
+	al_replays_add(&binding->csk.origin);
 	if(al_xcap_is_used() && binding->id.len > 0)
 		al_xcap_want(al_id_str(&binding->id));
 	binding_changed(&former);

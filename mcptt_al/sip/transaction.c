@@ -29,14 +29,6 @@ struct al_repeat
 	char text[];
 };
 
-/* t_lookup_ident overwrites the process's current transaction. */
-typedef struct borrowed
-{
-	struct cell *cell;
-	struct cell *outer;
-	int outer_branch;
-} borrowed_t;
-
 static struct tm_binds tm;
 static sl_api_t sl;
 static al_txn_handlers_t handlers;
@@ -51,7 +43,7 @@ int al_txn_init(const al_txn_handlers_t *wanted)
 	return 0;
 }
 
-static bool borrow(const al_txn_t *txn, borrowed_t *borrowed)
+bool al_txn_borrow(const al_txn_t *txn, al_borrowed_t *borrowed)
 {
 	borrowed->outer = tm.t_gett();
 	borrowed->outer_branch = tm.t_gett_branch();
@@ -62,7 +54,7 @@ static bool borrow(const al_txn_t *txn, borrowed_t *borrowed)
 	return false;
 }
 
-static void give_back(const borrowed_t *borrowed)
+void al_txn_give_back(const al_borrowed_t *borrowed)
 {
 	tm.unref_cell(borrowed->cell);
 	tm.t_sett(borrowed->outer, borrowed->outer_branch);
@@ -121,16 +113,28 @@ int al_txn_hold(sip_msg_t *request, unsigned milliseconds, al_txn_t *txn)
 	return txn->set ? 0 : -1;
 }
 
+void al_txn_continue(const al_txn_t *txn, struct action *route,
+		al_str_t callback, al_str_t argument)
+{
+	str name = al_kamailio_str(callback);
+	str text = al_kamailio_str(argument);
+
+	if(route)
+		(void)tm.t_continue(txn->index, txn->label, route);
+	else
+		(void)tm.t_continue_cb(txn->index, txn->label, &name, &text);
+}
+
 bool al_txn_is_cancelled(const al_txn_t *txn)
 {
-	borrowed_t borrowed;
+	al_borrowed_t borrowed;
 	bool cancelled;
 
-	if(!borrow(txn, &borrowed))
+	if(!al_txn_borrow(txn, &borrowed))
 		return true;
 	cancelled = (borrowed.cell->flags & T_CANCELED)
 				|| borrowed.cell->uas.status == 487;
-	give_back(&borrowed);
+	al_txn_give_back(&borrowed);
 	return cancelled;
 }
 
@@ -169,15 +173,15 @@ static int reply_to(struct cell *cell, const al_reply_t *reply)
 
 int al_txn_reply(const al_txn_t *txn, const al_reply_t *reply)
 {
-	borrowed_t borrowed;
+	al_borrowed_t borrowed;
 	int result;
 
 	if(!txn)
 		return reply_to(tm.t_gett(), reply);
-	if(!borrow(txn, &borrowed))
+	if(!al_txn_borrow(txn, &borrowed))
 		return -1;
 	result = reply_to(borrowed.cell, reply);
-	give_back(&borrowed);
+	al_txn_give_back(&borrowed);
 	return result;
 }
 
@@ -223,9 +227,9 @@ al_repeat_t *al_repeat_new(const al_txn_t *txn)
 {
 	const struct retr_buf *sent;
 	al_repeat_t *repeat = NULL;
-	borrowed_t borrowed;
+	al_borrowed_t borrowed;
 
-	if(!borrow(txn, &borrowed))
+	if(!al_txn_borrow(txn, &borrowed))
 		return NULL;
 	sent = &borrowed.cell->uas.response;
 	if(sent->buffer)
@@ -235,7 +239,7 @@ al_repeat_t *al_repeat_new(const al_txn_t *txn)
 		repeat->len = sent->buffer_len;
 		memcpy(repeat->text, sent->buffer, (size_t)repeat->len);
 	}
-	give_back(&borrowed);
+	al_txn_give_back(&borrowed);
 	return repeat;
 }
 
@@ -363,11 +367,11 @@ int al_txn_send(const al_outgoing_t *request, al_txn_t *txn)
 
 void al_txn_cancel(const al_txn_t *txn, bool proceeding)
 {
-	borrowed_t borrowed;
+	al_borrowed_t borrowed;
 
-	if(!borrow(txn, &borrowed))
+	if(!al_txn_borrow(txn, &borrowed))
 		return;
 	tm.cancel_all_uacs(borrowed.cell,
 			F_CANCEL_B_FORCE_RETR | (proceeding ? F_CANCEL_B_FORCE_C : 0));
-	give_back(&borrowed);
+	al_txn_give_back(&borrowed);
 }

@@ -14,6 +14,16 @@ typedef struct al_txn
 	bool set;
 } al_txn_t;
 
+struct action;
+
+/* Looking a transaction up overwrites the process's current one. */
+typedef struct al_borrowed
+{
+	struct cell *cell;
+	struct cell *outer;
+	int outer_branch;
+} al_borrowed_t;
+
 typedef struct al_reply
 {
 	int status;
@@ -61,6 +71,15 @@ bool al_txn_exists(sip_msg_t *request);
 /* Keeps that transaction for a later answer, for `milliseconds` at most. On
  * failure, or if it is already cancelled, it is answered here. */
 int al_txn_hold(sip_msg_t *request, unsigned milliseconds, al_txn_t *txn);
+/* Makes a transaction the script's own, until it is given back. Returns false
+ * if it has gone. */
+bool al_txn_borrow(const al_txn_t *txn, al_borrowed_t *borrowed);
+/* Restores the transaction that the script had before. */
+void al_txn_give_back(const al_borrowed_t *borrowed);
+/* Runs a route for a held request, or without one a KEMI function. tm answers
+ * 500 if that neither answers nor relays. */
+void al_txn_continue(const al_txn_t *txn, struct action *route,
+		al_str_t callback, al_str_t argument);
 /* Tells whether the transaction has been cancelled, or has gone. */
 bool al_txn_is_cancelled(const al_txn_t *txn);
 /* Offers an ACK to tm. Returns true if tm knew it and passed it to

@@ -404,6 +404,27 @@ bool al_bindings_csk_of(al_str_t impu, al_csk_t *csk)
 	return csk->set;
 }
 
+bool al_bindings_share_csk(const al_binding_t *given, const al_csk_t *csk)
+{
+	uint64_t key = al_key(al_id_str(&given->id));
+	bool shared = false;
+
+	lock_get(&bindings->lock);
+	for(al_link_t *link = al_table_find(&bindings->by_id, key); link && !shared;
+			link = al_table_find_next(link)) {
+		const binding_t *binding = AL_OWNER(link, binding_t, by_id);
+		al_csk_t its = {0};
+
+		unpack_csk(binding, &its);
+		shared = its.set && binding->expires > al_wall_clock()
+				 && !al_str_eq(impu_in(binding), al_id_str(&given->impu))
+				 && al_str_eq(al_csk_secret(&its), al_csk_secret(csk));
+		explicit_bzero(its.secret, sizeof(its.secret));
+	}
+	lock_release(&bindings->lock);
+	return shared;
+}
+
 void al_bindings_note_signed(al_str_t impu, uint32_t csk_id)
 {
 	al_binding_t binding;

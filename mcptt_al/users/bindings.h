@@ -80,6 +80,8 @@ bool al_bindings_id_of(al_str_t impu, al_id_t *id);
 /* Copies the key that the IMPU's device has uploaded. If there is none, it
  * zeroes *csk and returns false. */
 bool al_bindings_csk_of(al_str_t impu, al_csk_t *csk);
+/* Tells whether another binding of the same user has that key. */
+bool al_bindings_share_csk(const al_binding_t *given, const al_csk_t *csk);
 /* Notes that the IMPU's device has signed with the key of that CSK-ID, and
  * tells the watcher if that is news. */
 void al_bindings_note_signed(al_str_t impu, uint32_t csk_id);

@@ -33,6 +33,7 @@ static struct
 {
 	gen_lock_t lock;
 	al_profile_set_t *set;
+	unsigned version;
 } * profiles;
 
 static const char *text_of(const entry_t *entry)
@@ -137,6 +138,33 @@ long al_profiles_count(void)
 	return count;
 }
 
+unsigned al_profiles_version(void)
+{
+	return __atomic_load_n(&profiles->version, __ATOMIC_RELAXED);
+}
+
+size_t al_profiles_each_id(
+		void (*visit)(void *context, al_str_t id), void *context)
+{
+	const al_table_t *table;
+	size_t count = 0;
+
+	lock_get(&profiles->lock);
+	table = &profiles->set->table;
+	for(size_t i = 0; i < table->size; i++) {
+		for(al_link_t *link = table->slots[i]; link; link = link->next) {
+			const entry_t *entry = AL_OWNER(link, entry_t, link);
+
+			if(entry->is_default) {
+				visit(context, al_str(text_of(entry)));
+				count++;
+			}
+		}
+	}
+	lock_release(&profiles->lock);
+	return count;
+}
+
 al_profile_set_t *al_profile_set_new(size_t expected)
 {
 	al_profile_set_t *set = shm_mallocxz(sizeof(*set));
@@ -209,6 +237,7 @@ void al_profiles_swap(al_profile_set_t *set)
 	lock_get(&profiles->lock);
 	old = profiles->set;
 	profiles->set = set;
+	profiles->version++;
 	lock_release(&profiles->lock);
 	al_profile_set_free(old);
 }

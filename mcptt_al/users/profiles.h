@@ -28,6 +28,11 @@ al_rights_t al_profiles_rights(
 al_rights_t al_rights_in_common(al_rights_t a, al_rights_t b);
 /* Returns the number of users who have a profile. */
 long al_profiles_count(void);
+/* Returns a number that changes whenever the set does. */
+unsigned al_profiles_version(void);
+/* Visits each user's MCPTT ID with the lock held, and returns their number. */
+size_t al_profiles_each_id(
+		void (*visit)(void *context, al_str_t id), void *context);
 
 /* Returns an empty set for the caller to swap in or free, or NULL. */
 al_profile_set_t *al_profile_set_new(size_t expected);
