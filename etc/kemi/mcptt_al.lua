@@ -40,6 +40,12 @@ local function other_request()
 	end
 end
 
+-- A REGISTER that uploads a key comes back here, once the module has accepted it.
+-- With kms_keys, set the parameter event_callback to this name.
+function ksr_mcptt_al_event(name)
+	if name == "mcptt_al:save" then KSR.registrar.save("location", 0) end
+end
+
 function ksr_request_route()
 	if KSR.is_CANCEL() then
 		if KSR.tm.t_check_trans() > 0 then

@@ -63,6 +63,13 @@ class Routes:
             other_request()
         return 1
 
+    # A REGISTER that uploads a key comes back here, once the module has accepted it.
+    # With kms_keys, set the parameter event_callback to this name.
+    def ksr_mcptt_al_event(self, message: object, name: str) -> int:
+        if name == "mcptt_al:save":
+            KSR.registrar.save("location", 0)
+        return 1
+
     # If app_python3 misses one of these two, it fails the next request.
     def ksr_reply_route(self, message: object) -> int:
         return 1

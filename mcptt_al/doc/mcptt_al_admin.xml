@@ -101,6 +101,7 @@ modparam("rtpengine", "rtpengine_retr", 3)
 	<xi:include href="mcptt_al_params_tokens.xml"/>
 	<xi:include href="mcptt_al_params_xcap.xml"/>
 	<xi:include href="mcptt_al_params_encryption.xml"/>
+	<xi:include href="mcptt_al_params_upload.xml"/>
 	<xi:include href="mcptt_al_functions.xml"/>
 	<xi:include href="mcptt_al_variables.xml"/>
 	<xi:include href="mcptt_al_events.xml"/>

@@ -232,6 +232,25 @@
 			<listitem><para>Users in the XCAP cache.</para></listitem>
 		</varlistentry>
 		<varlistentry>
+			<term><varname>key_uploads_accepted</varname></term>
+			<listitem><para>Uploaded keys that went into a binding.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>key_uploads_refused</varname></term>
+			<listitem><para>Key uploads that failed a check. The log has each
+			cause.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>key_uploads_no_room</varname></term>
+			<listitem><para>Sign-ins that found the queue of the key processes
+			full.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>key_uploads_waiting</varname></term>
+			<listitem><para>Sign-ins that wait for a key process, or are with
+			one.</para></listitem>
+		</varlistentry>
+		<varlistentry>
 			<term><varname>xcap_fetched</varname></term>
 			<listitem><para>Profiles taken from the XCAP server.</para></listitem>
 		</varlistentry>

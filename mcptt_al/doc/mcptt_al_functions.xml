@@ -181,6 +181,16 @@ if(is_method("INVITE|REFER")) mcptt_al_preempt("$var(impu)");
 		<para>True means that the request is answered: 1 for a 200, and 2 for a
 		refusal. False leaves it to the script: -2 if a direct REGISTER changed the
 		binding, -3 if it is another device's, and -1 if nothing was done.</para>
+		<para>It returns 3 for a request that uploads a key, or follows one of the same
+		identity that still waits. A key process then finishes and answers it. If that
+		accepts a direct REGISTER, it runs <literal>route[MCPTT_AL_SAVE]</literal>, which must
+		save and answer it. KEMI's <varname>event_callback</varname> gets
+		<literal>mcptt_al:save</literal> instead. Both run as after
+		<function>t_continue</function>: AVPs and flags are kept, but not
+		<literal>$var</literal>.</para>
+		<para>Without that route or callback, a direct REGISTER with an upload returns -2 at
+		once, and is bound a moment after the registrar's 200. A bad signature or token then
+		shows only in the log.</para>
 		<para>It can be used from REQUEST_ROUTE. KEMI:
 		<literal>KSR.mcptt_al.bind()</literal>,
 		<literal>KSR.mcptt_al.bind_impu(impu)</literal>.</para>
@@ -188,8 +198,12 @@ if(is_method("INVITE|REFER")) mcptt_al_preempt("$var(impu)");
 			<title>Use <function>mcptt_al_bind</function></title>
 			<programlisting format="linespecific">
 if(is_method("REGISTER")) {
-    if(!mcptt_al_bind("$var(impu)")) save("location");
+    if(!mcptt_al_bind("$var(impu)")) route(MCPTT_AL_SAVE);
     exit;
+}
+...
+route[MCPTT_AL_SAVE] {
+    save("location");
 }
 </programlisting>
 		</example>
@@ -200,7 +214,8 @@ if(is_method("REGISTER")) {
 		that another MCPTT server is to answer. It neither answers nor refuses, and
 		ignores SIP-If-Match, whose tag is that server's. The token must still pass our
 		own check; the other server's response is not read. True if a binding has
-		changed.</para>
+		changed. A request that uploads a key is never held: it returns false, and a key
+		process binds it a moment later.</para>
 		<para>It can be used from REQUEST_ROUTE. KEMI:
 		<literal>KSR.mcptt_al.learn()</literal>,
 		<literal>KSR.mcptt_al.learn_impu(impu)</literal>.</para>

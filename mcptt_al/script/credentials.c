@@ -132,27 +132,38 @@ static bool take_upload(al_sign_in_t *sign_in)
 	return true;
 }
 
+/* Another device need not have the binding's key. If it signs in without it,
+ * the key goes, as calls will now go to that device. */
+static bool take_other_device(al_sign_in_t *sign_in)
+{
+	al_csk_t none = {0};
+
+	if(read_body(sign_in, &none)) {
+		if(sign_in->has_token)
+			sign_in->binding.csk = none;
+		return true;
+	}
+	if(sign_in->verdict->refusal != AL_REFUSE_UNDECRYPTABLE
+			&& sign_in->verdict->refusal != AL_REFUSE_INTEGRITY)
+		return false;
+	/* It may be the same device at a new address. */
+	*sign_in->verdict = (al_verdict_t){0};
+	return read_body(sign_in, &sign_in->binding.csk);
+}
+
 bool al_credentials_take(al_sign_in_t *sign_in)
 {
 	al_csk_t *kept = &sign_in->binding.csk;
 	uint64_t digest = sign_in->csk.origin.digest;
+	bool accepted;
 
 	if(digest && !(kept->set && kept->origin.digest == digest))
 		return take_upload(sign_in);
 	sign_in->csk.set = false;
-	/* Another device does not have the key, and signs in without it. */
-	if(kept->set && !digest && !is_from_known_device(sign_in)) {
-		al_csk_t none = {0};
-
-		if(!read_body(sign_in, &none))
-			return false;
-		if(sign_in->has_token)
-			*kept = none;
-		return true;
-	}
-	if(!read_body(sign_in, kept))
-		return false;
+	accepted = kept->set && !digest && !is_from_known_device(sign_in)
+					   ? take_other_device(sign_in)
+					   : read_body(sign_in, kept);
 	if(!al_csk_is_of(kept, al_id_str(&sign_in->binding.id)))
 		*kept = (al_csk_t){0};
-	return true;
+	return accepted;
 }

@@ -2,11 +2,13 @@
 
 #include "core/dprint.h"
 
+#include "../base/settings.h"
 #include "../db/audit.h"
 #include "../db/schema.h"
 #include "../db/spool.h"
 #include "../db/state.h"
 #include "../db/writer.h"
+#include "../keys/seal.h"
 #include "../keys/srtcp_index.h"
 #include "../node/lease.h"
 #include "../sip/call_id.h"
@@ -15,6 +17,7 @@
 #include "users.h"
 
 #define SECRET_KIND "secret"
+#define SEAL_KIND "seal"
 
 static bool has_secret;
 
@@ -35,6 +38,15 @@ static int restore_secret(al_str_t id, al_fields_t *fields, al_str_t cause)
 	return fields->failed ? -1 : 0;
 }
 
+static int transact(const al_buf_t *sql)
+{
+	if(al_db_transact(sql->s) < 0) {
+		LM_ERR("parameter db_url: the database cannot be written\n");
+		return -1;
+	}
+	return 0;
+}
+
 /* The secret is stored, so that answers to the last run's INVITEs are known. */
 static int keep_secret(void)
 {
@@ -48,11 +60,39 @@ static int keep_secret(void)
 	secret_fields(&(al_fields_t){.out = &data});
 	al_state_write_put(
 			AL_OF_THIS_NODE, SECRET_KIND, AL_STR("call-id"), &data, &sql);
-	if(al_db_transact(sql.s) < 0) {
-		LM_ERR("parameter db_url: the database cannot be written\n");
+	return transact(&sql);
+}
+
+static void seal_fields(al_fields_t *fields)
+{
+	char sample = 1;
+
+	(void)al_field_sealed(fields, "sample", &sample, sizeof(sample));
+}
+
+static int check_seal(al_str_t id, al_fields_t *fields, al_str_t cause)
+{
+	(void)id;
+	(void)cause;
+	seal_fields(fields);
+	return fields->failed ? -1 : 0;
+}
+
+/* A node with another storage_secret would store keys that no other node can
+ * read, so it is stopped here by a sample that the others have sealed. */
+static int agree_on_seal(void)
+{
+	AL_BUF(data, 256);
+	AL_BUF(sql, 1024);
+
+	if(!al_settings.cluster || !al_settings.kms_keys)
+		return 0;
+	if(al_state_load(AL_OF_ALL_NODES, SEAL_KIND, check_seal) < 0)
 		return -1;
-	}
-	return 0;
+	seal_fields(&(al_fields_t){.out = &data});
+	al_state_write_put(
+			AL_OF_ALL_NODES, SEAL_KIND, AL_STR("sample"), &data, &sql);
+	return transact(&sql);
 }
 
 int al_storage_open(void)
@@ -61,6 +101,7 @@ int al_storage_open(void)
 	bool failed = al_db_bind() < 0 || al_writer_init() < 0
 				  || al_audit_init() < 0 || al_spool_recover() < 0
 				  || al_schema_prepare() < 0 || keep_secret() < 0
+				  || agree_on_seal() < 0
 				  || al_lease_join(&was_lost) < 0 || al_srtcp_index_init() < 0
 				  || al_users_restore() < 0 || al_restore_own(was_lost) < 0;
 
