@@ -24,6 +24,7 @@ from harness.database import Postgresql, Sqlite  # noqa: E402
 from harness.ims import BehindIms  # noqa: E402
 from harness.network import Combined  # noqa: E402
 from harness.split import Split  # noqa: E402
+from key_upload import with_server_keys  # noqa: E402
 from postgres import Postgres  # noqa: E402
 
 LAYOUTS = {"combined": Combined, "split": Split, "cluster": Clustered, "ims": BehindIms}
@@ -125,7 +126,7 @@ def network(request, layout, idle_network, tmp_path_factory):
         if idle_network:
             idle_network.popitem()[1].stop()
         network = LAYOUTS[layout](tmp_path_factory.mktemp("net"),
-                                  **options_of(request.node, layout))
+                                  **with_server_keys(options_of(request.node, layout)))
         network.start()
     yield network
     try:
@@ -141,7 +142,7 @@ def network(request, layout, idle_network, tmp_path_factory):
 def start_network(request, layout, tmp_path_factory):
     """Starts a network for this test alone, with options known only now."""
     def start(**options):
-        network = LAYOUTS[layout](tmp_path_factory.mktemp("net"), **options)
+        network = LAYOUTS[layout](tmp_path_factory.mktemp("net"), **with_server_keys(options))
         network.start()
         request.addfinalizer(network.stop)
         request.addfinalizer(lambda: finish(network, request))
