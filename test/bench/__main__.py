@@ -17,7 +17,8 @@ from .report import Report
 from .servers import raise_file_limit
 from .settings import RETIRED_MEASURES, Settings, some_of
 
-MEASURES = ("incident", "setup_time", "ordinary", "rate", "speech", "cpu", *standing.MEASURES)
+MEASURES = ("incident", "setup_time", "ordinary", "rate", "speech", "sign_in", "cpu",
+            *standing.MEASURES)
 
 
 def hardware() -> str:
