@@ -142,14 +142,14 @@ def test_a_bad_upload_changes_no_binding(network, tmp_path):
     other_kms = Kms(tmp_path).issue(user.mcptt_id)
     before = network.stats()["key_uploads_refused"]
     cases = [
-        ({}, lambda message: b"", "empty"),
+        ({}, lambda message: b"", "MIKEY"),
         ({}, lambda message: message[:200], "short"),
         ({}, lambda message: flipped(message, -80), "signature"),
-        ({"at": time.time() - 400}, bytes, "old"),
-        ({"at": time.time() + 400}, bytes, "future"),
-        ({"to": "sip:another@mcptt.test"}, bytes, "another"),
-        ({"to": "sip:another@mcptt.test", "hidden": True}, bytes, "another"),
-        ({"kms_uri": "kms.elsewhere.test"}, bytes, "KMS"),
+        ({"at": time.time() - 400}, bytes, "behind our clock"),
+        ({"at": time.time() + 400}, bytes, "ahead of our clock"),
+        ({"to": "sip:another@mcptt.test"}, bytes, "wrong recipient"),
+        ({"to": "sip:another@mcptt.test", "hidden": True}, bytes, "wrong recipient"),
+        ({"kms_uri": "kms.elsewhere.test"}, bytes, "unknown KMS"),
         ({"signer": other_kms}, bytes, "signature"),
         ({"purpose": 1}, bytes, "not a CSK-ID"),
         ({"rand": bytes(65)}, bytes, "RAND"),
