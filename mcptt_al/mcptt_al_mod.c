@@ -332,8 +332,7 @@ static int mod_init(void)
 			|| al_bindings_init() < 0 || al_profiles_init() < 0
 			|| al_stats_init() < 0 || al_key_store_init() < 0
 			|| al_verifier_init() < 0 || al_seal_init() < 0
-			|| al_kms_store_init() < 0
-			|| al_sign_in_queue_init() < 0
+			|| al_kms_store_init() < 0 || al_sign_in_queue_init() < 0
 			|| al_xcap_init(al_calls_recheck_rights) < 0
 			|| al_profiles_load_first() < 0 || al_floor_ports_open() < 0
 			|| al_udp_hops_init() < 0 || al_load_init() < 0

@@ -121,7 +121,7 @@ static int setup_workers(void)
 
 static int key_workers(void)
 {
-	return al_settings.kms_keys ? al_settings.key_workers : 0;
+	return al_kms_store_is_used() ? al_settings.key_workers : 0;
 }
 
 static const struct

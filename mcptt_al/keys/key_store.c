@@ -288,18 +288,31 @@ static al_xml_key_t key_of(bool is_peer, al_str_t name, al_str_t sender_psi)
 	return key;
 }
 
+al_xml_key_t al_xml_key_of_csk(const al_csk_t *csk)
+{
+	al_xml_key_t key;
+
+	al_xml_key_derive(
+			al_csk_secret(csk), csk->id, al_id_str(&csk->signer), &key);
+	key.signs = true;
+	key.has_signed = csk->has_signed;
+	return key;
+}
+
+al_xml_key_t al_xml_key_provisioned(al_str_t impu)
+{
+	return key_of(false, impu, AL_STR_NONE);
+}
+
 al_xml_key_t al_xml_key_of_client(al_str_t impu)
 {
-	al_xml_key_t key = {0};
+	al_xml_key_t key;
 	al_csk_t csk;
 
 	if(!al_bindings_csk_of(impu, &csk))
-		return key_of(false, impu, AL_STR_NONE);
-	al_xml_key_derive(
-			al_csk_secret(&csk), csk.id, al_id_str(&csk.signer), &key);
+		return al_xml_key_provisioned(impu);
+	key = al_xml_key_of_csk(&csk);
 	explicit_bzero(csk.secret, sizeof(csk.secret));
-	key.signs = true;
-	key.has_signed = csk.has_signed;
 	return key;
 }
 

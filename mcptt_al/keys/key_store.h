@@ -4,6 +4,7 @@
 #ifndef AL_KEYS_KEY_STORE_H
 #define AL_KEYS_KEY_STORE_H
 
+#include "../crypto/csk.h"
 #include "../crypto/protect.h"
 #include "../crypto/protect_key.h"
 
@@ -21,6 +22,10 @@ int al_key_store_set(const al_xpk_t *xpk, al_err_t *err);
 bool al_key_store_remove(const al_xpk_owner_t *owner);
 /* Visits the keys in force, under the lock and without their secrets. */
 void al_key_store_each(al_xpk_f *visit, void *context);
+/* Returns the keys that are derived from an uploaded one. */
+al_xml_key_t al_xml_key_of_csk(const al_csk_t *csk);
+/* Returns the key that the operator has given for a client, if any. */
+al_xml_key_t al_xml_key_provisioned(al_str_t impu);
 /* Returns a client's uploaded key, or else its provisioned one. The member
  * `set` is false if there is neither. */
 al_xml_key_t al_xml_key_of_client(al_str_t impu);

@@ -11,6 +11,7 @@
 #include "../db/state.h"
 #include "../db/writer.h"
 #include "../util/clock.h"
+#include "kms_store.h"
 #include "replays.h"
 
 #define KIND "upload"
@@ -80,7 +81,7 @@ static int restore(al_str_t id, al_fields_t *fields, al_str_t cause)
 
 int al_replays_restore(void)
 {
-	if(!al_settings.kms_keys)
+	if(!al_kms_store_is_used())
 		return 0;
 	replays = shm_mallocxz(sizeof(*replays));
 	if(!replays || !lock_init(&replays->lock)

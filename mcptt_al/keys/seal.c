@@ -9,6 +9,7 @@
 
 #include "../base/settings.h"
 #include "../crypto/protect_cipher.h"
+#include "kms_store.h"
 #include "seal.h"
 
 #define SECRET_MIN 32
@@ -51,7 +52,7 @@ static void log_fault(const char *cause)
 int al_seal_init(void)
 {
 	if(read_secret(al_settings.storage_secret, &why_no_key) == 0
-			|| !al_settings.kms_keys)
+			|| !al_kms_store_is_used())
 		return 0;
 	log_fault(why_no_key.text);
 	return -1;

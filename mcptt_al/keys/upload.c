@@ -52,7 +52,8 @@ int al_upload_check(al_upload_t *upload, time_t arrived, al_err_t *err)
 			al_kms_store_keyring(), message, arrived, &upload->address, err);
 }
 
-static bool try_signer(const al_keyring_t *ring, al_upload_t *upload, al_str_t id)
+static bool try_signer(
+		const al_keyring_t *ring, al_upload_t *upload, al_str_t id)
 {
 	if(id.len == 0 || id.len > AL_ID_MAX
 			|| !al_mikey_is_signer(ring, &upload->address, id))

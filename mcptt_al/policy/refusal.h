@@ -49,7 +49,7 @@ typedef struct al_verdict
 	char text[256];
 	const char *hint; /* a second Warning, where the standard fixes the first */
 	const char *cause; /* of a failed integrity check, for the log alone */
-	int retry_after;  /* seconds, for a 500; 0 stands for the parameter */
+	int retry_after;   /* seconds, for a 500; 0 stands for the parameter */
 } al_verdict_t;
 
 /* Fills in the verdict. `detail` ends the text of a refusal that has none, or

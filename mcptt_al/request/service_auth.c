@@ -148,8 +148,7 @@ static int read_info(const xmlNode *root, void *token, al_err_t *err)
 	return 0;
 }
 
-static int read_parts(
-		al_parts_t *parts, al_service_auth_t *auth, al_err_t *err)
+static int read_parts(al_parts_t *parts, al_service_auth_t *auth, al_err_t *err)
 {
 	static const al_xml_format_t format = {
 			"mcptt-info", "mcpttinfo", INFO_NS, true, AL_BODY_MAX, read_info};

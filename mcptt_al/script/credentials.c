@@ -11,13 +11,18 @@
 #include "../request/service_auth.h"
 #include "sign_in.h"
 
-/* The sender learns only that it failed; the cause is for the operator. */
-bool al_refuse_upload(
-		al_sign_in_t *sign_in, al_refusal_t refusal, const char *cause)
+static void note_refused_upload(const al_sign_in_t *sign_in, const char *cause)
 {
 	LM_NOTICE("the key upload of %s is refused: %s\n", sign_in->head.impu.s,
 			cause);
 	al_stats_add(AL_STAT_UPLOADS_REFUSED, 1);
+}
+
+/* The sender learns only that it failed; the cause is for the operator. */
+bool al_refuse_upload(
+		al_sign_in_t *sign_in, al_refusal_t refusal, const char *cause)
+{
+	note_refused_upload(sign_in, cause);
 	return al_refuse(sign_in->verdict, refusal, NULL);
 }
 
@@ -110,10 +115,10 @@ static bool take_upload(al_sign_in_t *sign_in)
 	csk->has_signed = binding->csk.has_signed && is_from_known_device(sign_in)
 					  && al_csk_is_of(csk, al_id_str(&binding->id));
 	if(!read_body(sign_in, csk)) {
-		al_verdict_t verdict = *sign_in->verdict;
+		const al_verdict_t *verdict = sign_in->verdict;
 
-		al_refuse_upload(sign_in, verdict.refusal, verdict.text);
-		*sign_in->verdict = verdict;
+		note_refused_upload(
+				sign_in, verdict->cause ? verdict->cause : verdict->text);
 		return false;
 	}
 	if(!sign_in->has_token

@@ -8,11 +8,13 @@
 #include "core/cfg/cfg_struct.h"
 #include "core/dprint.h"
 #include "core/kemi.h"
+#include "core/msg_translator.h"
 #include "core/receive.h"
 #include "core/route.h"
 
 #include "../base/settings.h"
 #include "../base/stats.h"
+#include "../keys/kms_store.h"
 #include "../keys/upload.h"
 #include "../leg/refuse.h"
 #include "../request/service_auth.h"
@@ -111,7 +113,7 @@ al_handover_t al_sign_in_hand_over(al_sign_in_t *sign_in, sip_msg_t *msg)
 	int to_open;
 	int begun;
 
-	if(!al_settings.kms_keys)
+	if(!al_kms_store_is_used())
 		return AL_HANDOVER_NONE;
 	to_open = check_upload(sign_in, al_wall_clock(), &upload);
 	if(to_open < 0)
@@ -124,7 +126,8 @@ al_handover_t al_sign_in_hand_over(al_sign_in_t *sign_in, sip_msg_t *msg)
 		return send_away(sign_in);
 	begun = is_held ? al_txn_begin(msg) : 1;
 	if(begun > 0
-			&& (!is_held || al_txn_hold(msg, AL_TXN_HOLD_MS, &waiting->txn) == 0))
+			&& (!is_held
+					|| al_txn_hold(msg, AL_TXN_HOLD_MS, &waiting->txn) == 0))
 		al_sign_in_queue_put(waiting);
 	else
 		al_waiting_free(waiting);
@@ -151,14 +154,14 @@ static bool open_upload(al_sign_in_t *sign_in, int64_t arrived)
 	return true;
 }
 
-static void finish(const al_waiting_t *waiting, al_request_ctx_t *ctx,
-		sip_msg_t *msg)
+static void finish(
+		const al_waiting_t *waiting, al_request_ctx_t *ctx, sip_msg_t *msg)
 {
 	al_sign_in_t sign_in = {.head = waiting->head,
 			.message = &ctx->message,
 			.verdict = &ctx->decided.verdict};
-	bool accepted =
-			open_upload(&sign_in, waiting->arrived) && al_sign_in_apply(&sign_in);
+	bool accepted = open_upload(&sign_in, waiting->arrived)
+					&& al_sign_in_apply(&sign_in);
 	al_borrowed_t borrowed;
 
 	if(!waiting->txn.set) {

@@ -65,7 +65,8 @@ static bool is_from_core(const al_sign_in_t *sign_in, bool third_party)
 	if(al_request_asserted(sign_in->message, &senders, &unused) < 0)
 		return false;
 	for(int i = 0; i < senders.count; i++)
-		if(al_str_eq(al_id_str(&senders.item[i]), al_id_str(&sign_in->head.impu)))
+		if(al_str_eq(
+				   al_id_str(&senders.item[i]), al_id_str(&sign_in->head.impu)))
 			return false;
 	return true;
 }
@@ -131,7 +132,8 @@ static bool check_condition(al_sign_in_t *sign_in, bool *is_conditional)
 	if(sign_in->binding.grant.tag_until > al_wall_clock()
 			&& al_str_eq(given, al_buf_str(&current)))
 		return true;
-	al_refuse(sign_in->verdict, AL_REFUSE_MALFORMED, "SIP-If-Match names no publication");
+	al_refuse(sign_in->verdict, AL_REFUSE_MALFORMED,
+			"SIP-If-Match names no publication");
 	sign_in->verdict->status = 412;
 	return false;
 }
@@ -184,8 +186,7 @@ static bool on_publish(al_sign_in_t *sign_in, al_buf_t *headers)
 				"a PUBLISH needs a body or SIP-If-Match");
 	if(!(seconds == 0 ? log_off(sign_in) : publish(sign_in, &seconds)))
 		return false;
-	al_buf_printf(
-			headers, "Expires: %" PRId64 "\r\nSIP-ETag: ", seconds);
+	al_buf_printf(headers, "Expires: %" PRId64 "\r\nSIP-ETag: ", seconds);
 	write_tag(headers, sign_in->binding.grant.tag);
 	al_buf_put(headers, "\r\n");
 	return true;

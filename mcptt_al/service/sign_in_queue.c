@@ -8,6 +8,7 @@
 #include "../base/settings.h"
 #include "../base/stats.h"
 #include "../base/wakeup.h"
+#include "../keys/kms_store.h"
 #include "../util/clock.h"
 #include "sign_in_queue.h"
 
@@ -51,7 +52,7 @@ int al_sign_in_queue_init(void)
 			   "Sign-ins that wait for a key process")
 			< 0)
 		return -1;
-	if(!al_settings.kms_keys)
+	if(!al_kms_store_is_used())
 		return 0;
 	queue = shm_mallocxz(sizeof(*queue));
 	if(!queue || !lock_init(&queue->lock)

@@ -8,6 +8,7 @@
 #include "../db/spool.h"
 #include "../db/state.h"
 #include "../db/writer.h"
+#include "../keys/kms_store.h"
 #include "../keys/seal.h"
 #include "../keys/srtcp_index.h"
 #include "../node/lease.h"
@@ -85,7 +86,7 @@ static int agree_on_seal(void)
 	AL_BUF(data, 256);
 	AL_BUF(sql, 1024);
 
-	if(!al_settings.cluster || !al_settings.kms_keys)
+	if(!al_settings.cluster || !al_kms_store_is_used())
 		return 0;
 	if(al_state_load(AL_OF_ALL_NODES, SEAL_KIND, check_seal) < 0)
 		return -1;

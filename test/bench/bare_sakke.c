@@ -46,15 +46,17 @@ static int run(char **words, al_err_t *err)
 			|| al_mikey_from_part(al_str(words[1]), &bytes, err) < 0
 			|| al_mikey_read(al_buf_str(&bytes), &message, err) < 0
 			|| al_mikey_address(&ring, &message, time(NULL), &address, err) < 0
-			|| al_uid(&ring.kms, al_id_str(&ring.owner), address.period, uid, err)
+			|| al_uid(&ring.kms, al_id_str(&ring.owner), address.period, uid,
+					   err)
 					   < 0)
 		return -1;
 	start = clock();
 	for(long i = 0; i < count; i++) {
 		if(al_mikey_verify(&ring, &message, &address, err) < 0)
 			return -1;
-		if(open_with_fresh_key(&ring, al_keyring_find(&ring, address.period)->rsk,
-				   uid, (const uint8_t *)message.sakke.s)
+		if(open_with_fresh_key(&ring,
+				   al_keyring_find(&ring, address.period)->rsk, uid,
+				   (const uint8_t *)message.sakke.s)
 				< 0)
 			return al_fail(err, "the key does not open");
 	}

@@ -174,7 +174,7 @@ def test_the_token_must_be_the_signers(network):
     without_token = user.key.signed(tokens.info(""), Body(MIKEY_TYPE, user.csk.message))
     assert outcome(tokens.register(user, without_token)) == tokens.BAD_TOKEN
     assert tokens.binding(user) is None
-    network.user().call(user).expect_refused(404)
+    assert user.name not in str(network.rpc("ul.dump"))
     # A failed attempt does not use the upload up.
     assert tokens.register(user, upload_body(user)).status == 200
 
