@@ -294,6 +294,7 @@ static param_export_t params[] = {
 		NUMBER(xml_protection_required),
 		NUMBER(key_upload_max_age),
 		NUMBER(key_workers),
+		TEXT(save_callback),
 		TEXT(storage_secret),
 		TEXT(xcap_root),
 		TEXT(xcap_profile_name),

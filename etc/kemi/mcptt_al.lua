@@ -41,9 +41,9 @@ local function other_request()
 end
 
 -- A REGISTER that uploads a key comes back here, once the module has accepted it.
--- With kms_keys, set the parameter event_callback to this name.
-function ksr_mcptt_al_event(name)
-	if name == "mcptt_al:save" then KSR.registrar.save("location", 0) end
+-- With kms_keys, set the parameter save_callback to this name.
+function ksr_mcptt_al_save()
+	KSR.registrar.save("location", 0)
 end
 
 function ksr_request_route()

@@ -64,10 +64,9 @@ class Routes:
         return 1
 
     # A REGISTER that uploads a key comes back here, once the module has accepted it.
-    # With kms_keys, set the parameter event_callback to this name.
-    def ksr_mcptt_al_event(self, message: object, name: str) -> int:
-        if name == "mcptt_al:save":
-            KSR.registrar.save("location", 0)
+    # With kms_keys, set the parameter save_callback to this name.
+    def ksr_mcptt_al_save(self, message: object) -> int:
+        KSR.registrar.save("location", 0)
         return 1
 
     # If app_python3 misses one of these two, it fails the next request.

@@ -84,6 +84,7 @@ typedef struct al_settings
 	int xml_protection_required;
 	int key_upload_max_age;
 	int key_workers;
+	char *save_callback;
 	char *storage_secret;
 	char *xcap_root;
 	char *xcap_profile_name;

@@ -184,8 +184,8 @@ if(is_method("INVITE|REFER")) mcptt_al_preempt("$var(impu)");
 		<para>It returns 3 for a request that uploads a key, or follows one of the same
 		identity that still waits. A key process then finishes and answers it. If that
 		accepts a direct REGISTER, it runs <literal>route[MCPTT_AL_SAVE]</literal>, which must
-		save and answer it. KEMI's <varname>event_callback</varname> gets
-		<literal>mcptt_al:save</literal> instead. Both run as after
+		save and answer it. With KEMI it runs
+		<varname>save_callback</varname> instead. Both run as after
 		<function>t_continue</function>: AVPs and flags are kept, but not
 		<literal>$var</literal>.</para>
 		<para>Without that route or callback, a direct REGISTER with an upload returns -2 at

@@ -44,6 +44,19 @@ modparam("mcptt_al", "key_workers", 4)
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.p.save_callback">
+		<title><varname>save_callback</varname> (string)</title>
+		<para>The KEMI function that runs in place of
+		<literal>route[MCPTT_AL_SAVE]</literal>. It must save and answer a direct REGISTER
+		whose upload has been accepted. See <function>mcptt_al_bind</function>.</para>
+		<para><emphasis>Default: none. Range: a function name.</emphasis></para>
+		<example>
+			<title>Set <varname>save_callback</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "save_callback", "ksr_mcptt_al_save")
+</programlisting>
+		</example>
+	</section>
 	<section id="mcptt_al.p.storage_secret">
 		<title><varname>storage_secret</varname> (string)</title>
 		<para>The file with the secret that encrypts clients' keys in the database. The package,

@@ -24,7 +24,6 @@
 /* Calls and the operator's own traffic go first. */
 #define NICENESS 5
 #define SAVE_ROUTE "MCPTT_AL_SAVE"
-#define SAVE_EVENT "mcptt_al:save"
 
 /* Returns the part with the upload. A request that ends a binding has none. */
 static al_str_t find_upload(const al_sign_in_t *sign_in)
@@ -89,7 +88,7 @@ static bool can_hold(const al_sign_in_head_t *head)
 	if(head->passes_on)
 		return false;
 	return head->kind != AL_SIGN_IN_DIRECT || save_route()
-		   || (sr_kemi_eng_get() && al_settings.event_callback);
+		   || (sr_kemi_eng_get() && al_settings.save_callback);
 }
 
 static al_handover_t send_away(al_sign_in_t *sign_in)
@@ -169,8 +168,7 @@ static void finish(
 			LM_NOTICE("the sign-in of %s changes no binding: %s\n",
 					waiting->head.impu.s, sign_in.verdict->text);
 	} else if(accepted && waiting->head.kind == AL_SIGN_IN_DIRECT) {
-		al_txn_continue(&waiting->txn, save_route(),
-				al_str(al_settings.event_callback), AL_STR(SAVE_EVENT));
+		al_txn_continue(&waiting->txn, save_route(), al_settings.save_callback);
 	} else if(al_txn_borrow(&waiting->txn, &borrowed)) {
 		if(accepted)
 			al_sign_in_answer(&sign_in, ctx, msg);

@@ -113,16 +113,15 @@ int al_txn_hold(sip_msg_t *request, unsigned milliseconds, al_txn_t *txn)
 	return txn->set ? 0 : -1;
 }
 
-void al_txn_continue(const al_txn_t *txn, struct action *route,
-		al_str_t callback, al_str_t argument)
+void al_txn_continue(
+		const al_txn_t *txn, struct action *route, const char *callback)
 {
-	str name = al_kamailio_str(callback);
-	str text = al_kamailio_str(argument);
+	str name = al_kamailio_str(al_str(callback));
 
 	if(route)
 		(void)tm.t_continue(txn->index, txn->label, route);
 	else
-		(void)tm.t_continue_cb(txn->index, txn->label, &name, &text);
+		(void)tm.t_continue_cb(txn->index, txn->label, &name, NULL);
 }
 
 bool al_txn_is_cancelled(const al_txn_t *txn)

@@ -78,8 +78,8 @@ bool al_txn_borrow(const al_txn_t *txn, al_borrowed_t *borrowed);
 void al_txn_give_back(const al_borrowed_t *borrowed);
 /* Runs a route for a held request, or without one a KEMI function. tm answers
  * 500 if that neither answers nor relays. */
-void al_txn_continue(const al_txn_t *txn, struct action *route,
-		al_str_t callback, al_str_t argument);
+void al_txn_continue(
+		const al_txn_t *txn, struct action *route, const char *callback);
 /* Tells whether the transaction has been cancelled, or has gone. */
 bool al_txn_is_cancelled(const al_txn_t *txn);
 /* Offers an ACK to tm. Returns true if tm knew it and passed it to

@@ -36,7 +36,7 @@ def test_a_kemi_example_saves_the_register(tmp_path, monkeypatch, script):
     host = keyed_host(
         tmp_path, EXAMPLES / "kamailio.cfg", 'loadmodule "jsonrpcs.so"',
         {script: cfg_string(EXAMPLES / SCRIPTS[script]), "MCPTT_AL_RTPENGINE": "RTPENGINE"},
-        event_callback="ksr_mcptt_al_event")
+        save_callback="ksr_mcptt_al_save")
     with host.running(), host.one_test():
         user = new_user(host)
         assert tokens.register(user, upload_body(user)).status == 200
