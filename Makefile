@@ -28,13 +28,13 @@ include etc/make/bench.mk
 
 all: $(MODULE)
 
-run: $(MODULE)
+run: $(MODULE) $(KMS)
 	@exec $(PYTHON) etc/lab/run.py
 
-run-cluster: $(MODULE)
+run-cluster: $(MODULE) $(KMS)
 	@exec $(PYTHON) etc/lab/run_cluster.py
 
-run-ims: $(MODULE)
+run-ims: $(MODULE) $(KMS)
 	@exec $(PYTHON) etc/lab/run_ims.py
 
 token: | packages

@@ -17,12 +17,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from key_issuer import KMS, KMS_FOLDER, issue_keys
 from lab import DOMAIN, ROOT, SAMPLE_PROFILES, Lab, LabError
 from lab_process import find_program, wait_until
 from token_issuer import issue
 
+__all__ = ["DONE", "KMS", "REFUSED", "TIMEOUT", "Account", "Client", "issue_keys", "lab_account"]
+
 CLIENT = ROOT / "build/mcptt-al-client"
-KMS = ROOT / "build/mcptt-al-kms"
 TIMEOUT = 10.0
 
 DONE, FAILED, USAGE, NOT_ALLOWED, REFUSED, UNREACHABLE, NOT_REGISTERED = range(7)
@@ -41,18 +43,10 @@ class Account:
     keys: Path | None = None
 
 
-def issue_keys(kms_dir: Path, mcptt_id: str, out: Path) -> Path:
-    result = subprocess.run([KMS, "--dir", kms_dir, "issue", mcptt_id, "--out", out],
-                            capture_output=True, text=True, timeout=TIMEOUT)
-    if result.returncode:
-        raise LabError(f"no keys for {mcptt_id}: {result.stderr.strip()}")
-    return out
-
-
 def lab_account(lab: Lab, name: str, keys_in: Path | None = None) -> Account:
-    """A sample user. With keys_in, it has keys from the KMS in that folder."""
+    """A sample user. With keys_in, it has keys in that folder, from the lab's KMS."""
     identity = f"sip:{name}@{DOMAIN}"
-    keys = issue_keys(keys_in / "kms", identity, keys_in / f"{name}.keys") if keys_in else None
+    keys = keys_in and issue_keys(lab.state_dir / KMS_FOLDER, identity, keys_in / f"{name}.keys")
     return Account(f"127.0.0.1:{lab.sip_port}", identity, identity, name,
                    issue(lab.state_dir, identity), SAMPLE_PROFILES / f"{name}.xml", keys)
 

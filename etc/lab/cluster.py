@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from key_issuer import SERVER_KEYS, issue_server_keys
 from lab import (RPC_TIMEOUT, ROOT, SAMPLE_PROFILES, SAMPLE_USERS, START_TIMEOUT, STORAGE_SECRET,
                  Lab, LabError, RpcError, bind_sample_users, cfg_string)
 from lab_process import Daemon, wait_until
@@ -102,6 +103,7 @@ class Cluster:
     rtp_ports: int = 256  # of each relay
     relay_options: Sequence[str] = ()
     sample_users: bool = True
+    kms: bool = False  # give the nodes keys from the KMS in the state folder
 
     def __post_init__(self) -> None:
         self.state_dir = folder = Path(self.state_dir).resolve()
@@ -157,6 +159,8 @@ class Cluster:
             self._running.callback(self.front.stop)
             self.front.claim()
             self.sip_port = self.front.sip_port
+            if self.kms:
+                issue_server_keys(self.state_dir)
             self._running.callback(self.database.close)
             for relay in self.relays:
                 self._running.callback(relay.stop)
@@ -238,6 +242,8 @@ class Cluster:
                  "IMS_CORE": INSIDE_ADDRESS, "RTPENGINE": " ".join(sockets),
                  "TOKEN_KEYS": self.state_dir / PUBLIC_KEYS,
                  "MCPTT_AL_STORAGE_SECRET": self.state_dir / STORAGE_SECRET}
+        if self.kms:
+            texts["KMS_KEYS"] = self.state_dir / SERVER_KEYS
         node.defines = {"CLUSTER_TIMEOUT": str(self.cluster_timeout),
                         **{name: cfg_string(text) for name, text in texts.items()}}
         node.outbound_proxy = f"sip:{INSIDE_ADDRESS}:{self.sip_port};transport=udp"

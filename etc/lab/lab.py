@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from key_issuer import SERVER_KEYS, issue_server_keys
 from lab_control import json_rpc, rtpengine_answers
 from lab_errors import LabError, RpcError
 from lab_ports import Ports, has_ipv6_loopback
@@ -89,6 +90,7 @@ class Lab:
     db_url: str | None = None  # None is SQLite, in the state folder
     relay_options: Sequence[str] = ()  # more for rtpengine
     relays: int = 1  # all in Kamailio's default set; the methods number them from 0
+    kms: bool = False  # give the server keys from the KMS in the state folder
 
     def __post_init__(self) -> None:
         self.state_dir = Path(self.state_dir).resolve()
@@ -204,6 +206,8 @@ class Lab:
             self._running.callback(self._remove_runtime_files)
             (self.state_dir / "kamailio-local.cfg").write_text(self.local_cfg)
             publish_keys(self.state_dir)
+            if self.kms:
+                issue_server_keys(self.state_dir)
             make_storage_secret(self.state_dir / STORAGE_SECRET)
         except BlockingIOError:
             raise LabError(f"STATE_DIR: {self.state_dir} is in use by another lab") from None
@@ -227,6 +231,8 @@ class Lab:
         if self.media == "rtpengine":
             defines["RTPENGINE"] = cfg_string(
                 " ".join(f"udp:127.0.0.1:{port}" for port in self.relay_ports))
+        if self.kms:
+            defines["KMS_KEYS"] = cfg_string(self.state_dir / SERVER_KEYS)
         if self.outbound_proxy:
             defines["OUTBOUND_PROXY"] = cfg_string(self.outbound_proxy)
         if self.db_url:

@@ -90,6 +90,7 @@ def database_url(name: str) -> str | None:
 def lab_from_environment() -> Lab:
     return Lab(
         state_dir=Path(os.environ.get("STATE_DIR") or ROOT / "build/run"),
+        kms=True,
         sip_port=number("SIP_PORT", 5060, 1, 65535),
         profile_dir=folder("PROFILE_DIR"),
         outbound_proxy=proxy_uri("OUTBOUND_PROXY"),
@@ -106,6 +107,7 @@ def lab_from_environment() -> Lab:
 def cluster_from_environment() -> Cluster:
     return Cluster(
         state_dir=Path(os.environ.get("STATE_DIR") or ROOT / "build/run"),
+        kms=True,
         sip_port=number("SIP_PORT", 5060, 1, 65535),
         profile_dir=folder("PROFILE_DIR"),
         outbound_proxy=proxy_uri("OUTBOUND_PROXY"),
@@ -119,6 +121,7 @@ def cluster_from_environment() -> Cluster:
 def ims_from_environment() -> ImsLab:
     return ImsLab(
         state_dir=Path(os.environ.get("STATE_DIR") or ROOT / "build/run"),
+        kms=True,
         sip_port=number("SIP_PORT", 5060, 1, 65535),
         profile_dir=folder("PROFILE_DIR"),
         max_duration=number("MAX_DURATION", 300, 1, 2**31 - 1),

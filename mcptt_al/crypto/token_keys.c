@@ -93,43 +93,64 @@ static bool lacks_or_has(const json_t *jwk, const char *name, const char *value)
 	return !json_object_get(jwk, name) || has(jwk, name, value);
 }
 
-static bool is_for_us(const json_t *jwk)
+/* Fails, with the reason, for a key that is meant for something else. */
+static int check_purpose(const json_t *jwk, al_err_t *err)
 {
+	const char *alg = has(jwk, "kty", "RSA") ? "RS256" : "ES256";
+
+	if(!json_is_object(jwk))
+		return al_fail(err, "it is not an object");
 	if(!lacks_or_has(jwk, "use", "sig"))
-		return false;
-	if(has(jwk, "kty", "RSA"))
-		return lacks_or_has(jwk, "alg", "RS256");
-	return has(jwk, "kty", "EC") && has(jwk, "crv", "P-256")
-		   && lacks_or_has(jwk, "alg", "ES256");
+		return al_fail(err, "its \"use\" is %.20s, not sig",
+				member(jwk, "use", "no text"));
+	if(!has(jwk, "kty", "RSA") && !has(jwk, "kty", "EC"))
+		return al_fail(err, "its \"kty\" is %.20s, not RSA or EC",
+				member(jwk, "kty", "missing"));
+	if(has(jwk, "kty", "EC") && !has(jwk, "crv", "P-256"))
+		return al_fail(err, "its \"crv\" is %.20s, not P-256",
+				member(jwk, "crv", "missing"));
+	if(!lacks_or_has(jwk, "alg", alg))
+		return al_fail(err, "its \"alg\" is %.20s, not %s",
+				member(jwk, "alg", "no text"), alg);
+	return 0;
 }
 
-static bool read_number(const json_t *jwk, const char *name, al_buf_t *out)
+static int read_number(
+		const json_t *jwk, const char *name, al_buf_t *out, al_err_t *err)
 {
 	al_str_t text = al_str(member(jwk, name, ""));
 
+	if(text.len == 0)
+		return al_fail(err, "\"%s\" is missing or not a text%s", name,
+				json_object_get(jwk, "x5c") ? "; \"x5c\" is not read" : "");
 	/* Some servers pad, though RFC 7515 says not to. */
-	return al_base64url_read(al_str_cut(&text, '='), out) && out->len > 0;
+	if(al_base64url_read(al_str_cut(&text, '='), out) && out->len > 0)
+		return 0;
+	return al_fail(err, "\"%s\" is %s", name,
+			out->full ? "too long" : "not base64url");
 }
 
-static bool import_jwk(const json_t *jwk, gnutls_pubkey_t key)
+static int import_jwk(const json_t *jwk, gnutls_pubkey_t key, al_err_t *err)
 {
 	bool is_rsa = has(jwk, "kty", "RSA");
 	gnutls_datum_t a;
 	gnutls_datum_t b;
+	int code;
 	AL_BUF(first, NUMBER_SIZE);
 	AL_BUF(second, NUMBER_SIZE);
 
-	if(!read_number(jwk, is_rsa ? "n" : "x", &first)
-			|| !read_number(jwk, is_rsa ? "e" : "y", &second))
-		return false;
+	if(read_number(jwk, is_rsa ? "n" : "x", &first, err) < 0
+			|| read_number(jwk, is_rsa ? "e" : "y", &second, err) < 0)
+		return -1;
 	a = datum_of(al_buf_str(&first));
 	b = datum_of(al_buf_str(&second));
-	if(is_rsa)
-		return gnutls_pubkey_import_rsa_raw(key, &a, &b) == 0;
-	return gnutls_pubkey_import_ecc_raw(key, GNUTLS_ECC_CURVE_SECP256R1, &a, &b)
-		   == 0;
+	code = is_rsa ? gnutls_pubkey_import_rsa_raw(key, &a, &b)
+				  : gnutls_pubkey_import_ecc_raw(
+						  key, GNUTLS_ECC_CURVE_SECP256R1, &a, &b);
+	return code < 0 ? al_fail(err, "not a sound public key") : 0;
 }
 
+/* Returns 1, with the reason, if the key is left out. */
 static int add_jwk(al_token_keys_t *keys, const json_t *jwk, al_err_t *err)
 {
 	gnutls_pubkey_t key;
@@ -137,15 +158,48 @@ static int add_jwk(al_token_keys_t *keys, const json_t *jwk, al_err_t *err)
 
 	if(json_object_get(jwk, "d"))
 		return al_fail(err, "a private key; give only the public one");
-	if(!is_for_us(jwk))
-		return 0;
+	if(check_purpose(jwk, err) < 0)
+		return 1;
 	if(gnutls_pubkey_init(&key) < 0)
 		return al_fail(err, "out of memory");
-	result = import_jwk(jwk, key)
-					 ? add_key(keys, key, member(jwk, "kid", ""), err)
-					 : al_fail(err, "its numbers are missing or malformed");
+	result = import_jwk(jwk, key, err);
+	if(result == 0)
+		result = add_key(keys, key, member(jwk, "kid", ""), err);
 	gnutls_pubkey_deinit(key);
 	return result;
+}
+
+static int add_jwks(al_token_keys_t *keys, const json_t *list, al_err_t *err)
+{
+	size_t count = json_array_size(list);
+	al_err_t cause;
+
+	if(count == 0)
+		return al_fail(err, "no key: the array \"keys\" is empty");
+	for(size_t i = 0; i < count; i++)
+		if(add_jwk(keys, json_array_get(list, i), &cause) < 0)
+			return al_fail(err, "key %zu: %s", i + 1, cause.text);
+	if(keys->count == 0)
+		return al_fail(err, "no key for RS256 or ES256; key %zu: %s", count,
+				cause.text);
+	return 0;
+}
+
+/* Jansson's own message is not shown, since it may quote a private key. */
+static const char *json_fault(const json_error_t *error)
+{
+	switch(json_error_code(error)) {
+		case json_error_duplicate_key:
+			return "a member appears twice";
+		case json_error_premature_end_of_input:
+			return "the file is cut short";
+		case json_error_end_of_input_expected:
+			return "text follows the JWKS";
+		case json_error_invalid_utf8:
+			return "it is not UTF-8";
+		default:
+			return "a syntax error";
+	}
 }
 
 static int read_jwks(al_str_t text, al_token_keys_t *keys, al_err_t *err)
@@ -154,16 +208,17 @@ static int read_jwks(al_str_t text, al_token_keys_t *keys, al_err_t *err)
 	json_t *root = json_loadb(
 			text.s, (size_t)text.len, JSON_REJECT_DUPLICATES, &error);
 	const json_t *list = json_object_get(root, "keys");
-	al_err_t cause;
-	int result = 0;
+	int result;
 
 	if(!root)
-		return al_fail(err, "malformed JSON in line %d", error.line);
-	if(!json_is_array(list))
+		return al_fail(err, "malformed JSON in line %d, column %d: %s",
+				error.line, error.column, json_fault(&error));
+	if(json_is_array(list))
+		result = add_jwks(keys, list, err);
+	else if(json_object_get(root, "jwks_uri"))
+		result = al_fail(err, "a discovery document; save its \"jwks_uri\"");
+	else
 		result = al_fail(err, "a JWKS needs the array \"keys\"");
-	for(size_t i = 0; result == 0 && i < json_array_size(list); i++)
-		if(add_jwk(keys, json_array_get(list, i), &cause) < 0)
-			result = al_fail(err, "key %zu: %s", i + 1, cause.text);
 	json_decref(root);
 	return result;
 }
@@ -189,13 +244,26 @@ static int add_pem(al_token_keys_t *keys, al_str_t block, al_err_t *err)
 	return result;
 }
 
+/* A line may also end with a CR alone. */
+static al_str_t next_line(al_str_t *rest)
+{
+	al_str_t all = *rest;
+	al_str_t line = al_str_line(rest);
+	int end = al_str_find(line, '\r');
+
+	if(end < 0)
+		return line;
+	*rest = al_str_skip(all, end + 1);
+	return al_str_head(line, end);
+}
+
 static int read_pem(al_str_t text, al_token_keys_t *keys, al_err_t *err)
 {
 	const char *begin = NULL;
 	al_err_t cause;
 
 	while(text.len > 0) {
-		al_str_t line = al_str_trim(al_str_line(&text));
+		al_str_t line = al_str_trim(next_line(&text));
 
 		if(!begin && al_str_starts(line, "-----BEGIN ")) {
 			begin = line.s;
@@ -217,8 +285,12 @@ int al_token_keys_read(al_str_t text, al_token_keys_t *keys, al_err_t *err)
 	keys->count = 0;
 	if(al_str_starts(text, "\xef\xbb\xbf"))
 		text = al_str_skip(text, 3);
-	result = al_str_starts(al_str_trim(text), "{") ? read_jwks(text, keys, err)
-												   : read_pem(text, keys, err);
+	if(al_str_find(text, '\0') >= 0)
+		return al_fail(err, "binary or UTF-16; save it as UTF-8 JWKS or PEM");
+	if(al_str_starts(al_str_trim(text), "{")
+			|| al_str_starts(al_str_trim(text), "["))
+		return read_jwks(text, keys, err);
+	result = read_pem(text, keys, err);
 	if(result == 0 && keys->count == 0)
 		return al_fail(err, "no key for RS256 or ES256, as JWKS or PEM");
 	return result;

@@ -154,20 +154,34 @@ static int read_line(al_str_t line, al_table_t *table, al_err_t *err)
 	return status;
 }
 
+/* Reads up to a CR, an LF or both. A line that does not fit is cut short. */
+static bool next_line(FILE *file, al_buf_t *line)
+{
+	int c = getc(file);
+
+	*line = al_buf(line->s, line->size);
+	if(c == EOF)
+		return false;
+	for(; c != EOF && c != '\r' && c != '\n' && !line->full; c = getc(file))
+		al_buf_char(line, (char)c);
+	if(c == '\r' && (c = getc(file)) != '\n')
+		(void)ungetc(c, file);
+	return true;
+}
+
 static int read_lines(FILE *file, al_table_t *table, al_err_t *err)
 {
-	char line[LINE_SIZE];
+	AL_BUF(line, LINE_SIZE);
 	al_err_t cause;
 	int status = 0;
 
-	for(int number = 1; status == 0 && fgets(line, sizeof(line), file);
-			number++) {
-		if(!strchr(line, '\n') && !feof(file))
+	for(int number = 1; status == 0 && next_line(file, &line); number++) {
+		if(line.full || al_str_find(al_buf_str(&line), '\0') >= 0)
 			status = al_fail(err, "line %d: too long, or not UTF-8", number);
-		else if(read_line(al_str(line), table, &cause) < 0)
+		else if(read_line(al_buf_str(&line), table, &cause) < 0)
 			status = al_fail(err, "line %d: %s", number, cause.text);
 	}
-	explicit_bzero(line, sizeof(line));
+	explicit_bzero(line.s, LINE_SIZE);
 	return ferror(file) ? al_fail(err, "%s", strerror(errno)) : status;
 }
 

@@ -19,7 +19,7 @@ from pathlib import Path
 
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from client import KMS
+from key_issuer import KMS
 
 MIKEY_TYPE = "application/mikey"
 SECONDS_FROM_1900_TO_1970 = 2208988800

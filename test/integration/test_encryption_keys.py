@@ -43,9 +43,10 @@ def test_the_life_of_a_key(start_network, tmp_path):
     user = network.user()
     filed = Key(user.mcptt_id)
     line = f"client {user.impu} {user.mcptt_id} {' '.join(filed.words)}"
-    write(path, line)
-    assert network.rpc("mcptt_al.reload_keys") == {"loaded": 1}
-    write(path, f"{line}\n{line}\n")
+    for end in "\r", "\n":
+        write(path, f"# one key{end}{line}")
+        assert network.rpc("mcptt_al.reload_keys") == {"loaded": 1}
+    write(path, f"{line}\r\n{line}\r")
     assert fault(network, "mcptt_al.reload_keys") == (
         500, f"the keys are unchanged: line 2: a second key for {user.impu}")
     assert_in_force(network, filed, user)

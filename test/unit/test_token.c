@@ -58,6 +58,41 @@ static void keys_for_other_purposes_are_skipped(void **state)
 	assert_ok(verify(AL_STR(TOKEN), 1500), err);
 }
 
+static void each_fault_of_a_jwks_is_named(void **state)
+{
+	static const char *const cases[][2] = {{JWKS(""), "is empty"},
+			{JWKS("1"), "key 1: it is not an object"},
+			{JWKS("{}"), "\"kty\" is missing"},
+			{JWKS("{\"kty\":\"OKP\"}"), "\"kty\" is OKP"},
+			{JWKS("{\"kty\":\"EC\",\"crv\":\"P-384\"}"), "\"crv\" is P-384"},
+			{JWKS(JWK(",\"use\":\"enc\"")), "\"use\" is enc"},
+			{JWKS(JWK(",\"alg\":\"RS256\"")), "RS256, not ES256"},
+			{JWKS("{\"kty\":\"RSA\",\"n\":\"a+b/\"}"), "\"n\" is not base64"},
+			{JWKS("{\"kty\":\"RSA\",\"n\":\"AQAB\"}"), "\"e\" is missing"},
+			{JWKS("{\"kty\":\"RSA\",\"x5c\":[]}"), "\"x5c\" is not read"},
+			{JWKS(JWK(",\"x\":\"\"")), "appears twice"},
+			{JWKS(JWK("")) "x", "text follows"}, {"{\"keys\":[", "cut short"},
+			{"[" JWK("") "]", "the array"},
+			{"{\"jwks_uri\":\"\"}", "discovery document"}};
+
+	(void)state;
+	for(int i = 0; i < AL_COUNT(cases); i++)
+		assert_refused(load(cases[i][0]), err, cases[i][1]);
+	assert_refused(al_token_keys_read(AL_STR("\xff\xfe{\0"), &keys, &err), err,
+			"UTF-16");
+}
+
+static void lines_of_pem_may_end_with_cr(void **state)
+{
+	char text[] = PEM PEM;
+
+	(void)state;
+	for(char *at = strchr(text, '\n'); at; at = strchr(at, '\n'))
+		*at = '\r';
+	assert_ok(load(text), err);
+	assert_int_equal(keys.count, 2);
+}
+
 static void bad_key_files(void **state)
 {
 	AL_BUF(many, 16384);
@@ -115,6 +150,8 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 			cmocka_unit_test(the_skew_is_30_seconds),
 			cmocka_unit_test(keys_for_other_purposes_are_skipped),
+			cmocka_unit_test(each_fault_of_a_jwks_is_named),
+			cmocka_unit_test(lines_of_pem_may_end_with_cr),
 			cmocka_unit_test(bad_key_files),
 			cmocka_unit_test(damaged_tokens),
 			cmocka_unit_test(damaged_key_files),

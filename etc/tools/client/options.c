@@ -146,6 +146,7 @@ static const struct
 		{"--token-file", read_text, &al_options.token_file},
 		{"--profile", read_text, &al_options.profile},
 		{"--keys", read_text, &al_options.keys},
+		{"--server-identity", read_text, &al_options.server_identity},
 		{"--speak", read_text, &al_options.speak},
 		{"--record", read_text, &al_options.record},
 		{"--trace", read_text, &al_options.trace},
@@ -218,6 +219,12 @@ static int complete(al_err_t *err)
 		return al_fail(err, "--user is missing");
 	if(options->password && options->password_file)
 		return al_fail(err, "give --password or --password-file, not both");
+	if(options->protect && !(options->keys && options->token_file))
+		return al_fail(err, "--protect needs --keys and --token-file");
+	if(!options->protect
+			&& (options->hide_identity || options->server_identity))
+		return al_fail(
+				err, "--hide-identity and --server-identity need --protect");
 	if(options->ready_fd && fcntl((int)options->ready_fd, F_GETFD) < 0)
 		return al_fail(err, "--ready-fd: %u is not open", options->ready_fd);
 	if(options->ca_file && options->transport != SIP_TRANSP_TLS)
@@ -249,6 +256,10 @@ int al_options_read(int count, char **words, al_err_t *err)
 		}
 		if(!strcmp(words[i], "--session"))
 			al_options.session = true;
+		else if(!strcmp(words[i], "--protect"))
+			al_options.protect = true;
+		else if(!strcmp(words[i], "--hide-identity"))
+			al_options.hide_identity = true;
 		else if(!strcmp(words[i], "--trace-packets"))
 			al_options.trace_packets = true;
 		else if(words[i][0] == '-')

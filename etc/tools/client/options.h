@@ -45,6 +45,8 @@ typedef struct al_options
 	struct sa local;
 	enum sip_transp transport;
 	bool session;
+	bool protect;
+	bool hide_identity;
 	bool trace_packets;
 	al_packing_t packing;
 	unsigned pck_id_prefix;
@@ -56,6 +58,7 @@ typedef struct al_options
 	const char *token_file;
 	const char *profile;
 	const char *keys;
+	const char *server_identity;
 	const char *speak;
 	const char *record;
 	const char *trace;

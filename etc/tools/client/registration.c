@@ -5,7 +5,9 @@
 #include "crypto/protect_element.h"
 #include "exchange.h"
 #include "output.h"
+#include "protection.h"
 #include "registration.h"
+#include "upload.h"
 #include "user.h"
 
 #define RETRY_MS 2000
@@ -45,6 +47,23 @@ static void write_token(al_buf_t *body)
 	al_xml_close(&xml);
 	al_xml_close(&xml);
 	al_xml_end(&xml);
+}
+
+/* A server takes each key once, so each attempt has a new one. */
+static int write_sign_in(al_buf_t *headers, al_buf_t *body, al_err_t *err)
+{
+	al_parts_t parts = {.count = 1};
+	AL_BUF(info, AL_BODY_MAX);
+
+	write_token(&info);
+	parts.item[0] =
+			(al_part_t){.kind = AL_PART_INFO, .data = al_buf_str(&info)};
+	if(al_options.protect
+			&& al_upload_make(&parts.item[parts.count++], err) < 0)
+		return -1;
+	al_write_body(&parts, headers, body);
+	body->full |= info.full;
+	return 0;
 }
 
 /* RFC 3261 10.2.4 */
@@ -111,15 +130,18 @@ static void send_register(void *arg)
 {
 	AL_BUF(headers, AL_HEADERS_SIZE);
 	AL_BUF(body, AL_BODY_MAX);
+	al_err_t err;
 
 	(void)arg;
 	al_write_contact(&headers);
 	al_buf_printf(&headers, "Expires: %u\r\n", phase == AL_ENDING ? 0 : asked);
 	/* A refresh goes without the token, which may have expired by then. */
-	if(al_user.token && phase == AL_STARTING) {
-		al_buf_printf(
-				&headers, "Content-Type: %s\r\n", al_part_type(AL_PART_INFO));
-		write_token(&body);
+	if(al_user.token && phase == AL_STARTING
+			&& write_sign_in(&headers, &body, &err) < 0) {
+		al_complain("--protect: %s", err.text);
+		phase = AL_DOWN;
+		al_course_stop(AL_EXIT_USAGE);
+		return;
 	}
 	al_exchange_start(
 			&exchange, address, "REGISTER", &headers, &body, on_answer, NULL);

@@ -4,6 +4,7 @@
 #ifndef AL_CLIENT_USER_H
 #define AL_CLIENT_USER_H
 
+#include "crypto/csk.h"
 #include "crypto/protect.h"
 #include "document/info.h"
 #include "keys/keys.h"
@@ -14,6 +15,7 @@ typedef struct al_user
 {
 	char *password;
 	char *token;
+	al_csk_t csk; /* drawn for each sign-in with --protect */
 	al_keys_t *keys;
 	struct tls *tls;
 	al_xml_key_t xml_key; /* from the key that we have uploaded */
