@@ -33,7 +33,7 @@ groups:
         annotations:
           summary: Some profile files are not in force.
       - alert: McpttKmsKeysRunOut
-        expr: mcptt_al_kms_keys_seconds_left >= 0 < 7 * 24 * 3600
+        expr: (mcptt_al_kms_keys_end > 0) - time() < 7 * 24 * 3600
         for: 5m
         annotations:
           summary: The server's KMS keys run out within a week; clients then cannot sign in.

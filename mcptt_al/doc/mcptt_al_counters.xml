@@ -219,9 +219,9 @@
 			<listitem><para>Files that the last load refused.</para></listitem>
 		</varlistentry>
 		<varlistentry>
-			<term><varname>kms_keys_seconds_left</varname></term>
-			<listitem><para>Seconds until <varname>kms_keys</varname> has no keys for the
-			key period, or -1 if it is not set.</para></listitem>
+			<term><varname>kms_keys_end</varname></term>
+			<listitem><para>The Unix time from which <varname>kms_keys</varname> has no keys
+			for the key period, or 0 if it is not set.</para></listitem>
 		</varlistentry>
 		<varlistentry>
 			<term><varname>tokens_accepted</varname></term>

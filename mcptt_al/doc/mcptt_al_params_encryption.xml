@@ -25,7 +25,7 @@
 		KMS takes a UID as bytes or as hexadecimal text.</para>
 		<para>From a week before the keys run out, the log has a warning each hour. See
 		<function>mcptt_al.reload_keys</function> and the counter
-		<varname>kms_keys_seconds_left</varname>.</para>
+		<varname>kms_keys_end</varname>.</para>
 		<para><emphasis>Default: none, so no client can upload a key. Range: a readable
 		file or folder without a wrong key.</emphasis></para>
 		<example>

@@ -38,33 +38,33 @@ bool al_kms_store_is_used(void)
 	return al_str(al_settings.kms_keys).len > 0;
 }
 
-/* It is -1 without kms_keys, so that no alert is raised then. */
-static long seconds_left(void)
+/* It is 0 without kms_keys, so that no alert is raised then. */
+static long end_of_keys(void)
 {
-	long left;
+	long end;
 
 	if(!shared)
-		return -1;
+		return 0;
 	lock_get(&shared->lock);
-	left = (long)al_keyring_seconds_left(&shared->ring, wall_seconds());
+	end = (long)al_keyring_end(&shared->ring, wall_seconds());
 	lock_release(&shared->lock);
-	return left;
+	return end;
 }
 
 void al_kms_store_warn(void)
 {
-	long left = seconds_left();
 	time_t now = wall_seconds();
+	long left = end_of_keys() - (long)now;
 	bool is_due;
 
-	if(left < 0 || left > WARNING_SECONDS)
+	if(!shared || left > WARNING_SECONDS)
 		return;
 	lock_get(&shared->lock);
 	is_due = now < shared->warned || now - shared->warned >= HOUR;
 	if(is_due)
 		shared->warned = now;
 	lock_release(&shared->lock);
-	if(is_due && left == 0)
+	if(is_due && left <= 0)
 		LM_ERR("kms_keys has no keys for the present key period, so clients "
 			   "cannot upload theirs\n");
 	else if(is_due)
@@ -105,8 +105,8 @@ int al_kms_store_init(void)
 	al_keyring_t ring;
 	al_err_t err;
 
-	if(al_stats_gauge("kms_keys_seconds_left", seconds_left,
-			   "Seconds until kms_keys runs out; -1 if it is not set")
+	if(al_stats_gauge("kms_keys_end", end_of_keys,
+			   "Unix time at which kms_keys runs out; 0 if it is not set")
 			< 0)
 		return -1;
 	if(!al_kms_store_is_used())

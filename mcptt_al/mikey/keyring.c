@@ -42,15 +42,13 @@ const al_key_set_t *al_keyring_find(const al_keyring_t *ring, int64_t period)
 	return NULL;
 }
 
-int64_t al_keyring_seconds_left(const al_keyring_t *ring, time_t now)
+time_t al_keyring_end(const al_keyring_t *ring, time_t now)
 {
 	int64_t period = al_key_period(&ring->kms, now);
 
-	if(!al_keyring_find(ring, period))
-		return 0;
 	while(al_keyring_find(ring, period))
 		period++;
-	return al_key_period_start(&ring->kms, period) - now;
+	return al_key_period_start(&ring->kms, period);
 }
 
 /* Returns the owner's identifier for a period. The owner's length has been

@@ -43,8 +43,8 @@ int al_keyring_set_owner(al_keyring_t *ring, al_str_t owner, al_err_t *err);
 void al_keyring_add(al_keyring_t *ring, const al_key_set_t *set);
 /* Returns a period's keys, or NULL. */
 const al_key_set_t *al_keyring_find(const al_keyring_t *ring, int64_t period);
-/* Returns for how many seconds from `now` there are keys without a gap. */
-int64_t al_keyring_seconds_left(const al_keyring_t *ring, time_t now);
+/* Returns the start of the first period without keys, from that of `now` on. */
+time_t al_keyring_end(const al_keyring_t *ring, time_t now);
 /* Prepares a period's decryption key, for the caller to free. Returns NULL with
  * the cause on failure. */
 al_sakke_receiver_t *al_keyring_receiver_new(

@@ -12,7 +12,7 @@ static void check_ring(const al_keyring_t *ring)
 	assert(ring->kms.period_offset < ring->kms.period_seconds);
 	for(int i = 1; i < ring->count; i++)
 		assert(ring->set[i - 1].period < ring->set[i].period);
-	assert(al_keyring_seconds_left(ring, 0) >= 0);
+	assert(al_keyring_end(ring, 0) >= -(time_t)ring->kms.period_seconds);
 }
 
 void al_fuzz(al_str_t input)

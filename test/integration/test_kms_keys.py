@@ -32,7 +32,7 @@ def save(folder, *responses):
 
 
 def days_left(network):
-    return round(network.stats()["kms_keys_seconds_left"] / DAY)
+    return round((network.stats()["kms_keys_end"] - time.time()) / DAY)
 
 
 def refusal(network):
@@ -47,7 +47,7 @@ def test_a_folder_of_responses(start_network, tmp_path):
     certificate, present, following = keys.responses()
     network = start_network(mcptt_al={"kms_keys": save(folder, certificate, present)})
     assert days_left(network) == 6
-    assert len(re.findall("kms_keys runs out in 14[34] hours", network.new_log())) == 1
+    assert len(re.findall("kms_keys runs out in 14[34] hours", network.log())) == 1
 
     stranger = Kms(tmp_path / "other").issue(IDENTITY, server=True).responses()
     save(folder, following.replace("\n", "\r").replace("UTF-8", "UTF-16").encode("utf-16"),
@@ -57,7 +57,7 @@ def test_a_folder_of_responses(start_network, tmp_path):
                 if tag[1] else f"<SignedKmsResponse{tag[2]}><KmsResponse>", certificate))
     assert network.rpc("mcptt_al.reload_keys") == {"loaded": 0, "key_periods": 2}
     assert days_left(network) == 36
-    assert "runs out" not in network.new_log()
+    assert network.log().count("runs out") == 1
 
     first, second = (each["rsk"].upper() for each in keys.document["periods"])
     for responses, cause in (
@@ -79,8 +79,8 @@ def test_a_folder_of_responses(start_network, tmp_path):
 
     save(folder, certificate, following)
     network.rpc("mcptt_al.reload_keys")
-    assert days_left(network) == 0
-    assert "no keys for the present key period" in network.new_log()
+    assert days_left(network) < 0
+    assert "no keys for the present key period" in network.log()
 
 
 def test_a_reload_changes_both_kinds_of_key_or_neither(start_network, tmp_path):
@@ -104,7 +104,7 @@ def test_a_reload_changes_both_kinds_of_key_or_neither(start_network, tmp_path):
 
 
 def test_without_kms_keys_nothing_runs_out(network):
-    assert network.stats()["kms_keys_seconds_left"] == -1
+    assert network.stats()["kms_keys_end"] == 0
 
 
 def test_the_secrets_of_a_kms_stop_start_up(tmp_path):

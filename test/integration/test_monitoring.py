@@ -68,8 +68,8 @@ def test_each_alert_fires_on_its_fault_only(tmp_path):
               "DatabaseFailing": "database_failing", "ProfilesRefused": "profiles_refused"}
     cases = [(alert, f"mcptt_al_{name}", "0x10", rising) for alert, name in faults.items()]
     cases.append(("NodeDown", 'up{job="mcptt_al"}', "1x10", "0x10"))
-    cases += [("KmsKeysRunOut", "mcptt_al_kms_keys_seconds_left", good, bad)
-              for good, bad in (("-1x10", "0x10"), ("604801x10", "604000x10"))]
+    cases += [("KmsKeysRunOut", "mcptt_al_kms_keys_end", good, bad)
+              for good, bad in (("0x10", "1x10"), ("605400x10", "604000x10"))]
     tests = [{"interval": "1m", "input_series": [{"series": series, "values": values}],
               "promql_expr_test": [{
                   "expr": f'count(ALERTS{{alertname="Mcptt{alert}",alertstate="firing"}})',
