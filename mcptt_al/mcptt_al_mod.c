@@ -14,7 +14,6 @@
 #include "call/call.h"
 #include "cluster/cluster.h"
 #include "cluster/preemption.h"
-#include "db/writer.h"
 #include "keys/key_store.h"
 #include "keys/kms_store.h"
 #include "keys/seal.h"
@@ -276,6 +275,7 @@ static param_export_t params[] = {
 		{"gather", PARAM_INT | PARAM_USE_FUNC, (void *)ignore},
 		{"spool_time", PARAM_INT | PARAM_USE_FUNC, (void *)ignore},
 		NUMBER(setup_workers),
+		TEXT(audit_dir),
 		NUMBER(audit_retention),
 		NUMBER(audit_refusal_rate),
 		NUMBER(audit_max_refusals),
@@ -369,5 +369,5 @@ struct module_exports exports = {
 		.response_f = al_inbox_response,
 		.init_mod_f = mod_init,
 		.init_child_f = child_init,
-		.destroy_mod_f = al_writer_finish,
+		.destroy_mod_f = al_storage_close,
 };

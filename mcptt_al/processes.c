@@ -10,7 +10,9 @@
 #include "base/settings.h"
 #include "call/call.h"
 #include "cluster/cluster.h"
-#include "db/audit.h"
+#include "db/checkpoint.h"
+#include "db/retention.h"
+#include "db/tally.h"
 #include "db/writer.h"
 #include "keys/kms_store.h"
 #include "keys/replays.h"
@@ -69,7 +71,10 @@ static void run_relay(void)
 static void run_writer(void)
 {
 	for(;;) {
-		al_writer_work(al_audit_maintain());
+		int64_t due = al_earlier(al_tallies_record(), al_retention_work());
+		int64_t wait = due - al_now();
+
+		al_writer_work(wait > 0 ? (int)wait : 0);
 		cfg_update();
 	}
 }
@@ -109,6 +114,11 @@ static int one_for_xcap(void)
 	return al_xcap_is_used();
 }
 
+static int one_with_a_key(void)
+{
+	return al_settings.audit_dir != NULL;
+}
+
 static int one_in_a_cluster(void)
 {
 	return al_settings.cluster;
@@ -134,6 +144,7 @@ static const struct
 		{"mcptt_al timer", run_timer, one},
 		{"mcptt_al relay", run_relay, one_with_relays},
 		{"mcptt_al writer", run_writer, one},
+		{"mcptt_al checkpoint", al_checkpoints_run, one_with_a_key},
 		{"mcptt_al setup", run_setup, setup_workers},
 		{"mcptt_al xcap", al_xcap_run, one_for_xcap},
 		{"mcptt_al keys", al_key_process_run, key_workers},

@@ -22,13 +22,20 @@ CREATE TABLE mcptt_al_audit (
     cause TEXT NOT NULL DEFAULT '',
     ended_by TEXT NOT NULL DEFAULT '',
     status INTEGER NOT NULL DEFAULT 0,
-    warning TEXT NOT NULL DEFAULT ''
+    warning TEXT NOT NULL DEFAULT '',
+    listening_device TEXT NOT NULL DEFAULT '',
+    listened_to_device TEXT NOT NULL DEFAULT '',
+    audio_to TEXT NOT NULL DEFAULT '',
+    permit TEXT NOT NULL DEFAULT '',
+    reason TEXT NOT NULL DEFAULT '',
+    authoriser TEXT NOT NULL DEFAULT '',
+    reference TEXT NOT NULL DEFAULT ''
 );
-CREATE INDEX mcptt_al_audit_began ON mcptt_al_audit (began, seq);
+CREATE INDEX mcptt_al_audit_kind ON mcptt_al_audit (kind, began, seq);
 CREATE INDEX mcptt_al_audit_listening ON mcptt_al_audit (listening, began, seq);
 CREATE INDEX mcptt_al_audit_listened_to ON mcptt_al_audit (listened_to, began, seq);
 CREATE INDEX mcptt_al_audit_refusals ON mcptt_al_audit (seq) WHERE kind = 'refusal';
-INSERT INTO version (table_name, table_version) VALUES ('mcptt_al_audit', 1);
+INSERT INTO version (table_name, table_version) VALUES ('mcptt_al_audit', 2);
 
 CREATE TABLE mcptt_al_state (
     seq INTEGER PRIMARY KEY,
@@ -39,3 +46,28 @@ CREATE TABLE mcptt_al_state (
     UNIQUE (node, kind, id)
 );
 INSERT INTO version (table_name, table_version) VALUES ('mcptt_al_state', 1);
+
+CREATE TABLE mcptt_al_log (
+    seq INTEGER PRIMARY KEY,
+    node TEXT NOT NULL,
+    idx BIGINT NOT NULL,
+    at BIGINT NOT NULL,
+    kind TEXT NOT NULL,
+    record TEXT NOT NULL,
+    content TEXT NOT NULL,
+    digest TEXT NOT NULL,
+    hash TEXT NOT NULL,
+    UNIQUE (node, idx)
+);
+CREATE INDEX mcptt_al_log_record ON mcptt_al_log (record, at) WHERE content <> '';
+INSERT INTO version (table_name, table_version) VALUES ('mcptt_al_log', 1);
+
+CREATE TABLE mcptt_al_checkpoints (
+    seq INTEGER PRIMARY KEY,
+    node TEXT NOT NULL,
+    size BIGINT NOT NULL,
+    note TEXT NOT NULL,
+    subtrees TEXT NOT NULL,
+    UNIQUE (node, size)
+);
+INSERT INTO version (table_name, table_version) VALUES ('mcptt_al_checkpoints', 1);

@@ -66,6 +66,7 @@ typedef struct al_settings
 	int busy_rate;
 	int commit_interval;
 	int setup_workers;
+	char *audit_dir;
 	int audit_retention;
 	int audit_refusal_rate;
 	int audit_max_refusals;

@@ -36,6 +36,11 @@ static const struct
 				"Refusals that were counted but not recorded one by one", 0},
 		[AL_STAT_SET_ASIDE] = {"writes_set_aside",
 				"Writes that the database rejected for what they hold", 0},
+		[AL_STAT_LOG_BREAKS] = {"log_breaks",
+				"Times that the log was found cut, changed or added to", 0},
+		[AL_STAT_LOG_LEFT_OUT] = {"log_left_out",
+				"Changes of bindings that were counted but not logged one by "
+				"one", 0},
 		[AL_STAT_AUDIT_SPOOLED] = {"audit_spooled",
 				"Always 0; kept for existing monitoring", 0},
 		[AL_STAT_RELAY_PENDING] = {"relay_closes_pending",

@@ -79,6 +79,7 @@ typedef struct al_call
 	al_call_state_t state;
 	al_cause_t cause;
 	int first_to_end;
+	int moves; /* of its audio, since this run began */
 	bool claimed;
 	bool stored; /* it has a record and a snapshot, or they are queued */
 	bool answered;
@@ -250,6 +251,8 @@ void al_call_end_leg(al_turn_t *turn, int side, const al_reply_t *refusal);
 void al_call_record_start(al_turn_t *turn);
 /* Queues the answer and a snapshot. AL_EV_SAVED follows, or the call fails. */
 void al_call_record_answer(al_turn_t *turn);
+/* Queues a move of that side's audio. If this fails, the audio must stay. */
+int al_call_record_move(al_call_t *call, int side, const al_endpoint_t *to);
 /* Queues the end of the record, or plans a retry. `verdict` may be NULL. */
 void al_call_record_end(al_call_t *call, const al_verdict_t *verdict);
 /* Writes the record of a restored call again, in case damage has lost it. */
@@ -296,6 +299,8 @@ void al_pes_link_take_callee(
 		al_call_t *call, al_str_t impu, al_str_t offer_text, al_buf_t *headers);
 /* Has that side's session open its audio to the call, and connect a caller. */
 int al_pes_link_attach(al_call_t *call, int side, bool resumed);
+/* Appends the Contact of the caller's session. */
+void al_pes_link_write_contact(const al_call_t *call, al_buf_t *out);
 /* Sends a part to the caller, by an INFO in its session's dialog. */
 void al_pes_link_inform(const al_call_t *call, const al_part_t *part);
 /* Frees that side's session, if it has one, without a Disconnect. */

@@ -234,6 +234,16 @@ int al_pes_link_attach(al_call_t *call, int side, bool resumed)
 	return 0;
 }
 
+void al_pes_link_write_contact(const al_call_t *call, al_buf_t *out)
+{
+	al_session_t *session = borrow(call->pes_link[AL_CALLER].session);
+
+	if(!session)
+		return;
+	al_buf_add(out, al_leg_text(&session->leg, AL_TEXT_TARGET));
+	al_actor_give_back(&session->actor);
+}
+
 void al_pes_link_inform(const al_call_t *call, const al_part_t *part)
 {
 	al_session_t *session = borrow(call->pes_link[AL_CALLER].session);

@@ -8,9 +8,44 @@
 #include "call.h"
 
 #define RETRY_MS 1000
-#define RECORD_SIZE 8192
+/* Each move is logged, so a party cannot make them without end. */
+#define MOVES_MAX 100
+#define DEVICE_SIZE (AL_ID_MAX + AL_TARGET_MAX + 2)
 /* The controlling function's timer should fire first; ours is a backstop. */
 #define EXPIRY_GRACE_MS 5000
+
+typedef struct devices
+{
+	char side[AL_SIDES][DEVICE_SIZE];
+	char audio_to[64];
+} devices_t;
+
+/* A device is named by its public identity and the Contact of its dialog. Until
+ * the callee answers, nobody knows which of its devices will. */
+static void name_device(const al_call_t *call, int side, al_summary_t *summary,
+		devices_t *space)
+{
+	al_buf_t name = al_buf(space->side[side], DEVICE_SIZE);
+
+	al_buf_add(&name, al_texts_get(call->users, AL_SIDES + side));
+	al_buf_char(&name, ' ');
+	if(al_call_leg_is_session(call, side))
+		al_pes_link_write_contact(call, &name);
+	else if(side == AL_CALLER || call->answered)
+		al_buf_add(&name, al_leg_text(&call->leg[side], AL_TEXT_TARGET));
+	*(side == al_call_talker_side(call) ? &summary->listened_to_device
+										: &summary->listening_device) =
+			al_str_trim(al_buf_str(&name));
+}
+
+static void name_audio(
+		const al_call_t *call, al_summary_t *summary, devices_t *space)
+{
+	al_buf_t address = al_buf(space->audio_to, sizeof(space->audio_to));
+
+	al_endpoint_write(&address, &call->leg[!al_call_talker_side(call)].audio);
+	summary->audio_to = al_buf_str(&address);
+}
 
 static void save_and_wait(al_turn_t *turn, al_buf_t *sql)
 {
@@ -28,28 +63,53 @@ void al_call_record_start(al_turn_t *turn)
 {
 	al_call_t *call = turn->call;
 	al_summary_t summary = al_call_summary(call);
+	devices_t devices;
 	AL_BUF(sql, AL_STATE_SIZE);
 
 	call->expires = al_now() + (int64_t)al_service().max_duration * 1000
 					+ (al_call_is_controlling(call) ? 0 : EXPIRY_GRACE_MS);
+	for(int side = 0; side < AL_SIDES; side++)
+		name_device(call, side, &summary, &devices);
 	al_audit_write_begun(&summary, &sql);
 	save_and_wait(turn, &sql);
 }
 
 void al_call_record_answer(al_turn_t *turn)
 {
+	al_call_t *call = turn->call;
+	al_summary_t summary = {.id = call->actor.id};
+	devices_t devices;
 	AL_BUF(sql, AL_STATE_SIZE);
 
-	turn->call->answered = true;
-	al_audit_write_answered(turn->call->actor.id, &sql);
+	call->answered = true;
+	name_device(call, AL_CALLEE, &summary, &devices);
+	name_audio(call, &summary, &devices);
+	al_audit_write_answered(&summary, &sql);
 	save_and_wait(turn, &sql);
+}
+
+int al_call_record_move(al_call_t *call, int side, const al_endpoint_t *to)
+{
+	AL_BUF(sql, AL_AUDIT_WRITE_SIZE);
+
+	if(call->moves >= MOVES_MAX)
+		return -1;
+	call->moves++;
+	al_audit_write_moved(call->actor.id, call->leg[side].talks, to, &sql);
+	return al_writer_add(&sql, call->actor.id);
 }
 
 int al_call_record_again(const al_call_t *call)
 {
 	al_summary_t summary = al_call_summary(call);
-	AL_BUF(sql, RECORD_SIZE);
+	devices_t devices;
+	AL_BUF(sql, AL_AUDIT_WRITE_SIZE);
 
+	for(int side = 0; side < AL_SIDES; side++)
+		if(!al_call_leg_is_session(call, side))
+			name_device(call, side, &summary, &devices);
+	if(call->answered)
+		name_audio(call, &summary, &devices);
 	al_audit_write_again(&summary, al_wall_clock() - (al_now() - call->started),
 			call->answered, &sql);
 	return al_writer_add(&sql, call->actor.id);
@@ -58,7 +118,7 @@ int al_call_record_again(const al_call_t *call)
 void al_call_record_end(al_call_t *call, const al_verdict_t *verdict)
 {
 	al_summary_t summary = al_call_summary(call);
-	AL_BUF(sql, RECORD_SIZE);
+	AL_BUF(sql, AL_AUDIT_WRITE_SIZE);
 
 	call->save.due = 0;
 	if(!call->stored)

@@ -3,95 +3,242 @@
 #include <inttypes.h>
 
 #include "core/dprint.h"
-#include "core/locking.h"
-#include "core/mem/shm.h"
 
 #include "../base/settings.h"
-#include "../base/stats.h"
 #include "../base/table.h"
 #include "../util/clock.h"
 #include "audit.h"
+#include "log.h"
 #include "writer.h"
 
-#define DAY_MS 86400000
-#define SQL_SIZE 4096
-/* A burst of this many seconds' worth of refusals is recorded whole. */
-#define BURST_SECONDS 100
-#define PRUNE_INTERVAL_MS 60000
-#define TALLY_INTERVAL_MS 10000
-/* Rows removed at a time, so that calls never wait long behind it. */
-#define PRUNE_LIMIT 2000
-#define PRUNE_PAUSE_MS 1000
+#define TEXTS_SIZE 8192
 
 const char *const al_audit_columns[AL_AUDIT_COLUMNS] = {"seq", "id", "node",
 		"kind", "type", "listening", "listened_to", "origin", "began",
-		"answered", "ended", "cause", "ended_by", "status", "warning"};
+		"answered", "ended", "cause", "ended_by", "status", "warning",
+		"listening_device", "listened_to_device", "audio_to", "permit",
+		"reason", "authoriser", "reference"};
 
-static struct
+/* The values that one write sets. Its statement and its event are both made
+ * from them, so the two cannot differ. */
+typedef struct change
 {
-	gen_lock_t lock;
-	al_bucket_t allowance;
-	long left_out;
-	int64_t left_out_since;
-	long recorded;
-} * refusals;
+	uint64_t id;
+	int count;
+	struct
+	{
+		const char *name;
+		al_str_t text; /* s is NULL for a number */
+		int64_t number;
+	} cell[AL_AUDIT_COLUMNS];
+	al_buf_t texts;
+	char space[TEXTS_SIZE];
+} change_t;
 
-int al_audit_init(void)
+static void begin_change(change_t *change, uint64_t id)
 {
-	refusals = shm_mallocxz(sizeof(*refusals));
-	if(!refusals || !lock_init(&refusals->lock)) {
-		SHM_MEM_ERROR;
-		return -1;
-	}
-	return 0;
+	change->id = id;
+	change->count = 0;
+	change->texts = al_buf(change->space, sizeof(change->space));
 }
 
-static void write_insert(const char *kind, const al_summary_t *call,
-		int64_t began, int64_t ended, al_buf_t *sql)
+static void set_number(change_t *change, al_audit_column_t column, int64_t value)
 {
-	const al_verdict_t *verdict = call->verdict;
+	change->cell[change->count].name = al_audit_columns[column];
+	change->cell[change->count].text = AL_STR_NONE;
+	change->cell[change->count++].number = value;
+}
 
-	al_buf_printf(sql,
-			"INSERT INTO mcptt_al_audit (id, node, kind, type, began, ended, "
-			"status, cause, listening, listened_to, origin, warning) VALUES "
-			"('%016" PRIx64 "', %s, '%s', '%s', %" PRId64 ", %" PRId64
-			", %d, '%s', ",
-			call->id ? call->id : al_random(), al_sql_node(), kind,
-			al_type_name(call->type), began, ended,
-			verdict ? verdict->status : 0,
-			verdict ? al_cause_name(AL_CAUSE_REFUSED) : "");
-	al_sql_text(sql, al_summary_listener(call));
-	al_buf_put(sql, ", ");
-	al_sql_text(sql, al_summary_talker(call));
-	al_buf_put(sql, ", ");
-	al_sql_text(sql, call->origin);
-	al_buf_put(sql, ", ");
-	al_sql_text(sql, al_str(verdict ? verdict->text : ""));
+static void set_utf8(change_t *change, al_audit_column_t column, al_str_t text)
+{
+	change->cell[change->count].name = al_audit_columns[column];
+	change->cell[change->count++].text = text.len > 0 ? text : AL_STR("");
+}
+
+/* A peer's text is stored as al_sql_text would have it. */
+static void set_text(change_t *change, al_audit_column_t column, al_str_t text)
+{
+	al_buf_t *texts = &change->texts;
+	int start = texts->len;
+
+	al_buf_add(texts, text);
+	for(char *at = texts->s + start; at < texts->s + texts->len; at++)
+		if(*at < ' ' || *at > '~' || *at == '\\')
+			*at = '?';
+	set_utf8(change, column, al_str_skip(al_buf_str(texts), start));
+}
+
+static void set_if_known(
+		change_t *change, al_audit_column_t column, al_str_t text)
+{
+	if(text.len > 0)
+		set_text(change, column, text);
+}
+
+static void set_devices(change_t *change, const al_summary_t *call)
+{
+	set_if_known(change, AL_AUDIT_LISTENING_DEVICE, call->listening_device);
+	set_if_known(change, AL_AUDIT_LISTENED_TO_DEVICE, call->listened_to_device);
+	set_if_known(change, AL_AUDIT_AUDIO_TO, call->audio_to);
+}
+
+static void set_permit(change_t *change, const al_permit_note_t *permit)
+{
+	AL_BUF(id, 32);
+
+	if(!permit->id)
+		return;
+	al_buf_hex(&id, permit->id);
+	set_text(change, AL_AUDIT_PERMIT, al_buf_str(&id));
+	set_utf8(change, AL_AUDIT_REASON, permit->reason);
+	set_utf8(change, AL_AUDIT_AUTHORISER, permit->authoriser);
+	set_utf8(change, AL_AUDIT_REFERENCE, permit->reference);
+}
+
+static void set_verdict(change_t *change, const al_verdict_t *verdict)
+{
+	set_number(change, AL_AUDIT_STATUS, verdict->status);
+	set_text(change, AL_AUDIT_WARNING, al_str(verdict->text));
+}
+
+static void begin_record(change_t *change, const char *kind,
+		const al_summary_t *call, int64_t began)
+{
+	begin_change(change, call->id ? call->id : al_random());
+	set_text(change, AL_AUDIT_NODE, al_str(al_settings.node));
+	set_text(change, AL_AUDIT_KIND, al_str(kind));
+	set_text(change, AL_AUDIT_TYPE, al_str(al_type_name(call->type)));
+	set_text(change, AL_AUDIT_LISTENING, al_summary_listener(call));
+	set_text(change, AL_AUDIT_LISTENED_TO, al_summary_talker(call));
+	set_text(change, AL_AUDIT_ORIGIN, call->origin);
+	set_number(change, AL_AUDIT_BEGAN, began);
+	set_devices(change, call);
+	set_permit(change, &call->permit);
+}
+
+static void write_value(const change_t *change, int index, al_buf_t *sql)
+{
+	if(change->cell[index].text.s)
+		al_sql_utf8(sql, change->cell[index].text);
+	else
+		al_buf_number(sql, (uint64_t)change->cell[index].number);
+}
+
+static void write_insert(const change_t *change, al_buf_t *sql)
+{
+	al_buf_put(sql, "INSERT INTO mcptt_al_audit (id");
+	for(int i = 0; i < change->count; i++) {
+		al_buf_put(sql, ", ");
+		al_buf_put(sql, change->cell[i].name);
+	}
+	al_buf_put(sql, ") VALUES ('");
+	al_buf_hex(sql, change->id);
+	al_buf_char(sql, '\'');
+	for(int i = 0; i < change->count; i++) {
+		al_buf_put(sql, ", ");
+		write_value(change, i, sql);
+	}
 	al_buf_put(sql, ") ON CONFLICT (id) DO NOTHING;\n");
+}
+
+/* Writes the condition that the record is that one, and is still open. */
+static void write_if_open(uint64_t id, al_buf_t *sql)
+{
+	al_buf_put(sql, " WHERE id = '");
+	al_buf_hex(sql, id);
+	al_buf_put(sql, "' AND ended = 0");
+}
+
+static void write_update(const change_t *change, al_buf_t *sql)
+{
+	al_buf_put(sql, "UPDATE mcptt_al_audit SET ");
+	for(int i = 0; i < change->count; i++) {
+		al_buf_put(sql, i ? ", " : "");
+		al_buf_put(sql, change->cell[i].name);
+		al_buf_put(sql, " = ");
+		write_value(change, i, sql);
+	}
+	write_if_open(change->id, sql);
+	al_buf_put(sql, ";\n");
+}
+
+static void begin_event(const char *kind, const change_t *change, al_buf_t *sql)
+{
+	al_log_begin_record(sql, kind, change->id);
+	al_log_name(sql, "set");
+	al_buf_char(sql, '{');
+	for(int i = 0; i < change->count; i++)
+		if(change->cell[i].text.s)
+			al_log_text(sql, change->cell[i].name, change->cell[i].text);
+		else
+			al_log_number(sql, change->cell[i].name, change->cell[i].number);
+	al_buf_char(sql, '}');
+	sql->full = sql->full || change->texts.full;
+}
+
+static void write_event(const char *kind, const change_t *change, al_buf_t *sql)
+{
+	begin_event(kind, change, sql);
+	al_log_end(sql);
 }
 
 void al_audit_write_begun(const al_summary_t *call, al_buf_t *sql)
 {
-	write_insert("call", call, al_wall_clock(), 0, sql);
+	change_t change;
+
+	begin_record(&change, "call", call, al_wall_clock());
+	write_insert(&change, sql);
+	write_event("begin", &change, sql);
 }
 
-void al_audit_write_answered(uint64_t id, al_buf_t *sql)
+void al_audit_write_answered(const al_summary_t *call, al_buf_t *sql)
 {
-	al_buf_printf(sql,
-			"UPDATE mcptt_al_audit SET answered = %" PRId64
-			", status = 200 WHERE id = '%016" PRIx64 "' AND ended = 0;\n",
-			al_wall_clock(), id);
+	change_t change;
+
+	begin_change(&change, call->id);
+	set_number(&change, AL_AUDIT_ANSWERED, al_wall_clock());
+	set_number(&change, AL_AUDIT_STATUS, 200);
+	set_devices(&change, call);
+	write_update(&change, sql);
+	write_event("answer", &change, sql);
+}
+
+void al_audit_write_moved(
+		uint64_t id, bool talker, const al_endpoint_t *to, al_buf_t *sql)
+{
+	AL_BUF(address, 128);
+
+	al_endpoint_write(&address, to);
+	if(!talker) {
+		al_buf_printf(sql,
+				"UPDATE mcptt_al_audit SET audio_to = trim(audio_to || ' %s')",
+				address.s);
+		write_if_open(id, sql);
+		al_buf_printf(sql, " AND ' ' || audio_to || ' ' NOT LIKE '%% %s %%';\n",
+				address.s);
+	}
+	al_log_begin_record(sql, "move", id);
+	al_log_text(sql, "party", al_str(talker ? "talker" : "listener"));
+	al_log_text(sql, "to", al_buf_str(&address));
+	al_log_end(sql);
 }
 
 void al_audit_write_again(
 		const al_summary_t *call, int64_t began, bool answered, al_buf_t *sql)
 {
-	write_insert("call", call, began, 0, sql);
-	if(answered)
-		al_buf_printf(sql,
-				"UPDATE mcptt_al_audit SET answered = began, status = 200 "
-				"WHERE id = '%016" PRIx64 "' AND answered = 0 AND ended = 0;\n",
-				call->id);
+	change_t change;
+
+	begin_record(&change, "call", call, began);
+	write_insert(&change, sql);
+	if(answered) {
+		al_buf_put(sql,
+				"UPDATE mcptt_al_audit SET answered = began, status = 200");
+		write_if_open(call->id, sql);
+		al_buf_put(sql, " AND answered = 0;\n");
+	}
+	begin_event("restore", &change, sql);
+	al_log_number(sql, "answered", answered);
+	al_log_end(sql);
 }
 
 static al_str_t ended_by(const al_summary_t *call)
@@ -118,173 +265,43 @@ static al_str_t ended_by(const al_summary_t *call)
 
 void al_audit_write_ended(const al_summary_t *call, al_buf_t *sql)
 {
-	al_buf_printf(sql,
-			"UPDATE mcptt_al_audit SET ended = %" PRId64
-			", cause = '%s', ended_by = ",
-			al_wall_clock(), al_cause_name(call->cause));
-	al_sql_text(sql, ended_by(call));
-	if(call->verdict) {
-		al_buf_printf(sql, ", status = %d, warning = ", call->verdict->status);
-		al_sql_text(sql, al_str(call->verdict->text));
-	}
-	al_buf_printf(
-			sql, " WHERE id = '%016" PRIx64 "' AND ended = 0;\n", call->id);
+	change_t change;
+
+	begin_change(&change, call->id);
+	set_number(&change, AL_AUDIT_ENDED, al_wall_clock());
+	set_text(&change, AL_AUDIT_CAUSE, al_str(al_cause_name(call->cause)));
+	set_text(&change, AL_AUDIT_ENDED_BY, ended_by(call));
+	if(call->verdict)
+		set_verdict(&change, call->verdict);
+	write_update(&change, sql);
+	write_event("end", &change, sql);
 }
 
-static void leave_out(long count, int64_t since)
+void al_audit_write_refusal(const al_summary_t *refused, int64_t began,
+		int64_t ended, al_buf_t *sql)
 {
-	lock_get(&refusals->lock);
-	if(refusals->left_out == 0 || since < refusals->left_out_since)
-		refusals->left_out_since = since;
-	refusals->left_out += count;
-	lock_release(&refusals->lock);
+	change_t change;
+
+	begin_record(&change, "refusal", refused, began);
+	set_number(&change, AL_AUDIT_ENDED, ended);
+	set_text(&change, AL_AUDIT_CAUSE, al_str(al_cause_name(AL_CAUSE_REFUSED)));
+	set_verdict(&change, refused->verdict);
+	write_insert(&change, sql);
+	write_event("refusal", &change, sql);
 }
 
-void al_audit_refusal(const al_summary_t *refused)
+void al_audit_log_release(
+		uint64_t id, int calls, al_str_t listener, al_str_t talker)
 {
-	int rate = al_settings.audit_refusal_rate;
-	int64_t now = al_wall_clock();
-	bool allowed = !al_writer_is_behind();
-	AL_BUF(sql, SQL_SIZE);
+	AL_BUF(sql, AL_LOG_EVENT_SIZE + 12 * AL_ID_MAX);
 
-	lock_get(&refusals->lock);
-	allowed =
-			allowed
-			&& al_bucket_take(&refusals->allowance, rate, rate * BURST_SECONDS);
-	refusals->recorded += allowed;
-	lock_release(&refusals->lock);
-	if(allowed)
-		write_insert("refusal", refused, now, now, &sql);
-	if(!allowed || al_writer_add(&sql, 0) < 0) {
-		al_stats_add(AL_STAT_AUDIT_LEFT_OUT, 1);
-		leave_out(1, now);
-	}
-}
-
-static void record_tally(void)
-{
-	al_verdict_t verdict = {0};
-	al_buf_t text = al_buf(verdict.text, sizeof(verdict.text));
-	int64_t since;
-	long count;
-	AL_BUF(sql, SQL_SIZE);
-
-	lock_get(&refusals->lock);
-	count = refusals->left_out;
-	since = refusals->left_out_since;
-	refusals->left_out = 0;
-	lock_release(&refusals->lock);
-	if(count == 0)
-		return;
-	al_buf_printf(&text, "%ld more refusals, too many to record", count);
-	write_insert("refusal", &(al_summary_t){.verdict = &verdict}, since,
-			al_wall_clock(), &sql);
+	al_log_begin_record(&sql, "release", id);
+	al_log_actor(&sql);
+	al_log_text(&sql, "listening", listener);
+	al_log_text(&sql, "listened_to", talker);
+	if(!id)
+		al_log_number(&sql, "calls", calls);
+	al_log_end(&sql);
 	if(al_writer_add(&sql, 0) < 0)
-		leave_out(count, since);
-}
-
-/* Returns whether it has removed something, and so may have more to remove. */
-static bool prune(const char *selection)
-{
-	uint64_t count;
-	AL_BUF(sql, SQL_SIZE);
-
-	al_buf_printf(&sql, "SELECT count(*) FROM (%s LIMIT 1) AS due", selection);
-	if(al_db_number(sql.s, &count) < 0 || count == 0)
-		return false;
-	sql = al_buf(sql.s, sql.size);
-	al_buf_printf(&sql,
-			"DELETE FROM mcptt_al_audit WHERE seq IN (%s LIMIT %d);\n",
-			selection, PRUNE_LIMIT);
-	return al_db_transact(sql.s) == 0;
-}
-
-static bool prune_old(void)
-{
-	AL_BUF(selection, 256);
-
-	if(al_settings.audit_retention == 0)
-		return false;
-	al_buf_printf(&selection,
-			"SELECT seq FROM mcptt_al_audit WHERE began < %1$" PRId64
-			" AND ended > 0 AND ended < %1$" PRId64,
-			al_wall_clock() - (int64_t)al_settings.audit_retention * DAY_MS);
-	return prune(selection.s);
-}
-
-static bool prune_refusals(void)
-{
-	static long recorded_before = -1;
-	long recorded = refusals->recorded;
-	AL_BUF(selection, 512);
-
-	if(recorded == recorded_before)
-		return false;
-	al_buf_printf(&selection,
-			"SELECT seq FROM mcptt_al_audit WHERE kind = 'refusal' AND seq <= "
-			"(SELECT seq FROM mcptt_al_audit WHERE kind = 'refusal' "
-			"ORDER BY seq DESC LIMIT 1 OFFSET %d) ORDER BY seq",
-			al_settings.audit_max_refusals);
-	if(prune(selection.s))
-		return true;
-	recorded_before = recorded;
-	return false;
-}
-
-int al_audit_maintain(void)
-{
-	static int64_t tally_due = 1;
-	static int64_t prune_due = 1;
-	int64_t now = al_now();
-
-	if(al_writer_is_failing())
-		return PRUNE_PAUSE_MS;
-	if(al_deadline_take(&tally_due, now)) {
-		record_tally();
-		tally_due = now + TALLY_INTERVAL_MS;
-	}
-	if(al_deadline_take(&prune_due, now))
-		prune_due =
-				prune_old() || prune_refusals() ? now : now + PRUNE_INTERVAL_MS;
-	return prune_due == now ? PRUNE_PAUSE_MS
-							: (int)(al_earlier(tally_due, prune_due) - now);
-}
-
-/* Writes a selection that one index serves, however large the table. */
-static void write_page(
-		const al_audit_query_t *query, const char *party, al_buf_t *sql)
-{
-	al_buf_put(sql, "SELECT seq FROM (SELECT seq FROM mcptt_al_audit WHERE ");
-	if(party) {
-		al_buf_printf(sql, "%s = ", party);
-		al_sql_text(sql, query->user);
-		al_buf_put(sql, " AND ");
-	}
-	/* That record may have been pruned since. */
-	if(query->after)
-		al_buf_printf(sql,
-				"(began, seq) > (COALESCE((SELECT began FROM mcptt_al_audit "
-				"WHERE seq <= %1$" PRIu64
-				" ORDER BY seq DESC LIMIT 1), 0), %1$" PRIu64 ") AND ",
-				query->after);
-	al_buf_printf(sql,
-			"began >= %" PRId64 " ORDER BY began, seq LIMIT %d) AS page",
-			query->since, query->limit);
-}
-
-int al_audit_find(
-		const al_audit_query_t *query, al_row_f *take_row, void *context)
-{
-	AL_BUF(sql, SQL_SIZE);
-
-	for(int i = 0; i < AL_AUDIT_COLUMNS; i++)
-		al_buf_printf(&sql, "%s%s", i ? ", " : "SELECT ", al_audit_columns[i]);
-	al_buf_put(&sql, " FROM mcptt_al_audit WHERE seq IN (");
-	write_page(query, query->user.len > 0 ? "listening" : NULL, &sql);
-	if(query->user.len > 0) {
-		al_buf_put(&sql, " UNION ");
-		write_page(query, "listened_to", &sql);
-	}
-	al_buf_printf(&sql, ") ORDER BY began, seq LIMIT %d", query->limit);
-	return sql.full ? -1 : al_db_query(al_buf_str(&sql), take_row, context);
+		LM_ERR("a release cannot be logged: out of memory\n");
 }

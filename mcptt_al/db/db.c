@@ -9,9 +9,9 @@
 #include "../base/settings.h"
 #include "../base/table.h"
 #include "../sip/message.h"
+#include "../util/utf8.h"
 #include "db.h"
 #include "sqlite.h"
-#include "state.h"
 
 static db_func_t driver;
 static db1_con_t *connection;
@@ -160,7 +160,7 @@ static void take_rejection(void *rejection, const al_str_t *row)
  * text in the statements can know the tag that quotes them. */
 int al_db_try(const char *statements, al_buf_t *rejection)
 {
-	AL_BUF(sql, AL_STATE_SIZE + 1024);
+	AL_BUF(sql, AL_WRITE_ROOM + 1024);
 
 	if(is_sqlite)
 		return al_sqlite_transact(statements, rejection);
@@ -178,12 +178,12 @@ int al_db_try(const char *statements, al_buf_t *rejection)
 	return rejection->len > 0 ? -1 : 0;
 }
 
+/* What a backslash means depends on the server's settings. */
+static const al_byte_set_t bare = {
+		[' ' ... '&'] = true, ['(' ... '['] = true, [']' ... '~'] = true};
+
 void al_sql_text(al_buf_t *sql, al_str_t text)
 {
-	/* What a backslash means depends on the server's settings. */
-	static const al_byte_set_t bare = {
-			[' ' ... '&'] = true, ['(' ... '['] = true, [']' ... '~'] = true};
-
 	al_buf_char(sql, '\'');
 	for(;;) {
 		int len = al_str_span(text, bare);
@@ -193,6 +193,24 @@ void al_sql_text(al_buf_t *sql, al_str_t text)
 			break;
 		al_buf_put(sql, text.s[len] == '\'' ? "''" : "?");
 		text = al_str_skip(text, len + 1);
+	}
+	al_buf_char(sql, '\'');
+}
+
+void al_sql_utf8(al_buf_t *sql, al_str_t text)
+{
+	al_buf_put(sql, is_sqlite ? "'" : "E'");
+	while(text.len > 0) {
+		int len = al_str_span(text, bare);
+		al_str_t rest = al_str_skip(text, len);
+		uint32_t other = rest.len > 0 ? al_utf8_take(&rest) : ' ';
+
+		al_buf_add(sql, al_str_head(text, other ? text.len - rest.len : len));
+		if(!other)
+			al_buf_char(sql, '?');
+		else if(other == '\'' || (other == '\\' && !is_sqlite))
+			al_buf_char(sql, (char)other);
+		text = rest;
 	}
 	al_buf_char(sql, '\'');
 }

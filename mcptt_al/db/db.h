@@ -6,7 +6,9 @@
 
 #include "../util/text.h"
 
-#define AL_DB_COLUMNS_MAX 16
+#define AL_DB_COLUMNS_MAX 24
+/* The most bytes of SQL that one write may become. */
+#define AL_WRITE_ROOM (256 * 1024)
 
 /* Each value comes as text; NULL as empty text. */
 typedef void al_row_f(void *context, const al_str_t *row);
@@ -34,6 +36,9 @@ void al_db_close(void);
 
 /* Writes a quoted literal. Anything but printable ASCII becomes '?'. */
 void al_sql_text(al_buf_t *sql, al_str_t text);
+/* Writes a quoted literal that keeps any UTF-8. A NUL, or a byte that is not
+ * UTF-8, becomes '?'. */
+void al_sql_utf8(al_buf_t *sql, al_str_t text);
 /* Returns the literal that names this node's rows. */
 const char *al_sql_node(void);
 /* This literal names the rows that a cluster shares. */

@@ -6,10 +6,11 @@
 
 #include <stdbool.h>
 
-/* Tells whether the tables of a single node exist, all at that version. */
-bool al_schema_has_version(int wanted);
-/* Creates them in a database that has none. Fails, having changed nothing, if
- * any has a version that we do not know. */
+/* Tells whether the tables exist, and take the SQL of the first release. */
+bool al_schema_suits_spool(void);
+/* Creates the tables that are missing and upgrades older ones, in one
+ * transaction. Fails, having changed nothing, at a version that we do not know.
+ */
 int al_schema_prepare(void);
 
 #endif

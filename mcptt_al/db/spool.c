@@ -83,7 +83,7 @@ int al_spool_recover(void)
 	char *space;
 	AL_BUF(path, PATH_MAX);
 
-	if(!al_db_is_sqlite() || !al_schema_has_version(1))
+	if(!al_db_is_sqlite() || !al_schema_suits_spool())
 		return 0;
 	if(al_state_load(AL_OF_THIS_NODE, ROW_KIND, restore_row) < 0)
 		return -1;

@@ -5,8 +5,8 @@
 #ifndef AL_DB_SPOOL_H
 #define AL_DB_SPOOL_H
 
-/* Moves such a spool into the tables and removes it. Its SQL is for version 1
- * of the schema, so this must come before any migration. */
+/* Moves such a spool into the tables and removes it. Its records have no
+ * events, so this must come before the migration that imports them. */
 int al_spool_recover(void);
 
 #endif

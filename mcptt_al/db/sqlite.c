@@ -8,8 +8,9 @@
 #include <sqlite3.h>
 
 #include "core/dprint.h"
-#include "core/globals.h"
 
+#include "../crypto/merkle.h"
+#include "audit_dir.h"
 #include "sqlite.h"
 
 static const char *file;
@@ -24,10 +25,7 @@ int al_sqlite_init(const char *path)
 	file = path;
 	if(fd < 0 && errno == EEXIST)
 		return 0;
-	if(fd < 0
-			|| (uid && geteuid() == 0
-					&& fchown(fd, (uid_t)uid, gid ? (gid_t)gid : (gid_t)-1)
-							   < 0)) {
+	if(fd < 0 || al_file_hand_over(fd) < 0) {
 		LM_ERR("parameter db_url: cannot create %s: %s\n", path,
 				strerror(errno));
 		return -1;
@@ -51,6 +49,27 @@ static bool run(const char *sql)
 	return sqlite3_exec(connection, sql, NULL, NULL, NULL) == SQLITE_OK;
 }
 
+/* The user data is set for the hash of a leaf. */
+static void sql_hash(sqlite3_context *call, int count, sqlite3_value **values)
+{
+	al_str_t text = al_str((const char *)sqlite3_value_text(values[0]));
+	al_hash_t hash =
+			sqlite3_user_data(call) ? al_leaf_hash(text) : al_sha256(text);
+	AL_BUF(digits, AL_HASH_HEX + 1);
+
+	(void)count;
+	al_hash_write(&digits, &hash, AL_HASH_SIZE);
+	// NOLINTNEXTLINE(performance-no-int-to-ptr): SQLite defines it so.
+	sqlite3_result_text(call, digits.s, digits.len, SQLITE_TRANSIENT);
+}
+
+static bool add_hash(const char *name, void *is_leaf)
+{
+	return sqlite3_create_function(connection, name, 1, SQLITE_UTF8, is_leaf,
+				   sql_hash, NULL, NULL)
+		   == SQLITE_OK;
+}
+
 static bool connect_once(void)
 {
 	if(connection)
@@ -59,7 +78,8 @@ static bool connect_once(void)
 			!= SQLITE_OK)
 		return false;
 	sqlite3_busy_timeout(connection, AL_SQLITE_WAIT_MS);
-	return run("PRAGMA synchronous=FULL");
+	return add_hash("al_sha256", NULL) && add_hash("al_leaf_hash", connection)
+		   && run("PRAGMA synchronous=FULL");
 }
 
 int al_sqlite_transact(const char *statements, al_buf_t *rejection)

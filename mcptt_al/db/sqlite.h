@@ -14,7 +14,8 @@ int al_sqlite_init(const char *path);
 /* Returns the path of the database's file. */
 const char *al_sqlite_path(void);
 /* Runs statements as one transaction, connecting first if need be. If they
- * fail for what they hold, the cause goes to `rejection`, which may be NULL. */
+ * fail for what they hold, the cause goes to `rejection`, which may be NULL.
+ * They may call al_sha256(text) and al_leaf_hash(text), which give hex. */
 int al_sqlite_transact(const char *statements, al_buf_t *rejection);
 /* Closes the connection, which rolls back a transaction that is open. */
 void al_sqlite_close(void);

@@ -12,9 +12,10 @@
 #include "../base/wakeup.h"
 #include "../util/clock.h"
 #include "db.h"
+#include "log_tree.h"
 #include "writer.h"
 
-#define BATCH_SIZE (512 * 1024)
+#define BATCH_SIZE (1024 * 1024)
 #define RETRY_MS 200
 #define BEHIND_BYTES (4 * 1024 * 1024)
 #define COMMITS_PER_CALL 2
@@ -25,6 +26,8 @@ typedef struct job
 	uint64_t call;
 	bool awaited;
 	bool set_aside;
+	bool logged; /* its events are committed */
+	int room;	 /* that it needs in a batch */
 	int len;
 	char sql[];
 } job_t;
@@ -72,12 +75,15 @@ int al_writer_init(void)
 
 static int add(const al_buf_t *sql, uint64_t call, bool awaited)
 {
-	job_t *job = sql->full ? NULL : shm_malloc(sizeof(*job) + (size_t)sql->len);
+	int room = sql->full ? AL_WRITE_ROOM : al_log_room_for(al_buf_str(sql));
+	job_t *job = room < AL_WRITE_ROOM
+						 ? shm_malloc(sizeof(*job) + (size_t)sql->len)
+						 : NULL;
 	bool was_empty;
 
 	if(!job)
 		return -1;
-	*job = (job_t){.call = call, .awaited = awaited, .len = sql->len};
+	*job = (job_t){.call = call, .awaited = awaited, .room = room, .len = sql->len};
 	memcpy(job->sql, sql->s, (size_t)sql->len);
 	lock_get(&writer->lock);
 	was_empty = STAILQ_EMPTY(&writer->queued);
@@ -127,54 +133,88 @@ bool al_writer_catch_up(int milliseconds)
 	return writer->written >= wanted;
 }
 
-/* Returns false in an outage. The log gets only the first statement, which in a
- * call's write is that of its record. */
-static bool commit_or_set_aside(job_t *job, al_buf_t *space)
+static al_str_t text_of(const job_t *job)
 {
-	al_str_t statements = {job->sql, job->len};
+	return (al_str_t){job->sql, job->len};
+}
+
+/* Runs `count` jobs as one transaction. With `rejection`, see al_db_try. */
+static int commit(job_t *oldest, int count, al_buf_t *rejection)
+{
+	static char spaces[2][BATCH_SIZE];
+	al_buf_t sql = al_buf(spaces[0], BATCH_SIZE);
+	al_buf_t rows = al_buf(spaces[1], BATCH_SIZE);
+	al_log_batch_t batch;
+	job_t *job = oldest;
+
+	al_log_batch_begin(&batch, &sql, &rows);
+	for(int i = 0; i < count; i++) {
+		job = i ? STAILQ_NEXT(job, link) : oldest;
+		al_log_batch_add(&batch, text_of(job), job->logged);
+	}
+	al_log_batch_end(&batch);
+	if(sql.len > 0
+			&& (rejection ? al_db_try(sql.s, rejection) : al_db_transact(sql.s))
+					   < 0)
+		return -1;
+	/* In this order, a process that is ended midway doubles no event. */
+	for(int i = 0; i < count; i++) {
+		job = i ? STAILQ_NEXT(job, link) : oldest;
+		job->logged = true;
+	}
+	al_log_batch_done(&batch);
+	return 0;
+}
+
+/* Returns false in an outage. The failed commit may have gone through, even
+ * just now, which is no rejection. The log gets only the first statement, which
+ * in a call's write is that of its record. */
+static bool commit_or_set_aside(job_t *job)
+{
+	al_str_t statements = text_of(job);
 	al_str_t first = al_str_line(&statements);
 	AL_BUF(rejection, 256);
 	AL_BUF(cause, 512);
 
-	*space = al_buf(space->s, space->size);
-	al_buf_add(space, (al_str_t){job->sql, job->len});
-	if(al_db_try(space->s, &rejection) == 0)
+	if(al_log_catch_up(text_of(job), &job->logged) < 0)
+		return false;
+	if(commit(job, 1, &rejection) == 0)
 		return true;
-	job->set_aside = rejection.len > 0;
+	if(rejection.len == 0 || al_log_catch_up(text_of(job), &job->logged) != 0)
+		return false;
+	job->set_aside = true;
 	al_buf_quoted(&cause, al_buf_str(&rejection));
-	if(job->set_aside)
-		LM_ERR("a write is set aside, as the database rejects it with \"%s\": "
-			   "%.*s\n",
-				cause.s, AL_FMT(first));
-	return job->set_aside;
+	LM_ERR("a write is set aside, as the database rejects it with \"%s\": "
+		   "%.*s\n",
+			cause.s, AL_FMT(first));
+	return true;
 }
 
 /* Commits the oldest jobs, as many as fit, and returns their number. Nobody
  * else takes jobs off, so those that are counted can be read unlocked. */
 static int commit_batch(void)
 {
-	static char space[BATCH_SIZE];
 	/* The jobs of a batch that has failed are tried one by one. */
 	static int suspects;
-	al_buf_t batch = al_buf(space, sizeof(space));
 	job_t *oldest;
 	const job_t *job;
 	long queued;
 	int count = 0;
+	int room = 0;
 
 	lock_get(&writer->lock);
 	job = oldest = STAILQ_FIRST(&writer->queued);
 	queued = backlog();
 	lock_release(&writer->lock);
-	while(!suspects && job && batch.len + job->len < batch.size) {
-		al_buf_add(&batch, (al_str_t){job->sql, job->len});
+	while(!suspects && job && room + job->room < BATCH_SIZE) {
+		room += job->room;
 		job = ++count < queued ? STAILQ_NEXT(job, link) : NULL;
 	}
-	if(count > 0 && al_db_transact(batch.s) < 0)
+	if(count > 0 && commit(oldest, count, NULL) < 0)
 		suspects = count;
 	if(!suspects || !oldest)
 		return count;
-	if(!commit_or_set_aside(oldest, &batch))
+	if(!commit_or_set_aside(oldest))
 		return -1;
 	suspects--;
 	return 1;
@@ -259,12 +299,14 @@ void al_writer_finish(void)
 {
 	int count = 0;
 
+	al_log_recover_lock();
 	while(writer && lock_init(&writer->lock) && (count = commit_batch()) > 0) {
 		writer->written += count;
 		while(count-- > 0)
 			STAILQ_REMOVE_HEAD(&writer->queued, link);
 	}
-	if(count < 0)
+	if(count < 0) {
+		writer->failed = true;
 		LM_ERR("%ld writes did not reach the database\n", backlog());
-	al_db_close();
+	}
 }

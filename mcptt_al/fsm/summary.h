@@ -8,6 +8,15 @@
 #include "../wire/message.h"
 #include "cause.h"
 
+/* The permit under which a call begins. Its texts are any UTF-8. */
+typedef struct al_permit_note
+{
+	uint64_t id; /* 0 if there is none */
+	al_str_t reason;
+	al_str_t authoriser;
+	al_str_t reference;
+} al_permit_note_t;
+
 typedef struct al_summary
 {
 	uint64_t id; /* 0 before there is a call */
@@ -22,6 +31,11 @@ typedef struct al_summary
 	al_str_t preempted_by; /* who has called the talker, if that is known */
 	const al_verdict_t *verdict; /* NULL unless refused */
 	const char *next_hop;		 /* NULL before it is known */
+	/* These are needed only for the record. */
+	al_permit_note_t permit;
+	al_str_t listening_device;
+	al_str_t listened_to_device;
+	al_str_t audio_to; /* the listener's address, once the call is answered */
 } al_summary_t;
 
 /* Writes who sent a request: "IMPU from address", or "from address". */

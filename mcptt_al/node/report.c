@@ -11,7 +11,7 @@
 #include "../base/settings.h"
 #include "../base/stats.h"
 #include "../base/table.h"
-#include "../db/audit.h"
+#include "../db/tally.h"
 #include "../sip/message.h"
 #include "report.h"
 
@@ -95,7 +95,7 @@ static void count(
 				al_buf_printf(what, ": %s", call->verdict->cause);
 			al_stats_refused(call->verdict->warning);
 			if(!call->recorded && !call->stranger)
-				al_audit_refusal(call);
+				al_tally_refusal(call);
 			break;
 		default:
 			al_buf_put(what, "cancelled");

@@ -4,6 +4,7 @@
 #include <time.h>
 
 #include "../db/audit.h"
+#include "../db/audit_query.h"
 #include "../db/writer.h"
 #include "../sip/message.h"
 #include "rpc.h"

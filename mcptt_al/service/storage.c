@@ -3,10 +3,11 @@
 #include "core/dprint.h"
 
 #include "../base/settings.h"
-#include "../db/audit.h"
+#include "../db/checkpoint.h"
 #include "../db/schema.h"
 #include "../db/spool.h"
 #include "../db/state.h"
+#include "../db/tally.h"
 #include "../db/writer.h"
 #include "../keys/kms_store.h"
 #include "../keys/seal.h"
@@ -100,13 +101,21 @@ int al_storage_open(void)
 {
 	bool was_lost = false;
 	bool failed = al_db_bind() < 0 || al_writer_init() < 0
-				  || al_audit_init() < 0 || al_spool_recover() < 0
+				  || al_tallies_init() < 0 || al_spool_recover() < 0
 				  || al_schema_prepare() < 0 || keep_secret() < 0
 				  || agree_on_seal() < 0 || al_lease_join(&was_lost) < 0
+				  || al_checkpoints_open() < 0
 				  || al_srtcp_index_init() < 0 || al_users_restore() < 0
 				  || al_restore_own(was_lost) < 0;
 
 	/* A connection must not cross a fork. */
 	al_db_close();
 	return failed ? -1 : 0;
+}
+
+void al_storage_close(void)
+{
+	al_writer_finish();
+	al_checkpoints_finish();
+	al_db_close();
 }

@@ -6,5 +6,7 @@
 
 /* Checks or creates the schema, and restores what the last run left. */
 int al_storage_open(void);
+/* Commits and signs what is left, when the other processes have gone. */
+void al_storage_close(void);
 
 #endif

@@ -1,0 +1,92 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
+#include <gnutls/crypto.h>
+
+#include "../crypto/merkle.h"
+#include "../util/clock.h"
+#include "../wire/json.h"
+#include "log.h"
+
+/* In the buffer an event is "at kind record content" between two NULs, which
+ * neither our SQL nor our JSON can hold. */
+
+#define SALT_SIZE 16
+
+static char actor[AL_LOG_ACTOR_MAX];
+static int actor_len;
+
+void al_log_act_for(al_str_t name)
+{
+	actor_len = name.len < AL_LOG_ACTOR_MAX ? name.len : AL_LOG_ACTOR_MAX;
+	if(actor_len > 0)
+		memcpy(actor, name.s, (size_t)actor_len);
+}
+
+void al_log_begin_record(al_buf_t *sql, const char *kind, uint64_t id)
+{
+	al_hash_t salt = {{0}};
+	AL_BUF(record, 32);
+
+	if(gnutls_rnd(GNUTLS_RND_RANDOM, salt.bytes, SALT_SIZE) < 0)
+		sql->full = true;
+	if(id)
+		al_buf_hex(&record, id);
+	al_buf_char(sql, '\0');
+	al_buf_number(sql, (uint64_t)al_wall_clock());
+	al_buf_printf(sql, " %s %s {\"salt\":\"", kind, record.s);
+	al_hash_write(sql, &salt, SALT_SIZE);
+	al_buf_char(sql, '"');
+	if(id)
+		al_log_text(sql, "record", al_buf_str(&record));
+}
+
+void al_log_actor(al_buf_t *sql)
+{
+	if(actor_len > 0)
+		al_log_text(sql, "by", (al_str_t){actor, actor_len});
+}
+
+void al_log_begin(al_buf_t *sql, const char *kind)
+{
+	al_log_begin_record(sql, kind, 0);
+	al_log_actor(sql);
+}
+
+void al_log_name(al_buf_t *sql, const char *name)
+{
+	if(sql->len > 0 && sql->s[sql->len - 1] != '{')
+		al_buf_char(sql, ',');
+	al_json_text(sql, al_str(name));
+	al_buf_char(sql, ':');
+}
+
+void al_log_text(al_buf_t *sql, const char *name, al_str_t value)
+{
+	al_log_name(sql, name);
+	al_json_text(sql, value);
+}
+
+void al_log_number(al_buf_t *sql, const char *name, int64_t value)
+{
+	al_log_name(sql, name);
+	if(value < 0)
+		al_buf_char(sql, '-');
+	al_buf_number(sql, value < 0 ? -(uint64_t)value : (uint64_t)value);
+}
+
+void al_log_end(al_buf_t *sql)
+{
+	al_buf_char(sql, '\0');
+}
+
+bool al_log_take(al_str_t *rest, al_str_t *statements, al_log_event_t *event)
+{
+	*statements = al_str_cut(rest, '\0');
+	if(rest->len == 0)
+		return false;
+	event->content = al_str_cut(rest, '\0');
+	event->at = al_str_cut(&event->content, ' ');
+	event->kind = al_str_cut(&event->content, ' ');
+	event->record = al_str_cut(&event->content, ' ');
+	return true;
+}
