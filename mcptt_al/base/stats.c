@@ -40,7 +40,8 @@ static const struct
 				"Times that the log was found cut, changed or added to", 0},
 		[AL_STAT_LOG_LEFT_OUT] = {"log_left_out",
 				"Changes of bindings that were counted but not logged one by "
-				"one", 0},
+				"one",
+				0},
 		[AL_STAT_AUDIT_SPOOLED] = {"audit_spooled",
 				"Always 0; kept for existing monitoring", 0},
 		[AL_STAT_RELAY_PENDING] = {"relay_closes_pending",

@@ -140,7 +140,9 @@ int al_call_move_audio(al_leg_t *leg, const al_body_t *body)
 	al_call_t *call = AL_OWNER(leg->actor, al_call_t, actor);
 
 	if(call->state != AL_CALL_ACTIVE
-			|| al_call_record_move(call, leg->side, &al_body_audio(body)->endpoint) < 0)
+			|| al_call_record_move(
+					   call, leg->side, &al_body_audio(body)->endpoint)
+					   < 0)
 		return -1;
 	if(!al_settings.relayed)
 		return tell_other(&call->leg[!leg->side], body);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "../session/session.h"
+#include "../db/audit.h"
 #include "../sip/advertised.h"
 #include "call.h"
 #include "directory.h"
@@ -81,17 +82,26 @@ int al_triple_read(const al_str_t text[3], const char *const names[2],
 	return 0;
 }
 
+bool al_directory_end(uint64_t id, const al_call_entry_t *entry)
+{
+	if(!entry->live || !al_actor_end(id, AL_CAUSE_ADMINISTRATOR))
+		return false;
+	al_audit_log_release(id, 1, al_summary_listener(&entry->summary),
+			al_summary_talker(&entry->summary));
+	return true;
+}
+
 static bool release_if_named(uint64_t id, const al_triple_t *triple)
 {
 	al_call_entry_t entry;
 
-	return id && al_directory_read(id, &entry) && entry.live
+	return id && al_directory_read(id, &entry)
 		   && entry.summary.type == triple->type
 		   && al_str_eq(al_summary_listener(&entry.summary),
 				   al_id_str(&triple->first))
 		   && al_str_eq(al_summary_talker(&entry.summary),
 				   al_id_str(&triple->second))
-		   && al_actor_end(id, AL_CAUSE_ADMINISTRATOR);
+		   && al_directory_end(id, &entry);
 }
 
 bool al_directory_release(const al_triple_t *triple)

@@ -47,6 +47,9 @@ al_ids_t al_directory_ids(const struct al_actor_class *class);
 /* Copies the call that has the key. Returns false if none has, or it is
  * over. */
 bool al_directory_read(uint64_t key, al_call_entry_t *entry);
+/* Releases a call that has been read as the administrator, and logs that.
+ * Returns false if it is ending already. */
+bool al_directory_end(uint64_t id, const al_call_entry_t *entry);
 /* Releases the call of that listener, talker and type as the administrator
  * (11.1.6.4.3). Returns false if there is no such call. */
 bool al_directory_release(const al_triple_t *triple);

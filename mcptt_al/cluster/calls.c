@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 #include "../call/call.h"
+#include "../db/audit.h"
 #include "../db/writer.h"
 #include "../xcap/xcap.h"
 #include "cluster.h"
@@ -201,6 +202,10 @@ static int release_where(const char *condition)
 			al_cause_name(AL_CAUSE_ADMINISTRATOR), al_sql_node(), condition);
 	if(sql.full || is_out_of_reach() || al_db_number(sql.s, &count) < 0)
 		return -1;
+	if(count > 0)
+		al_audit_log_release(0, (int)count,
+				triple ? al_id_str(&triple->first) : AL_STR_NONE,
+				triple ? al_id_str(&triple->second) : AL_STR_NONE);
 	return (int)count;
 }
 

@@ -83,12 +83,13 @@ int al_note_key_read(
 
 	if(gnutls_x509_privkey_init(&parsed) < 0)
 		return al_fail(err, "out of memory");
-	is_good = gnutls_x509_privkey_import(parsed, &text, GNUTLS_X509_FMT_PEM) == 0
-			  && gnutls_x509_privkey_get_pk_algorithm(parsed)
-						 == GNUTLS_PK_EDDSA_ED25519
-			  && gnutls_x509_privkey_export_ecc_raw(
-						 parsed, NULL, &public_part, NULL, &seed)
-						 == 0;
+	is_good =
+			gnutls_x509_privkey_import(parsed, &text, GNUTLS_X509_FMT_PEM) == 0
+			&& gnutls_x509_privkey_get_pk_algorithm(parsed)
+					   == GNUTLS_PK_EDDSA_ED25519
+			&& gnutls_x509_privkey_export_ecc_raw(
+					   parsed, NULL, &public_part, NULL, &seed)
+					   == 0;
 	gnutls_x509_privkey_deinit(parsed);
 	if(is_good) {
 		take(&parts, &public_part);

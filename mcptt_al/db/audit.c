@@ -42,7 +42,8 @@ static void begin_change(change_t *change, uint64_t id)
 	change->texts = al_buf(change->space, sizeof(change->space));
 }
 
-static void set_number(change_t *change, al_audit_column_t column, int64_t value)
+static void set_number(
+		change_t *change, al_audit_column_t column, int64_t value)
 {
 	change->cell[change->count].name = al_audit_columns[column];
 	change->cell[change->count].text = AL_STR_NONE;

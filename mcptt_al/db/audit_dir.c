@@ -51,7 +51,8 @@ int al_audit_dir_read(const char *name, al_buf_t *out)
 }
 
 /* Root may be writing in another user's folder, so no link is followed. */
-static int write_new(int folder, const char *name, al_str_t content, mode_t mode)
+static int write_new(
+		int folder, const char *name, al_str_t content, mode_t mode)
 {
 	int fd;
 
@@ -61,12 +62,12 @@ static int write_new(int folder, const char *name, al_str_t content, mode_t mode
 		return -1;
 	/* A short write sets no cause. */
 	errno = ENOSPC;
-	return close_after(fd,
-			write(fd, content.s, (size_t)content.len) == content.len
-							&& fchmod(fd, mode) == 0
-							&& al_file_hand_over(fd) == 0
-					? fdatasync(fd)
-					: -1);
+	return close_after(
+			fd, write(fd, content.s, (size_t)content.len) == content.len
+								&& fchmod(fd, mode) == 0
+								&& al_file_hand_over(fd) == 0
+						? fdatasync(fd)
+						: -1);
 }
 
 int al_audit_dir_write(const char *name, al_str_t content, mode_t mode)

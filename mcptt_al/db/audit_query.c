@@ -48,8 +48,8 @@ static int split(const al_audit_query_t *query, al_audit_query_t parts[2],
 		const char *parties[2])
 {
 	parts[0] = parts[1] = *query;
-	parties[0] = al_str_is(query->role, "listened_to") ? "listened_to"
-													   : "listening";
+	parties[0] =
+			al_str_is(query->role, "listened_to") ? "listened_to" : "listening";
 	parties[1] = "listened_to";
 	if(query->user.len > 0)
 		return query->role.len > 0 ? 1 : 2;
@@ -72,7 +72,8 @@ int al_audit_find(
 		al_buf_printf(&sql, "%s%s", i ? ", " : "SELECT ", al_audit_columns[i]);
 	al_buf_put(&sql, " FROM mcptt_al_audit WHERE seq IN (");
 	for(int i = 0; i < count; i++) {
-		al_buf_printf(&sql, "%sSELECT seq FROM (SELECT seq", i ? " UNION " : "");
+		al_buf_printf(
+				&sql, "%sSELECT seq FROM (SELECT seq", i ? " UNION " : "");
 		write_condition(&parts[i], parties[i], &sql);
 		write_order(query, &sql);
 		al_buf_put(&sql, ") AS page");

@@ -81,8 +81,8 @@ static void advance(al_log_head_t *head, const al_hash_t *leaf)
 
 /* The leaf keeps the time and the kind apart from the content, so that a
  * verifier can still tell whether retention was right to erase that. */
-static void write_leaf(al_buf_t *leaf, uint64_t idx, const al_log_event_t *event,
-		const al_hash_t *digest)
+static void write_leaf(al_buf_t *leaf, uint64_t idx,
+		const al_log_event_t *event, const al_hash_t *digest)
 {
 	al_buf_number(leaf, idx);
 	al_buf_char(leaf, ' ');
@@ -181,8 +181,8 @@ void al_log_batch_add(al_log_batch_t *batch, al_str_t write, bool logged)
 void al_log_batch_end(al_log_batch_t *batch)
 {
 	if(batch->rows->len > 0) {
-		al_buf_put(batch->sql, "INSERT INTO mcptt_al_log (" AL_LOG_COLUMNS
-							   ") VALUES ");
+		al_buf_put(batch->sql,
+				"INSERT INTO mcptt_al_log (" AL_LOG_COLUMNS ") VALUES ");
 		al_buf_add(batch->sql, al_buf_str(batch->rows));
 		al_buf_put(batch->sql, ";\n");
 	}
@@ -298,9 +298,9 @@ static void take_row(void *context, const al_str_t *row)
 		take_leaf(reading, &hash);
 	hash = check_row(reading, row);
 	take_leaf(reading, &hash);
-	reading->found = reading->salt.len > 0 && row[CONTENT].len > SALT_TEXT
-					 && al_str_eq(al_str_head(row[CONTENT], SALT_TEXT),
-							 reading->salt);
+	reading->found =
+			reading->salt.len > 0 && row[CONTENT].len > SALT_TEXT
+			&& al_str_eq(al_str_head(row[CONTENT], SALT_TEXT), reading->salt);
 }
 
 static int read_rows(reading_t *reading, const char *relation, int limit)

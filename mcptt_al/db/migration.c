@@ -10,7 +10,7 @@
 #include "log_tree.h"
 #include "migration.h"
 
-#define NO_LOG_YET                                    \
+#define NO_LOG_YET                                 \
 	"NOT EXISTS (SELECT 1 FROM mcptt_al_log) AND " \
 	"NOT EXISTS (SELECT 1 FROM mcptt_al_checkpoints)"
 

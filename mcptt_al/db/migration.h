@@ -6,7 +6,7 @@
 
 #include "../util/text.h"
 
-#define AL_AUDIT_KIND_INDEX                                \
+#define AL_AUDIT_KIND_INDEX                               \
 	"CREATE INDEX mcptt_al_audit_kind ON mcptt_al_audit " \
 	"(kind, began, seq);\n"
 

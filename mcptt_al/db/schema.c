@@ -152,7 +152,8 @@ static int lock_schema(void)
 		if(tries == 10)
 			LM_NOTICE("waiting for the tables to be made or upgraded\n");
 		al_pause(tries ? LOCK_PAUSE_MS : 0);
-		if(al_db_number("SELECT pg_try_advisory_lock(" LOCK_KEY ")::int", &taken)
+		if(al_db_number(
+				   "SELECT pg_try_advisory_lock(" LOCK_KEY ")::int", &taken)
 				< 0)
 			return unreadable();
 	}
@@ -162,8 +163,8 @@ static int lock_schema(void)
 static int unlock_schema(void)
 {
 	return al_db_query(AL_STR("SELECT pg_advisory_unlock(" LOCK_KEY ")::int"),
-				   NULL, NULL)
-						   < 0
+				   NULL,
+				   NULL) < 0
 				   ? unreadable()
 				   : 0;
 }

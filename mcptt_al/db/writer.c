@@ -83,7 +83,8 @@ static int add(const al_buf_t *sql, uint64_t call, bool awaited)
 
 	if(!job)
 		return -1;
-	*job = (job_t){.call = call, .awaited = awaited, .room = room, .len = sql->len};
+	*job = (job_t){
+			.call = call, .awaited = awaited, .room = room, .len = sql->len};
 	memcpy(job->sql, sql->s, (size_t)sql->len);
 	lock_get(&writer->lock);
 	was_empty = STAILQ_EMPTY(&writer->queued);

@@ -9,9 +9,10 @@
 /* Makes the queue of writes, before the fork. */
 int al_writer_init(void);
 /* Queues statements, each ended by ";\n", which must bear running twice, and
- * the events of log.h among them, which are logged once. If the database rejects them they are set aside, and an `owner` other than 0, a
- * call or session, is handed to a setup worker. Fails only without memory, or
- * if `sql` is full. */
+ * the events of log.h among them, which are logged once. If the database
+ * rejects them they are set aside, and an `owner` other than 0, a call or
+ * session, is handed to a setup worker. Fails only without memory, or if `sql`
+ * is full. */
 int al_writer_add(const al_buf_t *sql, uint64_t owner);
 /* Does the same, and also hands the call over once they are committed. */
 int al_writer_add_awaited(const al_buf_t *sql, uint64_t call);

@@ -116,8 +116,8 @@ static bool release_own(uint64_t id)
 {
 	al_call_entry_t entry;
 
-	return al_directory_read(id, &entry) && entry.summary.id == id && entry.live
-		   && al_actor_end(id, AL_CAUSE_ADMINISTRATOR);
+	return al_directory_read(id, &entry) && entry.summary.id == id
+		   && al_directory_end(id, &entry);
 }
 
 static void release_by_id(rpc_t *rpc, void *ctx, al_str_t text)

@@ -10,6 +10,7 @@
 #include "../node/lease.h"
 #include "../node/notify.h"
 #include "../session/session.h"
+#include "../users/binding_log.h"
 #include "../util/clock.h"
 #include "../xcap/xcap.h"
 #include "reg_event.h"
@@ -59,14 +60,18 @@ static bool store_binding(const al_binding_t *binding)
 	al_binding_t copy = *binding;
 	al_str_t impu = al_id_str(&binding->impu);
 	AL_BUF(data, ROW_SIZE);
-	AL_BUF(sql, ROW_SIZE + 4096);
+	AL_BUF(sql, ROW_SIZE + AL_BINDING_EVENTS_SIZE + 4096);
 
 	if(binding->lapsed && binding->registration.watch)
 		al_actors_recheck(binding->registration.watch);
 	if(binding->expires && !keep)
 		LM_WARN("a binding is not stored: the database is behind\n");
-	if(!keep && !binding->stored)
+	al_binding_write_events(binding, &sql);
+	if(!keep && !binding->stored) {
+		if(sql.len > 0)
+			(void)al_writer_add(&sql, 0);
 		return false;
+	}
 	binding_fields(&copy, &(al_fields_t){.out = &data});
 	if(binding->amends && binding->stored)
 		al_state_write_amend(owner(), BINDING_KIND, impu, "bound",

@@ -275,6 +275,7 @@ int al_bindings_init(void)
 int al_bindings_put(const al_binding_t *given)
 {
 	al_binding_t told = *given;
+	al_binding_t former;
 	binding_t *binding = NULL;
 	binding_t *old;
 	AL_BUF(members, AL_ID_SET_SIZE + AL_ID_MAX + 1);
@@ -292,6 +293,7 @@ int al_bindings_put(const al_binding_t *given)
 			shm_free(binding);
 	} else if(binding) {
 		told.stored = old && old->stored;
+		told.former = watcher && unpack(old, &former) ? &former : NULL;
 		if(old)
 			drop(old);
 		add(binding, al_buf_str(&members));

@@ -35,6 +35,7 @@ typedef struct al_binding
 	bool amends;  /* it counts only in place of the one with the same `bound` */
 	int64_t lapsed; /* to a watcher: its expiry, if that is why it has gone */
 	bool stored;	/* to a watcher: whether its IMPU has a row so far */
+	const struct al_binding *former; /* to a watcher: the one replaced */
 } al_binding_t;
 
 /* How to call a user. */

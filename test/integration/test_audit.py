@@ -38,7 +38,9 @@ def test_the_record_follows_the_call(network, kind, by):
     call.callee.answer()
     call.caller.expect_established()
     active = record_of(network, call)
-    assert active == {**begun, "answered": active["answered"], "status": 200}
+    callee = "listened_to_device" if kind == REMOTE_INIT else "listening_device"
+    assert active == {**begun, "status": 200,
+                      **{name: active[name] for name in ("answered", "audio_to", callee)}}
 
     call.hang_up(getattr(call, by))
     ended = record_of(network, call, ended=True)

@@ -37,7 +37,8 @@ def test_the_first_start_adds_its_tables_to_kamailios(database, start):
                     "table_version INTEGER NOT NULL); INSERT INTO version VALUES ('location', 9);")
     start()
     assert sorted(database.sql("SELECT table_name, table_version FROM version")) == [
-        ["location", "9"], ["mcptt_al_audit", "1"], ["mcptt_al_state", "1"]]
+        ["location", "9"], ["mcptt_al_audit", "2"], ["mcptt_al_checkpoints", "1"],
+        ["mcptt_al_log", "1"], ["mcptt_al_state", "1"]]
     assert database.count() == 0
 
 
@@ -53,7 +54,7 @@ def test_an_unknown_version_stops_start_up_and_changes_nothing(database, start):
     for change, message in [
             ("UPDATE version SET table_version = 2", "mcptt_al_state has version 2"),
             ("DELETE FROM version", "mcptt_al_state has version 0")]:
-        database.sql(change)
+        database.sql(f"{change} WHERE table_name = 'mcptt_al_state'")
         before = database.contents()
         assert message in failed_start(network)
         assert database.contents() == before
@@ -95,7 +96,7 @@ def test_quotes_and_sql_stay_text(database, start):
     restart(network)
     assert {row["impu"]: row["mcptt_id"] for row in network.rpc("mcptt_al.bindings")} == {
         caller.impu: caller.mcptt_id, callee.impu: callee.mcptt_id, "sip:it's@mcptt.test": A}
-    assert len(database.sql("SELECT * FROM version")) == 2
+    assert len(database.sql("SELECT * FROM version")) == 4
 
 
 @BOTH
