@@ -191,7 +191,9 @@ static bool is_out_of_reach(void)
 	return al_node_shortage() || al_writer_is_failing();
 }
 
-static int release_where(const char *condition)
+/* The id and the triple, where there is one, are for the log. */
+static int release_where(
+		const char *condition, uint64_t id, const al_triple_t *triple)
 {
 	uint64_t count;
 	AL_BUF(sql, SQL_SIZE);
@@ -203,7 +205,7 @@ static int release_where(const char *condition)
 	if(sql.full || is_out_of_reach() || al_db_number(sql.s, &count) < 0)
 		return -1;
 	if(count > 0)
-		al_audit_log_release(0, (int)count,
+		al_audit_log_release(id, (int)count,
 				triple ? al_id_str(&triple->first) : AL_STR_NONE,
 				triple ? al_id_str(&triple->second) : AL_STR_NONE);
 	return (int)count;
@@ -222,7 +224,7 @@ int al_cluster_release(const al_triple_t *triple)
 		al_buf_put(&condition, " AND a.listened_to = ");
 		al_sql_text(&condition, al_id_str(&triple->second));
 	}
-	return condition.full ? -1 : release_where(condition.s);
+	return condition.full ? -1 : release_where(condition.s, 0, triple);
 }
 
 int al_cluster_release_id(uint64_t id)
@@ -230,7 +232,7 @@ int al_cluster_release_id(uint64_t id)
 	AL_BUF(condition, 64);
 
 	al_buf_printf(&condition, " AND a.id = '%016" PRIx64 "'", id);
-	return al_node ? release_where(condition.s) : 0;
+	return al_node ? release_where(condition.s, id, NULL) : 0;
 }
 
 typedef struct listing

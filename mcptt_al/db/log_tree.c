@@ -198,8 +198,8 @@ int al_log_report_break(al_str_t problem, al_str_t checkpoint)
 {
 	AL_BUF(sql, AL_LOG_EVENT_SIZE + 6 * (AL_LOG_PROBLEM_SIZE + AL_NOTE_SIZE));
 
-	LM_CRIT("mcptt_al_log is not as this node left it: %.*s. The log goes on, "
-			"and mcptt-al verify will report this\n",
+	LM_ERR("mcptt_al_log is not as this node left it: %.*s. The log goes on, "
+		   "and mcptt-al verify will report this\n",
 			AL_FMT(problem));
 	al_stats_add(AL_STAT_LOG_BREAKS, 1);
 	al_log_begin(&sql, "break");

@@ -43,8 +43,16 @@ rpc_export_t al_rpc_commands[] = {
 		{"mcptt_al.audit", al_rpc_audit,
 				HELP("List audit records, oldest first. All optional: an MCPTT "
 					 "ID or *, since (seconds from 1970), limit, after (a "
-					 "seq)."),
+					 "seq), role=, kind=, id=, until=, order=newest."),
 				RET_ARRAY},
+		{"mcptt_al.audit_counts", al_rpc_audit_counts,
+				HELP("Count the ended calls and the refusals between times: "
+					 "bounds=SECONDS,SECONDS,... Optional: user=, role=."),
+				RET_ARRAY},
+		{"mcptt_al.log", al_rpc_log,
+				HELP("Enter an action in the log: a word, and optionally its "
+					 "details."),
+				0},
 		{"mcptt_al.explain", al_rpc_explain,
 				HELP("Run the checks without calling: caller ID, target ID, "
 					 "and remote-init or local-init."),

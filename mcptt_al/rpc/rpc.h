@@ -27,6 +27,7 @@ al_rpc_f al_rpc_sessions, al_rpc_end_sessions;
 al_rpc_f al_rpc_bind, al_rpc_unbind, al_rpc_bindings, al_rpc_reload;
 al_rpc_f al_rpc_set_key, al_rpc_remove_key, al_rpc_keys, al_rpc_reload_keys;
 al_rpc_f al_rpc_reload_token_keys, al_rpc_xcap_refresh, al_rpc_service;
+al_rpc_f al_rpc_audit_counts, al_rpc_log;
 al_rpc_f al_rpc_audit, al_rpc_drain, al_rpc_explain;
 
 #endif

@@ -3,6 +3,8 @@
 
 #include <stdlib.h>
 
+#include "../db/log.h"
+#include "../db/writer.h"
 #include "../session/session.h"
 #include "rpc.h"
 
@@ -48,9 +50,17 @@ void al_rpc_end_sessions(rpc_t *rpc, void *ctx)
 {
 	al_rpc_args_t args;
 	al_id_t impu;
+	AL_BUF(sql, AL_LOG_EVENT_SIZE + 6 * AL_ID_MAX);
 
-	if(al_rpc_read(rpc, ctx, "impu", &args)
-			&& al_rpc_id(&args, "impu", "the IMPU", &impu)
-			&& al_sessions_end(al_id_str(&impu), AL_CAUSE_ADMINISTRATOR) == 0)
+	if(!al_rpc_read(rpc, ctx, "impu", &args)
+			|| !al_rpc_id(&args, "impu", "the IMPU", &impu))
+		return;
+	if(al_sessions_end(al_id_str(&impu), AL_CAUSE_ADMINISTRATOR) == 0) {
 		rpc->fault(ctx, 404, "%s has no pre-established session", impu.s);
+		return;
+	}
+	al_log_begin(&sql, "end-sessions");
+	al_log_text(&sql, "impu", al_id_str(&impu));
+	al_log_end(&sql);
+	(void)al_writer_add(&sql, 0);
 }

@@ -24,6 +24,7 @@ def test_version_1(database, start_network):
     lab.stop_kamailio()
     for path in database.path.parent.glob(database.path.name + "*"):
         path.unlink()
+    (lab.state_dir / "audit.checkpoint").unlink()
     database.script(STORED.substitute(
         sip_port=lab.sip_port, media_port=network.own(Floor("127.0.0.1")).address[1],
         saved=now, expires=now + 300_000,

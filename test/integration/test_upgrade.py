@@ -25,6 +25,8 @@ from harness.wait import until
 RELEASE = Path(__file__).with_name("release_1")
 STORED_CLIENT = r"127\.0\.15\.1:\d+"
 BLOCK = 4096
+RELEASED_COLUMNS = ("seq, id, node, kind, type, listening, listened_to, origin, began, answered, "
+                    "ended, cause, ended_by, status, warning")
 STANDING = "listening = 'sip:dispatcher@users.mcptt.test'"
 STANDING_RECORD = b"'sip:dispatcher@mcptt.test from"
 
@@ -36,7 +38,7 @@ def without(rows, name):
 
 
 def tables(database, prefix="mcptt_al"):
-    return {"audit": database.sql(f"SELECT * FROM {prefix}_audit ORDER BY seq"),
+    return {"audit": database.sql(f"SELECT {RELEASED_COLUMNS} FROM {prefix}_audit ORDER BY seq"),
             "state": database.sql(f"SELECT node, kind, id, data FROM {prefix}_state "
                                   "ORDER BY node, kind, id")}
 
@@ -75,7 +77,7 @@ class Upgrade:
             CREATE TABLE read_state AS SELECT * FROM mcptt_al_state WHERE 0;
             CREATE TRIGGER spool_read AFTER DELETE ON mcptt_al_state
             WHEN old.kind = 'spool' AND NOT EXISTS (SELECT * FROM read_state) BEGIN
-                INSERT INTO read_audit SELECT * FROM mcptt_al_audit;
+                INSERT INTO read_audit SELECT {RELEASED_COLUMNS} FROM mcptt_al_audit;
                 INSERT INTO read_state SELECT * FROM mcptt_al_state;
                 {updates}
             END""")

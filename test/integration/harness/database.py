@@ -11,7 +11,7 @@ from postgres import postgres_program
 SQLITE = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
 POSTGRES = pytest.mark.parametrize("database", ["postgres"], indirect=True)
 BOTH = pytest.mark.parametrize("database", ["sqlite", "postgres"], indirect=True)
-TABLES = ("mcptt_al_audit", "mcptt_al_state", "version")
+TABLES = ("mcptt_al_audit", "mcptt_al_state", "mcptt_al_log", "mcptt_al_checkpoints", "version")
 # Makes a start quick, where no audio is needed.
 SMALL = {"media": "direct", "workers": 1, "shm_mb": 64}
 
