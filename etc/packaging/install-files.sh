@@ -10,6 +10,7 @@ bin=$dest$PREFIX/bin
 share=$PREFIX/share/kamailio-mcptt-al
 manual=$dest$PREFIX/share/doc/kamailio-mcptt-al
 settings=$dest/etc/kamailio/mcptt_al
+man_page=$dest$PREFIX/share/man/man1/mcptt-al.1.gz
 state=$dest/var/lib/kamailio-mcptt-al
 
 fail() {
@@ -49,6 +50,18 @@ install_commands() {
 		install -t "$dest$share" etc/tools/$name
 		ln -sfn ../share/kamailio-mcptt-al/$name "$bin/$name"
 	done
+	gzip -9n <etc/tools/mcptt-al.1 | install -D -m 644 /dev/stdin "$man_page"
+}
+
+# The pages for the developer and the lab speak of the source tree, and keep its paths.
+install_manual() {
+	local page names='kamailio\.cfg|mcptt_(al|server)\.cfg|(cluster|kemi|monitoring|profiles|schema|split)/|lab/ims\b'
+	copy . "$manual" README doc mcptt_al/README mcptt_al/doc/*.xml test/sipp/README
+	for page in "$manual"/doc/*.md "$manual"/mcptt_al/{README,doc/*.xml}; do
+		[[ $page =~ /(architecture|conformance|lab|performance|testing)\.md$ ]] ||
+			sed -i -E -e "s#(^|[^[:alnum:]/.])(\.\./)?etc/($names)#\1$share/\3#g" \
+				-e 's#(^|[^[:alnum:]/])(etc/tools|build)/(mcptt-al)#\1\3#g' "$page"
+	done
 }
 
 install_server() {
@@ -57,10 +70,10 @@ install_server() {
 	install -D -m 644 build/mcptt_al.so "$module"
 	install -D -t "$bin" "$@"
 	install_commands
-	for path in kamailio.cfg mcptt_al.cfg mcptt_server.cfg cluster kemi monitoring profiles schema split; do
+	for path in kamailio.cfg mcptt_al.cfg mcptt_server.cfg cluster kemi lab/ims monitoring profiles schema split; do
 		[[ ! -e etc/$path ]] || copy etc "$dest$share" "$path"
 	done
-	copy . "$manual" README doc mcptt_al/README mcptt_al/doc/*.xml test/sipp/README
+	install_manual
 	mkdir -p "$settings/profiles"
 	if [[ -e $settings/settings.cfg || -L $settings/settings.cfg ]]; then
 		echo "Kept $settings/settings.cfg"
@@ -80,7 +93,7 @@ install_server() {
 
 remove() {
 	find_module
-	rm -f "$module" "$bin"/mcptt-al{,-audit,-profile,-client,-kms}
+	rm -f "$module" "$man_page" "$bin"/mcptt-al{,-audit,-profile,-client,-kms}
 	rm -rf "${dest}${share:?}" "$manual"
 	echo "Removed $module. Kept $settings and $state."
 }

@@ -5,30 +5,57 @@
 
 <section id="mcptt_al.rpc">
 	<title>RPC Commands</title>
-	<para>A missing or wrong argument gets fault 400, which names it. Kamailio's
-	transports lose a reply above about 128 KiB.</para>
+	<para>A command takes its arguments in order, and then further ones as words
+	of the form <literal>name=value</literal>; in JSON-RPC, each such word is a
+	string in the array of parameters. An argument that is missing, wrong or not
+	understood gets fault 400, and the command does nothing. Each command takes
+	<literal>by=</literal>, the name of the person for whom it acts, which is
+	logged.</para>
+	<para>Kamailio's transports lose a reply above about 128 KiB. So the lists of
+	calls, sessions, bindings, users, permits and keys are in the order of their
+	first field, and take these arguments:</para>
+	<itemizedlist>
+		<listitem><para><literal>limit=</literal> gives a page of at most that many
+		rows, and fewer if they would not fit. Rows with the same first field stay
+		together.</para></listitem>
+		<listitem><para><literal>after=</literal> takes the first field of the last
+		row of the page before. The list ends with an empty page.</para></listitem>
+		<listitem><para><literal>user=</literal> keeps the rows that name an
+		identity, and <literal>search=</literal> those that hold a text, in any
+		ASCII case.</para></listitem>
+		<listitem><para><literal>count=yes</literal> gives one row instead, with the
+		<literal>count</literal> of the rows that pass the filters.</para></listitem>
+	</itemizedlist>
 	<section id="mcptt_al.rpc.list">
 		<title><function>mcptt_al.list</function></title>
 		<para>Lists the calls, each with <literal>id</literal>,
 		<literal>listening</literal>, <literal>listened_to</literal>,
-		<literal>type</literal>, <literal>state</literal> and
-		<literal>duration</literal> in seconds. In a cluster it lists all nodes' calls,
-		each with its <literal>node</literal>, unless the argument is "local".</para>
+		<literal>type</literal>, <literal>state</literal>, and in seconds its
+		<literal>duration</literal> and the time <literal>left</literal>. A call that
+		has a <literal>permit</literal> also has its <literal>reason</literal>. In a
+		cluster it lists all nodes' calls, each with its <literal>node</literal>,
+		unless the first argument is "local". Its own filters are
+		<literal>id=</literal>, <literal>listening=</literal>,
+		<literal>listened_to=</literal>, <literal>not_listened_to=</literal>,
+		<literal>type=</literal>, <literal>state=</literal> and
+		<literal>node=</literal>.</para>
 		<example>
 			<title>Use <function>mcptt_al.list</function></title>
 			<programlisting format="linespecific">
-kamcmd mcptt_al.list
+kamcmd mcptt_al.list listening=sip:dispatcher@mcptt.test limit=100
 </programlisting>
 		</example>
 	</section>
 	<section id="mcptt_al.rpc.release">
 		<title><function>mcptt_al.release</function></title>
 		<para>Releases a call with the reason <literal>administrator-action</literal>.
-		Arguments: the listening ID, the listened-to ID and the type. Fault 404 if
-		there is no such call.</para>
+		Arguments: the call's id; or the listening ID, the listened-to ID and the
+		type. Write <literal>id=</literal> before an id, or kamcmd may take it for a
+		number. Fault 404 if there is no such call.</para>
 		<example>
 			<title>Use <function>mcptt_al.release</function></title>
 			<programlisting format="linespecific">
+kamcmd mcptt_al.release id=5d1f0c7e9b3a4c21 by=Alex
 kamcmd mcptt_al.release sip:dispatcher@mcptt.test sip:officer1@mcptt.test remote-init
 </programlisting>
 		</example>
@@ -37,7 +64,7 @@ kamcmd mcptt_al.release sip:dispatcher@mcptt.test sip:officer1@mcptt.test remote
 		<title><function>mcptt_al.release_all</function></title>
 		<para>Releases every call likewise, and returns their number as
 		<literal>released</literal>. In a cluster that is every node's calls, unless the
-		argument is "local".</para>
+		argument is "local". With any other argument it ends nothing.</para>
 		<example>
 			<title>Use <function>mcptt_al.release_all</function></title>
 			<programlisting format="linespecific">
@@ -67,7 +94,9 @@ kamcmd mcptt_al.audit sip:officer1@mcptt.test 0 20
 		<literal>state</literal> and <literal>call</literal>, the id of its call or
 		empty. The state is <literal>idle</literal>, <literal>calling</literal>,
 		<literal>in-call</literal>, <literal>disconnecting</literal>, or
-		<literal>called</literal> while its ports serve a call to its user.</para>
+		<literal>called</literal> while its ports serve a call to its user.
+		Its own filter is <literal>state=</literal>. In a cluster it lists this
+		node's.</para>
 		<example>
 			<title>Use <function>mcptt_al.sessions</function></title>
 			<programlisting format="linespecific">
@@ -115,7 +144,9 @@ kamcmd mcptt_al.unbind sip:officer1@mcptt.test
 		<literal>mcptt_id</literal> and <literal>expires</literal>, the seconds
 		left. One from a core also has <literal>identities</literal>,
 		<literal>device</literal>, <literal>shared</literal>, and
-		<literal>confirmed</literal>, which is 1 once the reg event has listed it.</para>
+		<literal>confirmed</literal>, which is 1 once the reg event has listed it.
+		Its own filters are <literal>impu=</literal> and
+		<literal>mcptt_id=</literal>.</para>
 		<example>
 			<title>Use <function>mcptt_al.bindings</function></title>
 			<programlisting format="linespecific">
@@ -225,10 +256,11 @@ kamcmd mcptt_al.remove_key peer sip:mcptt-al@partner.test
 	</section>
 	<section id="mcptt_al.rpc.keys">
 		<title><function>mcptt_al.keys</function></title>
-		<para>Lists the XML keys, each with <literal>kind</literal>,
-		<literal>name</literal>, <literal>key_id</literal>, <literal>source</literal>
+		<para>Lists the XML keys, each with <literal>name</literal>,
+		<literal>kind</literal>, <literal>key_id</literal>, <literal>source</literal>
 		(<literal>file</literal> or <literal>rpc</literal>) and a client's
-		<literal>mcptt_id</literal>. The keys themselves are not shown.</para>
+		<literal>mcptt_id</literal>. The keys themselves are not shown. Its own
+		filters are <literal>kind=</literal> and <literal>source=</literal>.</para>
 		<example>
 			<title>Use <function>mcptt_al.keys</function></title>
 			<programlisting format="linespecific">
@@ -259,6 +291,28 @@ kamcmd mcptt_al.reload_keys
 			<title>Use <function>mcptt_al.nodes</function></title>
 			<programlisting format="linespecific">
 kamcmd mcptt_al.nodes
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.status">
+		<title><function>mcptt_al.status</function></title>
+		<para>Returns this node's health: <literal>shortage</literal>, which says why
+		it can take no call, or is empty; <literal>database</literal>, which is "down"
+		if the last commit has failed or is stalled, and else "up"; the numbers of
+		<literal>calls</literal> and <literal>sessions</literal>; and
+		<literal>relays</literal>, each with <literal>url</literal> and
+		<literal>state</literal> (up, down or disabled), as their last commands
+		showed.</para>
+		<para>It also returns what a tool must know: <literal>node</literal>,
+		<literal>cluster</literal>, <literal>profile_source</literal> (folder, xcap or
+		none), <literal>profile_dir</literal>, <literal>profiles_read</literal> (the
+		last load, in milliseconds from 1970), <literal>strict_rights</literal>,
+		<literal>permit_required</literal> and
+		<literal>protected_users</literal>.</para>
+		<example>
+			<title>Use <function>mcptt_al.status</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.status
 </programlisting>
 		</example>
 	</section>

@@ -17,7 +17,7 @@ from .report import Report
 from .servers import raise_file_limit
 from .settings import RETIRED_MEASURES, Settings, some_of
 
-MEASURES = ("incident", "setup_time", "ordinary", "rate", "speech", "sign_in", "cpu",
+MEASURES = ("incident", "setup_time", "ordinary", "rate", "speech", "sign_in", "cpu", "users",
             *standing.MEASURES)
 
 

@@ -52,6 +52,21 @@ first_call() {
 	[[ $(answered_calls) == "$1" ]] || fail "the audit has $(answered_calls) calls, not $1"
 }
 
+# Each takes one command, with the package's own paths.
+grant_and_withdraw() {
+	local chief=sip:chief@mcptt.test officers=(sip:patrol{1..20}@mcptt.test)
+	mcptt-al --version
+	sudo mcptt-al status
+	sudo mcptt-al users add $chief --remote-init --add-missing --targets "${officers[@]}"
+	sudo mcptt-al explain $chief "${officers[19]}"
+	sudo mcptt-al users export >users.csv
+	sudo mcptt-al users import users.csv | grep '^0 added, 0 changed, 0 removed, 23 unchanged'
+	sudo mcptt-al users set $chief --remove-targets "${officers[@]}"
+	! sudo mcptt-al explain $chief "${officers[19]}" || fail "the right is still in force"
+	sudo mcptt-al users remove $chief "${officers[@]}"
+	sudo mcptt-al-audit /run/kamailio/kamailio_rpc.sock | grep '^"seq"'
+}
+
 answered_calls() {
 	sudo -u kamailio sqlite3 $STATE/mcptt_al.db \
 		'SELECT count(*) FROM mcptt_al_audit WHERE answered > 0'
@@ -97,6 +112,7 @@ step_install() {
 	cd
 	rm -rf "$CHECKOUT"
 	[[ $(stat -c '%a %U' $STATE) == '700 kamailio' ]] || fail "$STATE is not private"
+	[[ -s /usr/share/man/man1/mcptt-al.1.gz ]] || fail "mcptt-al has no manual page"
 	! sudo dpkg --verify kamailio | grep kamailio.cfg || fail "kamailio.cfg is not stock"
 	echo "$(dpkg-query --show kamailio-mcptt-al), checkout deleted"
 }
@@ -106,6 +122,7 @@ step_call() {
 	script=$(configure_script)
 	trap stop_servers EXIT
 	eval "$script"
+	grant_and_withdraw
 	first_call 1
 }
 

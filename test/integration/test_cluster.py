@@ -78,6 +78,20 @@ def test_calls_are_spread_and_listed_everywhere(network, call_type):
         call.hang_up()
 
 
+def test_one_node_pages_through_all_calls_and_releases_them_by_id(network):
+    calls = [call_at(network, node) for node in network.nodes]
+    here, ids = network.nodes[0], []
+    assert here.rpc("mcptt_al.list", "count=yes") == [{"count": len(calls)}]
+    while page := here.rpc("mcptt_al.list", "limit=1", *[f"after={last}" for last in ids[-1:]]):
+        ids += [each["id"] for each in page]
+    assert ids == sorted(set(ids)) and len(ids) == len(calls)
+    for call in calls:
+        [listed] = here.rpc("mcptt_al.list", f"listened_to={call.key[1]}", "limit=1")
+        assert listed["left"] > 0
+        here.rpc("mcptt_al.release", f"id={listed['id']}")
+        call.expect_server_release(BY_ADMINISTRATOR)
+
+
 @pytest.mark.parametrize("send, host", [
     (register, OUTSIDE), (publish, OUTSIDE), (third_party, "127.0.0.1")])
 def test_bound_at_one_node_calls_and_is_called_through_any(network, send, host):

@@ -68,6 +68,25 @@ def test_install_and_uninstall_keep_what_is_the_operators(tmp_path):
     assert files(root) == own
 
 
+def test_the_installed_command_and_manual_need_no_source_tree(tmp_path):
+    succeed("install", tmp_path, PREFIX="/opt/al")
+    installed = files(tmp_path)
+    assert "opt/al/share/man/man1/mcptt-al.1.gz" in installed
+    named = set()
+    for page in "adoption", "cluster", "database", "ims", "operating", "profiles":
+        text = installed[f"opt/al/share/doc/kamailio-mcptt-al/doc/{page}.md"].decode()
+        assert not re.findall(r"[ `(](?:\.\./)?(?:etc|build)/\S+", text), page
+        named |= set(re.findall(r"/(opt/al/share/[\w./-]+)", text))
+    assert named and not [path for path in named if not (tmp_path / path).exists()]
+
+    environment = {"PATH": "/usr/bin"}
+    for arguments in (["--profiles", tmp_path, "users", "add", "sip:a@mcptt.test"], ["--version"]):
+        subprocess.run([tmp_path / "opt/al/bin/mcptt-al", "--socket", tmp_path / "none", *arguments],
+                       cwd="/", env=environment, check=True)
+    subprocess.run([tmp_path / "opt/al/bin/mcptt-al-audit", "--help"], env=environment, check=True)
+    assert files(tmp_path).keys() - installed.keys() == {"a@mcptt.test.xml"}
+
+
 @pytest.mark.parametrize("name, value", [
     ("PREFIX", "relative"), ("MODULE_DIR", "relative"), ("KAMAILIO", "/bin/false")])
 def test_a_bad_variable_is_named_and_nothing_is_installed(tmp_path, name, value):

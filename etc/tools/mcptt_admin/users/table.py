@@ -6,7 +6,7 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 from typing import NamedTuple
 
@@ -74,9 +74,13 @@ def plain(title: str) -> str:
 TITLES = {plain(column): column for column in COLUMNS}
 
 
+def cells_of(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
+
+
 def split_line(line: str, separator: str) -> list[str]:
     try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        return next(cells_of([line], separator), [])
     except csv.Error:
         return []
 
@@ -102,21 +106,19 @@ def find_header(lines: list[str]) -> tuple[int, str]:
 def records(lines: list[str], first: int, separator: str) -> Iterator[tuple[int, list[str]]]:
     """Yields each row that is not empty, with the number of its first line."""
     csv.field_size_limit(2**31 - 1)
-    ended = False
+    taken, line = first, first + 1
 
     def source() -> Iterator[str]:
-        nonlocal ended
-        yield from lines[first:]
-        ended = True
-
-    reader = csv.reader(source(), delimiter=separator, skipinitialspace=True)
-    line = first + 1
-    for cells in reader:
-        if ended:
+        nonlocal taken
+        for taken, text in enumerate(lines[first:], first + 1):
+            yield text
+        if line <= taken:
             raise TableError(f"line {line}: a quotation mark is never closed")
+
+    for cells in cells_of(source(), separator):
         if any(cells := [cell.strip() for cell in cells]):
             yield line, cells
-        line = first + reader.line_num + 1
+        line = taken + 1
 
 
 def read_header(line: int, cells: list[str], notes: list[str]) -> dict[str, int]:
