@@ -4,12 +4,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import islice
 from math import ceil
 from typing import Any, Generic, NotRequired, TypedDict, cast
 
 from .rpc import Item, Named, Page, Rpc
 
 RELOAD_TIMEOUT = 300
+LAST_SECOND = 2**32 - 1
 AUDIT_COLUMNS = (
     "seq", "id", "node", "kind", "type", "listening", "listened_to", "origin", "began", "answered",
     "ended", "cause", "ended_by", "status", "warning", "listening_device", "listened_to_device",
@@ -162,13 +164,16 @@ class Server(Rpc):
     def audit(self, since: datetime | None = None, until: datetime | None = None,
               after: Named = None, limit: int | None = None, **filters: Named) -> Iterator[Record]:
         """The filters are user, role, kind, id and order. `after` is a record's seq."""
-        records = self.each("audit", "seq", after, limit,
-                            since=max(0, int(since.timestamp())) if since else None,
-                            until=max(1, ceil(until.timestamp())) if until else None, **filters)
-        # The module counts in whole seconds.
-        return (record for record in records
-                if (not since or datetime.fromisoformat(record["began"]) >= since)
-                and (not until or datetime.fromisoformat(record["began"]) < until))
+        # The module counts in whole seconds, and leaves empty fields out of a long page.
+        is_fraction = any(bound.microsecond for bound in (since, until) if bound)
+        records = self.each(
+            "audit", "seq", after, None if is_fraction else limit,
+            since=min(max(0, int(since.timestamp())), LAST_SECOND) if since else None,
+            until=min(max(1, ceil(until.timestamp())), LAST_SECOND) if until else None,
+            **filters)
+        return islice((dict.fromkeys(AUDIT_COLUMNS, "") | record for record in records
+                       if (not since or datetime.fromisoformat(record["began"]) >= since)
+                       and (not until or datetime.fromisoformat(record["began"]) < until)), limit)
 
     def log(self, action: str, detail: str) -> None:
         """Adds an event under the name in `by`, and returns once it is committed."""
