@@ -13,6 +13,7 @@ import token_issuer
 import tokens
 from harness import bodies
 from harness.bodies import Body
+from harness.srtcp import Srtcp
 from mikey_messages import MIKEY_TYPE, Kms, upload
 from xml_protection import Key
 
@@ -39,6 +40,7 @@ def draw_key(user, to=SERVER, signer=None, **form):
     signer = signer or keys_of(user.mcptt_id)
     user.csk = upload(signer, to, **form)
     user.key = Key(signer.identity, user.csk.key, user.csk.key_id.to_bytes(4))
+    user.srtcp = Srtcp(user.csk.key, user.csk.key_id, user.csk.rand)
 
 
 def sealed_token(user, mcptt_id=None):

@@ -46,6 +46,7 @@ const char al_help[] =
 		"  --keys FILE            key material from mcptt-al-kms; all calls "
 		"must\n"
 		"                         then have end-to-end security\n"
+		"  --clear-floor          with --protect, use no SRTCP\n"
 		"  --pck-id-prefix BITS   (0100); other implementations need 0001\n"
 		"  --packing NAME         to offer: bandwidth-efficient (default) or\n"
 		"                         octet-aligned\n"

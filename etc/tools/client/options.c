@@ -260,6 +260,8 @@ int al_options_read(int count, char **words, al_err_t *err)
 			al_options.protect = true;
 		else if(!strcmp(words[i], "--hide-identity"))
 			al_options.hide_identity = true;
+		else if(!strcmp(words[i], "--clear-floor"))
+			al_options.clear_floor = true;
 		else if(!strcmp(words[i], "--trace-packets"))
 			al_options.trace_packets = true;
 		else if(words[i][0] == '-')

@@ -47,6 +47,7 @@ typedef struct al_options
 	bool session;
 	bool protect;
 	bool hide_identity;
+	bool clear_floor;
 	bool trace_packets;
 	al_packing_t packing;
 	unsigned pck_id_prefix;

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
+#include "floor_key.h"
 #include "output.h"
 #include "participant.h"
 #include "wire/floor.h"
@@ -18,6 +19,17 @@ static const char *floor_name(al_floor_type_t type)
 	return (int)type < AL_COUNT(names) && names[type] ? names[type] : "unknown";
 }
 
+static void send_packet(al_media_t *media, al_str_t packet)
+{
+	al_err_t err;
+	AL_BUF(space, AL_FLOOR_PACKET_MAX + 1);
+
+	if(al_floor_protect(&packet, &space, &err) < 0)
+		al_trace("floor failed %s", err.text);
+	else
+		al_datagram_send(media->floor, &media->far_floor, packet);
+}
+
 static void send_floor(al_media_t *media, al_floor_msg_t msg)
 {
 	AL_BUF(packet, AL_FLOOR_PACKET_MAX);
@@ -25,7 +37,7 @@ static void send_floor(al_media_t *media, al_floor_msg_t msg)
 	msg.ssrc = media->floor_ssrc;
 	al_floor_write(&packet, &msg);
 	al_trace("floor sent %s", floor_name(msg.type));
-	al_datagram_send(media->floor, &media->far_floor, al_buf_str(&packet));
+	send_packet(media, al_buf_str(&packet));
 }
 
 static void on_floor(al_media_t *media, const al_floor_msg_t *msg)
@@ -68,13 +80,28 @@ static void on_control(al_media_t *media, const al_control_msg_t *msg)
 		media->on_control(msg);
 }
 
+static int obey(al_media_t *media, al_str_t packet, al_err_t *err)
+{
+	al_control_msg_t control;
+	al_floor_msg_t floor;
+	AL_BUF(space, AL_FLOOR_PACKET_MAX + 1);
+
+	if(al_floor_unprotect(&packet, &space, err) < 0)
+		return -1;
+	if(al_control_read(packet, &control, err) == 0)
+		on_control(media, &control);
+	else if(al_floor_read(packet, &floor, err) == 0)
+		on_floor(media, &floor);
+	else
+		return -1;
+	return 0;
+}
+
 void al_participant_receive(
 		const struct sa *source, struct mbuf *packet, void *arg)
 {
 	al_media_t *media = arg;
 	al_str_t datagram = al_datagram_take(media->floor, source, packet);
-	al_control_msg_t control;
-	al_floor_msg_t floor;
 	al_err_t err;
 
 	if(!sa_isset(&media->far_audio, SA_ALL) && !media->on_control) {
@@ -83,11 +110,7 @@ void al_participant_receive(
 		media->early_source = *source;
 	} else if(!sa_cmp(source, &media->far_floor, SA_ALL)) {
 		al_trace("floor dropped not from the address in the SDP");
-	} else if(al_control_read(datagram, &control, &err) == 0) {
-		on_control(media, &control);
-	} else if(al_floor_read(datagram, &floor, &err) == 0) {
-		on_floor(media, &floor);
-	} else {
+	} else if(obey(media, datagram, &err) < 0) {
 		al_trace("floor dropped %s", err.text);
 	}
 }
@@ -100,5 +123,5 @@ void al_participant_acknowledge(al_media_t *media, uint16_t reason)
 									  .ssrc = media->floor_ssrc,
 									  .reason = reason});
 	al_trace("control sent Acknowledgement reason=%u", reason);
-	al_datagram_send(media->floor, &media->far_floor, al_buf_str(&packet));
+	send_packet(media, al_buf_str(&packet));
 }
