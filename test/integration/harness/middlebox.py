@@ -28,27 +28,27 @@ class Middlebox:
     def __init__(self, server, host, to_client=unchanged, to_server=unchanged):
         self.server, self.client = server, None
         self.to_client, self.to_server = to_client, to_server
-        self._front, self._back = client_socket(server[0]), client_socket(host)
-        self.address = "%s:%d" % self._front.getsockname()
+        self.front, self.back = client_socket(server[0]), client_socket(host)
+        self.address = "%s:%d" % self.front.getsockname()
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
     def send_to_client(self, message):
-        self._front.sendto(bytes(message), self.client)
+        self.front.sendto(bytes(message), self.client)
 
     def close(self):
         self._closing.set()
         self._thread.join()
-        self._front.close()
-        self._back.close()
+        self.front.close()
+        self.back.close()
 
     def _run(self):
         while not self._closing.is_set():
-            for sock in select.select([self._front, self._back], [], [], 0.02)[0]:
+            for sock in select.select([self.front, self.back], [], [], 0.02)[0]:
                 data, source = sock.recvfrom(65535)
-                if sock is self._back:
+                if sock is self.back:
                     self.send_to_client(_with_rport(self.to_client(data)))
                 else:
                     self.client = source
-                    self._back.sendto(self.to_server(data), self.server)
+                    self.back.sendto(self.to_server(data), self.server)
