@@ -20,7 +20,7 @@ struct al_exchange
 	struct sip_auth *auth;
 	struct tmr timer;
 	const char *method;
-	char *text; /* our headers and the body */
+	struct mbuf *text; /* our headers and the body, which may be binary */
 	int challenges;
 	int error;
 	bool cancelled;
@@ -93,7 +93,8 @@ static void transmit(al_exchange_t *exchange)
 {
 	int error = sip_drequestf(&exchange->request, al_stack.sip, true,
 			exchange->method, exchange->address, 0, exchange->auth, NULL,
-			on_response, exchange, "%s", exchange->text);
+			on_response, exchange, "%b", exchange->text->buf,
+			exchange->text->end);
 
 	if(error)
 		fail_soon(exchange, error);
@@ -133,10 +134,12 @@ void al_exchange_start(al_exchange_t **owner, struct sip_dialog *address,
 		al_answer_f *done, void *arg)
 {
 	al_exchange_t *exchange = al_object_new(sizeof(*exchange), destroy);
+	al_str_t content = body ? al_buf_str(body) : AL_STR("");
 
 	*exchange = (al_exchange_t){.owner = owner,
 			.address = mem_ref(address),
 			.method = method,
+			.text = mbuf_alloc(AL_HEADERS_SIZE),
 			.done = done,
 			.arg = arg};
 	mem_deref(*owner);
@@ -145,8 +148,9 @@ void al_exchange_start(al_exchange_t **owner, struct sip_dialog *address,
 	if(headers->full || (body && body->full))
 		fail_soon(exchange, EMSGSIZE);
 	else if(sip_auth_alloc(&exchange->auth, give_credentials, NULL, false)
-			|| re_sdprintf(&exchange->text, "%sContent-Length: %d\r\n\r\n%s",
-					headers->s, body ? body->len : 0, body ? body->s : ""))
+			|| !exchange->text
+			|| mbuf_printf(exchange->text, "%sContent-Length: %d\r\n\r\n%b",
+					headers->s, content.len, content.s, (size_t)content.len))
 		fail_soon(exchange, ENOMEM);
 	else
 		transmit(exchange);
