@@ -34,6 +34,7 @@
 #include "session/session.h"
 #include "users/bindings.h"
 #include "users/parties.h"
+#include "users/permits.h"
 #include "users/profile_load.h"
 #include "users/profiles.h"
 #include "xcap/xcap.h"
@@ -200,6 +201,7 @@ static sr_kemi_t kemi_exports[] = {
 
 ADDER(trusted, trusted)
 ADDER(peer_psi, peer_psi)
+ADDER(protected_user, protected_user)
 ADDER(controlling_route, routes[AL_ROLE_CONTROLLING])
 ADDER(terminating_route, routes[AL_ROLE_TERMINATING])
 ADDER(media_network, media_network)
@@ -235,6 +237,9 @@ static param_export_t params[] = {
 		LIST(controlling_route),
 		LIST(terminating_route),
 		TEXT(profile_dir),
+		NUMBER(strict_rights),
+		LIST(protected_user),
+		NUMBER(permit_required),
 		TEXT(media),
 		LIST(media_network),
 		TEXT(relay_flags),
@@ -331,9 +336,10 @@ static int mod_init(void)
 					   < 0
 			|| al_sessions_init() < 0 || al_parties_init() < 0
 			|| al_bindings_init() < 0 || al_profiles_init() < 0
-			|| al_stats_init() < 0 || al_key_store_init() < 0
-			|| al_verifier_init() < 0 || al_seal_init() < 0
-			|| al_kms_store_init() < 0 || al_sign_in_queue_init() < 0
+			|| al_permits_init() < 0 || al_stats_init() < 0
+			|| al_key_store_init() < 0 || al_verifier_init() < 0
+			|| al_seal_init() < 0 || al_kms_store_init() < 0
+			|| al_sign_in_queue_init() < 0
 			|| al_xcap_init(al_calls_recheck_rights) < 0
 			|| al_profiles_load_first() < 0 || al_floor_ports_open() < 0
 			|| al_udp_hops_init() < 0 || al_load_init() < 0

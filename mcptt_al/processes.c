@@ -19,6 +19,7 @@
 #include "media/relay_backlog.h"
 #include "processes.h"
 #include "script/sign_in.h"
+#include "service/permits.h"
 #include "users/bindings.h"
 #include "xcap/xcap.h"
 
@@ -46,6 +47,7 @@ static void run_timer(void)
 			al_bindings_sweep();
 			al_kms_store_warn();
 			al_replays_sweep();
+			al_permits_sweep();
 			sweep_due = al_now() + SWEEP_INTERVAL_MS;
 		}
 	}

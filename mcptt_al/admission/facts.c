@@ -3,6 +3,7 @@
 #include "../base/settings.h"
 #include "../users/bindings.h"
 #include "../users/parties.h"
+#include "../users/permits.h"
 #include "../users/profiles.h"
 #include "../xcap/xcap.h"
 #include "facts.h"
@@ -45,6 +46,20 @@ static bool has_relay(void)
 	return al_settings.relayed;
 }
 
+static al_scope_t scope(void)
+{
+	return (al_scope_t){.strict = al_settings.strict_rights,
+			.has_protected_users = al_settings.protected_user.count > 0,
+			.needs_permit = al_settings.permit_required};
+}
+
+static bool has_permit(al_str_t listener, al_str_t talker)
+{
+	int64_t ends;
+
+	return al_permits_find(listener, talker, 0, &ends) != 0;
+}
+
 const al_facts_t al_facts = {
 		.shortage = al_load_shortage,
 		.id_of = al_bindings_id_of,
@@ -56,4 +71,7 @@ const al_facts_t al_facts = {
 		.may_hear_another = may_hear_another,
 		.has_relay = has_relay,
 		.place_of = al_settings_place_of,
+		.scope = scope,
+		.is_protected = al_settings_protects,
+		.has_permit = has_permit,
 };

@@ -101,6 +101,8 @@ static void check_range(const char *name, int value, int least, int most)
 
 static void check_numbers(void)
 {
+	CHECK_RANGE(strict_rights, 0, 1);
+	CHECK_RANGE(permit_required, 0, 1);
 	CHECK_RANGE(relay_nat, 0, 1);
 	CHECK_RANGE(floor_port_count, 1, 512);
 	CHECK_RANGE(floor_port, 1, 65536 - al_settings.floor_port_count);
@@ -246,6 +248,18 @@ static void check_peers(void)
 		read_psi("peer", "_psi", al_str(al_settings.peer_psi.value[i]), &psi);
 }
 
+static void check_protected_users(void)
+{
+	const al_setting_list_t *list = &al_settings.protected_user;
+	al_err_t err;
+
+	for(int i = 0; i < list->count; i++)
+		if(al_id_read(
+				   al_str(list->value[i]), &al_settings.protected_id[i], &err)
+				< 0)
+			AL_FAULT("protected_user: \"%s\": %s", list->value[i], err.text);
+}
+
 static void check_relay_flags(void)
 {
 	static const char *const ours[] = {
@@ -302,6 +316,7 @@ int al_settings_check(void)
 	for(int role = AL_ROLES - 1; role >= 0; role--)
 		check_role(role);
 	check_peers();
+	check_protected_users();
 	check_relay_flags();
 	check_texts();
 	if(al_settings.has_obsolete)
@@ -326,6 +341,20 @@ bool al_settings_is_peer(al_str_t identity)
 	for(int i = 0; i < al_settings.peer_psi.count; i++)
 		if(al_uri_same_address(identity, al_str(al_settings.peer_psi.value[i])))
 			return true;
+	return false;
+}
+
+/* Neither a URI's parameters nor its case may lead round the protection. */
+bool al_settings_protects(al_str_t id)
+{
+	al_str_t user = al_id_bare(id);
+
+	for(int i = 0; i < al_settings.protected_user.count; i++) {
+		al_str_t listed = al_id_bare(al_id_str(&al_settings.protected_id[i]));
+
+		if(user.len == listed.len && al_str_starts_with(user, listed))
+			return true;
+	}
 	return false;
 }
 

@@ -28,6 +28,9 @@ typedef struct al_settings
 	al_setting_list_t peer_psi;
 	al_setting_list_t routes[AL_ROLES];
 	char *profile_dir;
+	int strict_rights;
+	al_setting_list_t protected_user;
+	int permit_required;
 	char *media;
 	al_setting_list_t media_network;
 	char *relay_flags;
@@ -102,6 +105,7 @@ typedef struct al_settings
 	/* Derived by al_settings_check. */
 	bool relayed;
 	al_str_t hosted_psi[AL_ROLES];
+	al_id_t protected_id[AL_SETTING_VALUES_MAX];
 } al_settings_t;
 
 extern al_settings_t al_settings;
@@ -127,6 +131,8 @@ bool al_settings_trusts(const al_endpoint_t *source);
 bool al_settings_allows_media(const al_endpoint_t *address);
 /* Tells whether the parameter peer_psi lists the identity. */
 bool al_settings_is_peer(al_str_t identity);
+/* Tells whether the parameter protected_user lists the MCPTT ID. */
+bool al_settings_protects(al_str_t id);
 /* Tells whether the URI is session_psi. */
 bool al_settings_is_session_psi(al_str_t uri);
 /* Returns where a role runs for a user, and sets *psi if that is known. */

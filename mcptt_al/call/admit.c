@@ -316,6 +316,10 @@ void al_call_take_request(al_turn_t *turn)
 	}
 	if(call->leg[AL_CALLER].talks && body->sdp.audio >= 0 && body->sdp.has_ssrc)
 		call->talker_ssrc = body->sdp.ssrc;
+	if(al_call_note_permit(call) < 0) {
+		al_turn_fail(turn, AL_REFUSE_CAPACITY, "out of memory");
+		return;
+	}
 	if(!claim_parties(turn))
 		return;
 	if(begin_callee_dialog(call, order) < 0

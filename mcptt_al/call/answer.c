@@ -318,6 +318,22 @@ static bool passes_through(const al_call_t *call, int status)
 		   && status != 503;
 }
 
+static const char *why_set_up_ended(al_cause_t cause)
+{
+	switch(cause) {
+		case AL_CAUSE_REFUSED:
+			return "the callee did not answer";
+		case AL_CAUSE_UNBOUND:
+			return "a party signed out during set-up";
+		case AL_CAUSE_RIGHT_WITHDRAWN:
+			return "a right was withdrawn during set-up";
+		case AL_CAUSE_PERMIT_ENDED:
+			return "the permit ended during set-up";
+		default:
+			return al_cause_name(cause);
+	}
+}
+
 void al_call_decide_refusal(al_turn_t *turn)
 {
 	const al_message_t *response = turn->callee_refusal;
@@ -332,7 +348,7 @@ void al_call_decide_refusal(al_turn_t *turn)
 		al_refuse(&turn->verdict,
 				cause == AL_CAUSE_NODE_ISOLATED ? AL_REFUSE_CAPACITY
 												: AL_REFUSE_UNREACHABLE,
-				cause == AL_CAUSE_REFUSED ? "no answer" : al_cause_name(cause));
+				why_set_up_ended(cause));
 	}
 	if(cause == AL_CAUSE_CANCELLED)
 		turn->verdict.status = 487;

@@ -39,6 +39,10 @@ al_summary_t al_call_summary(const al_call_t *call)
 			.state = al_call_state_name(call->state),
 			.cause = call->cause,
 			.preempted_by = al_texts_get(call->preempted_by, 0),
+			.permit = {al_id_from_hex(al_texts_get(call->permit_note, 0)),
+					al_texts_get(call->permit_note, 1),
+					al_texts_get(call->permit_note, 2),
+					al_texts_get(call->permit_note, 3)},
 			.next_hop = call->exit == AL_ROLE_TERMINATING ? "user" : "server",
 	};
 }

@@ -27,6 +27,9 @@ enum
 #define AL_CALL_ORIGIN (2 * AL_SIDES)
 #define AL_CALL_NAMES (AL_CALL_ORIGIN + 1)
 
+/* The id, reason, authoriser and reference of a permit. */
+#define AL_PERMIT_TEXTS 4
+
 /* Kept until the caller has been answered. */
 typedef enum al_setup_text
 {
@@ -76,6 +79,7 @@ typedef struct al_call
 	int64_t started;
 
 	al_alias_t by_impu[AL_SIDES];
+	al_alias_t by_talker; /* only if it needs a permit */
 	al_call_state_t state;
 	al_cause_t cause;
 	int first_to_end;
@@ -89,12 +93,14 @@ typedef struct al_call
 	bool callee_heard; /* it has sent a response */
 	int64_t state_due;
 	int64_t tcp_check_due;
-	int64_t binding_due;
+	int64_t binding_due; /* or the end of its permit, if that is sooner */
 	int64_t probe_due;
 	int64_t resume_due;
 	int64_t end_record_due; /* while the end of its record cannot be queued */
 	al_save_timer_t save;
 	int64_t expires;
+	uint64_t permit;		 /* the one that covers it now, or 0 */
+	al_texts_t *permit_note; /* the one in its record, or NULL */
 	al_texts_t *setup;
 	al_texts_t *preempted_by; /* set once, by any process */
 	const void *forced_socket;
@@ -272,7 +278,7 @@ int al_call_save(al_call_t *call, al_buf_t *sql, bool wait);
 uint64_t al_call_user_key(al_str_t impu, bool talks);
 /* Registers the call under the IMPU of each side that is a client. */
 void al_call_watch_users(al_call_t *call);
-/* Ends the call if a binding or a right that it needs has gone. */
+/* Ends the call if a binding, a right or a permit that it needs has gone. */
 void al_call_check_users(al_turn_t *turn);
 /* Plans the next probe of the listener, after probe_interval. */
 void al_call_plan_probe(al_call_t *call);
@@ -284,6 +290,17 @@ void al_calls_recheck_binding(al_str_t impu);
 void al_calls_recheck_rights(al_str_t user);
 /* Ends each call that the relay has lost, in the relay process. */
 void al_calls_check_relay(void);
+
+/* permit.c */
+/* Notes the permit that fits a new call, if any. Fails only without memory. */
+int al_call_note_permit(al_call_t *call);
+/* Lets al_calls_recheck_permits find the call, if it needs a permit. */
+void al_call_watch_permits(al_call_t *call);
+/* Has the timer process check the permit of each call to that talker again. */
+void al_calls_recheck_permits(al_str_t talker);
+/* With permit_required, ends a remote-init call that no permit covers, or plans
+ * the next check for the permit's end. */
+void al_call_check_permit(al_turn_t *turn);
 
 /* pes_link.c */
 /* Tells whether that leg is a session, with no dialog of its own. */

@@ -35,6 +35,7 @@ static void free_parties(al_call_t *call)
 	call->claimed = false;
 	for(int side = 0; side < AL_SIDES; side++)
 		al_alias_drop(&call->by_impu[side]);
+	al_alias_drop(&call->by_talker);
 }
 
 /* The talker goes first, unless it is the one who has asked. */
@@ -192,7 +193,8 @@ static void on_timer(al_turn_t *turn)
 		else if(call->state == AL_CALL_CLOSING)
 			al_turn_raise(turn, AL_CALL_EV_ALL_DONE);
 		else if(call->state == AL_CALL_INVITING)
-			al_turn_fail(turn, AL_REFUSE_UNREACHABLE, "no answer in time");
+			al_turn_fail(turn, AL_REFUSE_UNREACHABLE,
+					"the callee did not answer in time");
 		else
 			al_turn_fail(
 					turn, AL_REFUSE_CAPACITY, "the call cannot be recorded");
@@ -292,6 +294,7 @@ static void destroy(al_actor_t *actor)
 	al_texts_free(&call->setup);
 	al_texts_free(&call->users);
 	al_texts_free(&call->preempted_by);
+	al_texts_free(&call->permit_note);
 	if(call->stored)
 		al_snapshot_drop(actor);
 	shm_free(call);

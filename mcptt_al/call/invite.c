@@ -240,7 +240,8 @@ void al_call_invite(al_turn_t *turn)
 	leg->sips = al_leg_leads_to_sips(leg)
 				|| al_uri_is_sips(al_leg_text(leg, AL_TEXT_TARGET));
 	if(!leg->socket) {
-		al_turn_fail(turn, AL_REFUSE_UNREACHABLE, "no way to the next hop");
+		al_turn_fail(turn, AL_REFUSE_UNREACHABLE,
+				"the callee's address cannot be reached from this server");
 		return;
 	}
 	if(al_call_offer_audio(call, callee_family(call)) < 0) {

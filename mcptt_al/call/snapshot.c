@@ -7,6 +7,8 @@ int al_call_fields(al_call_t *call, al_fields_t *fields)
 {
 	static const char *const user_names[AL_CALL_NAMES] = {
 			"caller", "callee", "caller_impu", "callee_impu", "origin"};
+	static const char *const note_names[AL_PERMIT_TEXTS] = {
+			"note.permit", "note.reason", "note.authoriser", "note.reference"};
 	static const char *const prefixes[AL_SIDES] = {"caller.", "callee."};
 	/* The monotonic clock starts anew with the machine. */
 	int64_t offset = al_wall_clock() - al_now();
@@ -22,6 +24,10 @@ int al_call_fields(al_call_t *call, al_fields_t *fields)
 	AL_FIELD(fields, "relayed", call->relayed);
 	al_relays_field(fields, &call->relay.relay);
 	AL_FIELD(fields, "talker_ssrc", call->talker_ssrc);
+	AL_FIELD(fields, "permit", call->permit);
+	if(call->permit)
+		result |= al_texts_fields(
+				&call->permit_note, note_names, AL_PERMIT_TEXTS, fields);
 	AL_FIELD(fields, "started", started);
 	AL_FIELD(fields, "expires", expires);
 	if(!fields->out) {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Ends a call whose listener, relay, binding or right has gone. */
+/* Ends a call whose listener, relay, binding, right or permit has gone. */
 
 #include <stdlib.h>
 
@@ -31,6 +31,7 @@ void al_call_watch_users(al_call_t *call)
 			al_alias_add(&call->by_impu[side], &call->actor, side,
 					al_call_user_key(
 							impu_of(call, side), call->leg[side].talks));
+	al_call_watch_permits(call);
 }
 
 void al_call_check_users(al_turn_t *turn)
@@ -57,6 +58,8 @@ void al_call_check_users(al_turn_t *turn)
 			   al_call_user(call, AL_CALLER), call->leg[AL_CALLEE].peer,
 			   al_call_user(call, AL_CALLEE)))
 		al_turn_end(turn, AL_CAUSE_RIGHT_WITHDRAWN);
+	else
+		al_call_check_permit(turn);
 }
 
 static void probe(al_call_t *call, int side)

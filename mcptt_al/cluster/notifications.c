@@ -5,6 +5,7 @@
 #include "core/dprint.h"
 
 #include "../call/call.h"
+#include "../service/permits.h"
 #include "../service/users.h"
 #include "../xcap/xcap.h"
 #include "cluster.h"
@@ -38,6 +39,8 @@ static void read_notification(void *context, const al_str_t *row)
 
 	if(al_str_is(row[1], AL_NOTIFY_BINDING)) {
 		al_user_copy_binding(subject, row[3]);
+	} else if(al_str_is(row[1], AL_NOTIFY_PERMIT)) {
+		al_permit_copy_row(subject, row[3]);
 	} else if(al_str_is(row[1], AL_NOTIFY_RELOAD)) {
 		al_node->reload_due = true;
 	} else if(al_str_is(row[1], AL_NOTIFY_REFRESH)) {
@@ -84,7 +87,7 @@ static int read_everything(void)
 	if(al_cluster_reload() < 0
 			|| al_db_transact("LOCK mcptt_al_state IN SHARE MODE; SELECT 1;\n")
 					   < 0
-			|| al_users_copy_all() < 0)
+			|| al_users_copy_all() < 0 || al_permits_restore() < 0)
 		return -1;
 	refresh(AL_STR_NONE);
 	al_node->notifications_read = al_now();

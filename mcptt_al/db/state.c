@@ -108,6 +108,16 @@ void al_state_write_amend(al_row_owner_t owner, const char *kind, al_str_t id,
 	sql->full = sql->full || (data && data->full);
 }
 
+int al_state_has(al_row_owner_t owner, const char *kind, al_str_t id)
+{
+	uint64_t count;
+	AL_BUF(sql, 2048);
+
+	al_buf_put(&sql, "SELECT count(*)");
+	write_row(owner, kind, id, &sql);
+	return al_db_number(sql.s, &count) < 0 ? -1 : count > 0;
+}
+
 static const char *cause_of_failure(
 		const al_fields_t *fields, const al_buf_t *id)
 {
@@ -132,8 +142,7 @@ static void take_row(void *context, const al_str_t *row)
 			last.full || loading->restore(row[0], &fields, row[2]) < 0;
 	if(loading->failed)
 		LM_ERR("the %s %s in mcptt_al_state cannot be restored: %s\n",
-				loading->kind, last.s,
-				cause_of_failure(&fields, &last));
+				loading->kind, last.s, cause_of_failure(&fields, &last));
 }
 
 int al_state_load(al_row_owner_t owner, const char *kind, al_restore_f *restore)

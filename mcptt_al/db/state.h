@@ -37,6 +37,9 @@ void al_state_write_drop_if(al_row_owner_t owner, const char *kind, al_str_t id,
 void al_state_write_amend(al_row_owner_t owner, const char *kind, al_str_t id,
 		const char *field, int64_t value, const al_buf_t *data, al_buf_t *sql);
 
+/* Returns 1 if the row exists, 0 if not, or -1 if the database fails. */
+int al_state_has(al_row_owner_t owner, const char *kind, al_str_t id);
+
 /* `cause` is why the audit says that the call of this id has ended, if it has.
  */
 typedef int al_restore_f(al_str_t id, al_fields_t *fields, al_str_t cause);

@@ -145,6 +145,11 @@
 			needed.</para></listitem>
 		</varlistentry>
 		<varlistentry>
+			<term><varname>released_permit_ended</varname></term>
+			<listitem><para>Releases because the call's last permit ran out or was
+			revoked.</para></listitem>
+		</varlistentry>
+		<varlistentry>
 			<term><varname>released_relay_lost</varname></term>
 			<listitem><para>Releases because the relay had lost the call, or did not
 			answer.</para></listitem>
@@ -213,6 +218,10 @@
 		<varlistentry>
 			<term><varname>profiles_loaded</varname></term>
 			<listitem><para>Profiles in use.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>permits_current</varname></term>
+			<listitem><para>Permits held in memory.</para></listitem>
 		</varlistentry>
 		<varlistentry>
 			<term><varname>profiles_refused</varname></term>

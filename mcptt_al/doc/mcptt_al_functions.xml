@@ -55,7 +55,8 @@ if(!mcptt_al_authorize("$var(impu)")) {
 	<section id="mcptt_al.f.reject">
 		<title><function>mcptt_al_reject([reason])</function></title>
 		<para>Sends the refusal that <literal>mcptt_al_authorize</literal> decided.
-		For a request that was authorised it sends 480: the script found no route.
+		For a request that was authorised it sends 480, and the record says that the
+		callee's radio is off or not registered, or that the next server has no route.
 		With a reason it sends the script's own veto, 403 with "100 function not
 		allowed due to" and the reason.</para>
 		<para>A REFER that passed the originating function and has no veto gets 200

@@ -125,6 +125,62 @@ modparam("mcptt_al", "profile_dir", "/etc/kamailio/profiles")
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.p.strict_rights">
+		<title><varname>strict_rights</varname> (int)</title>
+		<para>With 1, the profiles are read more narrowly than TS 24.379 asks. An empty or
+		absent call list names nobody, and
+		<literal>allow-private-call-to-any-user</literal> stops at the domain of the
+		caller's MCPTT ID; both give 403 with warning 144, for either type of call. A
+		telephone number has a domain only by its phone-context. The listener of a
+		local-init call needs the remote-init right; otherwise the caller gets 480 with
+		warning 100.</para>
+		<para>The first two are checked by the originating function, and the third by the
+		terminating one. A running call is held to all three. A new installation's
+		<literal>settings.cfg</literal> sets 1.</para>
+		<para><emphasis>Default: 0. Range: 0 or 1.</emphasis></para>
+		<example>
+			<title>Set <varname>strict_rights</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "strict_rights", 1)
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.protected_user">
+		<title><varname>protected_user</varname> (string)</title>
+		<para>An MCPTT ID that is never the talker of a remote-init call, whatever the
+		profiles and permits say. The caller gets 403 with warning 100. The user's own
+		local-init call is allowed. Case and the parameters of a SIP URI are ignored. A
+		server checks this in whichever role it hosts, so it also holds against a peer. A
+		call that a restart restores is held to it.</para>
+		<para><emphasis>Default: none. Range: an MCPTT ID; up to 64
+		times.</emphasis></para>
+		<example>
+			<title>Set <varname>protected_user</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "protected_user", "sip:chief@mcptt.test")
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.p.permit_required">
+		<title><varname>permit_required</varname> (int)</title>
+		<para>With 1, a remote-init call needs a running permit for its listener and
+		talker (<literal>mcptt_al.permit</literal>) as well as the right; otherwise the
+		caller gets 403 with warning 100. The call ends with the cause
+		<literal>permit-ended</literal> when its permit runs out or is revoked, unless
+		another covers it. Neither party is told why. A local-init call never needs one.
+		With 0, a permit that fits is only noted in the call's record.</para>
+		<para>A server checks this in whichever role it hosts, against its own permits.
+		Where the roles are on separate servers, set it and grant the permits on one of
+		them, usually the controlling function. Give all nodes of a cluster the same
+		value.</para>
+		<para><emphasis>Default: 0. Range: 0 or 1.</emphasis></para>
+		<example>
+			<title>Set <varname>permit_required</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "permit_required", 1)
+</programlisting>
+		</example>
+	</section>
 	<section id="mcptt_al.p.max_calls">
 		<title><varname>max_calls</varname> (int)</title>
 		<para>The most calls at once. Past it, the answer is 500 with

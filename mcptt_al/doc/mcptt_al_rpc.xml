@@ -163,6 +163,19 @@ kamcmd mcptt_al.bindings
 		the folder cannot be read, the fault is 500 and the profiles stay. With
 		<literal>xcap_root</literal> it only gives a fault. A call that has lost a
 		right is ended.</para>
+		<para>It also returns <literal>warnings</literal>, with the same fields, for each
+		listener who may hear anyone and each element that is passed over but looks meant;
+		and <literal>listeners</literal>, whose <literal>reach</literal> says whom the
+		user of each <literal>file</literal> may hear. These two lists end after about 16
+		KB each, and <literal>left_out</literal> counts the rest;
+		<literal>mcptt-al-profile</literal> shows them all.</para>
+		<para>Each profile whose rights or call list have changed is logged as a
+		<literal>rights</literal> event: at a reload, after a fetch by XCAP, and at the
+		start, against what was last logged. The event has up to 12 KB of the call list.
+		One load logs up to 1000 profiles or 1 MiB, the listeners first, and counts the
+		rest in a <literal>rights-left-out</literal> event. A start with other values of
+		<literal>strict_rights</literal>, <literal>protected_user</literal> or
+		<literal>permit_required</literal> logs a <literal>scope</literal> event.</para>
 		<example>
 			<title>Use <function>mcptt_al.reload</function></title>
 			<programlisting format="linespecific">
@@ -173,19 +186,86 @@ kamcmd mcptt_al.reload
 	<section id="mcptt_al.rpc.explain">
 		<title><function>mcptt_al.explain</function></title>
 		<para>Runs the checks for a faultless request without calling. Arguments: the
-		caller's ID, the target's ID and the type.</para>
-		<para>Returns <literal>allowed</literal>, <literal>status</literal>,
-		<literal>warning</literal> (the text that would be sent),
-		<literal>cause</literal> (the text, sent or not) and
-		<literal>checks</literal>. Each check has <literal>role</literal>,
-		<literal>clause</literal>, <literal>check</literal> and
-		<literal>result</literal>: <literal>pass</literal>, <literal>fail</literal> or
-		<literal>skipped</literal>. It does not know whether the callee is
+		caller's ID, the target's ID, the type, and optionally the word
+		<literal>rights</literal>. With that word, both users are taken as signed in and
+		free, and permits are left out, so the answer rests on the profiles,
+		<literal>strict_rights</literal> and <literal>protected_user</literal> alone. With
+		XCAP it then waits up to a second for the profiles.</para>
+		<para>Returns <literal>verdict</literal> (a sentence that begins with Yes or No),
+		<literal>allowed</literal>, <literal>authorised</literal> (what
+		<literal>allowed</literal> would be with <literal>rights</literal>),
+		<literal>status</literal>, <literal>warning</literal> (the text that would be
+		sent), <literal>cause</literal> (the text, sent or not), <literal>permit</literal>
+		(the id of the one that fits, or empty) and <literal>checks</literal>. Each check
+		has <literal>role</literal>, <literal>clause</literal>, <literal>check</literal>
+		and <literal>result</literal>: <literal>pass</literal>, <literal>fail</literal> or
+		<literal>skipped</literal>. A check that a parameter adds has that parameter's
+		name as its clause. The command does not know whether the callee's radio is on and
 		registered.</para>
 		<example>
 			<title>Use <function>mcptt_al.explain</function></title>
 			<programlisting format="linespecific">
 kamcmd mcptt_al.explain sip:dispatcher@mcptt.test sip:officer1@mcptt.test remote-init
+kamcmd mcptt_al.explain sip:dispatcher@mcptt.test sip:officer1@mcptt.test remote-init rights
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.permit">
+		<title><function>mcptt_al.permit</function></title>
+		<para>Grants a permit; see <literal>permit_required</literal>. Arguments: the
+		listening ID, the listened-to ID, seconds (1 to 31622400, which is 366 days), the
+		reason, the authoriser, and optionally a reference. A permit gives no right, and
+		its users need not be signed in.</para>
+		<para>The texts are any UTF-8 without NUL, and are kept exactly: up to 2000 bytes
+		of reason, and 255 of each other. A text that is too long or not UTF-8 gives fault
+		400. So does one that arrives as a number, because kamcmd turns 0042 into 42:
+		write <literal>s:0042</literal>. Give a reference that may hold an equals sign as
+		<literal>reference=TEXT</literal>. Kamailio's JSON reader drops the escape of NUL,
+		and of half a surrogate pair, before the module sees the text.</para>
+		<para>The command answers once the permit is committed, with its
+		<literal>id</literal>, <literal>listening</literal>,
+		<literal>listened_to</literal>, <literal>granted</literal>,
+		<literal>ends</literal>, <literal>seconds</literal> (those left),
+		<literal>reason</literal>, <literal>authoriser</literal> and
+		<literal>reference</literal>. After fault 500 it is not granted: the database is
+		away, or 10000 permits are running. A permit outlives a restart, and holds on
+		every node of a cluster.</para>
+		<para>A call's record names the newest permit that fitted at its start. The log
+		has the events <literal>permit</literal>, <literal>revoke</literal>,
+		<literal>permit-expired</literal> (from each node that held it) and
+		<literal>permit-used</literal> (a running call has passed to another
+		permit).</para>
+		<example>
+			<title>Use <function>mcptt_al.permit</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.permit sip:dispatcher@mcptt.test sip:officer1@mcptt.test 900 "No answer to two calls" "Duty inspector" s:0042
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.permits">
+		<title><function>mcptt_al.permits</function></title>
+		<para>Lists the running permits, oldest first, with the fields of
+		<literal>mcptt_al.permit</literal>. Besides the filters and pages of every list,
+		it takes <literal>id=</literal>, <literal>listening=</literal>,
+		<literal>listened_to=</literal> and <literal>not_listened_to=</literal>. Past
+		permits are in the log.</para>
+		<example>
+			<title>Use <function>mcptt_al.permits</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.permits listened_to=sip:officer1@mcptt.test
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.revoke">
+		<title><function>mcptt_al.revoke</function></title>
+		<para>Revokes the permit with that id, and returns it once that is committed.
+		Fault 404 if no such permit is running. If the database cannot be written, the
+		permit no longer counts on this node, but the fault is 500: repeat the command
+		later.</para>
+		<example>
+			<title>Use <function>mcptt_al.revoke</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.revoke 68f1d2a4c73b905f
 </programlisting>
 		</example>
 	</section>

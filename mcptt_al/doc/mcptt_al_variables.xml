@@ -46,7 +46,8 @@
 			<literal>talker</literal>, one of the four release reasons of TS 24.379
 			11.1.6.4.3, <literal>no-ack</literal>, <literal>session-expired</literal>,
 			<literal>party-gone</literal>, <literal>binding-ended</literal>,
-			<literal>right-withdrawn</literal>, <literal>relay-lost</literal>,
+			<literal>right-withdrawn</literal>, <literal>permit-ended</literal>,
+			<literal>relay-lost</literal>,
 			<literal>restart</literal>, <literal>node-lost</literal>,
 			<literal>node-isolated</literal> or
 			<literal>failure</literal>. During set-up also <literal>refused</literal> or

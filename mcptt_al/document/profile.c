@@ -8,24 +8,22 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "xml.h"
+#include "profile_slips.h"
 
 #define PROFILE_NS "urn:3gpp:mcptt:user-profile:1.0"
 #define POLICY_NS "urn:ietf:params:xml:ns:common-policy"
 
-static const struct
-{
-	const char *name;
-	al_right_t right;
-} rights[] = {
-		{"allow-request-remote-initiated-ambient-listening",
+const al_right_name_t al_right_names[AL_RIGHTS] = {
+		{"allow-request-remote-initiated-ambient-listening", "remote-init",
 				AL_RIGHT_REMOTE_INIT},
-		{"allow-request-locally-initiated-ambient-listening",
+		{"allow-request-locally-initiated-ambient-listening", "local-init",
 				AL_RIGHT_LOCAL_INIT},
-		{"allow-private-call", AL_RIGHT_PRIVATE_CALL},
-		{"allow-private-call-to-any-user", AL_RIGHT_CALL_ANY_USER},
-		{"allow-private-call-participation", AL_RIGHT_BE_CALLED},
-		{"allow-location-info-when-talking", AL_RIGHT_LOCATION},
+		{"allow-private-call", "private calls", AL_RIGHT_PRIVATE_CALL},
+		{"allow-private-call-to-any-user", "call any user",
+				AL_RIGHT_CALL_ANY_USER},
+		{"allow-private-call-participation", "be called", AL_RIGHT_BE_CALLED},
+		{"allow-location-info-when-talking", "location when talking",
+				AL_RIGHT_LOCATION},
 };
 
 /* The line of the first element that said so; 0 while none has. */
@@ -40,7 +38,7 @@ typedef struct reader
 	al_profile_t *profile;
 	al_err_t *err;
 	flag_t status;
-	flag_t right[AL_COUNT(rights)];
+	flag_t right[AL_RIGHTS];
 	/* The targets in document order, repeats included. */
 	char **target;
 	int target_count;
@@ -269,13 +267,13 @@ static int read_rights(reader_t *reader, const xmlNode *parent, bool grants)
 {
 	for(const xmlNode *node = al_xml_first(parent); node;
 			node = al_xml_next(node)) {
-		for(int i = 0; i < AL_COUNT(rights); i++) {
-			if(!is(node, rights[i].name))
+		for(int i = 0; i < AL_RIGHTS; i++) {
+			if(!is(node, al_right_names[i].element))
 				continue;
 			if(read_flag(node, &reader->right[i], reader->err) < 0)
 				return -1;
 			if(grants && reader->right[i].true_line)
-				reader->profile->rights |= rights[i].right;
+				reader->profile->rights |= al_right_names[i].right;
 		}
 	}
 	return 0;
@@ -420,6 +418,7 @@ static int read_elements(reader_t *reader, const xmlNode *root)
 	profile->enabled = reader->status.false_line == 0;
 	if(!profile->enabled)
 		profile->rights = 0;
+	al_profile_find_slips(root, profile);
 	return pack_targets(reader);
 }
 
@@ -455,5 +454,6 @@ void al_profile_free(al_profile_t *profile)
 {
 	free(profile->targets);
 	xmlFree(profile->name);
+	free(profile->warnings);
 	*profile = (al_profile_t){0};
 }

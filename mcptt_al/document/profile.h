@@ -16,6 +16,17 @@ typedef enum al_right
 	AL_RIGHT_LOCATION = 1 << 5	 /* allow-location-info-when-talking */
 } al_right_t;
 
+#define AL_RIGHTS 6
+
+typedef struct al_right_name
+{
+	const char *element;
+	const char *label; /* for a person */
+	al_right_t right;
+} al_right_name_t;
+
+extern const al_right_name_t al_right_names[AL_RIGHTS];
+
 /* A user-profile-index (an unsigned byte) plus one, or 0 for none. */
 typedef unsigned al_selection_t;
 #define AL_SELECTION_MAX 256
@@ -34,6 +45,9 @@ typedef struct al_profile
 	/* Canonical identities, each ended by NUL, sorted by strcmp, no repeats. */
 	char *targets;
 	size_t targets_size;
+	/* What was passed over, but looks as if it was meant to count. */
+	int warning_count;
+	al_err_t *warnings;
 } al_profile_t;
 
 /* Reads a profile for the caller to free, or fails and names the line in

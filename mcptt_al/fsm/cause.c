@@ -19,6 +19,7 @@ static const struct
 		[AL_CAUSE_PARTY_GONE] = {"party-gone", AL_REASON_NONE},
 		[AL_CAUSE_UNBOUND] = {"binding-ended", AL_REASON_NONE},
 		[AL_CAUSE_RIGHT_WITHDRAWN] = {"right-withdrawn", AL_REASON_NONE},
+		[AL_CAUSE_PERMIT_ENDED] = {"permit-ended", AL_REASON_NONE},
 		[AL_CAUSE_RELAY_LOST] = {"relay-lost", AL_REASON_NONE},
 		[AL_CAUSE_RESTART] = {"restart", AL_REASON_NONE},
 		[AL_CAUSE_NODE_LOST] = {"node-lost", AL_REASON_NONE},

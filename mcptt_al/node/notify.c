@@ -36,6 +36,12 @@ void al_notify_write_binding(al_str_t impu, al_buf_t *sql)
 		write_notification(AL_NOTIFY_BINDING, impu, true, sql);
 }
 
+void al_notify_write_permit(al_str_t id, al_buf_t *sql)
+{
+	if(al_node)
+		write_notification(AL_NOTIFY_PERMIT, id, true, sql);
+}
+
 static int tell_others(const char *kind, al_str_t subject)
 {
 	AL_BUF(sql, 2048);

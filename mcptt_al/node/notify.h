@@ -11,6 +11,7 @@
  * acted on, so neither their order nor a repeat matters. Its kind is one of
  * these, or the cause with which to end the call that it names. */
 #define AL_NOTIFY_BINDING "binding"
+#define AL_NOTIFY_PERMIT "permit"
 #define AL_NOTIFY_RELOAD "reload"
 #define AL_NOTIFY_REFRESH "refresh"
 /* Its subject is a call's id, a space, and who has called that call's talker.
@@ -21,6 +22,8 @@
 int al_notify_init(void);
 /* Writes the SQL that has every node read that binding again. */
 void al_notify_write_binding(al_str_t impu, al_buf_t *sql);
+/* Writes the SQL that has every node read that permit again. */
+void al_notify_write_permit(al_str_t id, al_buf_t *sql);
 /* Has the other nodes reload their profiles. Fails unless that is committed. */
 int al_notify_reload(void);
 /* Has the other nodes fetch a user's documents again, or all if it is empty. */

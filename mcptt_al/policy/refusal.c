@@ -41,7 +41,7 @@ static const struct
 				"call"},
 		[AL_REFUSE_MEDIA] = {488, 0, true, ""},
 		[AL_REFUSE_CALLEE_UNBOUND] = {404, 0, false,
-				"the callee has no binding"},
+				"the callee is not signed in"},
 		/* Not shown: it would tell the caller that someone else is listening.
 		 */
 		[AL_REFUSE_CALLEE_TALKING] = {480, 0, false,
@@ -57,6 +57,12 @@ static const struct
 				"no such pre-established session"},
 		[AL_REFUSE_SESSION_BUSY] = {486, 0, true,
 				"the pre-established session carries a call"},
+		[AL_REFUSE_PROTECTED] = {403, 100, true,
+				"function not allowed due to the protection of this user"},
+		[AL_REFUSE_NO_PERMIT] = {403, 100, true,
+				"function not allowed due to a missing permit"},
+		[AL_REFUSE_NOT_A_LISTENER] = {403, 100, true,
+				"function not allowed due to a callee who may not listen"},
 };
 
 bool al_refuse(al_verdict_t *verdict, al_refusal_t refusal, const char *detail)

@@ -2,11 +2,15 @@
 
 #include "roles.h"
 
+#include "scope.h"
+
 typedef struct check
 {
 	const char *clause;
 	const char *name;
 	bool (*passes)(al_case_t *c);
+	/* Tells whether the row counts in this case. NULL means always. */
+	bool (*applies)(const al_case_t *c, al_role_t role);
 } check_t;
 
 al_direction_t al_caller_direction(al_type_t type)
@@ -246,58 +250,80 @@ static bool may_have_session(al_case_t *c)
 			"pre-established session not supported");
 }
 
+/* clang-format off */
+#define CALLERS_SCOPE {"strict_rights", "the callee is in the caller's scope", \
+		al_scope_has_callee, al_scope_is_strict}
+#define LISTENERS_RIGHT {"strict_rights", "the listener may listen", \
+		al_scope_callee_may_listen, al_scope_asks_listeners_right}
+/* These two need no profile, so a server asks them in its first role. */
+#define TALKERS_PROTECTION {"protected_user", "the talker is not protected", \
+		al_scope_callee_is_unprotected, al_scope_protects}
+#define PERMIT {"permit_required", "a permit is running", \
+		al_scope_has_permit, al_scope_asks_permit}
+/* clang-format on */
+
 static const check_t new_session[] = {
-		{"8.2.2", "the user may have a session", may_have_session},
-		{"8.2.2", "speech is offered", offers_speech}, {NULL, NULL, NULL}};
+		{"8.2.2", "the user may have a session", may_have_session, NULL},
+		{"8.2.2", "speech is offered", offers_speech, NULL}, {0}};
 
 static const check_t originating_by_refer[] = {
-		{"11.1.6.3.1.4 step 1", "capacity", has_capacity},
-		{"11.1.6.3.1.4 step 3", "the caller has a binding", caller_is_bound},
+		{"11.1.6.3.1.4 step 1", "capacity", has_capacity, NULL},
+		{"11.1.6.3.1.4 step 3", "the caller has a binding", caller_is_bound,
+				NULL},
 		{"11.1.6.3.1.4", "the session is the caller's, and idle",
-				session_is_usable},
-		{"11.1.6.3.1.4 steps 4 to 6", "one called party", has_called_party},
+				session_is_usable, NULL},
+		{"11.1.6.3.1.4 steps 4 to 6", "one called party", has_called_party,
+				NULL},
 		{"11.1.6.3.1.4 step 7", "the caller may request this type",
-				may_request_type},
+				may_request_type, NULL},
 		{"11.1.6.3.1.4 step 9", "the controlling function is known",
-				controlling_is_known},
+				controlling_is_known, NULL},
 		{"11.1.6.3.1.4 step 10", "the caller may make private calls",
-				may_make_private_calls},
+				may_make_private_calls, NULL},
 		{"11.1.6.3.1.4 step 11", "the caller may call this user",
-				may_call_target},
-		{"6.3.2.1.4", "speech is offered", offers_speech}, {NULL, NULL, NULL}};
+				may_call_target, NULL},
+		CALLERS_SCOPE, TALKERS_PROTECTION, PERMIT,
+		{"6.3.2.1.4", "speech is offered", offers_speech, NULL}, {0}};
 
 static const check_t originating[] = {
-		{"11.1.6.3.1.1 step 1", "capacity", has_capacity},
-		{"11.1.6.3.1.1 step 3", "the caller has a binding", caller_is_bound},
+		{"11.1.6.3.1.1 step 1", "capacity", has_capacity, NULL},
+		{"11.1.6.3.1.1 step 3", "the caller has a binding", caller_is_bound,
+				NULL},
 		{"11.1.6.3.1.1 step 4", "the caller may request this type",
-				may_request_type},
+				may_request_type, NULL},
 		{"11.1.6.3.1.1 step 5", "the controlling function is known",
-				controlling_is_known},
-		{"11.1.6.3.1.1 step 6", "one called party", has_called_party},
+				controlling_is_known, NULL},
+		{"11.1.6.3.1.1 step 6", "one called party", has_called_party, NULL},
 		{"11.1.6.3.1.1 step 7", "the caller may make private calls",
-				may_make_private_calls},
+				may_make_private_calls, NULL},
 		{"11.1.6.3.1.1 step 8", "the caller may call this user",
-				may_call_target},
-		{"11.1.6.3.1.1 step 9", "speech is offered", offers_speech},
-		{NULL, NULL, NULL}};
+				may_call_target, NULL},
+		CALLERS_SCOPE, TALKERS_PROTECTION, PERMIT,
+		{"11.1.6.3.1.1 step 9", "speech is offered", offers_speech, NULL}, {0}};
 
-static const check_t controlling[] = {{"11.1.6.4.2", "capacity", has_capacity},
-		{"11.1.6.4.2 step 2", "the caller is named", caller_is_named},
-		{"11.1.6.4.2 step 3", "local policy", local_policy_allows},
-		{"11.1.6.4.2 step 4", "speech is offered", offers_speech},
-		{"11.1.6.4.2 step 7", "the callee is not a talker", callee_is_free},
+static const check_t controlling[] = {
+		{"11.1.6.4.2", "capacity", has_capacity, NULL},
+		{"11.1.6.4.2 step 2", "the caller is named", caller_is_named, NULL},
+		{"11.1.6.4.2 step 3", "local policy", local_policy_allows, NULL},
+		TALKERS_PROTECTION, PERMIT,
+		{"11.1.6.4.2 step 4", "speech is offered", offers_speech, NULL},
+		{"11.1.6.4.2 step 7", "the callee is not a talker", callee_is_free,
+				NULL},
 		{"11.1.6.4.2 step 7", "the terminating function is known",
-				terminating_is_known},
-		{NULL, NULL, NULL}};
+				terminating_is_known, NULL},
+		{0}};
 
 static const check_t terminating[] = {
-		{"11.1.6.3.2.1 step 1", "capacity", has_capacity},
-		{"11.1.6.3.2.1 step 2", "isfocus", comes_from_focus},
-		{"11.1.6.3.2.1 step 4", "the callee has a binding", callee_is_bound},
+		{"11.1.6.3.2.1 step 1", "capacity", has_capacity, NULL},
+		{"11.1.6.3.2.1 step 2", "isfocus", comes_from_focus, NULL},
+		TALKERS_PROTECTION, PERMIT,
+		{"11.1.6.3.2.1 step 4", "the callee has a binding", callee_is_bound,
+				NULL},
 		{"11.1.6.3.2.1 step 5", "the callee may be called",
-				callee_may_be_called},
-		{"11.1.6.3.2.1 step 6", "automatic commencement", can_commence},
-		{NULL, NULL, NULL}};
+				callee_may_be_called, NULL},
+		LISTENERS_RIGHT,
+		{"11.1.6.3.2.1 step 6", "automatic commencement", can_commence, NULL},
+		{0}};
 
 static const struct
 {
@@ -340,6 +366,8 @@ static void run_role(al_case_t *c, al_role_t role)
 	for(const check_t *check = checks_of(c, role); check->name; check++) {
 		al_outcome_t outcome = AL_SKIPPED;
 
+		if(check->applies && !check->applies(c, role))
+			continue;
 		if(c->verdict.refusal == AL_ALLOWED)
 			outcome = check->passes(c) ? AL_PASSED : AL_FAILED;
 		if(c->trace)
@@ -372,14 +400,21 @@ bool al_rights_still_hold(const al_facts_t *facts, al_type_t type,
 
 	al_id_set(&c.caller, caller);
 	al_id_set(&c.callee, callee);
+	if(al_scope_protects(&c, c.entry) && !al_scope_callee_is_unprotected(&c))
+		return false;
 	if(!caller_is_remote)
 		c.rights = facts->rights_of(caller, callee);
 	/* After a restart a profile may be on its way; it is judged when it comes.
 	 */
 	if(!caller_is_remote && !c.rights.pending
 			&& !(may_request_type(&c) && may_make_private_calls(&c)
-					&& may_call_target(&c)))
+					&& may_call_target(&c)
+					&& (!al_scope_is_strict(&c, AL_ROLE_ORIGINATING)
+							|| al_scope_has_callee(&c))))
 		return false;
-	return callee_is_remote || callee_may_be_called(&c)
-		   || c.verdict.refusal != AL_REFUSE_NOT_CALLABLE;
+	if(!callee_is_remote && callee_may_be_called(&c)
+			&& al_scope_asks_listeners_right(&c, AL_ROLE_TERMINATING))
+		(void)al_scope_callee_may_listen(&c);
+	return c.verdict.refusal != AL_REFUSE_NOT_CALLABLE
+		   && c.verdict.refusal != AL_REFUSE_NOT_A_LISTENER;
 }

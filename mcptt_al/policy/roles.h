@@ -33,6 +33,14 @@ typedef struct al_rights
 	bool pending; /* the first copy of the profile is on its way */
 } al_rights_t;
 
+/* Which of the operator's own checks are in force. */
+typedef struct al_scope
+{
+	bool strict;
+	bool has_protected_users;
+	bool needs_permit;
+} al_scope_t;
+
 /* What the checks may ask of the server. */
 typedef struct al_facts
 {
@@ -53,6 +61,9 @@ typedef struct al_facts
 	bool (*has_relay)(void);
 	/* Where that role runs for that user; if elsewhere, under which PSI. */
 	al_place_t (*place_of)(al_role_t role, al_str_t id, al_id_t *psi);
+	al_scope_t (*scope)(void);
+	bool (*is_protected)(al_str_t id);
+	bool (*has_permit)(al_str_t listener, al_str_t talker);
 } al_facts_t;
 
 typedef enum al_outcome
@@ -122,8 +133,8 @@ bool al_session_belongs_to(const al_facts_t *facts,
 		al_str_t user);
 /* Refuses a REFER whose session has gone, and returns false. */
 bool al_refuse_lost_session(al_case_t *c);
-/* Tells whether a running call would still be allowed. A party that a peer
- * serves is that peer's to judge. */
+/* Tells whether a running call would still be allowed, apart from its permit.
+ * The profile of a party that a peer serves is that peer's to judge. */
 bool al_rights_still_hold(const al_facts_t *facts, al_type_t type,
 		bool caller_is_remote, al_str_t caller, bool callee_is_remote,
 		al_str_t callee);

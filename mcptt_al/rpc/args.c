@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
+#include "core/ut.h"
+
 #include "../sip/message.h"
 #include "args.h"
 
@@ -7,6 +9,7 @@ typedef enum scanned
 {
 	SCANNED_END,
 	SCANNED_TEXT,
+	SCANNED_NUMBER,
 	SCANNED_OTHER
 } scanned_t;
 
@@ -21,6 +24,7 @@ static void read_form(al_str_t form, al_rpc_args_t *args)
 		arg->mark = (char)(last == '?' || last == '=' ? last : 0);
 		arg->name = al_str_head(name, name.len - (arg->mark != 0));
 		arg->value = AL_STR_NONE;
+		arg->was_number = false;
 	}
 }
 
@@ -41,7 +45,11 @@ static scanned_t scan(rpc_t *rpc, void *ctx, al_str_t *word)
 	if(!found && rpc->scan(ctx, "*.S", &text) < 1)
 		return text.s ? SCANNED_END : SCANNED_OTHER;
 	*word = text.len > 0 ? al_plain_str(text) : AL_STR("");
-	return SCANNED_TEXT;
+	/* jsonrpcs writes a number into the buffer of int2str. */
+	if(rpc->capabilities)
+		found = (uintptr_t)text.s - (uintptr_t)ut_buf_int2str
+				>= INT2STR_MAX_LEN;
+	return found ? SCANNED_TEXT : SCANNED_NUMBER;
 }
 
 static int index_of(const al_rpc_args_t *args, al_str_t name)
@@ -104,6 +112,9 @@ static int read_words(al_rpc_args_t *args, al_err_t *err)
 					i + 1);
 		if(take(args, i, word, err) < 0)
 			return -1;
+		/* A number has no name, so it was taken by its position. */
+		if(scanned == SCANNED_NUMBER)
+			args->arg[i].was_number = true;
 	}
 	args->by = al_rpc_text(args, "by");
 	if(args->by.len > AL_RPC_BY_MAX)
@@ -142,6 +153,13 @@ al_str_t al_rpc_text(const al_rpc_args_t *args, const char *name)
 	int index = index_of(args, al_str(name));
 
 	return index < 0 ? AL_STR_NONE : args->arg[index].value;
+}
+
+bool al_rpc_was_number(const al_rpc_args_t *args, const char *name)
+{
+	int index = index_of(args, al_str(name));
+
+	return index >= 0 && args->arg[index].was_number;
 }
 
 bool al_rpc_id(const al_rpc_args_t *args, const char *name, const char *what,

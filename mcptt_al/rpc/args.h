@@ -14,8 +14,9 @@
 typedef struct al_rpc_arg
 {
 	al_str_t name;
-	char mark;		 /* what follows the name in the form, or 0 */
-	al_str_t value;	 /* s is NULL if it was not given */
+	char mark;		/* what follows the name in the form, or 0 */
+	al_str_t value; /* s is NULL if it was not given */
+	bool was_number;
 	char digits[24]; /* Kamailio writes every number to the same buffer */
 } al_rpc_arg_t;
 
@@ -39,6 +40,8 @@ bool al_rpc_read_none(rpc_t *rpc, void *ctx);
 
 /* Returns an argument, whose s is NULL if it was not given. */
 al_str_t al_rpc_text(const al_rpc_args_t *args, const char *name);
+/* Tells whether it came as a number, and so perhaps not as it was typed. */
+bool al_rpc_was_number(const al_rpc_args_t *args, const char *name);
 /* Reads an identity, which `what` names in a fault. It is empty if an optional
  * argument was not given. */
 bool al_rpc_id(const al_rpc_args_t *args, const char *name, const char *what,

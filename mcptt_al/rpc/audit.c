@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Reading the audit. */
 
-#include <time.h>
-
 #include "../db/audit.h"
 #include "../db/audit_query.h"
 #include "../db/log.h"
@@ -27,18 +25,6 @@ typedef struct page
 	int bytes;
 } page_t;
 
-/* Writes the time by RFC 3339 in UTC, or nothing for 0. */
-static void write_time(uint64_t milliseconds, al_buf_t *out)
-{
-	time_t seconds = (time_t)(milliseconds / 1000);
-	char text[32];
-	struct tm parts;
-
-	if(milliseconds && gmtime_r(&seconds, &parts)
-			&& strftime(text, sizeof(text), "%Y-%m-%dT%H:%M:%S", &parts))
-		al_buf_printf(out, "%s.%03dZ", text, (int)(milliseconds % 1000));
-}
-
 static int add_value(
 		rpc_t *rpc, void *item, al_audit_column_t column, al_str_t value)
 {
@@ -52,7 +38,7 @@ static int add_value(
 		return rpc->struct_add(item, "d", name, (int)number);
 	if(column < AL_AUDIT_BEGAN || column > AL_AUDIT_ENDED)
 		return rpc->struct_add(item, "S", name, &text);
-	write_time(number, &stamp);
+	al_rpc_write_time(number, &stamp);
 	return rpc->struct_add(item, "s", name, stamp.s);
 }
 

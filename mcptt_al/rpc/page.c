@@ -2,6 +2,7 @@
 
 #include <limits.h>
 #include <stdlib.h>
+#include <time.h>
 
 #include "../sip/message.h"
 #include "page.h"
@@ -236,6 +237,17 @@ void al_rpc_page_send(al_rpc_page_t *page)
 	else if(page->only_count && rpc->add(ctx, "{", &item) == 0)
 		rpc->struct_add(item, "d", "count", (int)page->matches);
 	al_rpc_page_free(page);
+}
+
+void al_rpc_write_time(uint64_t milliseconds, al_buf_t *out)
+{
+	time_t seconds = (time_t)(milliseconds / 1000);
+	char text[32];
+	struct tm parts;
+
+	if(milliseconds && gmtime_r(&seconds, &parts)
+			&& strftime(text, sizeof(text), "%Y-%m-%dT%H:%M:%S", &parts))
+		al_buf_printf(out, "%s.%03dZ", text, (int)(milliseconds % 1000));
 }
 
 void al_rpc_page_free(al_rpc_page_t *page)

@@ -60,5 +60,7 @@ void al_rpc_page_keep(al_rpc_page_t *page, const al_str_t *row);
 void al_rpc_page_send(al_rpc_page_t *page);
 /* Frees a page that is not to be sent. */
 void al_rpc_page_free(al_rpc_page_t *page);
+/* Writes a time for a reply, by RFC 3339 in UTC, or nothing for 0. */
+void al_rpc_write_time(uint64_t milliseconds, al_buf_t *out);
 
 #endif

@@ -55,8 +55,16 @@ rpc_export_t al_rpc_commands[] = {
 				0},
 		{"mcptt_al.explain", al_rpc_explain,
 				HELP("Run the checks without calling: caller ID, target ID, "
-					 "and remote-init or local-init."),
+					 "and remote-init or local-init. With \"rights\" after "
+					 "them, both users count as on duty."),
 				0},
+		{"mcptt_al.permit", al_rpc_permit,
+				HELP("Grant a permit: listening ID, listened-to ID, seconds, "
+					 "reason, authoriser, and optionally a reference."),
+				0},
+		{"mcptt_al.permits", al_rpc_permits, HELP("List the running permits."),
+				RET_ARRAY},
+		{"mcptt_al.revoke", al_rpc_revoke, HELP("Revoke a permit: its id."), 0},
 		{"mcptt_al.set_key", al_rpc_set_key,
 				HELP("Set an XML key: client, IMPU, MCPTT ID, key ID, key; or "
 					 "peer, PSI, key ID, key."),

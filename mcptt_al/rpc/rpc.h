@@ -29,5 +29,6 @@ al_rpc_f al_rpc_set_key, al_rpc_remove_key, al_rpc_keys, al_rpc_reload_keys;
 al_rpc_f al_rpc_reload_token_keys, al_rpc_xcap_refresh, al_rpc_service;
 al_rpc_f al_rpc_audit_counts, al_rpc_log;
 al_rpc_f al_rpc_audit, al_rpc_drain, al_rpc_explain;
+al_rpc_f al_rpc_permit, al_rpc_permits, al_rpc_revoke;
 
 #endif

@@ -50,10 +50,13 @@ static void add_scope(rpc_t *rpc, void *result)
 {
 	void *users;
 
-	if(rpc->struct_add(result, "dd[", "strict_rights", 0, "permit_required", 0,
-			   "protected_users", &users)
+	if(rpc->struct_add(result, "dd[", "strict_rights",
+			   al_settings.strict_rights, "permit_required",
+			   al_settings.permit_required, "protected_users", &users)
 			< 0)
 		return;
+	for(int i = 0; i < al_settings.protected_user.count; i++)
+		rpc->array_add(users, "s", al_settings.protected_id[i].s);
 }
 
 void al_rpc_status(rpc_t *rpc, void *ctx)

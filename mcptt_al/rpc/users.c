@@ -12,14 +12,17 @@
 #include "rpc.h"
 
 #define REFUSALS_LISTED 250
+#define REMARK_BYTES_LISTED 16000
+#define REMARK_FRAME_BYTES 40
 
 typedef struct reply
 {
 	rpc_t *rpc;
 	void *ctx;
 	void *result;
-	void *refused;
-	int refusals;
+	void *list[AL_REMARK_KINDS];
+	size_t used[AL_REMARK_KINDS];
+	int left_out;
 	bool failed;
 } reply_t;
 
@@ -127,22 +130,44 @@ static bool begin_reload_reply(reply_t *reply)
 	if(!reply->result && !reply->failed)
 		reply->failed =
 				reply->rpc->add(reply->ctx, "{", &reply->result) < 0
-				|| reply->rpc->struct_add(reply->result, "d[", "loaded",
-						   (int)al_profiles_count(), "refused", &reply->refused)
+				|| reply->rpc->struct_add(reply->result, "d[[[", "loaded",
+						   (int)al_profiles_count(), "refused",
+						   &reply->list[AL_REMARK_REFUSED], "warnings",
+						   &reply->list[AL_REMARK_WARNING], "listeners",
+						   &reply->list[AL_REMARK_LISTENER])
 						   < 0;
 	return !reply->failed;
 }
 
-static void add_refused(void *context, const char *file, const al_err_t *why)
+/* A longer reply would not arrive. */
+static bool has_room(reply_t *reply, const al_remark_t *remark)
+{
+	size_t *used = &reply->used[remark->kind];
+
+	if(remark->kind == AL_REMARK_REFUSED)
+		return ++*used <= REFUSALS_LISTED;
+	*used += strlen(remark->file) + strlen(remark->text) + REMARK_FRAME_BYTES;
+	return *used <= REMARK_BYTES_LISTED;
+}
+
+static void add_remark(void *context, const al_remark_t *remark)
 {
 	reply_t *reply = context;
 	void *item;
 
-	/* The rest are in the log: a longer reply would not arrive. */
-	if(++reply->refusals <= REFUSALS_LISTED && begin_reload_reply(reply)
-			&& reply->rpc->array_add(reply->refused, "{", &item) == 0)
-		reply->rpc->struct_add(item, "sds", "file", file, "line", why->line,
-				"cause", why->text);
+	if(!has_room(reply, remark)) {
+		reply->left_out++;
+		return;
+	}
+	if(!begin_reload_reply(reply)
+			|| reply->rpc->array_add(reply->list[remark->kind], "{", &item) < 0)
+		return;
+	if(remark->kind == AL_REMARK_LISTENER)
+		reply->rpc->struct_add(
+				item, "ss", "file", remark->file, "reach", remark->text);
+	else
+		reply->rpc->struct_add(item, "sds", "file", remark->file, "line",
+				remark->line, "cause", remark->text);
 }
 
 void al_rpc_reload(rpc_t *rpc, void *ctx)
@@ -155,13 +180,13 @@ void al_rpc_reload(rpc_t *rpc, void *ctx)
 		return;
 	if(!al_profiles_have_folder())
 		rpc->fault(ctx, 400, "this node reads no profile folder");
-	else if(al_profiles_load(add_refused, &reply, &err) < 0)
+	else if(al_profiles_load(add_remark, &reply, &err) < 0)
 		rpc->fault(ctx, 500, "the profiles are unchanged: %s", err.text);
 	else
 		loaded = true;
 	al_calls_recheck_rights(AL_STR_NONE);
 	if(loaded && al_notify_reload() < 0)
 		rpc->fault(ctx, 500, AL_RPC_OTHERS_NOT_TOLD);
-	else if(loaded)
-		begin_reload_reply(&reply);
+	else if(loaded && begin_reload_reply(&reply))
+		rpc->struct_add(reply.result, "d", "left_out", reply.left_out);
 }

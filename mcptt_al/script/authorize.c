@@ -323,7 +323,10 @@ int al_ki_reject(sip_msg_t *msg, str *reason)
 		al_refuse(verdict, AL_REFUSE_NOT_ALLOWED, text.s);
 		ctx->decided.refused_by = AL_ROLE_ORIGINATING;
 	} else if(ctx->progress == AL_AUTHORISED) {
-		al_refuse(verdict, AL_REFUSE_UNREACHABLE, "the script found no route");
+		al_refuse(verdict, AL_REFUSE_UNREACHABLE,
+				ctx->decided.exit == AL_ROLE_TERMINATING
+						? "the callee's radio is off or not registered"
+						: "there is no route to the next server");
 		ctx->decided.refused_by = ctx->decided.exit;
 	}
 	return send_refusal(ctx, msg);

@@ -6,11 +6,28 @@
 
 #include "../util/text.h"
 
-typedef void al_refused_f(void *context, const char *file, const al_err_t *why);
+typedef enum al_remark_kind
+{
+	AL_REMARK_REFUSED,
+	AL_REMARK_WARNING,
+	AL_REMARK_LISTENER, /* whom a user with the remote-init right may hear */
+	AL_REMARK_KINDS
+} al_remark_kind_t;
 
-/* Swaps in all that can be read. Each refused file is logged and, if `refused`
- * is not NULL, reported after the swap. On failure the old profiles stay. */
-int al_profiles_load(al_refused_f *refused, void *context, al_err_t *err);
+/* What a load has to say of a file. */
+typedef struct al_remark
+{
+	al_remark_kind_t kind;
+	const char *file;
+	int line; /* or 0 */
+	const char *text;
+} al_remark_t;
+
+typedef void al_remark_f(void *context, const al_remark_t *remark);
+
+/* Swaps in all that can be read. Each remark is logged and, if `report` is not
+ * NULL, reported after the swap. On failure the old profiles stay. */
+int al_profiles_load(al_remark_f *report, void *context, al_err_t *err);
 /* Returns when the folder was last loaded, in ms of the wall clock, or 0. */
 int64_t al_profiles_read_at(void);
 /* Tells whether this node reads its profiles from profile_dir. */

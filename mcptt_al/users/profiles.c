@@ -72,6 +72,25 @@ al_rights_t al_stored_profile_rights(
 			.lists_target = lists(entry, target)};
 }
 
+void al_stored_profile_view(
+		const al_stored_profile_t *entry, al_profile_t *view)
+{
+	const char *text = text_of(entry);
+	int count = entry->target_count;
+
+	*view = (al_profile_t){.selection = entry->selection,
+			.preselected = entry->is_default,
+			.rights = entry->rights,
+			.has_call_list = entry->has_call_list,
+			.target_count = count};
+	al_id_set(&view->id, al_str(text));
+	if(count == 0)
+		return;
+	view->targets = (char *)text + entry->target[0];
+	view->targets_size = entry->target[count - 1] - entry->target[0]
+						 + strlen(text + entry->target[count - 1]) + 1;
+}
+
 int al_profiles_init(void)
 {
 	profiles = shm_mallocxz(sizeof(*profiles));
@@ -85,18 +104,29 @@ int al_profiles_init(void)
 			"profiles_loaded", al_profiles_count, "Profiles in use");
 }
 
-static bool list_allows(al_rights_t rights)
+static bool lists_or_calls_any(al_rights_t rights)
 {
-	return !rights.has_call_list || rights.lists_target
-		   || (rights.granted & AL_RIGHT_CALL_ANY_USER);
+	return rights.lists_target || (rights.granted & AL_RIGHT_CALL_ANY_USER);
 }
 
+static bool list_allows(al_rights_t rights)
+{
+	return !rights.has_call_list || lists_or_calls_any(rights);
+}
+
+/* A target is reached by a call list, by the any-user right, or by the lack of
+ * a list. strict_rights tells these apart, so the weaker way is kept. */
 al_rights_t al_rights_in_common(al_rights_t a, al_rights_t b)
 {
-	return (al_rights_t){.granted = a.granted & b.granted,
-			.has_call_list = a.has_call_list || b.has_call_list,
-			.lists_target = list_allows(a) && list_allows(b),
+	al_rights_t both = {.granted = a.granted & b.granted
+								   & ~(unsigned)AL_RIGHT_CALL_ANY_USER,
+			.has_call_list = !list_allows(a) || !list_allows(b),
+			.lists_target = a.lists_target && b.lists_target,
 			.pending = a.pending || b.pending};
+
+	if(lists_or_calls_any(a) && lists_or_calls_any(b))
+		both.granted |= AL_RIGHT_CALL_ANY_USER;
+	return both;
 }
 
 /* Where files share an index, the default one goes first. */
@@ -186,6 +216,8 @@ al_stored_profile_t *al_stored_profile_new(const al_profile_t *profile)
 
 	if(!entry)
 		return NULL;
+	entry->selection = profile->selection;
+	entry->is_default = false;
 	entry->rights = profile->enabled ? profile->rights : 0;
 	entry->has_call_list = profile->has_call_list;
 	entry->target_count = profile->target_count;
@@ -207,11 +239,24 @@ int al_profile_set_add(
 
 	if(!entry)
 		return -1;
-	entry->selection = profile->selection;
 	entry->is_default = is_default;
 	set->users += is_default;
 	al_table_add(&set->table, &entry->link, al_key(al_id_str(&profile->id)));
 	return 0;
+}
+
+void al_profile_set_each(const al_profile_set_t *set,
+		void (*visit)(void *context, const al_stored_profile_t *profile),
+		void *context)
+{
+	for(size_t i = 0; i < set->table.size; i++)
+		for(al_link_t *link = set->table.slots[i]; link; link = link->next)
+			visit(context, AL_OWNER(link, entry_t, link));
+}
+
+const al_profile_set_t *al_profiles_in_use(void)
+{
+	return profiles->set;
 }
 
 void al_profile_set_free(al_profile_set_t *set)

@@ -18,6 +18,11 @@ al_stored_profile_t *al_stored_profile_new(const al_profile_t *profile);
 al_rights_t al_stored_profile_rights(
 		const al_stored_profile_t *entry, al_str_t target);
 
+/* Describes it by a profile that borrows its targets, and must not be freed.
+ * There, `preselected` marks a user's default profile. */
+void al_stored_profile_view(
+		const al_stored_profile_t *entry, al_profile_t *view);
+
 /* Starts with an empty set, before the fork. */
 int al_profiles_init(void);
 /* Returns a user's rights towards a target: those of the selected profile if
@@ -39,6 +44,12 @@ al_profile_set_t *al_profile_set_new(size_t expected);
 /* Adds a copy of the profile's rights. */
 int al_profile_set_add(
 		al_profile_set_t *set, const al_profile_t *profile, bool is_default);
+/* Visits each profile of a set, which must not be swapped out meanwhile. */
+void al_profile_set_each(const al_profile_set_t *set,
+		void (*visit)(void *context, const al_stored_profile_t *profile),
+		void *context);
+/* Returns the set in use. Only the one who may swap it can rely on it. */
+const al_profile_set_t *al_profiles_in_use(void);
 /* Frees a set that is not in use, with its profiles. */
 void al_profile_set_free(al_profile_set_t *set);
 /* Takes the set over, and frees the one before. */

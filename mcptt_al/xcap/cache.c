@@ -235,6 +235,11 @@ al_selection_t al_cached_selection(const al_cached_t *user)
 	return user->selection;
 }
 
+const al_stored_profile_t *al_cached_profile(const al_cached_t *user)
+{
+	return user->profile;
+}
+
 const char *al_cached_etag(const al_cached_t *user)
 {
 	return user->etag ? user->etag : "";

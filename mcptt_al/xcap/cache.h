@@ -33,6 +33,8 @@ al_cached_t *al_cache_take(void);
 al_str_t al_cached_id(const al_cached_t *user);
 /* Returns which of the user's documents it is, or 0 for the default one. */
 al_selection_t al_cached_selection(const al_cached_t *user);
+/* Returns our copy of the profile, or NULL. */
+const al_stored_profile_t *al_cached_profile(const al_cached_t *user);
 /* Returns the entity tag of our copy, or "". */
 const char *al_cached_etag(const al_cached_t *user);
 /* Notes why there is no profile, and tells whether that cause is new. */

@@ -11,6 +11,7 @@
 #include "../document/service_config.h"
 #include "../users/bindings.h"
 #include "../users/parties.h"
+#include "../users/rights_log.h"
 #include "../util/clock.h"
 #include "cache.h"
 #include "fetcher.h"
@@ -124,6 +125,9 @@ static void on_profile(void *context, const al_http_answer_t *answer)
 	} else {
 		changed = replace_profile(user, answer);
 	}
+	if(answer->outcome != AL_HTTP_OUTAGE)
+		al_rights_log_fetched(al_cached_id(user), al_cached_selection(user),
+				al_cached_profile(user));
 	if(al_cache_done(user, answer->outcome == AL_HTTP_OUTAGE) || changed)
 		tell(al_cached_id(user));
 }

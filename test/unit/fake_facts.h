@@ -29,6 +29,10 @@ static struct fake_server
 	fake_user_t caller;
 	fake_user_t callee;
 	al_place_t place[AL_ROLES];
+	bool strict;
+	const char *protected_user;
+	bool needs_permit;
+	bool has_permit; /* for the caller to listen to the callee */
 } fake;
 
 static inline const fake_user_t *fake_user(al_str_t id)
@@ -111,6 +115,23 @@ static inline bool fake_would_fork(al_str_t id)
 	return false;
 }
 
+static inline al_scope_t fake_scope(void)
+{
+	return (al_scope_t){
+			fake.strict, fake.protected_user != NULL, fake.needs_permit};
+}
+
+static inline bool fake_is_protected(al_str_t id)
+{
+	return al_str_eq(id, al_str(fake.protected_user));
+}
+
+static inline bool fake_has_permit(al_str_t listener, al_str_t talker)
+{
+	return fake.has_permit && fake_user(listener) == &fake.caller
+		   && fake_user(talker) == &fake.callee;
+}
+
 static const al_facts_t fake_facts = {.shortage = fake_shortage,
 		.id_of = fake_id_of,
 		.impu_of = fake_impu_of,
@@ -120,7 +141,10 @@ static const al_facts_t fake_facts = {.shortage = fake_shortage,
 		.is_talker = fake_is_talker,
 		.may_hear_another = fake_may_hear_another,
 		.has_relay = fake_has_relay,
-		.place_of = fake_place_of};
+		.place_of = fake_place_of,
+		.scope = fake_scope,
+		.is_protected = fake_is_protected,
+		.has_permit = fake_has_permit};
 
 /* Every role runs here, and the caller may call the callee in either way. */
 static inline void fake_reset(void)

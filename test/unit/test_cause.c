@@ -23,6 +23,7 @@ static const struct
 		{"party-gone", AL_CAUSE_PARTY_GONE, false},
 		{"binding-ended", AL_CAUSE_UNBOUND, false},
 		{"right-withdrawn", AL_CAUSE_RIGHT_WITHDRAWN, false},
+		{"permit-ended", AL_CAUSE_PERMIT_ENDED, false},
 		{"relay-lost", AL_CAUSE_RELAY_LOST, false},
 		{"restart", AL_CAUSE_RESTART, false},
 		{"node-lost", AL_CAUSE_NODE_LOST, false},

@@ -82,6 +82,53 @@ static void assert_unusable(const char *content, const char *cause)
 	assert_null(profile.targets);
 }
 
+static void assert_warning(const char *content, const char *expected)
+{
+	assert_ok(parse_in_root(content), err);
+	assert_int_equal(profile.warning_count, 1);
+	assert_int_equal(profile.warnings[0].line, 2);
+	assert_contains(al_str(profile.warnings[0].text), expected);
+}
+
+static void names_what_a_slip_has_missed(void **state)
+{
+	(void)state;
+	assert_warning(TAG("Staus", "false"), "is it <Status>?");
+	assert_warning(TAG("Sattus", "false"), "is it <Status>?");
+	assert_warning(COMMON(TAG("PrivatCall", ENTRY(A))), "is it <PrivateCall>?");
+	assert_warning(COMMON(TAG("MCPTUserId", URI(A))), "is it <MCPTTUserID>?");
+	assert_warning(TAG("cp:rulset", ""), "is it <ruleset>?");
+	assert_warning("<Preselected-indication/>", "<Pre-selected-indication>?");
+	assert_warning(RIGHTS(TAG("Allow-Private-Call", "true")),
+			"is it <allow-private-call>?");
+	assert_warning(
+			RIGHTS(TAG("allow-request-remote-initated-ambient-listenning",
+					"true")),
+			"is it <" REMOTE ">?");
+}
+
+static void warns_of_a_right_or_status_without_effect(void **state)
+{
+	(void)state;
+	assert_warning(ALLOW, "has no effect");
+	assert_warning(RIGHTS(TAG("v:" REMOTE, "true")), "has no effect");
+	assert_warning(RULESET(RULE(CONDITION ACTIONS(ALLOW))), "has no effect");
+	assert_warning(FORBID RIGHTS(ALLOW), "has no effect");
+	assert_warning(TAG("v:Status", "false"), "has no effect");
+}
+
+static void warns_of_nothing_that_is_in_order(void **state)
+{
+	(void)state;
+	assert_ok(
+			parse_in_root("<OffNetwork/><v:role/><v:Status>1</v:Status>" RIGHTS(
+					ALLOW TAG("allow-private-call-media-protection", "true"))),
+			err);
+	assert_int_equal(profile.warning_count, 0);
+	assert_ok(parse_in_root(TAG("Status", "false") RIGHTS(ALLOW)), err);
+	assert_int_equal(profile.warning_count, 0);
+}
+
 static void takes_the_user_id_before_the_xui(void **state)
 {
 	(void)state;
@@ -353,6 +400,9 @@ static int free_profile(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+			cmocka_unit_test(names_what_a_slip_has_missed),
+			cmocka_unit_test(warns_of_a_right_or_status_without_effect),
+			cmocka_unit_test(warns_of_nothing_that_is_in_order),
 			cmocka_unit_test(takes_the_user_id_before_the_xui),
 			cmocka_unit_test(refuses_an_unclear_owner),
 			cmocka_unit_test(refuses_another_namespace),

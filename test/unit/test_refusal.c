@@ -55,6 +55,12 @@ static const struct
 		{AL_REFUSE_NO_SESSION, 404, 0, NULL, "no such pre-established session"},
 		{AL_REFUSE_SESSION_BUSY, 486, 0, NULL,
 				"the pre-established session carries a call"},
+		{AL_REFUSE_PROTECTED, 403, 100, NULL,
+				"100 function not allowed due to the protection of this user"},
+		{AL_REFUSE_NO_PERMIT, 403, 100, NULL,
+				"100 function not allowed due to a missing permit"},
+		{AL_REFUSE_NOT_A_LISTENER, 403, 100, NULL,
+				"100 function not allowed due to a callee who may not listen"},
 };
 
 static al_verdict_t verdict;

@@ -342,6 +342,49 @@ static void a_role_elsewhere_ends_the_checks(void **state)
 	assert_int_not_equal(decide(AL_ROLE_ORIGINATING), AL_ALLOWED);
 }
 
+static void each_entry_asks_once_for_protection_and_permit(void **state)
+{
+	(void)state;
+	for(al_role_t entry = 0; entry < AL_ROLES; entry++) {
+		const char *row;
+
+		prepare(AL_TYPE_REMOTE_INIT, TALKING | CALLEE_UNBOUND);
+		fake.needs_permit = true;
+		assert_int_equal(decide(entry), AL_REFUSE_NO_PERMIT);
+		assert_int_equal(result.verdict.status, 403);
+		assert_int_equal(result.refused_by, entry);
+		fake.protected_user = CALLEE;
+		fake.has_permit = true;
+		assert_int_equal(decide(entry), AL_REFUSE_PROTECTED);
+
+		prepare(AL_TYPE_REMOTE_INIT, 0);
+		fake.protected_user = CALLER;
+		fake.needs_permit = fake.has_permit = true;
+		assert_int_equal(decide_with(entry, note), AL_ALLOWED);
+		row = strstr(trace.s, "permit_required");
+		assert_non_null(row);
+		assert_null(strstr(row + 1, "permit_required"));
+
+		prepare(AL_TYPE_LOCAL_INIT, 0);
+		fake.protected_user = CALLER;
+		fake.needs_permit = true;
+		assert_int_equal(decide(entry), AL_ALLOWED);
+	}
+}
+
+static void a_number_without_a_domain_shares_none(void **state)
+{
+	(void)state;
+	prepare(AL_TYPE_REMOTE_INIT, NOT_LISTED);
+	fake.caller.rights |= AL_RIGHT_CALL_ANY_USER;
+	fake.caller.id = "tel:+15550100";
+	fake.callee.id = "tel:+15550101";
+	al_id_set(&request.body.list.entry[0], al_str(fake.callee.id));
+	assert_int_equal(decide(AL_ROLE_ORIGINATING), AL_ALLOWED);
+	fake.strict = true;
+	assert_int_equal(decide(AL_ROLE_ORIGINATING), AL_REFUSE_NOT_THIS_USER);
+}
+
 static void the_trace_names_each_clause(void **state)
 {
 	(void)state;
@@ -377,6 +420,8 @@ int main(void)
 			cmocka_unit_test(
 					a_480_carries_warning_127_and_hides_a_running_call),
 			cmocka_unit_test(a_role_elsewhere_ends_the_checks),
+			cmocka_unit_test(each_entry_asks_once_for_protection_and_permit),
+			cmocka_unit_test(a_number_without_a_domain_shares_none),
 			cmocka_unit_test(the_trace_names_each_clause),
 	};
 

@@ -8,37 +8,55 @@
 #include <sys/stat.h>
 
 #include "document/profile_folder.h"
+#include "document/profile_reach.h"
 #include "util/version.h"
 #include "list.h"
 
-#define USAGE                                                     \
-	"Usage: mcptt-al-profile FILE|FOLDER|--version\n"             \
-	"Checks MCPTT user profiles and prints the rights of each.\n" \
+#define USAGE                                                         \
+	"Usage: mcptt-al-profile FILE|FOLDER|--version\n"                 \
+	"Checks MCPTT user profiles and prints the rights of each.\n"     \
+	"Warns of a listener who may hear anyone, and of likely slips.\n" \
 	"Exit code: 0 all good, 1 a profile is refused, 2 bad usage.\n"
+
+/* This tool does not know the server's strict_rights, so it tells of both. */
+static void show_reach(const al_profile_t *profile)
+{
+	AL_BUF(usual, AL_REACH_LINE_SIZE);
+	AL_BUF(strict, AL_REACH_LINE_SIZE);
+
+	al_profile_write_reach(profile, false, &usual);
+	al_profile_write_reach(profile, true, &strict);
+	printf("  %s\n", usual.s);
+	if(strcmp(usual.s, strict.s) != 0)
+		printf("  with strict_rights: %s\n", strict.s);
+}
+
+static void warn(const char *name, const al_profile_t *profile)
+{
+	AL_BUF(reach, AL_REACH_LINE_SIZE);
+
+	fflush(stdout);
+	for(int i = 0; i < profile->warning_count; i++)
+		fprintf(stderr, "%s:%d: warning: %s\n", name, profile->warnings[i].line,
+				profile->warnings[i].text);
+	if(al_profile_write_reach(profile, false, &reach) >= AL_REACHES_ANYONE)
+		fprintf(stderr, "%s: warning: %s %s\n", name, profile->id.s, reach.s);
+}
 
 static void show(const char *name, const al_profile_t *profile)
 {
-	static const struct
-	{
-		al_right_t right;
-		const char *name;
-	} rights[] = {{AL_RIGHT_REMOTE_INIT, "remote-init"},
-			{AL_RIGHT_LOCAL_INIT, "local-init"},
-			{AL_RIGHT_PRIVATE_CALL, "private calls"},
-			{AL_RIGHT_CALL_ANY_USER, "call any user"},
-			{AL_RIGHT_BE_CALLED, "be called"},
-			{AL_RIGHT_LOCATION, "location when talking"}};
 	const char *target = profile->targets;
 
 	printf("%s: %s%s\n", name, profile->id.s,
 			profile->enabled ? "" : " (disabled)");
-	for(int i = 0; i < AL_COUNT(rights); i++)
-		printf("  %s: %s\n", rights[i].name,
-				profile->rights & rights[i].right ? "yes" : "no");
+	for(int i = 0; i < AL_RIGHTS; i++)
+		printf("  %s: %s\n", al_right_names[i].label,
+				profile->rights & al_right_names[i].right ? "yes" : "no");
 	if(!profile->has_call_list)
-		puts("  no call list, so the target is not restricted");
+		puts("  no call list, so only strict_rights restricts the target");
 	for(int i = 0; i < profile->target_count; i++, target += strlen(target) + 1)
 		printf("  on the call list: %s\n", target);
+	show_reach(profile);
 }
 
 static int refuse(const char *name, const al_err_t *err)
@@ -63,6 +81,7 @@ static int check_file(const char *path)
 	if(!good)
 		return refuse(path, &err);
 	show(path, &profile);
+	warn(path, &profile);
 	al_profile_free(&profile);
 	return 0;
 }
@@ -86,6 +105,8 @@ static int check_folder(const char *path)
 			show(file->name, &file->profile);
 		else
 			printf("%s: another profile of this user counts\n", file->name);
+		if(!file->refused)
+			warn(file->name, &file->profile);
 	}
 	al_profile_folder_free(&folder);
 	return result;

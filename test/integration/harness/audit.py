@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Reading the audit, and restarting a network of one node."""
 
+from .network import modparams
 from .wait import until
 
 PAGE = 100
@@ -40,6 +41,11 @@ def restart(network, kill=True, relay_too=False):
     if relay_too:
         network.lab.start_rtpengine()
     network.lab.start_kamailio()
+
+
+def set_at_next_start(network, **values):
+    with open(network.lab.state_dir / "kamailio-local.cfg", "a") as file:
+        file.write(modparams("mcptt_al", values))
 
 
 def answer_probe(leg, status=200):
