@@ -15,6 +15,8 @@
 /* About two seconds of work, after which a cluster's front tries another node.
  */
 #define HELD_PER_WORKER 64
+/* One client must not keep all others out. */
+#define UPLOADS_PER_IMPU 16
 /* Uploads may fill this part of shared memory. The requests behind them may
  * fill twice as much, so that a de-registration is not lost. */
 #define MEMORY_SHARE 16
@@ -81,15 +83,27 @@ bool al_sign_in_queue_has(al_str_t impu)
 	return found;
 }
 
-static bool has_room(bool has_upload, bool is_held)
+static int count_of(uint64_t key)
+{
+	const al_link_t *link = al_table_find(&queue->by_impu, key);
+	int count = 0;
+
+	for(; link && count < UPLOADS_PER_IMPU; link = al_table_find_next(link))
+		count++;
+	return count;
+}
+
+static bool has_room(al_str_t impu, bool has_upload, bool is_held)
 {
 	size_t most_held = (size_t)al_settings.key_workers * HELD_PER_WORKER;
 	size_t most_bytes = shm_mem_size / MEMORY_SHARE * (has_upload ? 1 : 2);
 	bool room;
 
 	lock_get(&queue->lock);
-	room = queue->bytes < most_bytes
-		   && !(has_upload && is_held && queue->by_impu.count >= most_held);
+	room = queue->bytes < most_bytes;
+	if(room && has_upload)
+		room = count_of(key_of(impu)) < UPLOADS_PER_IMPU
+			   && (!is_held || queue->by_impu.count < most_held);
 	lock_release(&queue->lock);
 	return room;
 }
@@ -99,7 +113,7 @@ al_waiting_t *al_waiting_new(const al_sign_in_head_t *head,
 {
 	al_waiting_t *waiting;
 
-	if(!has_room(has_upload, is_held))
+	if(!has_room(al_id_str(&head->impu), has_upload, is_held))
 		return NULL;
 	waiting = shm_malloc(sizeof(*waiting) + msg->len + 1);
 	if(!waiting)

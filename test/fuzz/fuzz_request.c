@@ -97,6 +97,7 @@ static void check_authorisation(const al_message_t *message)
 	int64_t seconds = al_register_seconds(message);
 
 	assert(seconds >= 0 && seconds <= UINT32_MAX);
+	assert(al_service_auth_upload(message, true).len <= message->body.len);
 	if(al_publish_is_settings(message)
 			&& al_fuzz_accepted(
 					al_publish_seconds(message, &seconds, &err), &err))

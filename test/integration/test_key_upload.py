@@ -24,7 +24,7 @@ pytestmark = pytest.mark.config(keyed=True, media="direct")
 BAD_UPLOAD = (403, "140 unable to decrypt XML content")
 # Making a message is slow only for a new key.
 SECRET = bytes(range(16))
-QUEUE_LIMIT = 64
+QUEUE_LIMIT, LIMIT_OF_ONE = 64, 16
 
 
 def outcome(response):
@@ -181,8 +181,8 @@ def test_the_token_must_be_the_signers(network):
 
 def test_a_client_that_has_signed_must_go_on(network):
     user = new_user(network)
-    body = upload_body(user)
-    assert is_bad_signature(tokens.register(user, body.replace("<mcptt-Params>", "<mcptt-Params >")))
+    changed = upload_body(user).replace("<mcptt-Params>", "<mcptt-Params >")
+    assert is_bad_signature(tokens.register(user, changed))
     assert tokens.register(user, upload_body(user, signed=False)).status == 200
     assert tokens.register(user, sealed_token(user)).status == 200
     assert tokens.register(user, user.key.signed(sealed_token(user))).status == 200
@@ -274,20 +274,28 @@ def test_a_deregistration_does_not_overtake_an_upload(network):
 
 def test_past_the_queues_limit_clients_are_spread(network):
     user, signed_in = new_user(network), keyed_user(network)
-    body = upload_body(user)
+    body, waiting = upload_body(user), []
+
+    def send_all_that_may_wait(sender):
+        for _ in range(LIMIT_OF_ONE):
+            waiting.append(sender.send(tokens.register_request(sender, body)))
+        until(lambda: network.read_stats()["key_uploads_waiting"] == len(waiting), "all to wait")
+
     with key_process_stopped(network):
-        waiting = []
+        send_all_that_may_wait(user)
+        assert tokens.register(user, body).status == 500
         while len(waiting) < QUEUE_LIMIT:
-            waiting.append(user.send(tokens.register_request(user, body)))
-            until(lambda: network.read_stats()["key_uploads_waiting"] == len(waiting), "a place")
-        sent_away = [tokens.register(user, body) for _ in range(40)]
+            send_all_that_may_wait(stranger_with(network, user))
+        late = stranger_with(network, user)
+        sent_away = [tokens.register(late, body) for _ in range(40)]
         assert tokens.register(signed_in, upload_body(signed_in)).status == 200
     assert {response.status for response in sent_away} == {500}
     seconds = {int(response.header("Retry-After")) for response in sent_away}
     assert len(seconds) >= 5 and 5 <= min(seconds) and max(seconds) <= 20
-    assert network.stats()["key_uploads_no_room"] >= 40
-    for request in waiting:
+    assert network.stats()["key_uploads_no_room"] >= 41
+    for request in waiting[:LIMIT_OF_ONE]:
         user.agent.expect_response(request, 200)
+    until(lambda: network.read_stats()["key_uploads_waiting"] == 0, "the queue to empty", 60)
 
 
 @pytest.mark.config(media="direct")

@@ -2,13 +2,15 @@
 """An uploaded key through a restart and in a cluster, and that it shows nowhere."""
 
 import base64
+import time
 
 import pytest
 
 import tokens
 from harness.database import SMALL
+from harness.network import modparams
 from harness.wait import until
-from key_upload import keyed_user, sealed_token, upload_body
+from key_upload import keyed_user, sealed_token, sign_in, upload_body
 from lab import STORAGE_SECRET, LabError
 from test_key_upload import (BAD_UPLOAD, assert_key_in_force, is_bad_signature, outcome,
                              stranger_with)
@@ -20,14 +22,10 @@ def spellings(user):
                     base64.b64encode(secret)[:20])
 
 
-def restart(network):
-    network.lab.stop_kamailio(kill=True)
-    network.lab.start_kamailio()
-
-
 def test_a_restart_keeps_the_key_and_nothing_shows_it(start_network, database):
     network = start_network(keyed=True, db_url=database.url, local_cfg="debug=3\n", **SMALL)
-    user, gone = keyed_user(network), keyed_user(network)
+    user = sign_in(network.user(), at=time.time() - 200)
+    gone = keyed_user(network)
     gone.register(expires=0)
     assert_key_in_force(network, user)
     until(lambda: network.read_stats()["audit_backlog"] == 0, "all to be stored")
@@ -51,12 +49,19 @@ def test_a_restart_keeps_the_key_and_nothing_shows_it(start_network, database):
     assert database.sql("SELECT * FROM mcptt_al_state") == rows
 
     path.write_text(secret)
+    database.sql("INSERT INTO mcptt_al_state (node, kind, id, data) "
+                 "VALUES ('main', 'upload', '0000000000000001', 'mark=1&until=1')")
+    # A refresh may repeat its binding's upload, though that is too old by now.
+    (network.lab.state_dir / "kamailio-local.cfg").write_text(
+        network.lab.local_cfg + modparams("mcptt_al", {"key_upload_max_age": 100}))
     network.lab.start_kamailio()
     assert is_bad_signature(tokens.register(user, sealed_token(user)))
     assert tokens.register(user, upload_body(user)).status == 200
     assert_key_in_force(network, user)
     assert outcome(tokens.register(gone, upload_body(gone))) == BAD_UPLOAD
     assert "it is a replay" in network.log()
+    until(lambda: database.sql("SELECT count(*) FROM mcptt_al_state WHERE kind = 'upload'")
+          == [["2"]], "the old upload's row to go")
 
 
 @pytest.mark.only_on("cluster")

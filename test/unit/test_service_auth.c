@@ -48,6 +48,32 @@ static void only_a_third_party_encloses_a_register(void **state)
 	assert_int_equal(auth.token.len, 0);
 }
 
+#define MIXED "multipart/mixed;boundary=b"
+#define KEY_BESIDE(type)                          \
+	"--b\r\nContent-Type: " type "\r\n\r\n" INFO( \
+			"") "\r\n--b\r\n"                     \
+				"Content-Type: Application/MIKEY\r\n\r\n\1\0\n\r\r\n--b--\r\n"
+
+static al_str_t upload_in(const char *type, al_str_t body, bool third_party)
+{
+	assert_ok(read_body(type, body, third_party), err);
+	return al_service_auth_upload(&message, third_party);
+}
+
+static void an_upload_lies_beside_our_xml(void **state)
+{
+	al_str_t key = AL_STR("\1\0\n\r");
+	al_str_t enclosed = AL_STR("REGISTER sip:x.test SIP/2.0\r\nc: " MIXED
+							   "\r\n\r\n" KEY_BESIDE(INFO_TYPE));
+
+	(void)state;
+	assert_true(al_str_eq(
+			upload_in(MIXED, AL_STR(KEY_BESIDE(INFO_TYPE)), false), key));
+	assert_true(al_str_eq(upload_in("message/sip", enclosed, true), key));
+	assert_null(upload_in("message/sip", enclosed, false).s);
+	assert_null(upload_in(MIXED, AL_STR(KEY_BESIDE("text/xml")), false).s);
+}
+
 static void tokens_must_agree(void **state)
 {
 	(void)state;
@@ -109,6 +135,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 			cmocka_unit_test(only_a_third_party_encloses_a_register),
+			cmocka_unit_test(an_upload_lies_beside_our_xml),
 			cmocka_unit_test(tokens_must_agree),
 			cmocka_unit_test(a_cause_does_not_quote_the_token),
 			cmocka_unit_test(expiry),

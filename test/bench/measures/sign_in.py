@@ -106,7 +106,7 @@ def storm_call_ms(server: Server, clients: Clients, users: Users, radios: Radios
 
 
 def measure(settings: Settings, report: Report) -> None:
-    rounds, workers = max(settings.rounds // 2, 1), min(len(os.sched_getaffinity(0)), 64)
+    rounds, workers = max(settings.rounds // 2, 1), min(len(os.sched_getaffinity(0)), 4)
     report.heading(f"sign_in: {rounds} rounds, with {workers} key processes; one rtpengine")
     users = Users(RADIOS + 1)
     ours, bare, quiet, storm = [], [], [], []
