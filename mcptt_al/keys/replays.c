@@ -27,12 +27,14 @@ typedef struct seen
 	bool stored; /* this node is to delete its row */
 } seen_t;
 
+STAILQ_HEAD(ageing, seen);
+
 /* NULL without kms_keys. */
 static struct
 {
 	gen_lock_t lock;
 	al_table_t table;
-	STAILQ_HEAD(, seen) oldest_first;
+	struct ageing oldest_first;
 } * replays;
 
 static al_row_owner_t owner(void)

@@ -25,11 +25,13 @@
 #define SPREAD_MAX_MS 900000
 #define IDLE_MS 1000
 
+TAILQ_HEAD(turns, al_waiting);
+
 static struct
 {
 	gen_lock_t lock;
 	al_table_t by_impu; /* also those that are being served */
-	TAILQ_HEAD(, al_waiting) turns;
+	struct turns turns;
 	size_t bytes;
 	int64_t booked_until; /* when all who were sent away could be served */
 } * queue;

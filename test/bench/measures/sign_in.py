@@ -55,7 +55,7 @@ class Radios:
         response = self.agent.expect_response(request, timeout=STEP_TIMEOUT)
         if response.status != 200 and not response.header("Retry-After"):
             raise LabError(f"a sign-in got {response.start_line} {response.header('Warning')}")
-        return response.status == 200
+        return bool(response.status == 200)
 
 
 def sign_in_seconds(server: Server, radios: Radios) -> float:
