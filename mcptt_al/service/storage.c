@@ -106,8 +106,8 @@ int al_storage_open(void)
 				  || al_tallies_init() < 0 || al_spool_recover() < 0
 				  || al_schema_prepare() < 0 || keep_secret() < 0
 				  || agree_on_seal() < 0 || al_lease_join(&was_lost) < 0
-				  || al_checkpoints_open() < 0 || al_srtcp_index_init() < 0
-				  || al_users_restore() < 0 || al_permits_restore() < 0
+				  || al_checkpoints_open() < 0 || al_users_restore() < 0
+				  || al_srtcp_index_init() < 0 || al_permits_restore() < 0
 				  || al_restore_own(was_lost) < 0 || al_rights_log_start() < 0;
 
 	/* A connection must not cross a fork. */
