@@ -46,6 +46,7 @@ install_commands() {
 	local name
 	rm -rf "$dest$share/mcptt_admin"
 	copy etc/tools "$dest$share" mcptt_admin
+	install -m 644 -t "$dest$share/mcptt_admin" mcptt_al/util/version.h
 	for name in mcptt-al mcptt-al-audit; do
 		install -t "$dest$share" etc/tools/$name
 		ln -sfn ../share/kamailio-mcptt-al/$name "$bin/$name"

@@ -8,6 +8,7 @@
 #include "../db/writer.h"
 #include "../media/relays.h"
 #include "../users/profile_load.h"
+#include "../util/version.h"
 #include "../xcap/xcap.h"
 #include "rpc.h"
 
@@ -71,6 +72,7 @@ void al_rpc_status(rpc_t *rpc, void *ctx)
 			"database", al_writer_is_failing() ? "down" : "up", "calls",
 			(int)al_stats_get(AL_STAT_CALLS_CURRENT), "sessions",
 			(int)al_stats_get(AL_STAT_SESSIONS_CURRENT));
+	rpc->struct_add(result, "s", "version", AL_VERSION);
 	add_relays(rpc, result);
 	add_profiles(rpc, result);
 	add_scope(rpc, result);
