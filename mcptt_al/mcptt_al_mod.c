@@ -293,6 +293,7 @@ static param_export_t params[] = {
 		TEXT(token_audience),
 		TEXT(token_scope),
 		NUMBER(token_bounds_binding),
+		NUMBER(bind_without_token),
 		NUMBER(refuse_shared_identity),
 		TEXT(xml_keys),
 		TEXT(kms_keys),

@@ -139,6 +139,7 @@ static void check_numbers(void)
 	CHECK_RANGE(audit_max_refusals, 1, 1000000000);
 	CHECK_RANGE(max_call_rate, 0, 1000000);
 	CHECK_RANGE(memory_reserve, 1, 90);
+	CHECK_RANGE(bind_without_token, 0, 1);
 	CHECK_RANGE(token_bounds_binding, 0, 1);
 	CHECK_RANGE(refuse_shared_identity, 0, 1);
 	CHECK_RANGE(xml_protection_required, 0, 1);

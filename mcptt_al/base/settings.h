@@ -82,6 +82,7 @@ typedef struct al_settings
 	char *token_audience;
 	char *token_scope;
 	int token_bounds_binding;
+	int bind_without_token;
 	int refuse_shared_identity;
 	char *xml_keys;
 	char *kms_keys;

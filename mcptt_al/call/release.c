@@ -85,8 +85,11 @@ al_cause_t al_call_judge_bye(al_call_t *call, const al_event_t *event)
 void al_call_choose_bye_causes(al_call_t *call)
 {
 	for(int side = 0; side < AL_SIDES; side++)
-		if(!call->leg[side].talks || al_call_faces_focus(call, side))
+		if(!call->leg[side].talks || al_call_faces_focus(call, side)) {
 			call->leg[side].bye_cause = call->cause;
+			/* The binding may be gone by the time of this BYE. */
+			(void)al_leg_update_key(&call->leg[side]);
+		}
 }
 
 void al_call_on_release_refer(al_turn_t *turn)

@@ -66,6 +66,26 @@ modparam("mcptt_al", "refuse_shared_identity", 1)
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.p.bind_without_token">
+		<title><varname>bind_without_token</varname> (int)</title>
+		<para>For a service that has no identity server. With 1, a REGISTER or PUBLISH
+		without a token binds its public identity as its own MCPTT ID, if
+		<literal>profile_dir</literal> has a profile of that ID that grants any right. The script must have
+		authenticated the identity, or a trusted address must assert or register it. So
+		the SIP password alone then gives the user's rights.</para>
+		<para>The binding lasts as one from a token does. It never replaces a binding from
+		a token or from <literal>mcptt_al.bind</literal>, and a bad token is still refused.
+		The user's next MCPTT client takes it over, unless it holds an uploaded key. To shut
+		a user out, disable the profile: the next REGISTER would undo
+		<literal>mcptt_al.unbind</literal>. Profiles from XCAP do not count.</para>
+		<para><emphasis>Default: 0. Range: 0 or 1.</emphasis></para>
+		<example>
+			<title>Set <varname>bind_without_token</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "bind_without_token", 1)
+</programlisting>
+		</example>
+	</section>
 	<section id="mcptt_al.p.token_bounds_binding">
 		<title><varname>token_bounds_binding</varname> (int)</title>
 		<para>With 1, a binding ends no later than 30 seconds after its token expires.

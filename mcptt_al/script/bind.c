@@ -59,6 +59,7 @@ static bool identify_publisher(al_sign_in_t *sign_in, const str *impu)
 			sign_in->head.impu = senders.item[i];
 		}
 	}
+	sign_in->head.is_proven = best >= 0;
 	return al_require(sign_in->verdict, best >= 0, AL_REFUSE_NOT_ALLOWED,
 			"no asserted identity");
 }
@@ -72,15 +73,17 @@ static bool identify_registered(al_sign_in_t *sign_in, const str *impu)
 	if(al_id_read(sign_in->message->to_uri, &sign_in->head.impu, &err) < 0)
 		return al_refuse(
 				sign_in->verdict, AL_REFUSE_MALFORMED, "To is not an identity");
-	if(sign_in->head.kind == AL_SIGN_IN_THIRD_PARTY)
+	sign_in->head.is_proven = sign_in->head.kind == AL_SIGN_IN_THIRD_PARTY;
+	if(sign_in->head.is_proven)
 		return true;
 	if(!read_senders(sign_in, impu, &senders))
 		return false;
 	for(int i = 0; i < senders.count; i++)
 		if(al_str_eq(
 				   al_id_str(&senders.item[i]), al_id_str(&sign_in->head.impu)))
-			return true;
-	return al_require(sign_in->verdict, senders.count == 0,
+			sign_in->head.is_proven = true;
+	return al_require(sign_in->verdict,
+			sign_in->head.is_proven || senders.count == 0,
 			AL_REFUSE_NOT_ALLOWED, "a REGISTER for another identity");
 }
 

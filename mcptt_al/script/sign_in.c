@@ -8,6 +8,7 @@
 #include "../request/service_auth.h"
 #include "../service/registrar.h"
 #include "../service/users.h"
+#include "../users/profiles.h"
 #include "../util/clock.h"
 #include "sign_in.h"
 
@@ -24,7 +25,8 @@ static int apply_grant(al_binding_t *binding)
 	/* The operator's binding keeps its time, and gains only an entity tag. */
 	if(until == 0)
 		until = binding->expires;
-	else if(al_settings.token_bounds_binding && grant->token_until < until)
+	else if(al_settings.token_bounds_binding && grant->token_until
+			&& grant->token_until < until)
 		until = grant->token_until;
 	return al_user_bind(binding, (until - al_wall_clock() + 999) / 1000);
 }
@@ -71,6 +73,37 @@ static bool is_from_core(const al_sign_in_t *sign_in, bool third_party)
 	return true;
 }
 
+/* Only a binding that was made in this way is made again, so that a client can
+ * return from another address. */
+static bool may_bind_own_identity(const al_sign_in_t *sign_in)
+{
+	const al_binding_t *binding = &sign_in->binding;
+	al_str_t impu = al_id_str(&sign_in->head.impu);
+
+	if(!al_settings.bind_without_token || !sign_in->head.is_proven
+			|| !al_profiles_rights(impu, 0, AL_STR_NONE).granted)
+		return false;
+	return binding->id.len == 0
+		   || (al_str_eq(al_id_str(&binding->id), impu)
+				   && (binding->grant.registered_until
+						   || binding->grant.published_until)
+				   && !binding->grant.token_until && !binding->csk.set
+				   && sign_in->said.is_client);
+}
+
+/* Takes the credentials. The identity itself may stand in for a token. */
+static bool authorise(al_sign_in_t *sign_in)
+{
+	bool is_own = may_bind_own_identity(sign_in);
+
+	if(is_own)
+		sign_in->binding.id = sign_in->head.impu;
+	if(!al_credentials_take(sign_in))
+		return false;
+	sign_in->has_token = sign_in->has_token || is_own;
+	return true;
+}
+
 static bool on_register(al_sign_in_t *sign_in, al_buf_t *headers)
 {
 	bool third_party = sign_in->head.kind == AL_SIGN_IN_THIRD_PARTY;
@@ -88,7 +121,7 @@ static bool on_register(al_sign_in_t *sign_in, al_buf_t *headers)
 	if(from_core && said->is_query)
 		return true;
 	al_registrar_find(&sign_in->head.impu, said, binding);
-	if(seconds > 0 && !al_credentials_take(sign_in))
+	if(seconds > 0 && !authorise(sign_in))
 		return false;
 	if(!sign_in->has_token && al_registrar_take_other(binding, said, until)) {
 		sign_in->is_other_device = true;
@@ -144,7 +177,7 @@ static bool publish(al_sign_in_t *sign_in, int64_t *seconds)
 	int64_t now = al_wall_clock();
 	al_err_t err;
 
-	if(!al_credentials_take(sign_in))
+	if(!authorise(sign_in))
 		return false;
 	if(sign_in->binding.id.len == 0)
 		return al_refuse(sign_in->verdict, AL_REFUSE_UNKNOWN_USER, NULL);

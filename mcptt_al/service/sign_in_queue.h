@@ -23,6 +23,7 @@ typedef struct al_sign_in_head
 {
 	al_sign_in_kind_t kind;
 	al_id_t impu;
+	bool is_proven; /* the script or the core vouches for that identity */
 	bool passes_on; /* another server answers, with entity tags of its own */
 } al_sign_in_head_t;
 

@@ -11,13 +11,14 @@ from harness.bodies import INFO, LOCAL_INIT, REMOTE_INIT, Body
 from harness.call import SILENCE, Call
 from harness.peer import PEER_PSI, Peer
 from harness.session import SessionUser
+from harness.wait import TIMEOUT
 from key_upload import keyed_user, sign_in
 from test_encryption import answered, provision_peer
 from test_location import PLACE, REPORT, TYPE, place_in
 from xml_protection import (DSIG, EXCLUSIVE, HMAC_SHA256, INCLUSIVE, SIGNED, XENC, Key, provision,
-                            signed_parts, with_ids)
+                            signatures, signed_parts, with_ids)
 
-pytestmark = pytest.mark.config(keyed=True, mcptt_al={"peer_psi": PEER_PSI})
+pytestmark = pytest.mark.config(keyed=True, mcptt_al={"peer_psi": PEER_PSI, "floor_protection": 0})
 
 UNVERIFIED = (403, "139 integrity protection check failed")
 ADMINISTRATOR = "administrator-action"
@@ -144,7 +145,7 @@ def test_only_what_is_signed_is_read(network):
         "is not signed": bodies.multipart(caller.key.signed(sdp, info), forged),
         "an XML part is not signed": bodies.multipart(good, REPORT),
         "two parts have": bodies.multipart(good, with_ids({"part1@client.test": info})),
-        "two parts hold": bodies.multipart(good, good),
+        "two parts hold": bodies.multipart(good, signatures("")),
         "SignatureValue is wrong": Key(caller.mcptt_id, key_id=caller.key.id).signed(
             sdp, info, targets)}
     for cause, body in cases.items():
@@ -322,3 +323,25 @@ def test_a_restart_keeps_the_key_of_a_call(start_network):
     assert outcome(call.listener.dialog.transact("INFO", body=REPORT)) == UNVERIFIED
     release = released_with_a_late_answer(network, call, lambda: network.unbind(listener))
     listener.key.verify(release.request)
+
+
+@pytest.mark.only_on("cluster")
+def test_another_node_checks_at_once_and_can_take_the_call_over(start_network):
+    network = start_network(keyed=True, node_count=2)
+    first, second = network.nodes
+    talker = network.user()
+    listener = network.user(bound=False, registered=False)
+    for _ in range(3):
+        network.through(first)
+        sign_in(listener)
+        network.through(second)
+        leg = signed_call(listener, talker)
+        talker.expect_call().refuse(486)
+        leg.expect_refused(480)
+    refusals.assert_refused(listener.call(talker), UNVERIFIED)
+    call = answered(signed_call(listener, talker), talker)
+    settle(network)
+    network.cluster.kill(second)
+    call.talker.expect_released(timeout=network.cluster.cluster_timeout / 1000 + TIMEOUT)
+    call.listener.expect_released()
+    assert "damaged" not in first.log()
