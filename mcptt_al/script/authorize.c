@@ -12,6 +12,7 @@
 #include "../call/call.h"
 #include "../call/directory.h"
 #include "../cluster/cluster.h"
+#include "../keys/kms_store.h"
 #include "../leg/refuse.h"
 #include "../media/addresses.h"
 #include "../service/inbox.h"
@@ -166,6 +167,30 @@ static bool check_addresses(al_case_t *c)
 	return true;
 }
 
+static bool may_lack_key(const al_request_ctx_t *ctx, al_sender_t sender)
+{
+	const al_protection_t *found = &ctx->request.body.protection;
+	al_id_t unused;
+
+	if(!al_settings.cluster || !al_kms_store_is_used() || sender.is_peer
+			|| ctx->identities.count == 0)
+		return false;
+	return found->failed || found->unverified
+		   || !al_bindings_id_of(al_id_str(&ctx->identities.item[0]), &unused);
+}
+
+/* In a cluster, another node may just have taken the sender's key. */
+static int identify(al_request_ctx_t *ctx, const str *impu, al_sender_t *sender,
+		al_err_t *err)
+{
+	if(al_request_ctx_identify(ctx, impu, sender, err) < 0)
+		return -1;
+	if(!may_lack_key(ctx, *sender))
+		return 0;
+	al_notify_catch_up();
+	return al_request_ctx_identify(ctx, impu, sender, err);
+}
+
 static bool decide(al_request_ctx_t *ctx, const str *impu)
 {
 	al_case_t *c = &ctx->decided;
@@ -181,7 +206,7 @@ static bool decide(al_request_ctx_t *ctx, const str *impu)
 		c->purpose = AL_CALL_BY_REFER;
 	else if(asks_for_session(ctx))
 		c->purpose = AL_NEW_SESSION;
-	if(al_request_ctx_identify(ctx, impu, &sender, &err) < 0)
+	if(identify(ctx, impu, &sender, &err) < 0)
 		return al_refuse(&c->verdict, AL_REFUSE_MALFORMED, err.text);
 	if((sender.authenticated
 			   && !al_protection_check(

@@ -8,8 +8,7 @@ from harness.hosts import OUTSIDE
 from harness.user import User
 from key_upload import draw_key
 from mikey_messages import MIKEY_TYPE
-from tokens import (BAD_TOKEN, SETTINGS, assert_bound, binding, info, publish, register,
-                    third_party)
+from tokens import BAD_TOKEN, assert_bound, binding, info, publish, register, third_party
 
 pytestmark = pytest.mark.config(
     keyed=True, mcptt_al={"bind_without_token": 1, "token_bounds_binding": 1})
@@ -55,7 +54,7 @@ def test_a_client_that_returns_at_another_address_is_bound_again(network):
 def test_it_may_upload_a_key(network):
     user = named_by_impu(network)
     draw_key(user)
-    body = user.key.signed(SETTINGS, bodies.Body(MIKEY_TYPE, user.csk.message))
+    body = user.key.signed(bodies.mcptt_info(), bodies.Body(MIKEY_TYPE, user.csk.message))
     assert register(user, body).status == 200
     call = network.invite(callee=user)
     user.key.verify(call.callee.invite)

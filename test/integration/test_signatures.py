@@ -18,7 +18,7 @@ from test_location import PLACE, REPORT, TYPE, place_in
 from xml_protection import (DSIG, EXCLUSIVE, HMAC_SHA256, INCLUSIVE, SIGNED, XENC, Key, provision,
                             signatures, signed_parts, with_ids)
 
-pytestmark = pytest.mark.config(keyed=True, mcptt_al={"peer_psi": PEER_PSI, "floor_protection": 0})
+pytestmark = pytest.mark.config(keyed=True, mcptt_al={"peer_psi": PEER_PSI})
 
 UNVERIFIED = (403, "139 integrity protection check failed")
 ADMINISTRATOR = "administrator-action"
