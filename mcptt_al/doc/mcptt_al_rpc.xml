@@ -383,7 +383,8 @@ kamcmd mcptt_al.nodes
 		<literal>relays</literal>, each with <literal>url</literal> and
 		<literal>state</literal> (up, down or disabled), as their last commands
 		showed.</para>
-		<para>It also returns what a tool must know: <literal>node</literal>,
+		<para>It also returns what a tool must know: the module's
+		<literal>version</literal>, <literal>node</literal>,
 		<literal>cluster</literal>, <literal>profile_source</literal> (folder, xcap or
 		none), <literal>profile_dir</literal>, <literal>profiles_read</literal> (the
 		last load, in milliseconds from 1970), <literal>strict_rights</literal>,
