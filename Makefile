@@ -89,7 +89,8 @@ make test-fresh    build, test, package and call on clean Debian 12 and 13
                 DEBIAN, MIRROR, FRESH_SKIP, FRESH_KEEP, PYTEST_ADDOPTS
 make bench    measure speed, CPU and memory against their targets
                 MEASURES, BENCH_RATE, BENCH_SECONDS, BENCH_ROUNDS, BENCH_CALLS,
-                BENCH_USERS, BENCH_TOP_RATE, BENCH_CPU, BENCH_SPEECH_CALLS
+                BENCH_USERS, BENCH_TOP_RATE, BENCH_CPU, BENCH_SPEECH_CALLS,
+                BENCH_EVENTS
 make soak     kill the servers under load, then look for leaks under packet loss
                 SOAK_PARTS, SOAK_KILLS, SOAK_CALLS, SOAK_SEED
 make fuzz     run libFuzzer on each parser, under ASan and UBSan

@@ -3,7 +3,7 @@
 
 find_files = $(sort $(shell find $(1) -name '$(2)' 2>/dev/null))
 C_FILES := $(call find_files,mcptt_al etc test,*.[ch])
-PYTHON_TOOLS := $(wildcard etc/tools/mcptt-al*)
+PYTHON_TOOLS := $(filter-out %.1,$(wildcard etc/tools/mcptt-al*))
 C_STAMPS := $(patsubst %,build/lint/%.ok,$(filter %.c,$(C_FILES)))
 
 .PHONY: lint format lint-layout lint-layers lint-c lint-flake8 lint-mypy lint-shell

@@ -18,8 +18,8 @@ MODULE_PACKAGES := $(COMPILER_PACKAGES) $(CURL_PACKAGES) \
 CLIENT_PACKAGES := $(COMPILER_PACKAGES) libre-dev libssl-dev libsndfile1-dev libsoxr-dev \
 	libvo-amrwbenc-dev libopencore-amrwb-dev
 SPEECH_PACKAGES := espeak-ng python3-numpy
-COMMAND_PACKAGES := python3 python3-lxml
-POSTGRES_PACKAGES := postgresql kamailio-postgres-modules
+COMMAND_PACKAGES := python3 python3-lxml python3-cryptography
+POSTGRES_PACKAGES := postgresql kamailio-postgres-modules python3-psycopg2
 IMS_PACKAGES := kamailio-ims-modules kamailio-presence-modules kamailio-python3-modules
 
 PACKAGES_all := $(MODULE_PACKAGES) $(COMMAND_PACKAGES)
@@ -30,7 +30,7 @@ PACKAGES_run-ims := $(PACKAGES_run) $(IMS_PACKAGES)
 PACKAGES_client := $(CLIENT_PACKAGES)
 PACKAGES_demo := $(PACKAGES_run) $(CLIENT_PACKAGES) $(SPEECH_PACKAGES)
 PACKAGES_demo-ims := $(PACKAGES_demo) $(IMS_PACKAGES)
-PACKAGES_bench := $(PACKAGES_run) sip-tester
+PACKAGES_bench := $(PACKAGES_run) sip-tester time
 PACKAGES_soak := $(PACKAGES_run) $(POSTGRES_PACKAGES)
 PACKAGES_fuzz := $(COMPILER_PACKAGES) clang libclang-rt-dev llvm
 PACKAGES_unit := $(CLIENT_PACKAGES) python3 libcmocka-dev
@@ -39,7 +39,8 @@ PACKAGES_readme := xsltproc docbook-xml docbook-xsl lynx
 PACKAGES_test := $(PACKAGES_demo) $(PACKAGES_unit) $(PACKAGES_readme) $(POSTGRES_PACKAGES) \
 	kamailio-lua-modules kamailio-python3-modules kamailio-tls-modules kamailio-websocket-modules \
 	kamailio-lwsc-modules iproute2 nftables $(IMS_PACKAGES) baresip-core \
-	sip-tester tshark python3-pytest python3-pytest-xdist xmlsec1 nginx-light prometheus
+	sip-tester tshark python3-pytest python3-pytest-xdist xmlsec1 nginx-light prometheus \
+	golang-go golang-golang-x-mod-dev
 PACKAGES_test-in-tree := $(PACKAGES_run) python3-pytest python3-numpy cmake g++ bison flex
 PACKAGES_install-client := $(CLIENT_PACKAGES)
 PACKAGES_deb := $(MODULE_PACKAGES) $(CLIENT_PACKAGES) dpkg-dev

@@ -18,7 +18,7 @@ from .servers import raise_file_limit
 from .settings import RETIRED_MEASURES, Settings, some_of
 
 MEASURES = ("incident", "setup_time", "ordinary", "rate", "speech", "sign_in", "cpu", "users",
-            *standing.MEASURES)
+            "verify", *standing.MEASURES)
 
 
 def hardware() -> str:

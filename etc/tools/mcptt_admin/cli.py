@@ -24,7 +24,7 @@ SUBCOMMANDS = {
     "permits": ("commands.permits:add_permits", "list the running permits"),
     "revoke": ("commands.permits:add_revoke", "revoke a permit"),
     "audit": ("commands.audit:add_audit", "list the records of calls and refusals"),
-    "verify": ("verify:add_arguments", "check that the audit has not been changed"),
+    "verify": ("verify.command:add_arguments", "check that the audit has not been changed"),
     "console": ("console.command:add_arguments", "serve the web console"),
 }
 
