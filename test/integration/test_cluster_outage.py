@@ -1,14 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The death and return of a cluster's front, of one of its relays, and of all its nodes."""
 
-import signal
-
 import pytest
 
 from harness import relay
 from harness.audit import record_of, settle
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
 from harness.call import SILENCE
+from harness.processes import frozen
 from harness.wait import TIMEOUT, until
 
 pytestmark = pytest.mark.only_on("cluster")
@@ -102,15 +101,12 @@ def test_a_lost_nodes_pending_close_is_taken_over(network):
     cluster = network.cluster
     call = call_at(network, cluster.relays[0])
     owner = network.node_of(call)
-    cluster.relays[0].relay(0).send_signal(signal.SIGSTOP)
-    try:
+    with frozen(cluster.relays[0].relay(0)):
         call.hang_up()
         until(owners, "the close to be stored")
         before = owners()
         cluster.kill(owner)
         until(lambda: owners() not in ([], before), "another node to take it", 2 * TIMEOUT)
-    finally:
-        cluster.relays[0].relay(0).send_signal(signal.SIGCONT)
     until(lambda: not owners(), "the close to be confirmed")
     assert not network.relay_sessions()
     cluster.restart(owner)

@@ -1,9 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Every end closes the relay: with several relays, one of them silent, and any script."""
 
-import signal
 import socket
-from contextlib import contextmanager
 
 import pytest
 
@@ -12,6 +10,7 @@ from harness.audit import answer_probe, record_of, restart, settle
 from harness.bodies import REMOTE_INIT
 from harness.call import SILENCE
 from harness.network import modparams
+from harness.processes import frozen
 from harness.sockets import bound_socket, unused_loopback_address
 from harness.wait import TIMEOUT, until
 
@@ -19,13 +18,8 @@ QUICK = modparams("rtpengine", {"rtpengine_tout_ms": 300, "rtpengine_retr": 2})
 PATIENT = modparams("rtpengine", {"rtpengine_tout_ms": 20000})
 
 
-@contextmanager
 def silenced(network, number):
-    network.lab.relay(number).send_signal(signal.SIGSTOP)
-    try:
-        yield
-    finally:
-        network.lab.relay(number).send_signal(signal.SIGCONT)
+    return frozen(network.lab.relay(number))
 
 
 def calls_by_relay(network, each):
@@ -176,14 +170,13 @@ def test_a_close_that_is_pending_outlasts_a_crash(start_network, database):
 
 
 def test_after_a_restart_no_deadline_waits_for_a_silent_relay(start_network):
-    network = start_network(tap=True, local_cfg=PATIENT, mcptt_al={"relay_check_interval": 0})
+    network = start_network(local_cfg=PATIENT, mcptt_al={"relay_check_interval": 0})
     network.session_user()
     call = network.establish()
-    network.tap.silent = True
-    restart(network)
-    network.release(call)
-    call.expect_server_release("administrator-action")
-    network.tap.reset()
+    with silenced(network, 0):
+        restart(network)
+        network.release(call)
+        call.expect_server_release("administrator-action")
 
 
 def test_nor_does_a_release_wait_for_another_relay_that_was_silent_at_the_start(start_network):

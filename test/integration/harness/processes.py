@@ -2,6 +2,8 @@
 """Whether a server has work in progress, as the kernel sees it."""
 
 import os
+import signal
+from contextlib import contextmanager
 from functools import lru_cache
 
 from lab_process import Daemon, group_members
@@ -22,6 +24,17 @@ def _is_working(pid):
     except (FileNotFoundError, ProcessLookupError):
         pass
     return False
+
+
+@contextmanager
+def frozen(process):
+    """Stops a child. Its other threads go on until one has taken the signal, so this waits."""
+    process.send_signal(signal.SIGSTOP)
+    try:
+        os.waitid(os.P_PID, process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
+        yield
+    finally:
+        process.send_signal(signal.SIGCONT)
 
 
 def let_servers_finish():
