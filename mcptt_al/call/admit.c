@@ -237,11 +237,11 @@ static int keep_setup(al_call_t *call, const order_t *order, al_str_t offer)
 		al_message_copy(request->message, "Resource-Priority", &invite_headers);
 	if(!callee->talks)
 		al_message_copy(request->message, "Reject-Contact", &invite_headers);
-	if(!callee->peer)
+	if(!callee->peer) {
 		write_instance(al_call_user(call, AL_CALLEE), &invite_headers);
-	if(!callee->peer)
 		al_pes_link_take_callee(call, al_id_str(&order->decided->next_hop),
 				offer, &invite_headers);
+	}
 	texts[AL_SETUP_OFFER] = offer;
 	texts[AL_SETUP_ANSWER_HEADERS] = al_buf_str(&answer_headers);
 	texts[AL_SETUP_INVITE_HEADERS] = al_buf_str(&invite_headers);

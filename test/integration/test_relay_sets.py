@@ -198,7 +198,8 @@ def test_the_death_of_a_sessions_relay_ends_a_call_that_is_on_another(start_netw
 
     network = start_network(relays=2, local_cfg=QUICK, mcptt_al={"relay_check_interval": 1})
     user = network.session_user()
-    while relay_of((call := network.establish(REMOTE_INIT, user)).listener) == relay_of(call.talker):
+    while (relay_of((call := network.establish(REMOTE_INIT, user)).listener)
+           == relay_of(call.talker)):
         call.hang_up()
     network.lab.kill_rtpengine(relay_of(call.listener))
     call.talker.expect_released()
