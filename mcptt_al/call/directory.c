@@ -34,6 +34,18 @@ al_ids_t al_directory_ids(const al_actor_class_t *class)
 	return ids;
 }
 
+/* Until the call is stored, its owner may replace the note of its permit. */
+static void copy_reason(const al_call_t *call, al_call_entry_t *entry)
+{
+	al_permit_note_t *permit = &entry->summary.permit;
+	al_buf_t reason = al_buf(entry->reason, sizeof(entry->reason));
+
+	if(call->stored)
+		al_buf_add(&reason, permit->reason);
+	*permit = (al_permit_note_t){
+			.id = call->stored ? permit->id : 0, .reason = al_buf_str(&reason)};
+}
+
 static void copy_entry(const al_alias_t *alias, void *context)
 {
 	const al_actor_t *actor = alias->actor;
@@ -51,6 +63,7 @@ static void copy_entry(const al_alias_t *alias, void *context)
 	al_id_set(&entry->callee, entry->summary.callee);
 	entry->summary.caller = al_id_str(&entry->caller);
 	entry->summary.callee = al_id_str(&entry->callee);
+	copy_reason(call, entry);
 	entry->seconds = (al_now() - call->started) / 1000;
 	entry->left = (call->expires - al_now() + 999) / 1000;
 	for(int side = 0; side < AL_SIDES; side++)

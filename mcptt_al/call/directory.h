@@ -5,6 +5,7 @@
 #define AL_CALL_DIRECTORY_H
 
 #include "../node/report.h"
+#include "../policy/permit.h"
 #include "../wire/message.h"
 
 /* A private copy of what names a call. */
@@ -14,7 +15,8 @@ typedef struct al_call_entry
 	al_id_t caller;
 	al_id_t callee;
 	int64_t seconds;
-	int64_t left;		/* the seconds until it must end */
+	int64_t left; /* the seconds until it must end */
+	char reason[AL_PERMIT_REASON_MAX + 1];
 	bool is_session[2]; /* caller, callee: its leg is a session */
 	bool live;			/* its release has not begun */
 } al_call_entry_t;

@@ -16,7 +16,7 @@
 /* For another node to read its notifications, and end that call. */
 #define DISPLACE_WAIT_MS 1000
 /* The rows of one query must fit private memory. */
-#define LIST_ROWS 2000
+#define LIST_ROWS 1000
 
 #define END_CALLS "INSERT INTO mcptt_al_mail (node, kind, subject) "
 #define IS_OPEN "a.ended = 0"
@@ -267,8 +267,9 @@ int al_cluster_list(uint64_t after,
 				"SELECT a.id, a.listening, a.listened_to, a.type, CASE "
 				"a.answered WHEN 0 THEN 'inviting' ELSE 'active' END, "
 				"GREATEST(0, %" PRId64 " - a.began) / 1000, "
-				"GREATEST(0, a.began - %" PRId64 ") / 1000, n.node " OPEN_CALLS
-				" AND s.id > '%016" PRIx64 "' ORDER BY s.id LIMIT %d",
+				"GREATEST(0, a.began - %" PRId64 ") / 1000, n.node, "
+				"a.permit, a.reason " OPEN_CALLS " AND s.id > '%016" PRIx64
+				"' ORDER BY s.id LIMIT %d",
 				now, now - (int64_t)al_service().max_duration * 1000,
 				al_sql_node(), listing.after, LIST_ROWS);
 		listing.rows = 0;

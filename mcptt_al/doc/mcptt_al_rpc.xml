@@ -154,6 +154,25 @@ kamcmd mcptt_al.bindings
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.rpc.users">
+		<title><function>mcptt_al.users</function></title>
+		<para>Lists the profiles that are in force, from the folder or from the XCAP
+		cache. Each has <literal>mcptt_id</literal>, and 0 or 1 for
+		<literal>default</literal> (it counts unless another is selected),
+		<literal>remote_init</literal>, <literal>local_init</literal>,
+		<literal>any_user</literal>, <literal>may_call</literal>,
+		<literal>may_be_called</literal> and
+		<literal>has_call_list</literal>. <literal>call_list</literal> has the first
+		50,000 bytes of the list's IDs, and <literal>call_list_size</literal> counts
+		them all. Its own filters are <literal>default=</literal>,
+		<literal>remote_init=</literal> and <literal>local_init=</literal>.</para>
+		<example>
+			<title>Use <function>mcptt_al.users</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.users remote_init=1 limit=100
+</programlisting>
+		</example>
+	</section>
 	<section id="mcptt_al.rpc.reload">
 		<title><function>mcptt_al.reload</function></title>
 		<para>Reads <literal>profile_dir</literal> again and swaps all profiles at

@@ -2,6 +2,7 @@
 
 #include "core/ut.h"
 
+#include "../db/log.h"
 #include "../sip/message.h"
 #include "args.h"
 
@@ -134,8 +135,10 @@ bool al_rpc_read(rpc_t *rpc, void *ctx, const char *form, al_rpc_args_t *args)
 	args->count = 0;
 	read_form(al_str(form), args);
 	read_form(AL_STR("by="), args);
-	if(read_words(args, &err) == 0)
+	if(read_words(args, &err) == 0) {
+		al_log_act_for(args->by);
 		return true;
+	}
 	rpc->fault(ctx, 400, "%s; the command takes: %s%sby=", err.text, form,
 			*form ? " " : "");
 	return false;

@@ -32,7 +32,8 @@ typedef struct al_rpc_args
 /* Reads all arguments, which each command does before it acts. The form names
  * them, as in "impu seconds? limit=": a bare name is taken by position whatever
  * it looks like, one with '?' by position or as name=value, and one with '='
- * only as name=value. Every command also takes by=NAME. Like the functions
+ * only as name=value. Every command also takes by=NAME, which is
+ * logged with each event that it causes. Like the functions
  * below, it sends the fault if it returns false. */
 bool al_rpc_read(rpc_t *rpc, void *ctx, const char *form, al_rpc_args_t *args);
 /* Reads the arguments of a command that has none of its own. */

@@ -7,6 +7,7 @@
 #include "../call/call.h"
 #include "../cluster/cluster.h"
 #include "../sip/message.h"
+#include "../users/permits.h"
 #include "rpc.h"
 
 #define OUT_OF_REACH "the database is away, so the other nodes are out of reach"
@@ -17,7 +18,8 @@ static const al_rpc_column_t columns[] = {{"id", AL_RPC_TEXT},
 		{"listening", AL_RPC_ID}, {"listened_to", AL_RPC_ID},
 		{"type", AL_RPC_TEXT}, {"state", AL_RPC_TEXT},
 		{"duration", AL_RPC_NUMBER}, {"left", AL_RPC_NUMBER},
-		{"node", AL_RPC_TEXT}, {0}};
+		{"node", AL_RPC_TEXT}, {"permit", AL_RPC_TEXT}, {"reason", AL_RPC_TEXT},
+		{0}};
 
 /* Reads the optional argument "local". Returns false after a fault. */
 static bool read_scope(const al_rpc_args_t *args, bool *local)
@@ -40,22 +42,56 @@ static int number_in(al_str_t text)
 	return value < INT_MAX ? (int)value : INT_MAX;
 }
 
+/* Returns the seconds until a required permit ends, if that is sooner. */
+static uint64_t time_left(const al_str_t *row)
+{
+	int64_t left = number_in(row[AL_LISTED_LEFT]);
+	int64_t ends;
+
+	if(al_settings.permit_required
+			&& al_type_read(row[AL_LISTED_TYPE]) == AL_TYPE_REMOTE_INIT
+			&& al_permits_find(row[AL_LISTED_LISTENING],
+					row[AL_LISTED_LISTENED_TO], 0, &ends)
+			&& (ends - al_wall_clock()) / 1000 < left)
+		left = (ends - al_wall_clock()) / 1000;
+	return left > 0 ? (uint64_t)left : 0;
+}
+
+static void add_call(al_rpc_page_t *page, const al_str_t *given)
+{
+	al_str_t row[AL_LISTED_COLUMNS];
+	AL_BUF(left, 32);
+
+	if(!al_rpc_page_offer(page, given))
+		return;
+	memcpy(row, given, sizeof(row));
+	al_buf_number(&left, time_left(given));
+	row[AL_LISTED_LEFT] = al_buf_str(&left);
+	if(row[AL_LISTED_PERMIT].len == 0)
+		row[AL_LISTED_PERMIT] = row[AL_LISTED_REASON] = AL_STR_NONE;
+	al_rpc_page_keep(page, row);
+}
+
 static void add_own_call(al_rpc_page_t *page, const al_call_entry_t *entry)
 {
 	const al_summary_t *call = &entry->summary;
 	AL_BUF(id, 32);
 	AL_BUF(seconds, 32);
 	AL_BUF(left, 32);
+	AL_BUF(permit, 32);
 
 	al_buf_hex(&id, call->id);
+	if(call->permit.id)
+		al_buf_hex(&permit, call->permit.id);
 	al_buf_number(&seconds, entry->seconds > 0 ? (uint64_t)entry->seconds : 0);
 	al_buf_number(&left, entry->left > 0 ? (uint64_t)entry->left : 0);
-	al_rpc_page_add(page,
-			(al_str_t[]){al_buf_str(&id), al_summary_listener(call),
-					al_summary_talker(call), al_str(al_type_name(call->type)),
-					al_str(call->state), al_buf_str(&seconds),
-					al_buf_str(&left),
-					al_str(al_settings.cluster ? al_settings.node : NULL)});
+	add_call(
+			page, (al_str_t[]){al_buf_str(&id), al_summary_listener(call),
+						  al_summary_talker(call),
+						  al_str(al_type_name(call->type)), al_str(call->state),
+						  al_buf_str(&seconds), al_buf_str(&left),
+						  al_str(al_settings.cluster ? al_settings.node : NULL),
+						  al_buf_str(&permit), call->permit.reason});
 }
 
 /* The rows come in order, so none after a full page is needed. */
@@ -63,7 +99,7 @@ static bool add_other_call(void *context, const al_str_t *row)
 {
 	al_rpc_page_t *page = context;
 
-	al_rpc_page_add(page, row);
+	add_call(page, row);
 	return !page->limit || page->only_count || page->count < page->limit;
 }
 

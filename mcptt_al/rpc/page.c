@@ -23,10 +23,12 @@ static bool read_filter(const al_rpc_args_t *args, const char *prefix,
 		return al_rpc_id(args, name.s, name.s, filter);
 	text = al_rpc_text(args, name.s);
 	al_id_set(filter, text);
-	if(!text.s || filter->len > 0)
-		return true;
-	args->rpc->fault(args->ctx, 400, "%s is empty or too long", name.s);
-	return false;
+	if(text.s && filter->len == 0) {
+		args->rpc->fault(args->ctx, 400, "%s is empty or too long", name.s);
+		return false;
+	}
+	return column->kind != AL_RPC_NUMBER
+		   || al_rpc_number(args, name.s, name.s, 0, &(uint64_t){0});
 }
 
 bool al_rpc_page_begin(al_rpc_page_t *page, const al_rpc_args_t *args,

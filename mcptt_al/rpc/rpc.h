@@ -20,15 +20,7 @@ extern rpc_export_t al_rpc_commands[];
 	"done on this node; the database is away, so the others are not told yet"
 
 /* Each of these serves the command of its name, as the reference describes. */
-typedef void al_rpc_f(rpc_t *rpc, void *ctx);
-al_rpc_f al_rpc_list, al_rpc_release, al_rpc_release_all, al_rpc_nodes;
-al_rpc_f al_rpc_status;
-al_rpc_f al_rpc_sessions, al_rpc_end_sessions;
-al_rpc_f al_rpc_bind, al_rpc_unbind, al_rpc_bindings, al_rpc_reload;
-al_rpc_f al_rpc_set_key, al_rpc_remove_key, al_rpc_keys, al_rpc_reload_keys;
-al_rpc_f al_rpc_reload_token_keys, al_rpc_xcap_refresh, al_rpc_service;
-al_rpc_f al_rpc_audit_counts, al_rpc_log;
-al_rpc_f al_rpc_audit, al_rpc_drain, al_rpc_explain;
-al_rpc_f al_rpc_permit, al_rpc_permits, al_rpc_revoke;
+#define AL_RPC(name, flags, help) void al_rpc_##name(rpc_t *rpc, void *ctx);
+#include "commands.h"
 
 #endif

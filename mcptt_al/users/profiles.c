@@ -158,6 +158,15 @@ al_rights_t al_profiles_rights(
 	return rights;
 }
 
+void al_profiles_each(
+		void (*visit)(void *context, const al_stored_profile_t *profile),
+		void *context)
+{
+	lock_get(&profiles->lock);
+	al_profile_set_each(profiles->set, visit, context);
+	lock_release(&profiles->lock);
+}
+
 long al_profiles_count(void)
 {
 	long count;

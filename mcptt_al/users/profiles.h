@@ -31,6 +31,10 @@ al_rights_t al_profiles_rights(
 		al_str_t id, al_selection_t selection, al_str_t target);
 /* Returns the rights that two profiles both give towards the same target. */
 al_rights_t al_rights_in_common(al_rights_t a, al_rights_t b);
+/* Visits each profile in use, with the lock held. */
+void al_profiles_each(
+		void (*visit)(void *context, const al_stored_profile_t *profile),
+		void *context);
 /* Returns the number of users who have a profile. */
 long al_profiles_count(void);
 /* Returns a number that changes whenever the set does. */

@@ -180,6 +180,19 @@ long al_cache_refresh_all(void)
 	return count;
 }
 
+void al_cache_each(
+		void (*visit)(void *context, const al_cached_t *user), void *context)
+{
+	int64_t now = al_now();
+
+	lock_get(&cache->lock);
+	for(const al_cached_t *user = TAILQ_FIRST(&cache->ageing); user;
+			user = TAILQ_NEXT(user, age))
+		if(user->expires > now)
+			visit(context, user);
+	lock_release(&cache->lock);
+}
+
 bool al_cache_rights(al_str_t id, al_selection_t selection, al_str_t target,
 		al_rights_t *rights)
 {

@@ -24,8 +24,11 @@ bool al_cache_rights(al_str_t id, al_selection_t selection, al_str_t target,
 		al_rights_t *rights);
 /* Asks for a fetch of every profile, and returns their number. */
 long al_cache_refresh_all(void);
+/* Visits each user whose profile is in force, with the lock held. */
+void al_cache_each(
+		void (*visit)(void *context, const al_cached_t *user), void *context);
 
-/* The rest is for the XCAP process. */
+/* The rest is for the XCAP process; a visitor may read a user too. */
 
 /* Returns a user who is due, for al_cache_begin, or NULL. */
 al_cached_t *al_cache_take(void);

@@ -128,4 +128,5 @@ def test_settings(kamcmd):
     assert "loaded: " in kamcmd("reload")
     assert "loaded: 1" in kamcmd("reload_token_keys")
     assert "max_duration: 300" in kamcmd("service")
+    assert "count: " in kamcmd("users count=yes")
     assert "database: up" in kamcmd("status")

@@ -66,12 +66,12 @@ def changed_document(text: bytes, before: Profile, after: Profile) -> bytes:
     root = etree.fromstring(text, etree.XMLParser(resolve_entities=False, strip_cdata=False))
     if after.name != before.name:
         set_name(root, after)
-    if after._replace(name="") != before._replace(name=""):
-        if after.remote_init or after.local_init:
-            set_right(root, PRIVATE_CALL, True)
-        set_right(root, REMOTE_INIT, after.remote_init)
-        set_right(root, LOCAL_INIT, after.local_init)
-        set_right(root, ANY_USER, after.any_user)
+    for right, had, has in ((PRIVATE_CALL, before.may_call, after.may_call),
+                            (REMOTE_INIT, before.remote_init, after.remote_init),
+                            (LOCAL_INIT, before.local_init, after.local_init),
+                            (ANY_USER, before.any_user, after.any_user)):
+        if has != had:
+            set_right(root, right, has)
     if after.call_list != before.call_list:
         set_call_list(root, before, after)
     tops = [*reversed(list(root.itersiblings(preceding=True))), root, *root.itersiblings()]

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from ..errors import AdminError
 from .document import changed_document, new_document
-from .model import Profile
+from .model import ANYONE, Profile
 from .plan import Change
 from .reader import read_folder
 
@@ -111,7 +111,8 @@ class Staging:
         """The module's own reader must find in each file just the rights that were planned."""
         def rights(profiles: Sequence[Profile]) -> list[tuple[object, ...]]:
             return [(profile.name, profile.remote_init, profile.local_init, profile.call_list,
-                     profile.targets(strict=False) == ("*",)) for profile in profiles]
+                     profile.may_call, profile.targets(strict=False) == ANYONE)
+                    for profile in profiles]
 
         self.profiles, refused = read_folder(self.path)
         if refused:

@@ -18,7 +18,7 @@ NOT_IN_A_NAME = re.compile("[\0-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\u061c\u200b\u200
 
 
 class Profile(NamedTuple):
-    """One file. A right counts only together with allow-private-call."""
+    """One file."""
 
     file: str
     mcptt_id: str
@@ -29,6 +29,7 @@ class Profile(NamedTuple):
     has_call_list: bool = False
     call_list: tuple[str, ...] = ()  # sorted, and without the user's own ID
     may_be_called: bool = True
+    may_call: bool = True  # allow-private-call, without which the user starts no call
     enabled: bool = True
 
     def targets(self, strict: bool) -> tuple[str, ...]:

@@ -133,7 +133,8 @@ def changed(profile: Profile, before: User, after: User, strict: bool) -> Profil
     # An empty list would mean anyone to a server without strict_rights.
     if not new.any_user and not new.call_list:
         new = new._replace(remote_init=False, local_init=False)
-    return new
+    is_granted = new.remote_init > profile.remote_init or new.local_init > profile.local_init
+    return new._replace(may_call=True) if is_granted else new
 
 
 class Planner:
@@ -211,6 +212,9 @@ class Planner:
             "targets but no right, and so no ambient listening": [
                 user.mcptt_id for user, gains in gaining
                 if gains and not user.remote_init and not user.local_init],
+            "no allow-private-call in the profile, and so no call": [
+                user.mcptt_id for user, gains in gaining
+                if gains and not user.profiles[0].may_call],
             "may now listen to anyone": [
                 user.mcptt_id for user, gains in gaining
                 if user.remote_init and user.targets == ANYONE

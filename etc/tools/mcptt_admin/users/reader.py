@@ -47,10 +47,9 @@ def read_folder(folder: Path) -> tuple[dict[str, list[Profile]], list[Refused]]:
             continue
         own = profiles.setdefault(mcptt_id, [])
         own.insert(0 if "d" in flags else len(own), Profile(
-            file, mcptt_id, tidy_name(name), "r" in flags and "p" in flags,
-            "l" in flags and "p" in flags, "a" in flags, "t" in flags,
+            file, mcptt_id, tidy_name(name), "r" in flags, "l" in flags, "a" in flags, "t" in flags,
             tuple(target for target in targets.split() if target != mcptt_id),
-            "c" in flags, "e" in flags))
+            "c" in flags, "p" in flags, "e" in flags))
     return profiles, refused
 
 

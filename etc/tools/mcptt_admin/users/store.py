@@ -4,80 +4,23 @@
 import os
 import signal
 import threading
-from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import TextIO
 
 from ..errors import AdminError, NotRunning, ReadOnly, Unreachable
 from ..output import write_csv
 from ..rpc import Page
 from ..server import Server, Status
 from .folder import Progress, Staging, locked
-from .model import ANYONE, COLUMNS, DEFAULT_FOLDER, Profile, User, Wanted, user_of
+from .model import COLUMNS, DEFAULT_FOLDER, Profile, User, Wanted, user_of
 from .plan import Plan, Planner, some_of
-from .reader import Identities, Refused, canonical_id, read_folder
+from .reader import Identities, canonical_id, read_folder
+from .snapshot import Listener, Snapshot, fetched, start_after
 from .table import read_table
 
 XCAP = "the users come from an XCAP server, so they are read-only here"
-REFUSALS_NOTED = 10
-
-
-class Listener(NamedTuple):
-    user: User
-    remote_init: bool  # may start to listen
-    local_init: bool  # may be asked to listen by the talker
-
-
-@dataclass
-class Snapshot:
-    """All users at one moment. It never changes, so threads may share it."""
-
-    by_id: dict[str, User]
-    refused: list[Refused]
-    strict: bool
-
-    @cached_property
-    def users(self) -> list[User]:
-        return [self.by_id[mcptt_id] for mcptt_id in sorted(self.by_id)]
-
-    @cached_property
-    def texts(self) -> list[str]:
-        return [f"{user.mcptt_id}\n{user.name}".casefold() for user in self.users]
-
-    def find(self, search: str | None = None, after: str | None = None) -> list[User]:
-        users, part = self.users, (search or "").casefold()
-        if part:
-            users = [user for user, text in zip(users, self.texts) if part in text]
-        return users[start_after(users, after):] if after else users
-
-    @property
-    def notes(self) -> list[str]:
-        more = len(self.refused) - REFUSALS_NOTED
-        return [f"{file} is refused, and grants nothing: {cause}"
-                for file, _, cause in self.refused[:REFUSALS_NOTED]
-                ] + [f"{more} more files are refused"] * (more > 0)
-
-
-def start_after(users: list[User], mcptt_id: str) -> int:
-    return bisect_right(users, mcptt_id, key=lambda user: user.mcptt_id)
-
-
-def domain(mcptt_id: str) -> str:
-    if mcptt_id.startswith("tel:"):
-        context = mcptt_id.partition(";phone-context=")[2].partition(";")[0]
-        return "" if context.startswith("+") else context
-    host = mcptt_id.partition(":")[2].rpartition("@")[2].partition(";")[0]
-    return host[:host.index("]") + 1] if host.startswith("[") else host.partition(":")[0]
-
-
-def reaches(profile: Profile, target: str, strict: bool) -> bool:
-    return target in profile.call_list or (
-        profile.targets(strict) == ANYONE
-        and (not strict or domain(profile.mcptt_id) == domain(target) != ""))
 
 
 def no_progress(task: str, done: int, total: int) -> None:
@@ -117,7 +60,7 @@ class Users:
     def snapshot(self) -> Snapshot:
         status = self._status(for_change=False)
         if status and status["profile_source"] == "xcap":
-            return self._read_xcap(status)
+            return fetched(self.server.each("users", "mcptt_id"), status)
         folder = self._folder(status)
         with self._lock:
             version = self._version(folder, status)
@@ -128,34 +71,25 @@ class Users:
     def page(self, search: str | None = None, after: str | None = None,
              limit: int = 50) -> Page[User]:
         """Lists by ID those whose ID or name holds `search`, in any case."""
+        if self.read_only():
+            rows = self.server.page("users", "mcptt_id", after, limit, search=search, default=1)
+            return Page(fetched(rows.items, self.server.status()).users, rows.total, rows.next)
         found = self.snapshot().find(search)
         start = start_after(found, after or "")
         items = found[start:start + limit]
         return Page(items, len(found), items[-1].mcptt_id if start + limit < len(found) else None)
 
     def get(self, mcptt_id: str) -> User | None:
-        return self.snapshot().by_id.get(canonical_id(mcptt_id))
+        mcptt_id = canonical_id(mcptt_id)
+        snapshot = self.snapshot() if not self.read_only() else fetched(
+            self.server.each("users", "mcptt_id", user=mcptt_id), self.server.status())
+        return snapshot.by_id.get(mcptt_id)
 
     def listeners_of(self, mcptt_id: str) -> list[Listener]:
         """Returns who may hear that user by their rights, whoever is signed in or has a permit."""
-        talker, snapshot = canonical_id(mcptt_id), self.snapshot()
-        status, strict = self._status(for_change=False), snapshot.strict
-        own = snapshot.by_id[talker].profiles if talker in snapshot.by_id else ()
-        # A user with no profile here may have one on another server.
-        is_open = (not own or any(profile.may_be_called for profile in own)) and not (
-            status and talker in status["protected_users"])
-        asking = [profile for profile in own if profile.local_init]
-        listeners = []
-        for user in snapshot.users:
-            remote = is_open and user.remote_init and any(
-                profile.remote_init and reaches(profile, talker, strict)
-                for profile in user.profiles)
-            local = bool(asking) and (user.remote_init or not strict) and any(
-                reaches(profile, user.mcptt_id, strict) for profile in asking) and any(
-                profile.may_be_called for profile in user.profiles)
-            if (remote or local) and user.mcptt_id != talker:
-                listeners.append(Listener(user, remote, local))
-        return listeners
+        status = self._status(for_change=False)
+        return self.snapshot().listeners_of(canonical_id(mcptt_id),
+                                            status["protected_users"] if status else [])
 
     def export(self, out: TextIO) -> None:
         write_csv((user.row() for user in self.snapshot().users), COLUMNS, out)
@@ -222,17 +156,6 @@ class Users:
         profiles, refused = read_folder(folder)
         return Snapshot({mcptt_id: user_of(own, strict) for mcptt_id, own in profiles.items()},
                         refused, strict)
-
-    def _read_xcap(self, status: Status) -> Snapshot:
-        strict = bool(status["strict_rights"])
-        profiles: dict[str, list[Profile]] = {}
-        for row in self.server.each("users", "mcptt_id"):
-            profiles.setdefault(row["mcptt_id"], []).append(Profile(
-                "", row["mcptt_id"], "", bool(row["remote_init"]), bool(row["local_init"]),
-                bool(row["any_user"]), bool(row["has_call_list"]), tuple(row["call_list"].split()),
-                bool(row["may_be_called"])))
-        return Snapshot({mcptt_id: user_of(own, strict) for mcptt_id, own in profiles.items()},
-                        [], strict)
 
     def _writable_folder(self, status: Status | None) -> Path:
         folder = self._folder(status)
