@@ -79,7 +79,7 @@ class Demo:
         return lab_account(self.lab, name, keys_in=self.folder)
 
     def start(self, name: str, *command: str, **options: object) -> Client:
-        client = Client(self.account(name), self.folder, *command,
+        client = Client(self.account(name), self.folder, *command, protect=self.lab.kms,
                         packing="bandwidth-efficient", trace_packets=True, **options)
         self.clients.append(self.cleanup.enter_context(client))
         return client.ready()
@@ -158,7 +158,7 @@ def main(words: list[str]) -> int:
 
     try:
         with ExitStack() as cleanup:
-            lab = cleanup.enter_context(Lab(folder))
+            lab = cleanup.enter_context(Lab(folder, kms=True))
             print(f"Kamailio with mcptt_al is on 127.0.0.1:{lab.sip_port}.")
             print("--- is SIP, ... is floor control, === is audio.")
             demo = Demo(lab, cleanup, arguments.sentence)

@@ -62,7 +62,7 @@ def run(folder: Path, sentence: str) -> list[str]:
     """Returns the faults."""
     with ExitStack() as cleanup:
         sniffer = cleanup.enter_context(Sniffer()) if lab_namespace.is_own() else None
-        lab = ImsLab(folder, SIP_PORT if sniffer else 0)
+        lab = ImsLab(folder, SIP_PORT if sniffer else 0, kms=True)
         cleanup.enter_context(lab)
         print(f"Kamailio with mcptt_al is behind an IMS core, whose P-CSCF is {lab.uri('pcscf')}.")
         print("--- is SIP, ... is floor control, === is audio.")
