@@ -79,7 +79,8 @@ class Demo:
         return lab_account(self.lab, name, keys_in=self.folder)
 
     def start(self, name: str, *command: str, **options: object) -> Client:
-        client = Client(self.account(name), self.folder, *command, protect=self.lab.kms,
+        account = self.account(name)
+        client = Client(account, self.folder, *command, protect=bool(account.keys),
                         packing="bandwidth-efficient", trace_packets=True, **options)
         self.clients.append(self.cleanup.enter_context(client))
         return client.ready()
@@ -160,7 +161,8 @@ def main(words: list[str]) -> int:
         with ExitStack() as cleanup:
             lab = cleanup.enter_context(Lab(folder, kms=True))
             print(f"Kamailio with mcptt_al is on 127.0.0.1:{lab.sip_port}.")
-            print("--- is SIP, ... is floor control, === is audio.")
+            print("Each client uploads a key, and encrypts and signs its XML.")
+            print("--- is SIP, ... is floor control in SRTCP, === is audio in SRTP.")
             demo = Demo(lab, cleanup, arguments.sentence)
             demo.allowed_call()
             demo.refused_call()

@@ -12,9 +12,11 @@ import demo
 import speech
 from capture import Datagram, write_pcap
 from client import lab_account
-from harness import floor
+from harness import bodies, floor, sip
 from harness.bodies import REMOTE_INIT
 from lab import ROOT, Lab
+from ladder import is_sip
+from mikey_messages import MIKEY_TYPE
 
 FAULTS = ("_ws.malformed", "_ws.expert.message")
 
@@ -36,6 +38,17 @@ def decode(pcap, *fields, faults=FAULTS):
 def floor_types(packets):
     return {int(each["rtcp.app.subtype"]) & 0x0F
             for each in packets if each["rtcp.app.name"] == "MCPT"}
+
+
+def showing_an_id(pcap):
+    """The types of the bodies in which a user's name or token can be read, and "floor"."""
+    found = set()
+    for packet in decode(pcap, "udp.payload", faults=()):
+        data = bytes.fromhex(packet["udp.payload"])
+        contents = bodies.parts(sip.Message.parse(data)) if is_sip(data) else {"floor": data}
+        found |= {kind for kind, content in contents.items()
+                  if re.search(rb"dispatcher|officer|visitor|>eyJ", content)}
+    return found
 
 
 def test_demo_and_its_capture(tmp_path):
@@ -63,6 +76,7 @@ def test_demo_and_its_capture(tmp_path):
     drawn = re.findall(r"(\d+) SRTP packets", allowed)
     assert len(drawn) == 2 and sum("rtp" in each for each in layers) == sum(map(int, drawn))
     assert floor_types(packets) == {floor.GRANTED, floor.TAKEN, floor.ACK}
+    assert showing_an_id(tmp_path / "demo.pcap") == {MIKEY_TYPE}
 
 
 def test_demo_fails_when_the_sentence_is_cut_short(tmp_path, monkeypatch, capsys):
@@ -77,6 +91,7 @@ def test_demo_fails_when_the_speech_is_in_the_clear(tmp_path, monkeypatch, capsy
     monkeypatch.setattr(demo, "lab_account", lambda lab, name, keys_in: lab_account(lab, name))
     assert demo.main(["--folder", str(tmp_path), "--sentence", "North gate."]) == 1
     assert capsys.readouterr().err == "demo: FAILED: the speech can be decoded without the key\n"
+    assert showing_an_id(tmp_path / "demo.pcap") == {bodies.INFO, bodies.RESOURCE_LISTS, "floor"}
 
 
 def test_tshark_decodes_the_floor_messages_that_the_demo_lacks(network, tmp_path, monkeypatch):
