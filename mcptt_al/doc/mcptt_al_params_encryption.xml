@@ -5,8 +5,35 @@
 
 <section id="mcptt_al.params_encryption">
 	<title>Parameters: Encrypted XML</title>
-	<para>See <filename>doc/encryption.md</filename> for the key file and the
-	format.</para>
+	<para>See <filename>doc/protection.md</filename> for where the keys come from. Whoever
+	has a key is sent ciphertext, by AES-128-GCM with a fresh IV for each value, even
+	after sending clear text. These values are encrypted:</para>
+	<itemizedlist>
+		<listitem><para>In mcptt-info, directly under mcptt-Params: mcptt-access-token,
+		mcptt-request-uri, mcptt-calling-user-id, mcptt-called-party-id,
+		mcptt-calling-group-id, emergency-ind, alert-ind, imminentperil-ind, originated-by
+		and mcptt-client-id. A sender may leave out Type, EncryptionMethod and
+		KeyInfo.</para></listitem>
+		<listitem><para>In a resource list, the uri of each entry. In a REFER that URI holds
+		an mcptt-info body, whose elements are encrypted first.</para></listitem>
+	</itemizedlist>
+	<para>Ciphertext that could hide the session type gets 400. A callee's refusal is passed
+	on without a body that cannot be decrypted. Other MCPTT calls, and an encrypted REFER
+	that names no session of ours, are left to the script. An encrypted target is pre-empted
+	only if the module has the sender's key. The bytes are these:</para>
+	<itemizedlist>
+		<listitem><para>The working key is the last 16 bytes of HMAC-SHA-256, under the
+		client's or peer's key, of: 0x51 (0x52 for signatures), a name, its length in 2
+		bytes, the 4-byte key ID, and 0x00 0x04. The name is the client's MCPTT ID, in both
+		directions. Between servers it is the sender's PSI, without parameters and with its
+		host in lower case.</para></listitem>
+		<listitem><para>The plaintext is one mcpttURI, mcpttString or mcpttBoolean, with its
+		tags. CipherValue is base64 of a 12-byte IV, the ciphertext and a 16-byte tag.
+		KeyName is base64 of the big-endian key ID.</para></listitem>
+		<listitem><para>An encrypted URI has the user part
+		<literal>CIPHERTEXT-AND-TAG;iv=IV;key-id=ID;alg=128-aes-gcm</literal>, each value in
+		base64, and the host mc1-encryption.3gppnetwork.org.</para></listitem>
+	</itemizedlist>
 	<section id="mcptt_al.p.kms_keys">
 		<title><varname>kms_keys</varname> (string)</title>
 		<para>The server's MIKEY-SAKKE keys, with which it opens the keys that clients
@@ -37,7 +64,13 @@ modparam("mcptt_al", "kms_keys", "/etc/kamailio/mcptt-kms")
 	</section>
 	<section id="mcptt_al.p.xml_keys">
 		<title><varname>xml_keys</varname> (string)</title>
-		<para>The file with the keys of clients and peers.</para>
+		<para>The file with the keys of clients and peers, one on each line:
+		<literal>client IMPU MCPTT-ID KEY-ID KEY</literal> or <literal>peer PSI KEY-ID
+		KEY</literal>. The key ID has 8 hexadecimal digits, and the key 32. Each client or
+		peer has one key at a time, which does not end with a binding. An uploaded key goes
+		before it.</para>
+		<para>Prefer the file to <function>mcptt_al.set_key</function>: a command line shows
+		in the list of processes, and RPC modules may log it.</para>
 		<para><emphasis>Default: none. Range: a readable file without a wrong
 		line.</emphasis></para>
 		<example>

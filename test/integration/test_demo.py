@@ -69,13 +69,17 @@ def test_demo_and_its_capture(tmp_path):
         assert heard.getparams()[:3] == (1, 2, 16000)
     assert speech.matches(speech.say(tmp_path / "again.wav"), tmp_path / "heard.wav")
 
-    packets = decode(tmp_path / "demo.pcap", "frame.protocols", "rtcp.app.name", "rtcp.app.subtype")
+    # tshark remarks on a binary body and on the encrypted name of a floor message.
+    packets = decode(tmp_path / "demo.pcap", "frame.protocols", "rtcp.app.subtype",
+                     faults=("_ws.malformed",))
     layers = [set(each["frame.protocols"].split(":")) for each in packets]
     assert all(each & {"sip", "rtp", "rtcp"} for each in layers)
     assert any({"sip", "sdp", "xml"} <= each for each in layers)
     drawn = re.findall(r"(\d+) SRTP packets", allowed)
     assert len(drawn) == 2 and sum("rtp" in each for each in layers) == sum(map(int, drawn))
-    assert floor_types(packets) == {floor.GRANTED, floor.TAKEN, floor.ACK}
+    assert any({"sip", "mikey", "xml"} <= each for each in layers)
+    assert {int(each["rtcp.app.subtype"]) & 0x0F for each in packets
+            if each["rtcp.app.subtype"]} == {floor.GRANTED, floor.TAKEN, floor.ACK}
     assert showing_an_id(tmp_path / "demo.pcap") == {MIKEY_TYPE}
 
 
@@ -94,10 +98,11 @@ def test_demo_fails_when_the_speech_is_in_the_clear(tmp_path, monkeypatch, capsy
     assert showing_an_id(tmp_path / "demo.pcap") == {bodies.INFO, bodies.RESOURCE_LISTS, "floor"}
 
 
-def test_tshark_decodes_the_floor_messages_that_the_demo_lacks(network, tmp_path, monkeypatch):
+def test_tshark_decodes_floor_messages_in_the_clear(network, tmp_path, monkeypatch):
     received, parse = [], floor.Packet.parse
     monkeypatch.setattr(floor.Packet, "parse", lambda data: received.append(data) or parse(data))
     call = network.establish(REMOTE_INIT)
+    call.talker.floor.expect(floor.GRANTED)
     call.listener.floor.expect(floor.TAKEN)
     call.listener.floor.send(floor.REQUEST)
     call.listener.floor.expect(floor.DENY)
@@ -107,4 +112,4 @@ def test_tshark_decodes_the_floor_messages_that_the_demo_lacks(network, tmp_path
     ends = ("127.0.0.1", 40001), ("127.0.0.1", 40003)
     write_pcap(tmp_path / "floor.pcap", (Datagram(0, *ends, data) for data in received))
     packets = decode(tmp_path / "floor.pcap", "rtcp.app.name", "rtcp.app.subtype")
-    assert floor_types(packets) >= {floor.DENY, floor.ACK}
+    assert floor_types(packets) >= {floor.GRANTED, floor.TAKEN, floor.DENY, floor.ACK}
