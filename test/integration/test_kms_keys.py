@@ -7,7 +7,9 @@ import time
 
 import pytest
 
+import tokens
 from harness.network import modparams
+from key_upload import draw_key, upload_body
 from lab import Lab, LabError, RpcError
 from mikey_messages import SECONDS_FROM_1900_TO_1970, Kms
 
@@ -101,6 +103,27 @@ def test_a_reload_changes_both_kinds_of_key_or_neither(start_network, tmp_path):
     provisioned.write_text("")
     network.rpc("mcptt_al.reload_keys")
     assert days_left(network) == 39
+
+
+def test_uploads_across_a_change_of_period_and_of_kms(start_network, tmp_path):
+    def status(kms, age):
+        draw_key(user, IDENTITY, kms.issue(user.mcptt_id), at=time.time() - age, hidden=True)
+        return tokens.register(user, upload_body(user)).status
+
+    old, new = (kms_with(tmp_path / name, -60) for name in ("old", "new"))
+    certificate, last, present = old.issue(IDENTITY, server=True).responses()
+    folder = tmp_path / "responses"
+    network = start_network(mcptt_al={"kms_keys": save(folder, certificate, last),
+                                      "key_workers": 1})
+    user = network.user(bound=False, registered=False)
+    assert (status(old, 120), status(old, 0)) == (200, 403)
+    assert "our key material has expired" in network.log()
+    save(folder, certificate, last, present)
+    network.rpc("mcptt_al.reload_keys")
+    assert (status(old, 120), status(old, 0)) == (200, 200)
+    save(folder, *new.issue(IDENTITY, server=True).responses())
+    network.rpc("mcptt_al.reload_keys")
+    assert (status(old, 0), status(new, 0)) == (403, 200)
 
 
 def test_without_kms_keys_nothing_runs_out(network):
