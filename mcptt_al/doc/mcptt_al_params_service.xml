@@ -136,7 +136,8 @@ modparam("mcptt_al", "profile_dir", "/etc/kamailio/profiles")
 		warning 100.</para>
 		<para>The first two are checked by the originating function, and the third by the
 		terminating one. A running call is held to all three. A new installation's
-		<literal>settings.cfg</literal> sets 1.</para>
+		<literal>settings.cfg</literal> sets 1. A package that is upgraded from before 1.0
+		keeps 0, until you delete <literal>before-1.0.cfg</literal> beside that file.</para>
 		<para><emphasis>Default: 0. Range: 0 or 1.</emphasis></para>
 		<example>
 			<title>Set <varname>strict_rights</varname></title>

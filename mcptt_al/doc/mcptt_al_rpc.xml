@@ -212,7 +212,8 @@ kamcmd mcptt_al.reload
 		XCAP it then waits up to a second for the profiles.</para>
 		<para>Returns <literal>verdict</literal> (a sentence that begins with Yes or No),
 		<literal>allowed</literal>, <literal>authorised</literal> (what
-		<literal>allowed</literal> would be with <literal>rights</literal>),
+		<literal>allowed</literal> would be with <literal>rights</literal>; with XCAP, false while either user is off
+		duty),
 		<literal>status</literal>, <literal>warning</literal> (the text that would be
 		sent), <literal>cause</literal> (the text, sent or not), <literal>permit</literal>
 		(the id of the one that fits, or empty) and <literal>checks</literal>. Each check

@@ -8,6 +8,7 @@
 #include "../policy/verdict.h"
 #include "../users/permits.h"
 #include "../util/clock.h"
+#include "../xcap/xcap.h"
 #include "rpc.h"
 
 #define SOUND_OFFER                                                    \
@@ -95,7 +96,16 @@ static al_facts_t facts_of_rights(void)
 	return facts;
 }
 
-/* With XCAP, the profile of a user who is off duty is fetched only now. */
+/* With XCAP, a look at the profile of a user who is off duty has it fetched. */
+static bool would_fetch(const al_triple_t *triple)
+{
+	al_id_t impu;
+
+	return al_xcap_is_used()
+		   && !(al_facts.impu_of(al_id_str(&triple->first), &impu)
+				   && al_facts.impu_of(al_id_str(&triple->second), &impu));
+}
+
 static void await_profiles(const al_triple_t *triple)
 {
 	const al_id_t *users[] = {&triple->first, &triple->second};
@@ -167,7 +177,8 @@ static void explain(
 	const al_facts_t *facts = only_rights ? &rights : &al_facts;
 	listing_t listing = {.rpc = rpc};
 	al_case_t c;
-	bool authorised = decide(triple, &rights, NULL, &c);
+	bool authorised = (only_rights || !would_fetch(triple))
+					  && decide(triple, &rights, NULL, &c);
 	bool allowed = decide(triple, facts, NULL, &c);
 	void *result;
 	AL_BUF(verdict, AL_VERDICT_SIZE);

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """strict_rights and protected_user, and what explain and a reload tell of who may listen."""
 
+import re
+
 import pytest
 
 from harness import refusals
@@ -13,11 +15,11 @@ from harness.permits import PROTECTED, grant
 from harness.profiles import profile
 from harness.user import User
 from harness.wait import until
-from lab import Lab, LabError
+from lab import ROOT, Lab, LabError
 
 CHIEF = "sip:chief@users.mcptt.test"
-STRICT = pytest.mark.config(
-    mcptt_al={"strict_rights": 1, "protected_user": ["tel:+15550100", "SIP:Chief@USERS.mcptt.test"]})
+STRICT = pytest.mark.config(mcptt_al={
+    "strict_rights": 1, "protected_user": ["tel:+15550100", "SIP:Chief@USERS.mcptt.test"]})
 
 
 def explain(network, caller, callee, call_type=REMOTE_INIT, *more):
@@ -100,6 +102,22 @@ def test_a_protected_user_must_be_an_identity(tmp_path):
             pass
 
 
+@pytest.mark.parametrize("upgraded", [False, True])
+def test_the_installed_settings_are_strict_unless_the_package_was_upgraded(tmp_path, upgraded):
+    settings = (ROOT / "etc/settings.cfg").read_text().partition("\ninclude_file")[2]
+    (tmp_path / "settings.cfg").write_text(settings.partition("\n")[2])
+    if upgraded:
+        script = (ROOT / "etc/packaging/postinst.sh").read_text()
+        name = re.search(r"old_defaults=.*/(.*)", script)[1]
+        (tmp_path / name).write_text(re.search(r"echo '(.*)' >\$old_defaults", script)[1] + "\n")
+    with Lab(tmp_path / "lab", local_cfg=f'include_file "{tmp_path}/settings.cfg"\n',
+             **SMALL) as lab:
+        assert lab.rpc("mcptt_al.status")["strict_rights"] == (not upgraded)
+        listener, talker = "sip:dispatcher@mcptt.test", "sip:officer1@mcptt.test"
+        for call in (listener, talker, REMOTE_INIT), (talker, listener, LOCAL_INIT):
+            assert lab.rpc("mcptt_al.explain", *call)["allowed"]
+
+
 def test_the_verdict_comes_first_and_rights_can_be_tested_off_duty(network):
     listener, talker = network.user(bound=False), network.user(bound=False)
     now = explain(network, listener, talker)
@@ -112,7 +130,7 @@ def test_the_verdict_comes_first_and_rights_can_be_tested_off_duty(network):
     network.set_profile(talker, be_called=False)
     refused = explain(network, listener, talker, REMOTE_INIT, "rights")
     assert not refused["allowed"] and not explain(network, listener, talker)["authorised"]
-    assert refused["verdict"].endswith(f"{talker.mcptt_id} has no profile that allows being called.")
+    assert f"{talker.mcptt_id} has no profile that allows being called" in refused["verdict"]
 
 
 @pytest.mark.parametrize("state, words", [

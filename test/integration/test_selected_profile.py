@@ -85,6 +85,23 @@ def test_two_clients_have_what_both_their_profiles_grant(network):
     expect(user, ENTITLED)
 
 
+@pytest.mark.parametrize("strict", [0, 1])
+def test_two_clients_reach_a_target_by_the_weaker_of_their_ways(start_network, strict):
+    network = start_network(mcptt_al={"strict_rights": strict}, media="direct", workers=1)
+    user, other = (network.user(has_profile=False, bound=False) for _ in range(2))
+    other.mcptt_id = user.mcptt_id
+    select(user, 1)
+    select(other, 2)
+    # The target is of another domain, so under strict_rights only a call list reaches it.
+    listed = {"any_user": False, "call_list": ["sip:nobody@mcptt.test"]}
+    network.write_profile("first.xml", numbered(user, 1, preselected=True, **listed))
+    for second, allowed in [(listed, True), ({}, not strict), ({"any_user": False}, not strict),
+                            ({**listed, "call_list": [user.impu]}, False)]:
+        network.write_profile("second.xml", numbered(user, 2, **second))
+        network.reload_profiles()
+        expect(user, ENTITLED if allowed else NO_RIGHT)
+
+
 @pytest.mark.only_on("cluster")
 def test_every_node_knows_the_selection(network):
     user = user_with_profiles(network)
