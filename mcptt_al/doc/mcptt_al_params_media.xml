@@ -148,7 +148,8 @@ modparam("mcptt_al", "floor_repeat_count", 5)
 		server is never protected.</para>
 		<para>The cipher is AEAD_AES_128_GCM, and each packet ends with the CSK-ID as its
 		MKI. A call keeps the key that it began with, also when the binding goes or the
-		server restarts. A session takes the client's latest key at each REFER.</para>
+		server restarts. A session takes the client's latest key at each REFER. Each
+		process starts libsrtp2 at its first protected packet.</para>
 		<para>The server sends with the SSRC that the client names in
 		<literal>mc_floor_ssrc</literal>, and with indexes from 2^30 on. A client must
 		keep below 2^30, and must not use an SSRC and index twice under one key. Each

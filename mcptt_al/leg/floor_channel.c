@@ -208,15 +208,11 @@ static void send_to(const al_floor_channel_t *channel, const al_endpoint_t *to,
 		al_str_t packet)
 {
 	const al_actor_t *actor = channel->by_address.actor;
-	al_err_t err;
 	AL_BUF(srtcp, AL_SRTCP_PACKET_MAX + 1);
 
 	if(channel->key.srtcp.mki) {
-		if(al_floor_key_protect(&channel->key, packet, &srtcp, &err) < 0) {
-			LM_WARN("a floor packet under key %08" PRIx32 " was not sent: %s\n",
-					channel->key.srtcp.mki, err.text);
+		if(al_floor_key_protect(&channel->key, packet, &srtcp) < 0)
 			return;
-		}
 		packet = al_buf_str(&srtcp);
 	}
 	if(al_floor_port_send(channel->port, to, packet) < 0 && actor)

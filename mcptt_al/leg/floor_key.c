@@ -41,46 +41,42 @@ int al_floor_key_take(al_floor_key_t *key, al_str_t impu, al_err_t *err)
 		return -1;
 	if(!key->srtcp.mki && al_settings.floor_protection != REQUIRED)
 		return 0;
-	if(!key->srtcp.mki || key->lost)
+	if(!key->srtcp.mki)
 		return al_fail(err, "no uploaded key to protect floor control");
 	if(!al_srtcp_index_has_room(&key->srtcp))
 		return al_fail(err, "a key whose SRTCP indexes are used up");
 	return 0;
 }
 
-/* A leg whose key is lost can still be ended by SIP, so its row is kept. */
-void al_floor_key_fields(al_floor_key_t *key, al_fields_t *fields)
+bool al_floor_key_fields(al_floor_key_t *key, al_fields_t *fields)
 {
-	al_fields_t before = *fields;
-
 	if(fields->out && !key->srtcp.mki)
-		return;
-	if(!AL_FIELD(fields, "floor_mki", key->srtcp.mki) || key->lost)
-		return;
+		return true;
+	if(!AL_FIELD(fields, "floor_mki", key->srtcp.mki))
+		return true;
 	AL_FIELD(fields, "floor_seen", key->window.seen);
 	AL_FIELD(fields, "floor_seen_index", key->window.highest);
 	AL_FIELD(fields, "floor_seen_ssrc", key->window.ssrc);
-	if(al_field_sealed(fields, "floor_key", key->srtcp.master,
-			   sizeof(key->srtcp.master))
-			|| fields->out)
-		return;
-	LM_ERR("a stored floor key cannot be opened with storage_secret, so that "
-		   "leg has no floor control\n");
-	key->lost = true;
-	*fields = before;
+	if(!al_field_sealed(fields, "floor_key", key->srtcp.master,
+			   sizeof(key->srtcp.master)))
+		fields->failed = true;
+	return fields->out || !fields->failed;
 }
 
-int al_floor_key_protect(const al_floor_key_t *key, al_str_t packet,
-		al_buf_t *out, al_err_t *err)
+int al_floor_key_protect(
+		const al_floor_key_t *key, al_str_t packet, al_buf_t *out)
 {
-	uint32_t index;
+	uint32_t index = al_srtcp_index_take(&key->srtcp);
+	al_err_t err;
 
-	if(key->lost)
-		return al_fail(err, "the key is lost");
-	index = al_srtcp_index_take(&key->srtcp);
+	/* A client can bring this about, and its next call's refusal tells of it.
+	 */
 	if(!index)
-		return al_fail(err, "the key's SRTCP indexes are used up");
-	return al_srtcp_protect(&key->srtcp, index, packet, out, err);
+		return -1;
+	if(al_srtcp_protect(&key->srtcp, index, packet, out, &err) == 0)
+		return 0;
+	LM_ERR("a floor packet cannot be protected: %s\n", err.text);
+	return -1;
 }
 
 /* The leg's own window is in its snapshot, and so outlasts a restart. */
@@ -98,8 +94,6 @@ int al_floor_key_unprotect(const al_floor_key_t *key, uint32_t asked,
 {
 	al_srtcp_label_t label;
 
-	if(key->lost)
-		return al_fail(err, "the key is lost");
 	if(al_srtcp_unprotect(&key->srtcp, datagram, &label, out, err) < 0) {
 		al_stats_add(AL_STAT_FLOOR_FORGED, 1);
 		return -1;

@@ -38,7 +38,8 @@ static void floor_fields(al_floor_channel_t *floor, al_fields_t *fields)
 	AL_FIELD(fields, "floor_ssrc", floor->params.ssrc);
 	AL_FIELD(fields, "floor_has_ssrc", floor->params.has_ssrc);
 	AL_FIELD(fields, "floor_priority", floor->params.priority);
-	al_floor_key_fields(&floor->key, fields);
+	if(!al_floor_key_fields(&floor->key, fields))
+		al_floor_channel_close(floor);
 	floor->port = al_floor_port_at(&local);
 }
 
