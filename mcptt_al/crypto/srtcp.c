@@ -47,29 +47,43 @@ static uint32_t word_at(al_str_t text, int offset)
 	return al_app_number(al_str_skip(text, offset), WORD);
 }
 
-/* For a key of up to 256 bits, MIKEY's PRF is the P_SHA256 of TLS. */
-static int prf(const al_csk_t *csk, uint32_t constant, uint8_t *out, int size)
+/* For a key of up to 256 bits, MIKEY's PRF (RFC 3830 4.1.2, RFC 6043 6.1) is
+ * the P_SHA256 of TLS. */
+static bool prf(const al_crypto_session_t *session, uint32_t constant,
+		uint8_t *out, word32 size)
 {
-	AL_BUF(label, 2 * WORD + 2 + sizeof(csk->rand));
+	AL_BUF(label, 2 * WORD + 2 + UINT8_MAX);
 
 	add_word(&label, constant);
-	al_buf_char(&label, CRYPTO_SESSION_ID);
-	add_word(&label, csk->id);
-	al_buf_add(&label, (al_str_t){(const char *)csk->rand, csk->rand_len});
-	return wc_PRF(out, (word32)size, csk->secret, sizeof(csk->secret),
-			(const byte *)label.s, (word32)label.len, sha256_mac, NULL,
-			INVALID_DEVID);
+	al_buf_char(&label, (char)session->id);
+	add_word(&label, session->key_id);
+	al_buf_add(&label, session->rand);
+	return !label.full
+		   && wc_PRF(out, size, (const byte *)session->secret.s,
+					  (word32)session->secret.len, (const byte *)label.s,
+					  (word32)label.len, sha256_mac, NULL, INVALID_DEVID)
+					  == 0;
+}
+
+int al_srtp_master_derive(const al_crypto_session_t *session, uint8_t *key,
+		uint8_t *salt, al_err_t *err)
+{
+	if(prf(session, LABEL_KEY, key, AL_SRTCP_KEY_SIZE)
+			&& prf(session, LABEL_SALT, salt, AL_SRTCP_SALT_SIZE))
+		return 0;
+	return al_fail(err, "cannot derive the SRTP keys");
 }
 
 int al_srtcp_key_derive(const al_csk_t *csk, al_srtcp_key_t *key, al_err_t *err)
 {
-	if(prf(csk, LABEL_KEY, key->master, AL_SRTCP_KEY_SIZE) != 0
-			|| prf(csk, LABEL_SALT, key->master + AL_SRTCP_KEY_SIZE,
-					   AL_SRTCP_SALT_SIZE)
-					   != 0)
-		return al_fail(err, "the SRTCP key cannot be derived");
+	al_crypto_session_t session = {.secret = al_csk_secret(csk),
+			.key_id = csk->id,
+			.rand = {(const char *)csk->rand, csk->rand_len},
+			.id = CRYPTO_SESSION_ID};
+
 	key->mki = csk->id;
-	return 0;
+	return al_srtp_master_derive(
+			&session, key->master, key->master + AL_SRTCP_KEY_SIZE, err);
 }
 
 /* Without a key, the policy protects nothing. */

@@ -24,6 +24,15 @@ typedef struct al_srtcp_key
 	uint32_t mki; /* the CSK-ID, which is never 0 */
 } al_srtcp_key_t;
 
+/* One use of a key that MIKEY has carried (RFC 3830 4.1.3). */
+typedef struct al_crypto_session
+{
+	al_str_t secret;
+	uint32_t key_id;
+	al_str_t rand;
+	int id;
+} al_crypto_session_t;
+
 /* What a protected packet shows in the clear. */
 typedef struct al_srtcp_label
 {
@@ -44,7 +53,10 @@ typedef struct al_replay_window
  * fork, as NSS refuses to work in the child. */
 int al_srtp_library_start(al_err_t *err);
 
-/* Derives the master key and salt from a CSK (RFC 3830 4.1.3). */
+/* Derives a master key and salt, of the sizes above. */
+int al_srtp_master_derive(const al_crypto_session_t *session, uint8_t *key,
+		uint8_t *salt, al_err_t *err);
+/* Derives the key for floor control and call control from a CSK. */
 int al_srtcp_key_derive(
 		const al_csk_t *csk, al_srtcp_key_t *key, al_err_t *err);
 /* Appends the protected form of an RTCP packet. The index runs from 1, and must
