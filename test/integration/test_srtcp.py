@@ -13,8 +13,9 @@ from harness.floor import Floor, Packet
 from harness.session import Session, SessionUser
 from harness.srtcp import nonce_of
 from harness.user import User
-from harness.wait import until
+from harness.wait import TIMEOUT, until
 from key_upload import keyed_user, sign_in
+from test_cluster_failure import is_ready
 
 pytestmark = pytest.mark.config(keyed=True)
 NAMED = 4242
@@ -178,8 +179,8 @@ def test_no_nonce_repeats_across_two_nodes(start_network):
     users = client(network), client(network)
     for turn, node in enumerate([first, second, first, second]):
         if turn == 2:
-            network.cluster.kill(first)
             network.cluster.restart(first)
+            until(lambda: is_ready(network, first), "the killed node to be ready", 2 * TIMEOUT)
         network.through(node)
         call = call_under_one_ssrc(network, *users)
         assert network.node_of(call) is node
