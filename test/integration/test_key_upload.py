@@ -78,6 +78,8 @@ def key_processes(lab):
 @contextmanager
 def key_process_stopped(network):
     (pid,) = key_processes(network.lab)
+    # It answers a request before it takes that off the queue.
+    until(lambda: network.read_stats()["key_uploads_waiting"] == 0, "the queue to empty")
     network.barrier()
     os.kill(pid, signal.SIGSTOP)
     try:
