@@ -25,6 +25,7 @@ from ..users import Users, identity
 RATE_TARGET = Target(must=1.0, aim=3, is_lower_limit=True)
 STORM_TARGET = Target(must=2, aim=1.0)
 RADIOS = 20
+MOST_WORKERS = 4
 # The server and wolfCrypt take turns this often in a round, so that both meet the same machine.
 TURNS, SIGN_INS_PER_TURN = 4, 8
 CALLS_PER_ROUND = 30
@@ -106,8 +107,10 @@ def storm_call_ms(server: Server, clients: Clients, users: Users, radios: Radios
 
 
 def measure(settings: Settings, report: Report) -> None:
-    rounds, workers = max(settings.rounds // 2, 1), min(len(os.sched_getaffinity(0)), 4)
-    report.heading(f"sign_in: {rounds} rounds, with {workers} key processes; one rtpengine")
+    rounds = max(settings.rounds // 2, 1)
+    # One core is left for calls, as the reference advises.
+    workers = min(max(len(os.sched_getaffinity(0)) - 1, 1), MOST_WORKERS)
+    report.heading(f"sign_in: {rounds} rounds, with key_workers {workers}; one rtpengine")
     users = Users(RADIOS + 1)
     ours, bare, quiet, storm = [], [], [], []
     with (module_server(settings, users, kms_keys=str(keys_of(SERVER).path), key_workers=workers,
