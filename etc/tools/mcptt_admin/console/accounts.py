@@ -34,6 +34,9 @@ class Person:
     mcptt_id: str  # in canonical form; empty for someone who has no radio
 
 
+NOBODY = Person("", "", "")
+
+
 def account_name(typed: str) -> str:
     return unicodedata.normalize("NFKC", typed).strip().lower()
 

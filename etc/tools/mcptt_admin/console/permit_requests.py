@@ -62,8 +62,10 @@ class Requests:
     def find(self, request_id: str) -> Request | None:
         return next(iter(self._where("id = :id", id=request_id)), None)
 
-    def behind(self, permit: str) -> Request | None:
-        return next(iter(self._where("permit = :permit", permit=permit)), None)
+    def unreviewed_permits(self) -> set[str]:
+        with self._store.transaction() as db:
+            return {row["permit"] for row in
+                    db.execute("SELECT permit FROM requests WHERE state = ?", [UNREVIEWED])}
 
     def newest(self, states: tuple[str, ...], limit: int, offset: int = 0) -> list[Request]:
         names = ", ".join(f"'{state}'" for state in states)

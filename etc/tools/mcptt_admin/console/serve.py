@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Runs the application under waitress: on loopback, with TLS, or behind a proxy."""
 
-import ipaddress
 import logging
+import os
 import signal
 import socket
 import ssl
@@ -12,7 +12,7 @@ from typing import Any
 
 import waitress  # type: ignore[import]
 
-from .errors import Problem
+from ..errors import AdminError
 from .tls import TlsFront
 
 Application = Callable[[dict[str, Any], Any], Iterable[bytes]]
@@ -26,8 +26,8 @@ def listen(address: str, port: int) -> socket.socket:
     try:
         return socket.create_server((address, port), family=family)
     except OSError as error:
-        raise Problem(500, f"Cannot listen on {address}, port {port}: "
-                           f"{error.strerror.partition(' (')[0]}.") from None
+        raise AdminError(f"cannot listen on {address}, port {port}: "
+                         f"{os.strerror(error.errno or 0)}") from None
 
 
 def seen_through(front: TlsFront, app: Application) -> Application:
@@ -39,12 +39,6 @@ def seen_through(front: TlsFront, app: Application) -> Application:
         return app({**environ, "REMOTE_ADDR": client}, start_response)
 
     return call
-
-
-def check_exposure(address: str, has_tls: bool, proxy: str | None) -> None:
-    if not (has_tls or proxy or ipaddress.ip_address(address).is_loopback):
-        raise Problem(400, f"Passwords would reach {address} unencrypted. Add --certificate, or "
-                           "--behind-proxy if a proxy in front has the TLS.")
 
 
 def serve(app: Application, address: str, port: int, tls: ssl.SSLContext | None,

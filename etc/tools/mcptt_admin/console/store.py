@@ -50,8 +50,6 @@ CREATE TABLE IF NOT EXISTS requests (
     permit TEXT NOT NULL DEFAULT ''
 );
 CREATE INDEX IF NOT EXISTS requests_state ON requests (state, requested);
-CREATE INDEX IF NOT EXISTS requests_time ON requests (requested);
-CREATE INDEX IF NOT EXISTS requests_permit ON requests (permit);
 """
 
 

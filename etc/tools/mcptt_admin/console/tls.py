@@ -8,7 +8,7 @@ import threading
 from contextlib import closing, suppress
 from pathlib import Path
 
-from .errors import Problem
+from ..errors import AdminError
 
 HANDSHAKE_SECONDS = 10
 CHUNK = 64 * 1024
@@ -21,10 +21,9 @@ def load_certificate(certificate: Path, key: Path | None) -> ssl.SSLContext:
     try:
         context.load_cert_chain(certificate, key, password="")
     except ssl.SSLError:
-        raise Problem(500, f"Expected a certificate and its unencrypted key, as PEM, in {files}."
-                      ) from None
+        raise AdminError(f"expected a PEM certificate and its unencrypted key in {files}") from None
     except OSError as error:
-        raise Problem(500, f"Cannot read {files}: {error.strerror}.") from None
+        raise AdminError(f"cannot read {files}: {error.strerror}") from None
     return context
 
 

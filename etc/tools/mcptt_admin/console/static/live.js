@@ -17,10 +17,16 @@ function replace(part, fresh) {
   }
 }
 
-function showStale(isStale) {
-  document.getElementById("stale").hidden = !isStale;
+function showStale(cause) {
+  const notice = document.getElementById("problem");
+  const message = cause && `${cause} This page goes on trying.`;
+  // A screen reader would read it out again at each change.
+  if (notice.textContent !== message) {
+    notice.textContent = message;
+  }
+  notice.hidden = !cause;
   for (const part of document.querySelectorAll("[data-live]")) {
-    part.classList.toggle("stale", isStale);
+    part.classList.toggle("stale", Boolean(cause));
   }
 }
 
@@ -34,12 +40,15 @@ async function update() {
       return;
     }
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
-    showStale(!page.querySelector("[data-live]"));
+    if (!response.ok) {
+      throw new Error(page.querySelector("[role=alert]:not([hidden])")?.textContent, {cause: "server"});
+    }
+    showStale("");
     for (const part of document.querySelectorAll("[data-live]")) {
       replace(part, page.getElementById(part.id));
     }
-  } catch {
-    showStale(true);
+  } catch (error) {
+    showStale(error.cause === "server" && error.message || "The console cannot be reached.");
   }
   setTimeout(update, INTERVAL_MS);
 }
