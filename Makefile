@@ -69,10 +69,10 @@ make deb      build Debian packages of the module and the lab client
                 DEB_VERSION
 make demo     show an ambient listening call and a refused one
 make demo-ims show a call between two SIM users through an IMS core
-make run      run Kamailio and rtpengine on loopback until interrupted
+make run      run Kamailio, rtpengine and the console on loopback until Ctrl-C
                 SIP_PORT, STATE_DIR, PROFILE_DIR, OUTBOUND_PROXY, MEDIA,
                 MAX_DURATION, DB_URL, CFG, LOCAL_CFG, WORKERS, SHM_MB,
-                RTP_PORTS
+                RTP_PORTS, CONSOLE_PORT
 make run-cluster  run a dispatcher, three nodes, two rtpengines and PostgreSQL
                 SIP_PORT, STATE_DIR, PROFILE_DIR, OUTBOUND_PROXY, MAX_DURATION,
                 LOCAL_CFG, WORKERS, SHM_MB, RTP_PORTS

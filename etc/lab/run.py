@@ -5,8 +5,9 @@ import shlex
 import sys
 
 from lab import DOMAIN, SAMPLE_USERS, Lab, LabError
+from lab_console import ROLES, LabConsole
 from lab_process import interrupt_on_signals, wait_until
-from lab_settings import lab_from_environment
+from lab_settings import lab_from_environment, number
 
 LONGEST_SOCKET_PATH = 106
 
@@ -27,11 +28,14 @@ def users(are_samples: bool) -> str:
             if are_samples else "none is bound; use the RPC command mcptt_al.bind")
 
 
-def announce(lab: Lab) -> None:
+def announce(lab: Lab, console: LabConsole) -> None:
+    password = console.add_sample_accounts()
     print(f"ready: SIP on {addresses(lab)}, UDP and TCP; media {lab.media}\n"
           f"  users  {users(lab.has_sample_users)}\n"
           f"  log    {lab.state_dir / 'kamailio.log'}\n"
           f"  calls  {kamcmd(lab)} mcptt_al.list\n"
+          f"  web    {console.url}/\n"
+          f"  login  {', '.join(ROLES)}; the password is {password}\n"
           "  stop   Ctrl-C", flush=True)
 
 
@@ -50,8 +54,9 @@ def supervise(lab: Lab) -> None:
 def main() -> int:
     try:
         interrupt_on_signals()
-        with lab_from_environment() as lab:
-            announce(lab)
+        port = number("CONSOLE_PORT", 0, 0, 65535)
+        with lab_from_environment() as lab, LabConsole(lab, port) as console:
+            announce(lab, console)
             supervise(lab)
     except LabError as error:
         print(f"error: {error}", file=sys.stderr)

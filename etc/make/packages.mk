@@ -19,17 +19,21 @@ CLIENT_PACKAGES := $(COMPILER_PACKAGES) libre-dev libssl-dev libsndfile1-dev lib
 	libvo-amrwbenc-dev libopencore-amrwb-dev
 SPEECH_PACKAGES := espeak-ng python3-numpy
 COMMAND_PACKAGES := python3 python3-lxml python3-cryptography
+CONSOLE_PACKAGES := python3-flask python3-waitress
+BROWSER_PACKAGES := chromium chromium-driver python3-selenium fonts-dejavu-core
 POSTGRES_PACKAGES := postgresql kamailio-postgres-modules python3-psycopg2
 IMS_PACKAGES := kamailio-ims-modules kamailio-presence-modules kamailio-python3-modules
 
 PACKAGES_all := $(MODULE_PACKAGES) $(COMMAND_PACKAGES)
 PACKAGES_run := $(MODULE_PACKAGES) kamailio-sqlite-modules python3 python3-jwt python3-cryptography \
-	$(COMMAND_PACKAGES) rtpengine-daemon $(if $(filter postgres://%,$(DB_URL)),kamailio-postgres-modules)
+	$(COMMAND_PACKAGES) $(CONSOLE_PACKAGES) rtpengine-daemon \
+	$(if $(filter postgres://%,$(DB_URL)),kamailio-postgres-modules)
 PACKAGES_run-cluster := $(PACKAGES_run) $(POSTGRES_PACKAGES)
 PACKAGES_run-ims := $(PACKAGES_run) $(IMS_PACKAGES)
 PACKAGES_client := $(CLIENT_PACKAGES)
 PACKAGES_demo := $(PACKAGES_run) $(CLIENT_PACKAGES) $(SPEECH_PACKAGES)
 PACKAGES_demo-ims := $(PACKAGES_demo) $(IMS_PACKAGES)
+PACKAGES_screenshot := $(PACKAGES_demo) $(BROWSER_PACKAGES)
 PACKAGES_bench := $(PACKAGES_run) sip-tester time
 PACKAGES_soak := $(PACKAGES_run) $(POSTGRES_PACKAGES)
 PACKAGES_fuzz := $(COMPILER_PACKAGES) clang libclang-rt-dev llvm
@@ -40,13 +44,13 @@ PACKAGES_test := $(PACKAGES_demo) $(PACKAGES_unit) $(PACKAGES_readme) $(POSTGRES
 	kamailio-lua-modules kamailio-python3-modules kamailio-tls-modules kamailio-websocket-modules \
 	kamailio-lwsc-modules iproute2 nftables $(IMS_PACKAGES) baresip-core \
 	sip-tester tshark python3-pytest python3-pytest-xdist xmlsec1 nginx-light prometheus \
-	golang-go golang-golang-x-mod-dev
+	golang-go golang-golang-x-mod-dev $(BROWSER_PACKAGES)
 PACKAGES_test-in-tree := $(PACKAGES_run) python3-pytest python3-numpy cmake g++ bison flex
 PACKAGES_install-client := $(CLIENT_PACKAGES)
 PACKAGES_deb := $(MODULE_PACKAGES) $(CLIENT_PACKAGES) dpkg-dev
 PACKAGES_test-fresh := debootstrap debian-archive-keyring git
 PACKAGES_format := clang-format
-PACKAGES_lint := $(MODULE_PACKAGES) $(PACKAGES_unit) $(PACKAGES_format) \
+PACKAGES_lint := $(MODULE_PACKAGES) $(PACKAGES_unit) $(PACKAGES_format) $(CONSOLE_PACKAGES) \
 	python3-jwt python3-cryptography python3-numpy clang-tidy cppcheck flake8 mypy shellcheck
 
 # Gathered over all goals, so that apt runs once. A goal with no list of its

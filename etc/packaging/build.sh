@@ -57,7 +57,7 @@ write_changelog >"$work/debian/changelog"
 stage $SERVER server "$@"
 rm -r "${work:?}/debian/$SERVER/var"
 echo /etc/kamailio/mcptt_al/settings.cfg >"$work/debian/$SERVER/DEBIAN/conffiles"
-for script in postinst postrm; do
+for script in postinst prerm postrm; do
 	install "etc/packaging/$script.sh" "$work/debian/$SERVER/DEBIAN/$script"
 done
 pack $SERVER

@@ -11,6 +11,7 @@ share=$PREFIX/share/kamailio-mcptt-al
 manual=$dest$PREFIX/share/doc/kamailio-mcptt-al
 settings=$dest/etc/kamailio/mcptt_al
 man_page=$dest$PREFIX/share/man/man1/mcptt-al.1.gz
+unit=$dest$PREFIX/lib/systemd/system/mcptt-al-console.service
 state=$dest/var/lib/kamailio-mcptt-al
 
 fail() {
@@ -71,6 +72,8 @@ install_server() {
 	install -D -m 644 build/mcptt_al.so "$module"
 	install -D -t "$bin" "$@"
 	install_commands
+	text=$(<etc/packaging/mcptt-al-console.service)
+	install -D -m 644 /dev/stdin "$unit" <<<"${text//\/usr\/bin\/mcptt-al/"$PREFIX/bin/mcptt-al"}"
 	for path in kamailio.cfg mcptt_al.cfg mcptt_server.cfg cluster kemi lab/ims monitoring profiles schema split; do
 		[[ ! -e etc/$path ]] || copy etc "$dest$share" "$path"
 	done
@@ -94,7 +97,7 @@ install_server() {
 
 remove() {
 	find_module
-	rm -f "$module" "$man_page" "$bin"/mcptt-al{,-audit,-profile,-client,-kms}
+	rm -f "$module" "$man_page" "$unit" "$bin"/mcptt-al{,-audit,-profile,-client,-kms}
 	rm -rf "${dest}${share:?}" "$manual"
 	echo "Removed $module. Kept $settings and $state."
 }

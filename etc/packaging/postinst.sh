@@ -19,4 +19,9 @@ if [ "$1" = configure ]; then
 		echo "strict_rights stays off. Check the call lists, then delete $old_defaults."
 	fi
 	[ -z "$2" ] || echo "Restart Kamailio to load the new mcptt_al."
+	# The console's unit is not enabled. If the operator has started it, it needs the new files.
+	if [ -d /run/systemd/system ]; then
+		systemctl daemon-reload || true
+		deb-systemd-invoke try-restart mcptt-al-console.service || true
+	fi
 fi

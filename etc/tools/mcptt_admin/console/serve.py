@@ -10,7 +10,7 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import waitress  # type: ignore[import]
+import waitress
 
 from ..errors import AdminError
 from .tls import TlsFront
