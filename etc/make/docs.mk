@@ -13,3 +13,7 @@ readme: | packages
 		-assume_charset=utf-8 -display_charset=utf-8) && \
 	printf '%s\n' "$$text" >'$(MODULE_README)'
 	@echo "Wrote $(MODULE_README)"
+
+.PHONY: screenshot
+screenshot: all client
+	@exec $(PYTHON) etc/lab/screenshot.py

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Servers that hold standing calls. They take long to set up, so three measures share them."""
+"""Servers that hold standing calls. They take long to set up, so four measures share them."""
 
 import math
 import random
@@ -18,7 +18,7 @@ from .settings import Settings
 from .users import TALKERS_PER_LISTENER, Pair, Users
 
 # In the order in which they run. `scale` goes first, so that `idle` finds the servers warm.
-MEASURES = ("scale", "memory", "idle")
+MEASURES = ("scale", "memory", "idle", "console")
 # The module's default probe_interval.
 PROBE_SECONDS = 30
 # Probes at the edges of the interval may fall outside it.
