@@ -98,6 +98,7 @@ make fuzz     run libFuzzer on each parser, under ASan and UBSan
 make lint     check the C, Python and shell sources
 make format   lay out the C sources
 make readme   render the reference, mcptt_al/doc/*.xml, to mcptt_al/README
+make screenshot  draw doc/console.png from a running lab
 make clean    delete build/
 
 Each target installs the Debian packages that it lacks, through sudo if needed.

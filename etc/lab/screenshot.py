@@ -30,7 +30,7 @@ def place_calls(lab: Lab, running: ExitStack) -> None:
     dispatcher = start("dispatcher", "shell")
     dispatcher.type(f"listen {OFFICER}")
     dispatcher.wait_for_display()
-    start("officer2", "be-heard", DISPATCHER)
+    start("officer2", "talk", DISPATCHER)
     dispatcher.wait_for_display(2)
     time.sleep(CALL_SECONDS)
 

@@ -93,6 +93,7 @@ needed_step deb
 step lintian
 needed_step install
 needed_step call as_user_offline
+step console as_user_offline
 needed_step upgrade as_user_offline
 needed_step remove
 needed_step purge

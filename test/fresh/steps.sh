@@ -108,7 +108,7 @@ step_install() {
 	eval "$script"
 	etc/make/install-packages.sh iproute2 python3-numpy
 	! sudo make uninstall || fail "make uninstall removed the package's files"
-	cp etc/lab/*.py test/fresh/heard.py "$KEPT"
+	cp etc/lab/*.py test/fresh/{console,heard}.py "$KEPT"
 	cd
 	rm -rf "$CHECKOUT"
 	[[ $(stat -c '%a %U' $STATE) == '700 kamailio' ]] || fail "$STATE is not private"
@@ -124,6 +124,24 @@ step_call() {
 	eval "$script"
 	grant_and_withdraw
 	first_call 1
+}
+
+# Runs the unit's own command as the unit's user, and reads the first call's record.
+step_console() {
+	local script token result status=0 pid=/run/kamailio/console.pid
+	! find /etc/systemd -name 'mcptt-al*' | grep . || fail "the console's unit is enabled"
+	script=$(configure_script | sed -n '/^rtpengine /,$p')
+	trap stop_servers EXIT
+	eval "$script"
+	head -c 12 /dev/urandom | base64 | sudo mcptt-al console add trial --role auditor
+	token=$(sudo mcptt-al console token trial)
+	script=$(sed -n 's/^ExecStart=//p' /usr/lib/systemd/system/mcptt-al-console.service)
+	sudo -u kamailio sh -c "echo \$\$ >$pid; exec $script" &
+	result=$(python3 "$KEPT/console.py" "$token") || status=$?
+	sudo sh -c "kill \$(cat $pid)"
+	wait $!
+	echo "$result"
+	return $status
 }
 
 step_upgrade() {

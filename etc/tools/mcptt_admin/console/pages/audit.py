@@ -23,6 +23,8 @@ from .now import ID
 DAYS_IN_CHART = 30
 MOST_BARS = 62
 ROWS_EXPORTED_AT_ONCE = 500
+# A long page of the module's leaves out some empty fields.
+BLANK = dict.fromkeys(AUDIT_COLUMNS, "")
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ def is_visible(visit: Visit, found: Record) -> bool:
 
 
 def matching(visit: Visit, query: Query, order: str, after: str | None = None) -> Iterator[Record]:
-    return (found for found in visit.server.audit(
+    return ({**BLANK, **found} for found in visit.server.audit(
         since=midnight(query.first) if query.first else None,
         until=midnight(query.last + timedelta(1)) if query.last else None,
         after=after, user=query.user, role=query.role, kind=query.kind, order=order)
