@@ -22,7 +22,8 @@ CALL_SECONDS = 3
 
 def place_calls(lab: Lab, running: ExitStack) -> None:
     def start(name: str, *command: str) -> Client:
-        return running.enter_context(Client(lab_account(lab, name), lab.state_dir, *command)).ready()
+        client = Client(lab_account(lab, name), lab.state_dir, *command)
+        return running.enter_context(client).ready()
 
     lab.rpc("mcptt_al.permit", DISPATCHER, OFFICER, 3600,
             "No answer since the alarm at the north gate", "supervisor")

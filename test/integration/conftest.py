@@ -10,14 +10,16 @@ Tests with the same configuration share a network, and bring their own users.
 """
 
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "etc" / "lab"))
-pytest.register_assert_rewrite("harness", "client_support")
+pytest.register_assert_rewrite("harness", "client_support", "console_support")
 
 from client_support import Clients  # noqa: E402
+from console_support import Console  # noqa: E402
 from harness.bodies import LOCAL_INIT, REMOTE_INIT  # noqa: E402
 from harness.cluster import Clustered  # noqa: E402
 from harness.database import Postgresql, Sqlite  # noqa: E402
@@ -156,6 +158,26 @@ def clients(network, tmp_path):
     made = Clients(network, tmp_path)
     yield made
     made.close()
+
+
+@pytest.fixture(scope="module")
+def consoles():
+    """Tests that share a network share its console."""
+    started = {}
+    with ExitStack() as running:
+        def of(lab):
+            if lab not in started:
+                started[lab] = running.enter_context(Console(lab))
+            return started[lab]
+
+        yield of
+
+
+@pytest.fixture
+def console(network, consoles):
+    console = consoles(network.lab)
+    yield console
+    assert "Traceback" not in console.daemon.log()
 
 
 @pytest.fixture(scope="session")

@@ -5,7 +5,7 @@ import html
 import json
 import re
 import sqlite3
-from contextlib import ExitStack, closing
+from contextlib import closing
 from http.client import HTTPConnection
 from typing import NamedTuple
 from urllib.parse import urlencode, urlsplit
@@ -111,26 +111,6 @@ class Console(LabConsole):
         events = [(kind, json.loads(content)) for kind, content in rows]
         return [event.get("action", kind) for kind, event in events
                 if event.get("by") == person.name]
-
-
-@pytest.fixture(scope="module")
-def consoles():
-    """Tests that share a network share its console."""
-    started = {}
-    with ExitStack() as running:
-        def of(lab):
-            if lab not in started:
-                started[lab] = running.enter_context(Console(lab))
-            return started[lab]
-
-        yield of
-
-
-@pytest.fixture
-def console(network, consoles):
-    console = consoles(network.lab)
-    yield console
-    assert "Traceback" not in console.daemon.log()
 
 
 def permitted_call(network, listener=None, talker=None, reason="A reason"):

@@ -6,8 +6,7 @@ import io
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 
-from console_support import (CONFIG, MARKUP, Console, console, consoles,  # noqa: F401
-                             permitted_call)
+from console_support import CONFIG, MARKUP, Console, permitted_call
 from harness.database import SMALL
 from harness.wait import until
 
@@ -261,10 +260,10 @@ def test_nothing_is_done_unlogged_and_an_outage_is_named(start_network, database
     with Console(network.lab) as own:
         person = own.person("administrator")
         with database.locked():
-            for path, fields in (("/users/remove", {"mcptt_id": talker.mcptt_id}), ("/permits/new", {
-                    "listening": talker.mcptt_id, "listened_to": listener.mcptt_id,
-                    "reason": "A reason", "urgent": True})):
-                reply = person.api("POST", path, **fields)
+            for reply in (
+                    person.api("POST", "/users/remove", mcptt_id=talker.mcptt_id),
+                    person.api("POST", "/permits/new", listening=talker.mcptt_id,
+                               listened_to=listener.mcptt_id, reason="A reason", urgent=True)):
                 assert reply.status == 503 and "could not be logged" in reply.json["error"]
             assert person.api("GET", "/audit").status == 503
             assert person.read("/users")["total"] == 2 and not permits_of(network, listener)

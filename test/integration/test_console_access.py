@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from console_support import CONFIG, PASSWORD, Console, Visitor, console, consoles  # noqa: F401
+from console_support import CONFIG, PASSWORD, Console, Visitor
 from mcptt_admin.console.app import make_app
 
 pytestmark = CONFIG

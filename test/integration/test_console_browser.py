@@ -9,7 +9,7 @@ from selenium.common.exceptions import WebDriverException
 from selenium.webdriver import ActionChains, Keys
 
 from browser import chromium, set_size
-from console_support import CONFIG, MARKUP, PASSWORD, console, consoles  # noqa: F401
+from console_support import CONFIG, MARKUP, PASSWORD
 from harness.wait import until
 from lab import ROOT
 
@@ -20,8 +20,8 @@ PHONE = 360
 
 
 class Browser:
-    def __init__(self, driver, url):
-        self.driver, self.url = driver, url
+    def __init__(self, driver):
+        self.driver = driver
 
     def shows(self, words):
         with suppress(WebDriverException):  # The page is being replaced.
@@ -46,7 +46,8 @@ class Browser:
 
     def fill(self, *keys, then):
         """Types from the field that the page itself has focused."""
-        until(lambda: self.driver.switch_to.active_element.tag_name == "input", "the focus", TIMEOUT)
+        until(lambda: self.driver.switch_to.active_element.tag_name == "input", "the focus",
+              TIMEOUT)
         self.type(*keys, Keys.ENTER)
         self.wait_for(then)
 
@@ -64,7 +65,7 @@ def browser(console, tmp_path):
     with chromium(tmp_path) as driver:
         set_size(driver, PHONE, 800)
         driver.get(console.url)
-        yield Browser(driver, console.url)
+        yield Browser(driver)
         # A breach of the Content-Security-Policy, or a script's error, would be here.
         assert [entry for entry in driver.get_log("browser")
                 if entry["level"] == "SEVERE" and entry["source"] != "network"] == []
