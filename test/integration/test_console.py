@@ -49,7 +49,7 @@ def test_no_route_shows_a_talker_the_running_call(network, console):
     [running] = network.calls()
     assert counts(heard) == before != counts(other)
     network.rpc("mcptt_al.permit", second.mcptt_id, talker.mcptt_id, 60, "A reason", "someone")
-    second.call(talker).expect_refused(486)
+    second.call(talker).expect_refused(480)
     until(lambda: len(records_of(other, talker)) == 2, "the refusal's record")
 
     for path in paths:

@@ -120,7 +120,7 @@ def test_from_login_to_a_calls_verified_record(network, console, browser, tmp_pa
     checked = subprocess.run([ROOT / "etc/tools/mcptt-al", "verify", "--proof", proof, "--key",
                               console.folder / "audit.pub"], capture_output=True, text=True)
     assert checked.returncode == 0 and talker.mcptt_id in checked.stdout, checked.stderr
-    assert {"login", "permit-approve", "release", "read", "audit-proof"} <= set(
+    assert {"login", "permit-approve", "release", "audit-read", "audit-proof"} <= set(
         console.logged(supervisor))
 
     # The open page says when Kamailio goes down, and recovers with it.

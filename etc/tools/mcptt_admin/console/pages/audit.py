@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The records of calls and refusals. The module logs each reading under the person's name."""
+"""The records of calls and refusals. None is shown before its reading is in the log."""
 
 import io
 import math
@@ -77,7 +77,12 @@ def matching(visit: Visit, query: Query, order: str, after: str | None = None) -
         if is_visible(visit, found))
 
 
+def log(visit: Visit, action: str, query: Query) -> None:
+    visit.log(action, **{name: str(value) for name, value in vars(query).items() if value})
+
+
 def newest(visit: Visit, query: Query) -> Data:
+    log(visit, "audit-read", query)
     limit = page_size()
     found = list(islice(matching(visit, query, "newest", text("after") or None), limit + 1))
     return {"user": query.user, "records": found[:limit],
@@ -123,8 +128,7 @@ def as_csv(found: list[Record]) -> str:
 def export(visit: Visit) -> Response:
     """A failure half-way breaks the connection, so that no part is taken for the whole."""
     query = read_query(visit)
-    visit.log("audit-export", user=query.user, role=query.role, kind=query.kind,
-              first=text("from"), last=text("to"))
+    log(visit, "audit-export", query)
     found = matching(visit, query, "oldest")
     return csv_download("audit", chain([as_csv(list(islice(found, 1)))], csv_parts(found)))
 
@@ -139,15 +143,17 @@ def verify(visit: Visit) -> Done:
     return Done("", url_for("audit.verification"), verification(visit))
 
 
-def find(visit: Visit, call_id: str) -> Record:
-    for found in visit.server.audit(id=call_id, limit=1) if ID.fullmatch(call_id) else ():
-        if is_visible(visit, found):
-            return found
+def find(visit: Visit, call_id: str, action: str) -> Record:
+    if ID.fullmatch(call_id):
+        visit.log(action, record=call_id)
+        for found in visit.server.audit(id=call_id, limit=1):
+            if is_visible(visit, found):
+                return found
     raise Problem(404, "There is no such record.")
 
 
 def record(visit: Visit, call_id: str) -> Data:
-    found = find(visit, call_id)
+    found = find(visit, call_id, "audit-read")
     try:
         visit.console.verifier.proof(call_id)
     except VerifyError as error:
@@ -156,8 +162,7 @@ def record(visit: Visit, call_id: str) -> Data:
 
 
 def proof(visit: Visit, call_id: str) -> Response:
-    find(visit, call_id)
-    visit.log("audit-proof", record=call_id)
+    find(visit, call_id, "audit-proof")
     try:
         return download(f"proof-{call_id}.json", "application/json",
                         [visit.console.verifier.proof(call_id)])
