@@ -104,10 +104,10 @@ class Console(LabConsole):
         with closing(sqlite3.connect(self.folder / file, timeout=20)) as database, database:
             return database.execute(statement, values).fetchall()
 
-    def logged(self, person):
+    def logged(self, person, file="mcptt_al.db"):
         """What the log holds under that person's name: each kind, or an action's own word."""
-        rows = self.sql("mcptt_al.db", "SELECT kind, content FROM mcptt_al_log "
-                                       "WHERE instr(content, ?) ORDER BY idx", person.name)
+        rows = self.sql(file, "SELECT kind, content FROM mcptt_al_log "
+                              "WHERE instr(content, ?) ORDER BY idx", person.name)
         events = [(kind, json.loads(content)) for kind, content in rows]
         return [event.get("action", kind) for kind, event in events
                 if event.get("by") == person.name]

@@ -270,7 +270,7 @@ def test_nothing_is_done_unlogged_and_an_outage_is_named(start_network, database
             # A microphone must close even now. Its event waits with the call's end.
             person.do(f"/calls/{network.calls()[0]['id']}/release")
             call.expect_server_release("administrator-action")
-        until(lambda: "release" in own.logged(person), "the release to be logged", 20)
+        until(lambda: "release" in own.logged(person, database.path), "the release's event", 20)
 
         network.lab.stop_kamailio()
         person = own.person("administrator")

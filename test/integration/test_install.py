@@ -55,6 +55,8 @@ def test_install_and_uninstall_keep_what_is_the_operators(tmp_path):
     for name in "metrics.cfg", "dashboard.json":
         assert f"opt/al/share/kamailio-mcptt-al/monitoring/{name}" in installed
     assert "opt/al/share/doc/kamailio-mcptt-al/doc/NOTICE" in installed
+    assert b"\nExecStart=/opt/al/bin/mcptt-al console" in installed[
+        "opt/al/lib/systemd/system/mcptt-al-console.service"]
     assert (root / STATE).stat().st_mode & 0o777 == 0o700
     assert not list((root / SETTINGS).with_name("profiles").iterdir()), "nobody has a right yet"
 

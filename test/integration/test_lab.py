@@ -7,10 +7,13 @@ import socket
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
+from itertools import takewhile
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+from console_support import Visitor
 from lab import ROOT, SAMPLE_USERS, Lab
 from lab_ports import Ports
 from lab_process import STOP_SIGNALS, wait_until
@@ -94,6 +97,20 @@ def test_a_busy_sip_port_is_named(make_run, kind):
         port = other.getsockname()[1]
         output = output_until_ready(make_run(SIP_PORT=port))
     assert "error: SIP_PORT" in output and f"port {port}" in output
+
+
+def test_the_lab_prints_a_login_to_its_console(make_run):
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        port = other.getsockname()[1]
+        assert "error: CONSOLE_PORT" in output_until_ready(make_run(CONSOLE_PORT=port))
+    make = make_run(CONSOLE_PORT=port)
+    assert "ready: " in output_until_ready(make)
+    shown = dict(line.split(None, 1) for line in takewhile(lambda line: "stop" not in line.split(),
+                                                           make.stdout))
+    assert shown["web"] == f"http://127.0.0.1:{port}/\n"
+    visitor = Visitor(SimpleNamespace(url=shown["web"]), "supervisor")
+    assert visitor.log_in(shown["login"].split()[-1]).status == 303
+    assert "officer1" in visitor.get("/users").words
 
 
 def test_a_state_folder_serves_one_lab(make_run, tmp_path):
