@@ -14,8 +14,9 @@ from lab_console import LabConsole
 from lab_process import interrupt_on_signals, wait_until
 
 PICTURE = ROOT / "doc/console.png"
-SIZE = 1200, 520
-DISPATCHER, OFFICER = (f"sip:{name}@{DOMAIN}" for name in ("dispatcher", "officer1"))
+SIZE = 1200, 550
+REASONS = {"officer1": "No answer since the alarm at the north gate",
+           "officer2": "Emergency button pressed"}
 # Long enough that the calls' clocks have moved.
 CALL_SECONDS = 3
 
@@ -25,15 +26,12 @@ def place_calls(lab: Lab, running: ExitStack) -> None:
         client = Client(lab_account(lab, name), lab.state_dir, *command)
         return running.enter_context(client).ready()
 
-    lab.rpc("mcptt_al.permit", DISPATCHER, OFFICER, 3600,
-            "No answer since the alarm at the north gate", "supervisor")
-    start("officer1", "answer")
-    dispatcher = start("dispatcher", "shell")
-    dispatcher.type(f"listen {OFFICER}")
-    dispatcher.wait_for_display()
-    start("officer2", "talk", DISPATCHER)
-    dispatcher.wait_for_display(2)
-    time.sleep(CALL_SECONDS)
+    for name, reason in REASONS.items():
+        talker = f"sip:{name}@{DOMAIN}"
+        lab.rpc("mcptt_al.permit", f"sip:dispatcher@{DOMAIN}", talker, 3600, reason, "supervisor")
+        start(name, "answer")
+        start("dispatcher", "listen", talker).wait_for_display()
+        time.sleep(CALL_SECONDS)
 
 
 def main() -> None:

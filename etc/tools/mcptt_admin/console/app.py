@@ -67,7 +67,8 @@ def as_problem(error: Exception) -> Problem:
             "The console has failed. Its log has the details.")}.get(error.code or 500, error.name))
     if isinstance(error, Unreachable):
         state = "down" if isinstance(error, NotRunning) else "not answering"
-        return Problem(503, f"Kamailio is {state}. Tell whoever runs the server. ({error})")
+        return Problem(503, f"Kamailio is {state}, so calls can be neither seen nor controlled. "
+                            f"Tell whoever runs the server: “{str(error).partition('; is ')[0]}”.")
     if isinstance(error, OSError):
         return Problem(500, f"The console cannot use {error.filename or 'a file'}: "
                             f"{error.strerror}.")

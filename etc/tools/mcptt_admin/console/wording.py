@@ -34,7 +34,8 @@ CAUSES = {
     "failure": "The server could not carry it on",
     "cancelled": "The caller gave up",
     "refused": "Refused"}
-GRANTS = {"remote-init": "the right to listen", "local-init": "the right to ask to be heard"}
+GRANTS = {"remote-init": "the right to listen", "local-init": "the right to ask to be heard",
+          "anyone": "anyone as a target"}
 
 
 def sentence(text: object) -> str:
@@ -43,6 +44,11 @@ def sentence(text: object) -> str:
     if words.partition(" ")[0].isalpha():
         words = words[0].upper() + words[1:]
     return words if words.endswith((".", "?")) else words + "."
+
+
+def refusal(warning: str) -> str:
+    """The text of a SIP warning, without its number and the standard's "function"."""
+    return sentence(re.sub(r"^\d{3} (function )?", "", warning)).removesuffix(".")
 
 
 def local(moment: str | float) -> datetime:
@@ -107,7 +113,7 @@ FILTERS: dict[str, Callable[..., object]] = {
     "number": "{:,}".format,
     "counted": lambda count, noun: f"{count:,} {noun}{'' if count == 1 else 's'}",
     "height": lambda bar: bar["calls"] + bar["refusals"],
-    "refusal": lambda warning: sentence(re.sub(r"^\d{3} ", "", warning)).removesuffix("."),
+    "refusal": refusal,
     "sentence": sentence,
     "day": day,
     "local_day": lambda moment: local(moment).date(),
