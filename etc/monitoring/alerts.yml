@@ -27,6 +27,16 @@ groups:
         for: 2m
         annotations:
           summary: A crash would lose the writes that wait.
+      - alert: McpttLogBroken
+        expr: mcptt_al_log_breaks > 0
+        for: 0m
+        annotations:
+          summary: The server found its log cut, changed or added to. Run mcptt-al verify.
+      - alert: McpttCheckpointsFailing
+        expr: increase(mcptt_al_checkpoints_failed[10m]) > 0
+        for: 0m
+        annotations:
+          summary: No checkpoint is being written to audit_dir.
       - alert: McpttProfilesRefused
         expr: mcptt_al_profiles_refused > 0
         for: 5m

@@ -42,6 +42,8 @@ static const struct
 				"Changes of bindings that were counted but not logged one by "
 				"one",
 				0},
+		[AL_STAT_CHECKPOINTS_FAILED] = {"checkpoints_failed",
+				"Times that a checkpoint could not be written to its file", 0},
 		[AL_STAT_AUDIT_SPOOLED] = {"audit_spooled",
 				"Always 0; kept for existing monitoring", 0},
 		[AL_STAT_RELAY_PENDING] = {"relay_closes_pending",

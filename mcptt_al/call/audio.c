@@ -3,7 +3,10 @@
 
 #include "../base/settings.h"
 #include "../media/relay.h"
+#include "../session/session.h"
 #include "call.h"
+
+#define MOVES_MAX 100
 
 static al_relay_side_t relay_side(int side)
 {
@@ -117,6 +120,42 @@ int al_call_open_audio(al_call_t *call)
 				   : 0;
 }
 
+static void copy_relay(const al_alias_t *alias, void *copy)
+{
+	*(al_relay_session_t *)copy =
+			AL_OWNER(alias->actor, al_session_t, actor)->relay;
+}
+
+al_relay_session_t al_call_session_relay(uint64_t session)
+{
+	al_relay_session_t relay = {0};
+
+	if(session)
+		al_actor_visit(session, copy_relay, &relay);
+	return relay;
+}
+
+void al_call_note_learnt_address(al_call_t *call)
+{
+	int side = !al_call_talker_side(call);
+	uint64_t session = call->pes_link[side].session;
+	al_relay_session_t relay = call->relay;
+	al_endpoint_t address;
+
+	/* A node that takes a call over only ends its record. */
+	if(!al_leg_learns_address(&call->leg[side]) || call->actor.taken_over
+			|| !call->answered || !relay.open)
+		return;
+	if(session)
+		relay = al_call_session_relay(session);
+	if(al_relay_sends_to(
+			   &relay, session ? AL_RELAY_OFFERER : relay_side(side), &address)
+			&& !al_endpoint_eq(&address, &call->leg[side].audio)
+			&& !al_endpoint_eq(&address, &call->learnt)
+			&& al_call_record_move(call, side, &address) == 0)
+		call->learnt = address;
+}
+
 /* Without a relay the other party has to be told, by a re-INVITE. */
 static int tell_other(al_leg_t *other, const al_body_t *body)
 {
@@ -139,10 +178,12 @@ int al_call_move_audio(al_leg_t *leg, const al_body_t *body)
 {
 	al_call_t *call = AL_OWNER(leg->actor, al_call_t, actor);
 
-	if(call->state != AL_CALL_ACTIVE
-			|| al_call_record_move(
-					   call, leg->side, &al_body_audio(body)->endpoint)
-					   < 0)
+	/* Each move is logged, so a party cannot make them without end. */
+	if(call->state != AL_CALL_ACTIVE || call->moves >= MOVES_MAX)
+		return -1;
+	call->moves++;
+	al_call_note_learnt_address(call);
+	if(al_call_record_move(call, leg->side, &al_body_audio(body)->endpoint) < 0)
 		return -1;
 	if(!al_settings.relayed)
 		return tell_other(&call->leg[!leg->side], body);

@@ -110,6 +110,7 @@ typedef struct al_call
 	al_pes_link_t pes_link[AL_SIDES];
 	al_relay_session_t relay;
 	al_endpoint_t relay_port[AL_SIDES]; /* where that side sends */
+	al_endpoint_t learnt; /* the listener's address, as last recorded */
 
 	uint32_t talker_ssrc;
 	bool floor_decided; /* by a controlling function elsewhere */
@@ -222,6 +223,11 @@ int al_call_offer_audio(al_call_t *call, int callee_family);
 int al_call_answer_audio(al_call_t *call, int payload_type);
 /* Lets the audio reach the listener, once the answer is committed. */
 int al_call_open_audio(al_call_t *call);
+/* Returns a copy of a pre-established session's relay session, or zeros. */
+al_relay_session_t al_call_session_relay(uint64_t session);
+/* Records the listener's address if the relay has learnt one (relay_nat). That
+ * stays until the next move, so it is enough to ask before each, and last. */
+void al_call_note_learnt_address(al_call_t *call);
 /* Follows a party of an active call to a new audio address. */
 al_move_f al_call_move_audio;
 
@@ -258,7 +264,8 @@ void al_call_record_start(al_turn_t *turn);
 /* Queues the answer and a snapshot. AL_EV_SAVED follows, or the call fails. */
 void al_call_record_answer(al_turn_t *turn);
 /* Queues a move of that side's audio. If this fails, the audio must stay. */
-int al_call_record_move(al_call_t *call, int side, const al_endpoint_t *to);
+int al_call_record_move(
+		const al_call_t *call, int side, const al_endpoint_t *to);
 /* Queues the end of the record, or plans a retry. `verdict` may be NULL. */
 void al_call_record_end(al_call_t *call, const al_verdict_t *verdict);
 /* Writes the record of a restored call again, in case damage has lost it. */

@@ -8,8 +8,6 @@
 #include "call.h"
 
 #define RETRY_MS 1000
-/* Each move is logged, so a party cannot make them without end. */
-#define MOVES_MAX 100
 #define DEVICE_SIZE (AL_ID_MAX + AL_TARGET_MAX + 2)
 /* The controlling function's timer should fire first; ours is a backstop. */
 #define EXPIRY_GRACE_MS 5000
@@ -88,13 +86,11 @@ void al_call_record_answer(al_turn_t *turn)
 	save_and_wait(turn, &sql);
 }
 
-int al_call_record_move(al_call_t *call, int side, const al_endpoint_t *to)
+int al_call_record_move(
+		const al_call_t *call, int side, const al_endpoint_t *to)
 {
 	AL_BUF(sql, AL_AUDIT_WRITE_SIZE);
 
-	if(call->moves >= MOVES_MAX)
-		return -1;
-	call->moves++;
 	al_audit_write_moved(call->actor.id, call->leg[side].talks, to, &sql);
 	return al_writer_add(&sql, call->actor.id);
 }
@@ -123,6 +119,7 @@ void al_call_record_end(al_call_t *call, const al_verdict_t *verdict)
 	call->save.due = 0;
 	if(!call->stored)
 		return;
+	al_call_note_learnt_address(call);
 	summary.verdict = verdict;
 	al_audit_write_ended(&summary, &sql);
 	call->end_record_due = al_writer_add(&sql, 0) < 0 ? al_now() + RETRY_MS : 0;

@@ -124,6 +124,7 @@ void al_call_supervise(al_turn_t *turn)
 		al_call_check_users(turn);
 	if(al_deadline_take(&call->probe_due, now) && !turn->pending) {
 		probe(call, !al_call_talker_side(call));
+		al_call_note_learnt_address(call);
 		al_call_plan_probe(call);
 	}
 }
@@ -169,22 +170,14 @@ static void copy_call_path(const al_alias_t *alias, void *context)
 									 call->pes_link[AL_CALLEE].session}};
 }
 
-static void copy_session_relay(const al_alias_t *alias, void *copy)
-{
-	*(al_relay_session_t *)copy =
-			AL_OWNER(alias->actor, al_session_t, actor)->relay;
-}
-
 static bool has_lost_a_relay(uint64_t call)
 {
 	audio_path_t path = {0};
 
 	al_actor_visit(call, copy_call_path, &path);
 	for(int side = 0; side < AL_SIDES; side++) {
-		al_relay_session_t relay = {0};
+		al_relay_session_t relay = al_call_session_relay(path.session[side]);
 
-		if(path.session[side])
-			al_actor_visit(path.session[side], copy_session_relay, &relay);
 		if(relay.open && !al_relay_check(&relay))
 			return true;
 	}

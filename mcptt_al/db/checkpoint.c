@@ -31,17 +31,6 @@ static al_note_key_t key;
 /* The size that needs no checkpoint. It is NULL while nothing is signed. */
 static volatile uint64_t *signed_size;
 
-static long unsigned_events(void)
-{
-	al_tree_t tree;
-	uint64_t size = signed_size ? *signed_size : 0;
-
-	if(!signed_size)
-		return 0;
-	al_log_committed(&tree);
-	return (long)(tree.size - size);
-}
-
 static int fail_with_file(const char *name, const char *cause)
 {
 	LM_ERR("parameter audit_dir: %s/%s: %s\n", al_settings.audit_dir, name,
@@ -186,11 +175,9 @@ int al_checkpoints_open(void)
 			|| (problem.len > 0
 					&& report_break(al_buf_str(&problem), al_buf_str(&note))
 							   < 0)
-			|| log_start(al_buf_str(&public_key), &known) < 0
-			|| (signs && begin_signing() < 0))
+			|| log_start(al_buf_str(&public_key), &known) < 0)
 		return -1;
-	return al_stats_gauge("log_unsigned", unsigned_events,
-			"Events that wait for a checkpoint");
+	return signs ? begin_signing() : 0;
 }
 
 /* Of each stretch the first checkpoint stays, and the newest of all. */
@@ -233,6 +220,7 @@ static bool sign(al_buf_t *sql)
 	if(al_audit_dir_write(CHECKPOINT_FILE, al_buf_str(&note), 0644) < 0) {
 		if(!failing)
 			(void)fail_with_file(CHECKPOINT_FILE, strerror(errno));
+		al_stats_add(AL_STAT_CHECKPOINTS_FAILED, 1);
 		failing = true;
 		return false;
 	}

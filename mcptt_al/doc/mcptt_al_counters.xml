@@ -201,6 +201,23 @@
 			<listitem><para>Refusals that got no record of their own.</para></listitem>
 		</varlistentry>
 		<varlistentry>
+			<term><varname>log_left_out</varname></term>
+			<listitem><para>Bindings made or removed that got no event of their own; one
+			event every 10 seconds counts them. The limit for an MCPTT ID is 50 events at
+			once and then one a minute. For all users together it is 20,000 at once and then
+			two a second.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>checkpoints_failed</varname></term>
+			<listitem><para>Times that the checkpoint's file could not be
+			written.</para></listitem>
+		</varlistentry>
+		<varlistentry>
+			<term><varname>log_breaks</varname></term>
+			<listitem><para>Times that this run found its log cut, changed or added to. See
+			<literal>audit_dir</literal>.</para></listitem>
+		</varlistentry>
+		<varlistentry>
 			<term><varname>floor_dropped</varname></term>
 			<listitem><para>Floor packets that were malformed, came from a wrong address,
 			or lacked their leg's key. It includes the next two.</para></listitem>

@@ -10,7 +10,7 @@
 	<section id="mcptt_al.p.db_url">
 		<title><varname>db_url</varname> (string)</title>
 		<para>The database for the audit and for what outlives a restart. The module
-		creates its tables at the first start. Kamailio does not start if the database
+		creates its tables at the first start, and upgrades older ones. Kamailio does not start if the database
 		cannot be read, or if a table has an unknown version.</para>
 		<para><emphasis>Default: none; it is required. Range: a URL that begins with
 		sqlite:// or postgres://.</emphasis></para>
@@ -99,10 +99,37 @@ modparam("mcptt_al", "setup_workers", 8)
 </programlisting>
 		</example>
 	</section>
+	<section id="mcptt_al.p.audit_dir">
+		<title><varname>audit_dir</varname> (string)</title>
+		<para>The folder of the key that signs the log of events. It must exist, be
+		writable by the user that runs Kamailio, and belong to this node alone. Without it,
+		events are logged but not signed, and start-up warns of that. What is in the log
+		before its first checkpoint is taken on trust.</para>
+		<para><filename>audit.key</filename> is the private key: Ed25519, as PKCS #8 in
+		PEM. The module makes it if there is none. <filename>audit.pub</filename> is the
+		public key, in the form of a C2SP note verifier.
+		<filename>audit.checkpoint</filename> is the latest checkpoint, replaced in one step
+		at most twice a second while there are new events. Each checkpoint also goes to
+		Kamailio's log, and so to syslog, in base64 at level NOTICE; keep
+		<literal>debug</literal> at 1 or more.</para>
+		<para>At start-up the module goes on from its last checkpoint, and checks the 1000
+		events before that and all after it. If the log was cut, changed or added to, or the
+		key is another, it logs an error and an event <literal>break</literal>, keeps the old
+		checkpoint as <filename>audit.checkpoint.TIME</filename>, and carries on.
+		<command>mcptt-al verify</command> reports that event for good.</para>
+		<para><emphasis>Default: none.</emphasis></para>
+		<example>
+			<title>Set <varname>audit_dir</varname></title>
+			<programlisting format="linespecific">
+modparam("mcptt_al", "audit_dir", "/var/lib/kamailio-mcptt-al")
+</programlisting>
+		</example>
+	</section>
 	<section id="mcptt_al.p.audit_retention">
 		<title><varname>audit_retention</varname> (int)</title>
 		<para>Days for which a record is kept after its end. With 0, age removes
-		nothing.</para>
+		nothing. A record's events lose their content with it, as do other events of that
+		age, except purges and breaks. An event's time, kind and hashes stay.</para>
 		<para><emphasis>Default: 0. Range: 0 to 36500.</emphasis></para>
 		<example>
 			<title>Set <varname>audit_retention</varname></title>
@@ -127,7 +154,8 @@ modparam("mcptt_al", "audit_refusal_rate", 100)
 	<section id="mcptt_al.p.audit_max_refusals">
 		<title><varname>audit_max_refusals</varname> (int)</title>
 		<para>The most records of refusals in the database. The oldest are removed at
-		start-up and each minute. Records of calls do not count.</para>
+		start-up and each minute. Records of calls do not count. The hashes of their
+		events stay in the log.</para>
 		<para><emphasis>Default: 1000000. Range: 1 to 1000000000.</emphasis></para>
 		<example>
 			<title>Set <varname>audit_max_refusals</varname></title>

@@ -80,10 +80,46 @@ kamcmd mcptt_al.release_all
 		at most 250; and the <literal>seq</literal> of the last record of the page
 		before. Fault 500 if the database cannot be read.
 		<filename>doc/audit.md</filename> lists the fields.</para>
+		<para>By name, those are <literal>user=</literal>, <literal>since=</literal>,
+		<literal>limit=</literal> and <literal>after=</literal>. There are also
+		<literal>role=listening</literal> or <literal>listened_to</literal>, for the user's
+		part; <literal>kind=call</literal> or <literal>refusal</literal>;
+		<literal>id=</literal>; <literal>until=</literal>, before which a record began; and
+		<literal>order=newest</literal>.</para>
+		<para>A page ends early at 120 KiB, so only an empty one is the last. With a limit
+		above 100, the fields from <literal>listening_device</literal> on are left out where
+		they are empty. Each reading is logged.</para>
 		<example>
 			<title>Use <function>mcptt_al.audit</function></title>
 			<programlisting format="linespecific">
 kamcmd mcptt_al.audit sip:officer1@mcptt.test 0 20
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.audit_counts">
+		<title><function>mcptt_al.audit_counts</function></title>
+		<para>Takes 2 to 400 rising times, in seconds from 1970. For each stretch between two
+		it returns <literal>since</literal>, and the <literal>calls</literal> and
+		<literal>refusals</literal> that began in it. Calls that still run are not counted.
+		It takes <literal>user=</literal> and <literal>role=</literal>, and is logged, as
+		<function>mcptt_al.audit</function> is.</para>
+		<example>
+			<title>Use <function>mcptt_al.audit_counts</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.audit_counts bounds=1767225600,1767312000,1767398400
+</programlisting>
+		</example>
+	</section>
+	<section id="mcptt_al.rpc.log">
+		<title><function>mcptt_al.log</function></title>
+		<para>Enters an event of the kind <literal>action</literal> in the log, and returns
+		once it is committed. It takes a word of up to 64 letters, digits, hyphens, dots or
+		underscores, and optionally up to 8000 bytes of UTF-8. Fault 500 if that takes longer
+		than <literal>record_timeout</literal>; the event may then still be logged.</para>
+		<example>
+			<title>Use <function>mcptt_al.log</function></title>
+			<programlisting format="linespecific">
+kamcmd mcptt_al.log review "January's calls" by=auditor
 </programlisting>
 		</example>
 	</section>

@@ -236,6 +236,21 @@ static bool take_learnt(
 	return true;
 }
 
+bool al_relay_sends_to(const al_relay_session_t *session, al_relay_side_t side,
+		al_endpoint_t *address)
+{
+	al_relay_party_t party = {0};
+	al_str_t reply;
+
+	if(!session->relay
+			|| query(session->relay, session->id, AL_NG_BRIEF, &reply)
+					   != AL_NG_OK
+			|| !take_learnt(reply, side, &party))
+		return false;
+	*address = party.address;
+	return true;
+}
+
 /* After any command but a query the relay would learn again from whoever sends
  * next. It stops learning only as an address changes, hence nobody in between.
  */

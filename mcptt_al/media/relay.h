@@ -54,6 +54,10 @@ int al_relay_describe(al_relay_session_t *session, al_relay_side_t side,
  * need not lead from inside to the advertised address (RFC 4787 6). */
 int al_relay_find_local(const al_relay_session_t *session, al_relay_side_t side,
 		al_endpoint_t *port);
+/* Gives the address to which the relay sends one end's audio now, or returns
+ * false. It waits only a moment. */
+bool al_relay_sends_to(const al_relay_session_t *session, al_relay_side_t side,
+		al_endpoint_t *address);
 /* Drops the audio that one end sends. */
 int al_relay_block(const al_relay_session_t *session, al_relay_side_t side);
 /* Undoes a block of AL_RELAY_BOTH, and with `sides` that of either end too. */

@@ -87,7 +87,7 @@ def test_the_testing_page_names_tests_that_exist():
 
 
 def test_the_database_page_has_the_schemas_version():
-    [version] = in_source("db/schema.c", r"#define SCHEMA_VERSION (\d+)")
+    [version] = in_source("db/migration.c", r"SET table_version = (\d+)")
     assert f"version **{version}**" in (ROOT / "doc/database.md").read_text()
 
 

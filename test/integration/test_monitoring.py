@@ -65,7 +65,8 @@ def test_each_alert_fires_on_its_fault_only(tmp_path):
     rising = "0+200x10"
     faults = {"TalkerSilent": "byes_unanswered", "RelayNotClosing": "relay_closes_pending",
               "RelayCloseGivenUp": "relay_closes_given_up", "AuditBacklog": "audit_backlog",
-              "DatabaseFailing": "database_failing", "ProfilesRefused": "profiles_refused"}
+              "DatabaseFailing": "database_failing", "ProfilesRefused": "profiles_refused",
+              "LogBroken": "log_breaks", "CheckpointsFailing": "checkpoints_failed"}
     cases = [(alert, f"mcptt_al_{name}", "0x10", rising) for alert, name in faults.items()]
     cases.append(("NodeDown", 'up{job="mcptt_al"}', "1x10", "0x10"))
     cases += [("KmsKeysRunOut", "mcptt_al_kms_keys_end", good, bad)

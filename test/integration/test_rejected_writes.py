@@ -5,6 +5,7 @@ import pytest
 
 from harness.audit import record_of, restart, settle
 from harness.database import BOTH, SMALL, SQLITE, Sqlite
+from harness.log import assert_verifies
 
 
 def reject(database, event, condition, name="picky"):
@@ -54,6 +55,8 @@ def test_only_the_rejected_call_is_refused(database, start_network):
     assert network.stats()["writes_set_aside"] == 2
     assert network.log().count("a write is set aside") == 2
     network.establish().hang_up()
+    network.wait_until_idle()
+    assert_verifies(network, database)
 
 
 @SQLITE

@@ -4,7 +4,7 @@
 import pytest
 
 from harness import floor, relay
-from harness.audit import answer_probe, restart
+from harness.audit import answer_probe, record_of, restart
 from harness.bodies import LOCAL_INIT, REMOTE_INIT
 from harness.call import SILENCE
 from harness.rtp import BURST, OTHER_PACKETS, Rtp
@@ -128,6 +128,8 @@ def test_a_learnt_address_outlasts_the_check_of_the_relay(network, call_type, ki
     until(lambda: network.tap.commands, "the check")
     assert_keeps_the_audio(network, call, outside)
     call.hang_up()
+    assert record_of(network, call, ended=True)["audio_to"].split() == [
+        "%s:%d" % rtp.address for rtp in (call.listener.rtp, outside)]
 
 
 @LEARNING

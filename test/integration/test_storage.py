@@ -8,6 +8,7 @@ import pytest
 from harness import refusals
 from harness.audit import record_of, records, restart, settle
 from harness.database import BOTH, SMALL
+from harness.log import events
 from harness.wait import until
 from lab import LabError
 
@@ -150,6 +151,8 @@ def test_a_flood_of_refusals_is_tallied_and_capped(database, start):
     flood, cap = 160, 20
     network = start(audit_refusal_rate=1, audit_max_refusals=cap)
     stranger, callee = network.user(remote_init=False), network.user()
+    for number in range(60):
+        network.rpc("mcptt_al.bind", f"sip:d{number}@mcptt.test", A, 600)
     began = time.monotonic()
     for _ in range(flood):
         refusals.assert_refused(stranger.call(callee), refusals.NO_AMBIENT_RIGHT)
@@ -167,6 +170,8 @@ def test_a_flood_of_refusals_is_tallied_and_capped(database, start):
             "SELECT warning FROM mcptt_al_audit WHERE warning LIKE '% more refusals%'"))
 
     until(lambda: tallied() == flood - whole, "the tally", 20)
+    until(lambda: 0 < network.stats()["log_left_out"] == sum(
+        event["count"] for event in events(database, "bindings-left-out")), "the sign-ins' tally")
     newest = database.sql(
         f"SELECT id FROM mcptt_al_audit WHERE kind = 'refusal' ORDER BY seq DESC LIMIT {cap}")
     restart(network)

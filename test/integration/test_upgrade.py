@@ -15,9 +15,10 @@ import pytest
 from lab import LabError
 
 from harness.audit import record_of, settle
-from harness.database import SMALL
+from harness.database import RELEASED_COLUMNS, SMALL
 from harness.dialog import Dialog
 from harness.floor import Floor
+from harness.log import assert_verifies, events
 from harness.network import modparams
 from harness.profiles import profile
 from harness.wait import until
@@ -25,8 +26,6 @@ from harness.wait import until
 RELEASE = Path(__file__).with_name("release_1")
 STORED_CLIENT = r"127\.0\.15\.1:\d+"
 BLOCK = 4096
-RELEASED_COLUMNS = ("seq, id, node, kind, type, listening, listened_to, origin, began, answered, "
-                    "ended, cause, ended_by, status, warning")
 STANDING = "listening = 'sip:dispatcher@users.mcptt.test'"
 STANDING_RECORD = b"'sip:dispatcher@mcptt.test from"
 
@@ -203,6 +202,16 @@ def test_every_write_of_a_killed_server_is_read(upgrade_from, database, archive)
         call.assert_audio()
     call.hang_up()
     assert record_of(network, call, ended=True)["cause"] == "listener"
+
+    # The release's configuration logs without a key, and a key then signs all of that.
+    assert "the log is not signed" in network.log()
+    assert [event["record"] for event in events(database, "import", "import-refusal")] == [
+        row[1] for row in upgrade.rows["audit"]]
+    network.wait_until_idle()
+    with (network.lab.state_dir / "kamailio-local.cfg").open("a") as file:
+        file.write(modparams("mcptt_al", {"audit_dir": str(network.lab.state_dir)}))
+    upgrade.restart()
+    assert_verifies(network, database)
 
 
 def test_a_torn_last_block_is_left_out_and_is_no_damage(upgrade_from):

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from lab import Lab
 from lab_control import rtpengine_sessions
+from lab_log import stop_and_verify
 from postgres import Postgres
 
 from .audio_checker import Outage, report_audio
@@ -151,6 +152,7 @@ def run(folder: Path, kills: int, seed: int, postgres: bool,
         # A kill between the relay's answer and the next commit may leave one to time out.
         unclaimed = (sum(map(rtpengine_sessions, traffic.lab.relay_ports))
                      - len(traffic.lab.rpc("mcptt_al.sessions") or []))
+        verified = stop_and_verify([traffic.lab], traffic.lab.db_url)
     report.figure("killed", killer.killed)
     report.figure("calls tried", f"{traffic.started} in {time.monotonic() - began:.0f} s")
     report.figure("the clients saw", traffic.clients.seen)
@@ -163,5 +165,6 @@ def run(folder: Path, kills: int, seed: int, postgres: bool,
     report.exceptions("talkers without a record", findings.unrecorded)
     report.exceptions("records left open", findings.open_records)
     report_audio(report, traffic.clients.audio, findings.records, killer.outages)
+    report.log(verified)
     report.exceptions("crashes of its own", killer.deaths)
     return report

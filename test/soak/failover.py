@@ -11,6 +11,7 @@ from pathlib import Path
 
 from cluster import Cluster
 from lab import Lab, LabError
+from lab_log import stop_and_verify
 
 from .audio_checker import report_audio
 from .checker import as_seen, check, double_calls, relay_sessions
@@ -190,6 +191,7 @@ def run(folder: Path, seed: int, rounds: int = 3, timeout_ms: int = DEFAULT_TIME
         unowned = left_at_relays(cluster, traffic)
         deaths = [lab.log_excerpt("kamailio") for lab in (cluster.front, *nodes)
                   if lab.kamailio.poll() is not None]
+        verified = stop_and_verify(nodes, cluster.database.url)
     report.figure("calls tried", f"{traffic.started} in {time.monotonic() - began:.0f} s")
     report.figure("the clients saw", traffic.clients.seen)
     report.figure("talkers that", Counter(each.how for each in microphones), bool(microphones))
@@ -207,5 +209,6 @@ def run(folder: Path, seed: int, rounds: int = 3, timeout_ms: int = DEFAULT_TIME
     report.exceptions("records left open", findings.open_records)
     report.exceptions("talkers in two calls", double_calls(findings.records))
     report_audio(report, traffic.clients.audio, findings.records)
+    report.log(verified)
     report.exceptions("crashes of its own", deaths)
     return report

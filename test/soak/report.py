@@ -3,6 +3,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 EXAMPLES = 10
 
@@ -22,6 +23,11 @@ class Report:
     def exceptions(self, name: str, found: Sequence[object]) -> None:
         self.figure(name, len(found), not found)
         self.examples(found)
+
+    def log(self, verified: dict[str, Any]) -> None:
+        """Takes what mcptt-al verify has said."""
+        self.figure("events in the log", verified["events"], verified["events"] > 0)
+        self.exceptions("findings in the log", [each["text"] for each in verified["findings"]])
 
     def examples(self, found: Sequence[object]) -> None:
         for example in found[:EXAMPLES]:

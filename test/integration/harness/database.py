@@ -12,6 +12,8 @@ SQLITE = pytest.mark.parametrize("database", ["sqlite"], indirect=True)
 POSTGRES = pytest.mark.parametrize("database", ["postgres"], indirect=True)
 BOTH = pytest.mark.parametrize("database", ["sqlite", "postgres"], indirect=True)
 TABLES = ("mcptt_al_audit", "mcptt_al_state", "mcptt_al_log", "mcptt_al_checkpoints", "version")
+RELEASED_COLUMNS = ("seq, id, node, kind, type, listening, listened_to, origin, began, answered, "
+                    "ended, cause, ended_by, status, warning")
 # Makes a start quick, where no audio is needed.
 SMALL = {"media": "direct", "workers": 1, "shm_mb": 64}
 
@@ -24,7 +26,7 @@ class Database:
 
         full = [{"id": f"{number + 1:016x}", "node": "main", "kind": "call", "origin": "",
                  "type": "remote-init", "listening": "sip:a@mcptt.test", "warning": "",
-                 "listened_to": "sip:b@mcptt.test", "ended": row["began"] + 1, **row}
+                 "listened_to": "sip:b@mcptt.test", "ended": int(row["began"]) + 1, **row}
                 for number, row in enumerate(rows)]
         values = ", ".join(f"({', '.join(map(literal, row.values()))})" for row in full)
         self.sql(f"INSERT INTO mcptt_al_audit ({', '.join(full[0])}) VALUES {values}")
