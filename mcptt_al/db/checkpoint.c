@@ -240,7 +240,7 @@ void al_checkpoints_run(void)
 
 		cfg_update();
 		if(sign(&sql))
-			(void)al_writer_add(&sql, 0);
+			(void)al_writer_add_minor(&sql);
 		al_pause(due - al_now());
 	}
 }

@@ -25,6 +25,7 @@ typedef struct job
 	STAILQ_ENTRY(job) link;
 	uint64_t call;
 	bool awaited;
+	bool minor;
 	bool set_aside;
 	bool logged; /* its events are committed */
 	int room;	 /* that it needs in a batch */
@@ -73,7 +74,7 @@ int al_writer_init(void)
 			"audit_backlog", backlog, "Writes that are not yet on disk");
 }
 
-static int add(const al_buf_t *sql, uint64_t call, bool awaited)
+static int add(const al_buf_t *sql, uint64_t call, bool awaited, bool minor)
 {
 	int room = sql->full ? AL_WRITE_ROOM : al_log_room_for(al_buf_str(sql));
 	job_t *job = room < AL_WRITE_ROOM
@@ -85,6 +86,7 @@ static int add(const al_buf_t *sql, uint64_t call, bool awaited)
 		return -1;
 	*job = (job_t){
 			.call = call, .awaited = awaited, .room = room, .len = sql->len};
+	job->minor = minor;
 	memcpy(job->sql, sql->s, (size_t)sql->len);
 	lock_get(&writer->lock);
 	was_empty = STAILQ_EMPTY(&writer->queued);
@@ -99,12 +101,17 @@ static int add(const al_buf_t *sql, uint64_t call, bool awaited)
 
 int al_writer_add(const al_buf_t *sql, uint64_t owner)
 {
-	return add(sql, owner, false);
+	return add(sql, owner, false, false);
 }
 
 int al_writer_add_awaited(const al_buf_t *sql, uint64_t call)
 {
-	return add(sql, call, true);
+	return add(sql, call, true, false);
+}
+
+int al_writer_add_minor(const al_buf_t *sql)
+{
+	return add(sql, 0, false, true);
 }
 
 bool al_writer_is_stalled(void)
@@ -244,6 +251,11 @@ static bool retire_job(void)
 	return awaited;
 }
 
+static bool only_a_minor_write_waits(void)
+{
+	return backlog() == 1 && STAILQ_FIRST(&writer->queued)->minor;
+}
+
 static void note_health(bool failed)
 {
 	if(failed && !writer->failed)
@@ -266,7 +278,7 @@ void al_writer_work(int milliseconds)
 	began = writer->writing_since = al_now();
 	count = commit_batch();
 	writer->writing_since = 0;
-	note_health(count < 0);
+	note_health(count < 0 && !only_a_minor_write_waits());
 	for(int i = 0; i < count; i++)
 		if(retire_job() && !al_bucket_take(&allowance, rate, rate))
 			busy = true;

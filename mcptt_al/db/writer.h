@@ -16,6 +16,8 @@ int al_writer_init(void);
 int al_writer_add(const al_buf_t *sql, uint64_t owner);
 /* Does the same, and also hands the call over once they are committed. */
 int al_writer_add_awaited(const al_buf_t *sql, uint64_t call);
+/* Queues a write whose failure alone is no reason to refuse calls. */
+int al_writer_add_minor(const al_buf_t *sql);
 /* Tells whether a commit has been running for longer than record_timeout. */
 bool al_writer_is_stalled(void);
 /* Tells whether the last commit failed, or the current one is stalled. */
