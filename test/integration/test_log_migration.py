@@ -75,7 +75,7 @@ def test_an_upgrade_that_is_killed_half_way_is_done_again(database, start_networ
     with held_half_way(database) as is_there, ThreadPoolExecutor(1) as thread:
         starting = thread.submit(network.lab.start_kamailio)
         try:
-            until(lambda: "upgrading" in network.log() and is_there(), "the upgrade", 30)
+            until(lambda: "upgrading" in network.lab.log() and is_there(), "the upgrade", 30)
         finally:
             network.lab.kamailio.kill()
         with pytest.raises(LabError):
