@@ -109,6 +109,7 @@ void al_call_on_release_refer(al_turn_t *turn)
 	/* 6.3.2.1.7: the 200 comes first, and no Disconnect follows. */
 	if(side == AL_CALLER) {
 		al_pes_link_accept(call);
+		al_call_note_learnt_address(call);
 		al_pes_link_detach_quietly(call, side);
 	}
 	al_accept_refer(&event->txn, leg, 0, false);

@@ -2,6 +2,8 @@
 /* The relay session between a client and the inner port of its session. */
 
 #include "../base/settings.h"
+#include "../db/audit.h"
+#include "../db/writer.h"
 #include "../media/relay_backlog.h"
 #include "session.h"
 
@@ -112,6 +114,21 @@ int al_session_move_audio(al_leg_t *leg, const al_body_t *body)
 {
 	(void)body;
 	return leg->in_use ? -1 : 0;
+}
+
+void al_session_note_learnt_address(const al_session_t *session)
+{
+	const al_leg_t *leg = &session->leg;
+	al_endpoint_t address;
+	AL_BUF(sql, AL_AUDIT_WRITE_SIZE);
+
+	if(!session->call || leg->talks || session->actor.taken_over
+			|| !al_leg_learns_address(leg)
+			|| !al_relay_sends_to(&session->relay, AL_RELAY_OFFERER, &address)
+			|| al_endpoint_eq(&address, &leg->audio))
+		return;
+	al_audit_write_moved(session->call, false, &address, &sql);
+	(void)al_writer_add(&sql, 0);
 }
 
 void al_session_close_audio(al_session_t *session)

@@ -81,6 +81,8 @@ static int perform(al_session_t *session, unsigned actions,
 {
 	int result = 0;
 
+	if((actions & (AL_PES_DO_PARK_AUDIO | AL_PES_DO_CLOSE)) && !notice)
+		al_session_note_learnt_address(session);
 	if(actions & AL_PES_DO_END_CALL)
 		al_actor_end(session->call, cause);
 	if((actions & AL_PES_DO_OPEN_AUDIO)

@@ -121,6 +121,10 @@ int al_session_open_audio(al_session_t *session, const al_notice_t *notice);
 al_move_f al_session_move_audio;
 /* Closes the session's relay session, if it is open. */
 void al_session_close_audio(al_session_t *session);
+/* Adds an address that the relay has learnt for a listener to the call's
+ * record. It is for a session that stops the audio before its call could ask.
+ */
+void al_session_note_learnt_address(const al_session_t *session);
 
 /* control.c */
 /* Sends Connect, and plans its repeats. */

@@ -18,7 +18,7 @@ from harness.network import modparams
 TEXT = "it's \\ \"$q$\";\n-- caf\u00e9 \U0001f46e"
 
 
-def has(event, **members):
+def has(event, /, **members):
     return event == {**event, **members}
 
 

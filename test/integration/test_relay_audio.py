@@ -133,6 +133,15 @@ def test_a_learnt_address_outlasts_the_check_of_the_relay(network, call_type, ki
 
 
 @LEARNING
+def test_it_is_recorded_though_the_listener_ends_its_session(network):
+    call = establish(network, REMOTE_INIT, "session_user")
+    outside = behind_nat(network, call)
+    call.listener.user.session.dialog.transact("BYE", 200)
+    call.talker.expect_released()
+    assert "%s:%d" % outside.address in record_of(network, call, ended=True)["audio_to"]
+
+
+@LEARNING
 @pytest.mark.parametrize("as_declared", [False, True], ids=["translated", "as-declared"])
 def test_it_outlasts_the_talkers_moves(network, call_type, as_declared):
     call = establish(network, call_type, "user")
