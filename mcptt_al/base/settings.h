@@ -28,8 +28,8 @@ typedef struct al_settings
 	al_setting_list_t peer_psi;
 	al_setting_list_t routes[AL_ROLES];
 	char *profile_dir;
-	int strict_rights;
 	al_setting_list_t protected_user;
+	int strict_rights;
 	int permit_required;
 	char *media;
 	al_setting_list_t media_network;

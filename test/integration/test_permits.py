@@ -173,7 +173,7 @@ def test_permits_outlive_a_crash_and_are_logged(start_network, database):
     first = grant(network, listener, talker, 600, *longest)
     call = network.establish(caller=listener, callee=talker)
     second = grant_awkward(network, listener, talker)
-    network.rpc("mcptt_al.revoke", first["id"])
+    network.rpc("mcptt_al.revoke", first["id"], "by=Inspector")
     until(lambda: events(database, "permit-used"), "the call to pass to the other permit")
     until(lambda: events(database, "permit-expired"), "the brief permit to run out")
     restart(network)
@@ -187,7 +187,7 @@ def test_permits_outlive_a_crash_and_are_logged(start_network, database):
     assert (record["cause"], texts(record)) == ("permit-ended", longest)
     assert [texts(event) for event in events(database, "permit")][1:] == [longest, AWKWARD]
     assert [(event["permit"], event.get("by")) for event in events(database, "revoke")] == [
-        (first["id"], None), (second["id"], None)]
+        (first["id"], "Inspector"), (second["id"], None)]
     assert {(event["record"], event["permit"]) for event in events(database, "permit-used")} == {
         (record["id"], second["id"])}
     assert [event["permit"] for event in events(database, "permit-expired")] == [brief["id"]]

@@ -48,9 +48,9 @@ def test_reloads_and_edits_while_the_server_is_down(start):
     network, changes = start()
     network.write_profile("a.xml", listener(A, B))
     other = network.write_profile("b.xml", listener(B, A))
-    network.rpc("mcptt_al.reload")
-    assert {(event["mcptt_id"], event["targets"], event.get("by")) for event in changes.take()} == {
-        (A, B, None), (B, A, None)}
+    network.rpc("mcptt_al.reload", "by=Administrator")
+    assert {(event["mcptt_id"], event["targets"], event["by"]) for event in changes.take()} == {
+        (A, B, "Administrator"), (B, A, "Administrator")}
 
     network.write_profile("a.xml", listener(A, B, B) + "<!-- The rights are the same. -->")
     network.reload_profiles()

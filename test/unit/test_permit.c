@@ -6,12 +6,12 @@
 
 #include "policy/permit.h"
 
-static char copy[8];
+static char kept[8];
 static al_err_t err;
 
 static int set(al_str_t text)
 {
-	return al_permit_set_text(copy, sizeof(copy), text, &err);
+	return al_permit_set_text(kept, sizeof(kept), text, &err);
 }
 
 static void a_text_is_whole_utf8_or_refused(void **state)
@@ -25,7 +25,7 @@ static void a_text_is_whole_utf8_or_refused(void **state)
 	(void)state;
 	for(int i = 0; i < AL_COUNT(good); i++) {
 		assert_ok(set(al_str(good[i])), err);
-		assert_string_equal(copy, good[i]);
+		assert_string_equal(kept, good[i]);
 	}
 	for(int i = 0; i < AL_COUNT(bad); i++)
 		assert_refused(set(al_str(bad[i])), err, "byte 1 is not UTF-8");
