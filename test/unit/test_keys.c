@@ -216,6 +216,19 @@ static void test_a_kms_may_take_uids_as_text(void **state)
 			accept_as(&callee, offer, CALLER, NOW), err, "bad signature");
 }
 
+static void test_a_full_ring_keeps_the_newest_periods(void **state)
+{
+	al_keyring_t ring = {0};
+
+	(void)state;
+	/* Each of the periods 0 to 40 comes twice, out of order. */
+	for(int i = 0; i < 82; i++)
+		al_keyring_add(&ring, &(al_key_set_t){.period = i * 17 % 41});
+	assert_int_equal(ring.count, AL_KEY_SETS_MAX);
+	for(int i = 0; i < ring.count; i++)
+		assert_int_equal(ring.set[i].period, 41 - AL_KEY_SETS_MAX + i);
+}
+
 static al_keys_t *load(al_str_t text)
 {
 	int fd = memfd_create("keys", 0);
@@ -283,6 +296,7 @@ int main(void)
 			OFFER_TEST(test_a_changed_byte_is_refused),
 			cmocka_unit_test(test_identities_may_be_hidden),
 			cmocka_unit_test(test_a_kms_may_take_uids_as_text),
+			cmocka_unit_test(test_a_full_ring_keeps_the_newest_periods),
 			OFFER_TEST(test_a_key_file_reads_back),
 			cmocka_unit_test(test_a_damaged_key_file_names_the_cause),
 	};
