@@ -19,6 +19,7 @@ typedef struct al_setting_list
 	const char *value[AL_SETTING_VALUES_MAX];
 } al_setting_list_t;
 
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is only one.
 typedef struct al_settings
 {
 	char *roles;
