@@ -269,7 +269,7 @@
 		<varlistentry>
 			<term><varname>key_uploads_no_room</varname></term>
 			<listitem><para>Sign-ins that found the queue of the key processes
-			full.</para></listitem>
+			full. They are not in the audit.</para></listitem>
 		</varlistentry>
 		<varlistentry>
 			<term><varname>key_uploads_waiting</varname></term>

@@ -100,20 +100,19 @@ static bool is_fresh(const al_csk_origin_t *origin)
 	return replays && origin->fresh_until > al_wall_clock();
 }
 
-void al_replays_add(const al_csk_origin_t *origin)
+bool al_replays_add(const al_csk_origin_t *origin)
 {
-	al_csk_origin_t copy = *origin;
+	return is_fresh(origin) && note(origin, true) > 0;
+}
+
+void al_replays_write(al_csk_origin_t origin, al_buf_t *sql)
+{
 	AL_BUF(id, ID_SIZE);
 	AL_BUF(data, 128);
-	AL_BUF(sql, SQL_SIZE);
 
-	if(!is_fresh(origin) || note(origin, true) <= 0 || al_writer_is_behind())
-		return;
-	al_buf_hex(&id, origin->mark);
-	origin_fields(&copy, &(al_fields_t){.out = &data});
-	al_state_write_put(owner(), KIND, al_buf_str(&id), &data, &sql);
-	if(al_writer_add(&sql, 0) < 0)
-		LM_ERR("the mark of a key upload cannot be stored\n");
+	al_buf_hex(&id, origin.mark);
+	origin_fields(&origin, &(al_fields_t){.out = &data});
+	al_state_write_put(owner(), KIND, al_buf_str(&id), &data, sql);
 }
 
 void al_replays_copy(const al_csk_origin_t *origin)

@@ -9,8 +9,11 @@
 
 /* Makes the list before the fork, and fills it from the database. */
 int al_replays_restore(void);
-/* Notes an upload that this node has accepted, and queues its row. */
-void al_replays_add(const al_csk_origin_t *origin);
+/* Notes an upload that this node has accepted. Returns true if it is new, and
+ * so needs a row. */
+bool al_replays_add(const al_csk_origin_t *origin);
+/* Writes the SQL that adds that row. */
+void al_replays_write(al_csk_origin_t origin, al_buf_t *sql);
 /* Notes an upload that a stored binding tells of. */
 void al_replays_copy(const al_csk_origin_t *origin);
 /* Tells whether that upload has been noted. */

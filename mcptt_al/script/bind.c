@@ -3,6 +3,7 @@
  * answers it. */
 
 #include "../base/settings.h"
+#include "../leg/refuse.h"
 #include "../request/service_auth.h"
 #include "functions.h"
 #include "sign_in.h"
@@ -119,6 +120,20 @@ static int send_refusal(al_request_ctx_t *ctx, sip_msg_t *msg)
 	return AL_BIND_REFUSED;
 }
 
+/* This is only counted. A storm's records would crowd refused calls out of the
+ * audit, and make each call wait for more commits. */
+static int ask_to_return(al_request_ctx_t *ctx, sip_msg_t *msg)
+{
+	const al_verdict_t *verdict = &ctx->decided.verdict;
+	AL_BUF(headers, 1024);
+
+	ctx->progress = AL_DEALT_WITH;
+	al_refusal_write(&ctx->message, verdict, &headers);
+	al_txn_reply_stateless(msg,
+			&(al_reply_t){verdict->status, al_buf_str(&headers), AL_STR_NONE});
+	return AL_BIND_REFUSED;
+}
+
 /* The registrar answers a direct REGISTER, unless it is refused here. */
 static int bind_now(
 		al_request_ctx_t *ctx, sip_msg_t *msg, al_sign_in_t *sign_in)
@@ -155,6 +170,8 @@ int al_ki_bind(sip_msg_t *msg, str *impu)
 	switch(al_sign_in_hand_over(&sign_in, msg)) {
 		case AL_HANDOVER_REFUSED:
 			return send_refusal(ctx, msg);
+		case AL_HANDOVER_NO_ROOM:
+			return ask_to_return(ctx, msg);
 		case AL_HANDOVER_HELD:
 			ctx->progress = AL_DEALT_WITH;
 			return AL_BIND_HELD;

@@ -100,7 +100,7 @@ static al_handover_t send_away(al_sign_in_t *sign_in)
 	if(sign_in->head.passes_on)
 		LM_WARN("%s is not bound: %s\n", sign_in->head.impu.s,
 				sign_in->verdict->text);
-	return AL_HANDOVER_REFUSED;
+	return AL_HANDOVER_NO_ROOM;
 }
 
 al_handover_t al_sign_in_hand_over(al_sign_in_t *sign_in, sip_msg_t *msg)

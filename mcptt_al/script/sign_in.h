@@ -45,6 +45,7 @@ typedef enum al_handover
 {
 	AL_HANDOVER_NONE,	 /* the caller applies it */
 	AL_HANDOVER_REFUSED, /* the verdict says why */
+	AL_HANDOVER_NO_ROOM, /* likewise, and when to return */
 	AL_HANDOVER_HELD,	 /* a key process will apply it, and answer */
 	AL_HANDOVER_COPIED	 /* a key process will apply it, and others answer */
 } al_handover_t;

@@ -57,6 +57,7 @@ static bool store_binding(const al_binding_t *binding)
 	 * would bring back rights that have been taken away. */
 	bool keep =
 			binding->expires && (al_settings.cluster || !al_writer_is_behind());
+	bool has_new_key = al_replays_add(&binding->csk.origin);
 	al_binding_t copy = *binding;
 	al_str_t impu = al_id_str(&binding->impu);
 	AL_BUF(data, ROW_SIZE);
@@ -85,6 +86,8 @@ static bool store_binding(const al_binding_t *binding)
 				owner(), BINDING_KIND, impu, "expires", binding->lapsed, &sql);
 	else
 		al_state_write_drop(owner(), BINDING_KIND, impu, &sql);
+	if(has_new_key)
+		al_replays_write(binding->csk.origin, &sql);
 	if(!binding->lapsed)
 		al_notify_write_binding(impu, &sql);
 	if(al_writer_add(&sql, 0) == 0)
@@ -202,7 +205,6 @@ int al_user_bind(al_binding_t *binding, int64_t seconds)
 	binding->expires = now + seconds * 1000;
 	if(al_bindings_put(binding) < 0)
 		return -1;
-	al_replays_add(&binding->csk.origin);
 	if(al_xcap_is_used() && binding->id.len > 0)
 		al_xcap_want(al_id_str(&binding->id));
 	binding_changed(&former);

@@ -295,6 +295,7 @@ def test_past_the_queues_limit_clients_are_spread(network):
     seconds = {int(response.header("Retry-After")) for response in sent_away}
     assert len(seconds) >= 5 and 5 <= min(seconds) and max(seconds) <= 20
     assert network.stats()["key_uploads_no_room"] >= 41
+    assert "refused with 500" not in network.new_log()
     for request in waiting[:LIMIT_OF_ONE]:
         user.agent.expect_response(request, 200)
     until(lambda: network.read_stats()["key_uploads_waiting"] == 0, "the queue to empty", 60)
