@@ -15,7 +15,7 @@ from harness import bodies
 from harness.bodies import Body
 from harness.hosts import OUTSIDE
 from harness.wait import until
-from key_upload import SERVER, draw_key, keyed_user, sealed_token, sign_in, upload_body
+from key_upload import SERVER, draw_key, keyed_user, keys_of, sealed_token, sign_in, upload_body
 from mikey_messages import MIKEY_TYPE, P256_ORDER, WIDER_POLICY, Kms
 from xml_protection import provision
 
@@ -306,3 +306,16 @@ def test_without_kms_keys_nothing_is_opened(network):
     assert key_processes(network.lab) == []
     user = new_user(network, to=SERVER)
     assert outcome(tokens.register(user, upload_body(user))) == BAD_UPLOAD
+
+
+@pytest.mark.config(keyed=True, media="direct", mcptt_al={"key_upload_max_age": 0})
+def test_a_hidden_signer_is_found_in_each_key_period(network):
+    user, keys = network.user(bound=False, registered=False), keys_of(SERVER)
+    present = keys.period(time.time())
+    for period in present, present + 1, present:
+        sign_in(user, hidden=True, key=SECRET, at=keys.period_start(period))
+        user.register(expires=0)
+    assert network.new_log().count("hashed") == 2
+    draw_key(user, hidden=True, key=SECRET, at=keys.period_start(present + 5))
+    assert outcome(tokens.register(user, upload_body(user))) == BAD_UPLOAD
+    assert "unknown key period" in network.new_log()
