@@ -35,6 +35,15 @@ def decode(pcap, *fields, faults=FAULTS):
     return packets
 
 
+def decode_protected(pcap, *fields):
+    """As decode. Nothing tells tshark that floor control is SRTCP, so it may find that
+    ciphertext malformed. It also remarks on each binary body."""
+    packets = decode(pcap, *fields, "frame.protocols", "_ws.malformed", faults=())
+    assert not [each for each in packets
+                if each["_ws.malformed"] and ":rtcp" not in each["frame.protocols"]]
+    return packets
+
+
 def floor_types(packets):
     return {int(each["rtcp.app.subtype"]) & 0x0F
             for each in packets if each["rtcp.app.name"] == "MCPT"}
@@ -69,17 +78,15 @@ def test_demo_and_its_capture(tmp_path):
         assert heard.getparams()[:3] == (1, 2, 16000)
     assert speech.matches(speech.say(tmp_path / "again.wav"), tmp_path / "heard.wav")
 
-    # tshark remarks on a binary body and on the encrypted name of a floor message.
-    packets = decode(tmp_path / "demo.pcap", "frame.protocols", "rtcp.app.subtype",
-                     faults=("_ws.malformed",))
+    packets = decode_protected(tmp_path / "demo.pcap", "udp.payload")
     layers = [set(each["frame.protocols"].split(":")) for each in packets]
     assert all(each & {"sip", "rtp", "rtcp"} for each in layers)
     assert any({"sip", "sdp", "xml"} <= each for each in layers)
     drawn = re.findall(r"(\d+) SRTP packets", allowed)
     assert len(drawn) == 2 and sum("rtp" in each for each in layers) == sum(map(int, drawn))
     assert any({"sip", "mikey", "xml"} <= each for each in layers)
-    assert {int(each["rtcp.app.subtype"]) & 0x0F for each in packets
-            if each["rtcp.app.subtype"]} == {floor.GRANTED, floor.TAKEN, floor.ACK}
+    assert {int(each["udp.payload"][1], 16) for each in packets
+            if ":rtcp" in each["frame.protocols"]} == {floor.GRANTED, floor.TAKEN, floor.ACK}
     assert showing_an_id(tmp_path / "demo.pcap") == {MIKEY_TYPE}
 
 

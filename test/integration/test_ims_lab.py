@@ -12,7 +12,7 @@ import pytest
 from lab import ROOT
 from lab_ports import Ports
 from lab_process import find_program, wait_until
-from test_demo import decode
+from test_demo import decode_protected
 from test_lab import output_until_ready, processes_in
 
 HAS_NAMESPACES = subprocess.run(
@@ -32,9 +32,8 @@ def test_the_demo_and_its_capture(tmp_path):
         assert "so the P-CSCF is a plain proxy" in shown
         return
     assert "| | | | |<~~~~~~~| | Cx SAR" in shown
-    # tshark has a remark on every TCP handshake, so only a malformed packet counts.
-    packets = decode(tmp_path / "demo.pcap", "ip.src", "ip.dst", "diameter.cmd.code", "sip.Method",
-                     faults=("_ws.malformed",))
+    packets = decode_protected(
+        tmp_path / "demo.pcap", "ip.src", "ip.dst", "diameter.cmd.code", "sip.Method")
     assert {"300", "301", "303"} <= {each["diameter.cmd.code"] for each in packets}
     assert ("127.0.0.14", "127.0.0.1") in {
         (each["ip.src"], each["ip.dst"]) for each in packets if "REGISTER" in each["sip.Method"]}
