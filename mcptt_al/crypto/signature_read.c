@@ -292,8 +292,7 @@ bool al_parts_verify(al_parts_t *parts, al_protection_t *protection)
 	for(int i = 0; i < parts->count; i++) {
 		const al_part_t *part = &parts->item[i];
 
-		if(check.is_signed[i]
-				|| !(al_part_is_xml(part) || al_part_is_signatures(part)))
+		if(check.is_signed[i] || !al_part_is_xml(part))
 			parts->item[kept++] = *part;
 	}
 	parts->count = kept;

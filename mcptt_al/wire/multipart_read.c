@@ -69,7 +69,8 @@ bool al_part_is_xml(const al_part_t *part)
 
 	while(al_str_find(suffix, '+') >= 0)
 		al_str_cut(&suffix, '+');
-	return al_part_is_known_xml(part) || al_str_is(suffix, "xml");
+	return al_part_is_known_xml(part) || al_part_is_signatures(part)
+		   || al_str_is(suffix, "xml");
 }
 
 al_str_t al_parts_location(const al_parts_t *parts)

@@ -209,8 +209,11 @@ def test_the_location_and_the_reason_are_signed_in_a_session(network, tmp_path):
 
 def test_a_location_in_an_answer_is_passed_on_only_if_it_verifies(network):
     listener, talker = keyed_user(network), keyed_user(network, location=True)
-    for protect, place in ((talker.key.signed, PLACE), (bodies.multipart, None),
-                           (lambda *parts: talker.key.signed(*parts).replace("1234567", "1"), None)):
+
+    def moved(*parts):
+        return talker.key.signed(*parts).replace("1234567", "1")
+
+    for protect, place in (talker.key.signed, PLACE), (bodies.multipart, None), (moved, None):
         call = Call(signed_call(listener, talker), talker.expect_call())
         call.callee.answer(sdp=protect(call.callee.sdp(), REPORT))
         ok = call.caller.expect_established()
