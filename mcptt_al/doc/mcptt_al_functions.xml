@@ -202,7 +202,7 @@ if(is_method("REGISTER")) {
     if(!mcptt_al_bind("$var(impu)")) route(MCPTT_AL_SAVE);
     exit;
 }
-...
+
 route[MCPTT_AL_SAVE] {
     save("location");
 }
