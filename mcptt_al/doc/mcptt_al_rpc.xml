@@ -437,8 +437,8 @@ kamcmd mcptt_al.nodes
 		if the last commit has failed or is stalled, and else "up"; the numbers of
 		<literal>calls</literal> and <literal>sessions</literal>; and
 		<literal>relays</literal>, each with <literal>url</literal> and
-		<literal>state</literal> (up, down or disabled), as their last commands
-		showed.</para>
+		<literal>state</literal> (up, late, down or disabled). It pings each relay,
+		and waits 100 ms at most for one that was not late before.</para>
 		<para>It also returns what a tool must know: the module's
 		<literal>version</literal>, <literal>node</literal>,
 		<literal>cluster</literal>, <literal>profile_source</literal> (folder, xcap or

@@ -6,16 +6,21 @@
 #include "../admission/load.h"
 #include "../base/stats.h"
 #include "../db/writer.h"
-#include "../media/relays.h"
+#include "../media/ng.h"
 #include "../users/profile_load.h"
 #include "../util/version.h"
 #include "../xcap/xcap.h"
 #include "rpc.h"
 
-static const char *relay_state(const al_relay_t *relay)
+/* An idle relay gets no other command. The ping waits only a moment, and the
+ * relay process then follows up on one that is late. */
+static const char *check_relay(al_relay_t *relay)
 {
+	(void)al_ng_ping(relay, AL_NG_BRIEF);
 	if(al_relay_is_down(relay))
 		return "down";
+	if(relay->silences)
+		return "late";
 	return relay->weight > 0 ? "up" : "disabled";
 }
 
@@ -26,11 +31,11 @@ static void add_relays(rpc_t *rpc, void *result)
 
 	if(rpc->struct_add(result, "[", "relays", &relays) < 0)
 		return;
-	for(const al_relay_t *relay = al_relays_next(NULL); relay;
+	for(al_relay_t *relay = al_relays_next(NULL); relay;
 			relay = al_relays_next(relay))
 		if(relay->listed && rpc->array_add(relays, "{", &item) == 0)
 			rpc->struct_add(
-					item, "ss", "url", relay->url, "state", relay_state(relay));
+					item, "ss", "url", relay->url, "state", check_relay(relay));
 }
 
 static void add_profiles(rpc_t *rpc, void *result)

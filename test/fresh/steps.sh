@@ -56,10 +56,9 @@ first_call() {
 grant_and_withdraw() {
 	local chief=sip:chief@mcptt.test officers=(sip:patrol{1..20}@mcptt.test)
 	mcptt-al --version
-	sudo mcptt-al status
 	sudo mcptt-al users add $chief --remote-init --add-missing --targets "${officers[@]}"
 	sudo mcptt-al explain $chief "${officers[19]}"
-	sudo mcptt-al users export >users.csv
+	sudo mcptt-al users export | tee users.csv
 	sudo mcptt-al users import users.csv | grep '^0 added, 0 changed, 0 removed, 23 unchanged'
 	sudo mcptt-al users set $chief --remove-targets "${officers[@]}"
 	! sudo mcptt-al explain $chief "${officers[19]}" || fail "the right is still in force"

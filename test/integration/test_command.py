@@ -148,19 +148,19 @@ def test_a_list_of_any_size_and_its_pages(start_network):
     for impu in impus:
         network.rpc("mcptt_al.bind", impu, impu, 600)
     assert [each["impu"] for each in Command.at(network.lab).json("bindings")] == impus
+    assert Command.at(network.lab).json("status")["database"] == "up"
     page = server_of(network).bindings.page(impus[1000], 20, search="user1")
     assert ([each["impu"] for each in page.items], page.total, page.next) == (
         impus[1001:1021], 1000, impus[1020])
 
 
-def test_status_finds_a_relay_that_is_down(start_network):
+def test_status_finds_an_idle_relay_that_is_down(start_network):
     network = start_network(workers=1)
     command = Command.at(network.lab)
-    assert re.search(r"database +up.*\n.*\nrelay +up", command("status").stdout)
+    until(lambda: server_of(network).status()["relays"][0]["state"] == "up", "the relay's answer")
     network.lab.relay(0).kill()
     network.lab.relay(0).wait()
-    network.user().call(network.user()).expect_refused(500)
-    assert [relay["state"] for relay in command.json("status", status=1)["relays"]] == ["down"]
+    assert re.search(r"database +up.*\n.*\nrelay +down", command("status", status=1).stdout)
 
 
 def test_another_folder_than_kamailios_is_not_changed(network, tmp_path):
@@ -203,6 +203,7 @@ def test_the_manual_page_has_each_subcommand_and_option(capsys):
     page = (TOOLS / "mcptt-al.1").read_text().replace("\\-", "-")
     own = [[name] for name in SUBCOMMANDS.keys() - {"verify", "console"}]
     own += [["users", action] for action in re.findall(r"(?m)^ {4}(\w+)", help_of("users"))]
-    options = {option for words in [[], *own] for option in re.findall(r"--[\w-]+", help_of(*words))}
+    options = {option for words in [[], *own]
+               for option in re.findall(r"--[\w-]+", help_of(*words))}
     assert len(options) > 30 and not {
         name for name in [*options, *SUBCOMMANDS, *map(" ".join, own)] if name not in page}

@@ -73,9 +73,9 @@ def test_a_change_keeps_all_else_that_a_profile_holds(users, tmp_path):
     assert all(part in file.read_text() for part in KEPT)
 
 
-@pytest.mark.parametrize("text", [BARE.encode(), profile(USER).encode(),
-                                  BARE.encode("utf-16"), profile(USER, [A], any_user=False).encode()],
-                         ids=["bare", "any user", "UTF-16", "list"])
+@pytest.mark.parametrize("text", [
+    BARE.encode(), profile(USER).encode(), BARE.encode("utf-16"),
+    profile(USER, [A], any_user=False).encode()], ids=["bare", "any user", "UTF-16", "list"])
 def test_the_last_target_takes_the_rights_with_it(users, tmp_path, text):
     file = tmp_path / "user.xml"
     file.write_bytes(text)
@@ -107,7 +107,8 @@ def test_export_and_import_change_nothing(command, users, tmp_path):
                     ignore=shutil.ignore_patterns("more"))
     (tmp_path / "rich.xml").write_text(RICH, encoding="latin-1")
     for name, options in {"both": {"call_list": [A]}, "off": {"enabled": False, "call_list": [A]},
-                          "unlisted": {"any_user": False}, "quiet": {"private_call": False}}.items():
+                          "unlisted": {"any_user": False},
+                          "quiet": {"private_call": False}}.items():
         (tmp_path / f"{name}.xml").write_text(profile(f"sip:{name}@mcptt.test", **options))
     names = ["=1+1", "'=1", "@x", "'plain", 'a;b,"c"', "Ωmega 日本"]
     for number, name in enumerate(names):
@@ -149,7 +150,8 @@ def test_a_link_stays_a_link(users, tmp_path):
 
 
 def test_an_id_cannot_choose_its_file(users, tmp_path):
-    ids = ["sip:../../a@mcptt.test", "sip:.a@mcptt.test", A, "sips:a@mcptt.test", "sip:A@mcptt.test"]
+    ids = ["sip:../../a@mcptt.test", "sip:.a@mcptt.test", A, "sips:a@mcptt.test",
+           "sip:A@mcptt.test"]
     users.import_table("\n".join(["mcptt_id", *ids]).encode())
     assert len(contents(tmp_path)) == len(ids) and all(each in checked(tmp_path) for each in ids)
 
@@ -207,7 +209,7 @@ def test_pages_and_search(command, users):
     (["set", USER, "--remove-targets", A], 1, "may reach anyone"),
     (["set", B, "--remote-init", "--targets", A], 1, "disabled by <Status> in off.xml"),
     (["import", "absent.csv"], 1, "absent.csv: No such file")])
-def test_a_wrong_request_is_named_and_changes_nothing(command, tmp_path, arguments, status, message):
+def test_a_wrong_request_changes_nothing(command, tmp_path, arguments, status, message):
     (tmp_path / "user.xml").write_text(profile(USER))
     (tmp_path / "off.xml").write_text(profile(B, enabled=False))
     before = contents(tmp_path)
@@ -215,7 +217,9 @@ def test_a_wrong_request_is_named_and_changes_nothing(command, tmp_path, argumen
     assert contents(tmp_path) == before
 
 
-def test_it_says_that_kamailio_is_down(command):
+def test_it_says_that_kamailio_is_down(command, tmp_path):
+    (tmp_path / "a.xml").write_text(profile(A, any_user=False))
+    assert f"cannot be asked about strict_rights: {A}" in command("users", "export").stderr
     assert "not in force until Kamailio starts" in command("users", "add", USER).stderr
     assert command.json("users", "remove", USER)["in_force"] is False
     done = command("calls", "--json", status=1)

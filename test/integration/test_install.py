@@ -83,8 +83,8 @@ def test_the_installed_command_and_manual_need_no_source_tree(tmp_path):
 
     environment = {"PATH": "/usr/bin"}
     for arguments in (["--profiles", tmp_path, "users", "add", "sip:a@mcptt.test"], ["--version"]):
-        subprocess.run([tmp_path / "opt/al/bin/mcptt-al", "--socket", tmp_path / "none", *arguments],
-                       cwd="/", env=environment, check=True)
+        subprocess.run([tmp_path / "opt/al/bin/mcptt-al", "--socket", tmp_path / "none",
+                        *arguments], cwd="/", env=environment, check=True)
     subprocess.run([tmp_path / "opt/al/bin/mcptt-al-audit", "--help"], env=environment, check=True)
     assert files(tmp_path).keys() - installed.keys() == {"a@mcptt.test.xml"}
 

@@ -74,7 +74,7 @@ class Explanation(TypedDict):
 
 class Relay(TypedDict):
     url: str
-    state: str  # up, down or disabled
+    state: str  # up, late, down or disabled
 
 
 class Node(TypedDict):

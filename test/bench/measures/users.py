@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """`mcptt-al users import` of a table of new users, until Kamailio has loaded them."""
 
-import shutil
 import subprocess
 import time
 
@@ -20,7 +19,8 @@ def table(users: int) -> str:
     lines = ["mcptt_id;name;remote_init;local_init;targets"]
     for number in range(users):
         listener = number - number % group
-        targets = range(number + 1, min(number + group, users)) if number == listener else [listener]
+        talkers = range(listener + 1, min(listener + group, users))
+        targets = talkers if number == listener else [listener]
         lines.append(f"{identity(f'user{number}')};User {number};"
                      f"{'x;' if number == listener else ';x'};"
                      + " ".join(identity(f"user{target}") for target in targets))
@@ -39,7 +39,6 @@ def measure(settings: Settings, report: Report) -> None:
                                "users", "import", file], capture_output=True, text=True)
         seconds = time.monotonic() - start
         loaded = lab.rpc("cnt.get", "mcptt_al", "profiles_loaded")
-    shutil.rmtree(profiles)
     if done.returncode != 0 or loaded != settings.users:
         raise LabError(f"{loaded} users are in force: {done.stderr[-500:]}")
     report.judged_row("users", f"Import of {settings.users:,} users, until in force", seconds,

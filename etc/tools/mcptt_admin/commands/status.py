@@ -28,4 +28,4 @@ def show_status(options: Namespace) -> int:
         print(json.dumps({**status, "nodes": nodes}))
     else:
         write_table((dict(zip(columns, part)) for part in parts), columns, "")
-    return int(any(state in ("down", "lost") for _, state, _ in parts))
+    return int(any(state in ("down", "late", "lost") for _, state, _ in parts))

@@ -10,9 +10,11 @@ from pathlib import Path
 
 from ..errors import UsageError
 from ..options import add_json, add_page, server_of, show
-from ..output import ProgressBar, warn, write_table
+from ..output import ProgressBar, warn, write_csv, write_json, write_table
 from ..users.model import COLUMNS, Wanted, split_targets
 from ..users.plan import Plan
+from ..users.reader import canonical_id
+from ..users.snapshot import Snapshot
 from ..users.store import Users
 
 CHANGES_SHOWN = 100
@@ -90,38 +92,39 @@ def users_of(options: Namespace) -> Users:
     return Users(server_of(options), options.profiles, ProgressBar())
 
 
-def readable_users(options: Namespace) -> Users:
+def read_users(options: Namespace) -> Snapshot:
     """Also says what the list will lack."""
     users = users_of(options)
     if reason := users.read_only():
         warn(f"{reason}, and only those that Kamailio has fetched are listed")
-    else:
-        for note in users.snapshot().notes:
-            warn(note)
-    return users
+    snapshot = users.snapshot()
+    for note in snapshot.notes:
+        warn(note)
+    return snapshot
 
 
 def list_users(options: Namespace) -> None:
-    found = readable_users(options).snapshot().find(options.search, options.after)
+    found = read_users(options).find(options.search, options.after)
     show(options, (user.row() for user in found), COLUMNS, "No users.")
 
 
 def list_listeners(options: Namespace) -> None:
-    users = readable_users(options)
-    if not users.get(options.id):
-        warn(f"there is no user {options.id} here")
+    talker, snapshot = canonical_id(options.id), read_users(options)
+    if talker not in snapshot.by_id:
+        warn(f"there is no user {talker} here")
     show(options, ({"mcptt_id": user.mcptt_id, "name": user.name, "remote_init": remote,
-                    "local_init": local} for user, remote, local in users.listeners_of(options.id)),
+                    "local_init": local} for user, remote, local in snapshot.listeners_of(talker)),
          COLUMNS[:-1], "Nobody.")
 
 
 def export_users(options: Namespace) -> None:
-    if options.json:
-        list_users(Namespace(**vars(options), search=None, after=None))
-        return
+    rows = [user.row() for user in read_users(options).users]
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
-    readable_users(options).export(sys.stdout)
+    if options.json:
+        write_json(rows)
+    else:
+        write_csv(rows, COLUMNS, sys.stdout)
 
 
 def wanted_of(options: Namespace) -> Wanted:

@@ -3,14 +3,16 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..server import Status
 from .model import ANYONE, Profile, User, user_of
-from .reader import Refused
+from .plan import some_of
+from .reader import Refused, read_folder
 
 REFUSALS_NOTED = 10
 
@@ -28,6 +30,8 @@ class Snapshot:
     by_id: dict[str, User]
     refused: list[Refused]
     strict: bool
+    protected: Sequence[str]
+    doubts: tuple[str, ...] = ()  # where it may differ from what Kamailio does
 
     @cached_property
     def users(self) -> list[User]:
@@ -43,11 +47,11 @@ class Snapshot:
             users = [user for user, text in zip(users, self.texts) if part in text]
         return users[start_after(users, after):] if after else users
 
-    def listeners_of(self, talker: str, protected: list[str]) -> list[Listener]:
+    def listeners_of(self, talker: str) -> list[Listener]:
         own = self.by_id[talker].profiles if talker in self.by_id else ()
         # A user with no profile here may have one on another server.
         is_open = (not own or any(profile.may_be_called for profile in own)) and (
-            bare(talker) not in map(bare, protected))
+            bare(talker) not in map(bare, self.protected))
         asking = [profile for profile in own if profile.local_init]
         listeners = []
         for user in self.users:
@@ -64,9 +68,9 @@ class Snapshot:
     @property
     def notes(self) -> list[str]:
         more = len(self.refused) - REFUSALS_NOTED
-        return [f"{file} is refused, and grants nothing: {cause}"
-                for file, _, cause in self.refused[:REFUSALS_NOTED]
-                ] + [f"{more} more files are refused"] * (more > 0)
+        return [*(f"{file} is refused, and grants nothing: {cause}"
+                  for file, _, cause in self.refused[:REFUSALS_NOTED]),
+                *[f"{more} more files are refused"] * (more > 0), *self.doubts]
 
 
 def start_after(users: list[User], mcptt_id: str) -> int:
@@ -92,14 +96,30 @@ def bare(mcptt_id: str) -> str:
     return re.sub(r"^(sips?:(?:[^@]*@)?[^;]*).*", r"\1", mcptt_id).lower()
 
 
+def from_folder(folder: Path, status: Status | None) -> Snapshot:
+    strict = bool(status and status["strict_rights"])
+    profiles, refused = read_folder(folder)
+    unlisted = [] if status else [
+        mcptt_id for mcptt_id, own in profiles.items()
+        if any(profile.targets(False) != profile.targets(True) for profile in own)]
+    doubt = ("with no call list, these are taken to reach anyone, as Kamailio cannot be asked "
+             f"about strict_rights: {some_of(unlisted)}")
+    return Snapshot({mcptt_id: user_of(own, strict) for mcptt_id, own in profiles.items()},
+                    refused, strict, status["protected_users"] if status else (),
+                    (doubt,) if unlisted else ())
+
+
 def fetched(rows: Iterable[dict[str, Any]], status: Status) -> Snapshot:
     """Takes the rows of mcptt_al.users."""
     strict = bool(status["strict_rights"])
     profiles: dict[str, list[Profile]] = {}
+    cut = []
     for row in rows:
+        if row["call_list_size"] > len(row["call_list"].split()):
+            cut.append(f"only some of the targets of {row['mcptt_id']} are listed")
         profiles.setdefault(row["mcptt_id"], []).append(Profile(
             "", row["mcptt_id"], "", bool(row["remote_init"]), bool(row["local_init"]),
             bool(row["any_user"]), bool(row["has_call_list"]), tuple(row["call_list"].split()),
             bool(row["may_be_called"]), bool(row["may_call"])))
     return Snapshot({mcptt_id: user_of(own, strict) for mcptt_id, own in profiles.items()},
-                    [], strict)
+                    [], strict, status["protected_users"], tuple(cut))

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The users of one server: read from its profile folder, or from its XCAP cache."""
 
+import errno
 import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
@@ -16,8 +18,8 @@ from ..server import Server, Status
 from .folder import Progress, Staging, locked
 from .model import COLUMNS, DEFAULT_FOLDER, Profile, User, Wanted, user_of
 from .plan import Plan, Planner, some_of
-from .reader import Identities, canonical_id, read_folder
-from .snapshot import Listener, Snapshot, fetched, start_after
+from .reader import Identities, canonical_id
+from .snapshot import Listener, Snapshot, fetched, from_folder, start_after
 from .table import read_table
 
 XCAP = "the users come from an XCAP server, so they are read-only here"
@@ -65,7 +67,7 @@ class Users:
         with self._lock:
             version = self._version(folder, status)
             if not self._cached or self._cached[0] != version:
-                self._cached = (version, self._read(folder, status))
+                self._cached = (version, from_folder(folder, status))
             return self._cached[1]
 
     def page(self, search: str | None = None, after: str | None = None,
@@ -87,9 +89,7 @@ class Users:
 
     def listeners_of(self, mcptt_id: str) -> list[Listener]:
         """Returns who may hear that user by their rights, whoever is signed in or has a permit."""
-        status = self._status(for_change=False)
-        return self.snapshot().listeners_of(canonical_id(mcptt_id),
-                                            status["protected_users"] if status else [])
+        return self.snapshot().listeners_of(canonical_id(mcptt_id))
 
     def export(self, out: TextIO) -> None:
         write_csv((user.row() for user in self.snapshot().users), COLUMNS, out)
@@ -150,13 +150,6 @@ class Users:
         """An edit inside a file leaves the folder's time alone, but counts only after a reload."""
         return (folder, folder.stat().st_mtime_ns, status and status["profiles_read"])
 
-    @staticmethod
-    def _read(folder: Path, status: Status | None) -> Snapshot:
-        strict = bool(status and status["strict_rights"])
-        profiles, refused = read_folder(folder)
-        return Snapshot({mcptt_id: user_of(own, strict) for mcptt_id, own in profiles.items()},
-                        refused, strict)
-
     def _writable_folder(self, status: Status | None) -> Path:
         folder = self._folder(status)
         if not status:
@@ -175,13 +168,16 @@ class Users:
         status = self._status(for_change=not dry_run)
         folder = self._writable_folder(status)
         with locked(folder):
-            before = self._read(folder, status)
+            before = from_folder(folder, status)
             planner = Planner(before.by_id, before.strict)
             make_plan(planner)
             if add_missing:
                 planner.want_all([Wanted(target) for target in sorted(planner.unknown_targets())])
             plan = planner.finish()
             for file, mcptt_id, cause in before.refused:
+                # A file that only Kamailio can read may be this user's, and keep granting.
+                if cause == os.strerror(errno.EACCES):
+                    raise AdminError(f"{folder / file}: {cause}; run as root")
                 if mcptt_id in planner.seen:
                     raise AdminError(f"{file} must first be mended or deleted: {cause}")
             plan.notes += before.notes
@@ -212,8 +208,7 @@ class Users:
         for change in plan.changes:
             if not change.after:
                 del users[change.mcptt_id]
-        self._cached = (self._version(folder, status),
-                        Snapshot(users, before.refused, before.strict))
+        self._cached = (self._version(folder, status), replace(before, by_id=users))
 
 
 def load(plan: Plan, server: Server, written: dict[str, list[Profile]]) -> Status | None:
