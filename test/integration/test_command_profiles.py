@@ -8,6 +8,7 @@ import resource
 import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from xml.etree import ElementTree
 
 import pytest
 
@@ -18,6 +19,9 @@ from mcptt_admin.errors import AdminError
 from mcptt_admin.server import Server
 from mcptt_admin.users.model import Wanted
 from mcptt_admin.users.store import Users
+from respell.chance import Chance
+from respell.xml import respell
+from test_profile_forms import SHAPES, shaped
 
 USER, A, B = "sip:user@mcptt.test", "sip:a@mcptt.test", "sip:b@mcptt.test"
 RICH = f"""<?xml version="1.0" encoding="ISO-8859-1"?>
@@ -87,6 +91,25 @@ def test_the_last_target_takes_the_rights_with_it(users, tmp_path, text):
     assert checked(file).count("-init: no") == 2
     users.set(Wanted(USER, remote_init=True))
     assert checked(file).count("-init: no") == 2
+
+
+def test_each_form_that_the_module_reads_can_be_changed(users, tmp_path):
+    documents = [(shaped(f"sip:{number}-{seed}@mcptt.test", **changes), f"{number} {seed}")
+                 for number, (_, changes) in enumerate(SHAPES.values()) for seed in range(6)]
+    for text, name in documents:
+        (tmp_path / f"{name}.xml").write_bytes(respell(Chance(name), text.encode()))
+    for codec, declared in ("utf-8-sig", "ISO-8859-1"), ("utf-16", "UTF-8"), ("utf-8", "UTF-16"):
+        (tmp_path / f"{codec}.xml").write_text(
+            f'<?xml version="1.0" encoding="{declared}"?>' + shaped(f"sip:{codec}@mcptt.test"),
+            encoding=codec)
+    ids = list(users.snapshot().by_id)
+    assert len(ids) == len(documents) + 3
+    for cells, expected in (f"yes,yes,{A}", (True, True, (A,))), ("no,no,", (False, False, ())):
+        users.import_table(("mcptt_id,name,remote_init,local_init,targets\n" + "".join(
+            f"{each},Zoë,{cells}\n" for each in ids)).encode())
+        assert {user[1:-1] for user in users.snapshot().users} == {("Zoë", *expected)}
+    assert all("Équipe" in "".join(ElementTree.parse(file).getroot().itertext())
+               for file in tmp_path.iterdir())
 
 
 def test_a_right_is_taken_from_each_profile_that_the_user_may_select(users, tmp_path):
@@ -203,7 +226,8 @@ def test_pages_and_search(command, users):
 
 
 @pytest.mark.parametrize("arguments, status, message", [
-    (["add", USER], 1, "already a user"), (["set", A, "--name", "x"], 1, "no user"),
+    (["add", USER], 1, "already a user"),
+    (["set", A, "--name", "x"], 1, f"no user {A}; broken.xml is refused"),
     (["remove", USER, A], 1, "no user"), (["add", "ann"], 1, "'ann' is not an MCPTT ID"),
     (["add", A, "--remote-init"], 2, "a right needs --targets"), (["set", USER], 2, "to change"),
     (["set", USER, "--remove-targets", A], 1, "may reach anyone"),
@@ -211,6 +235,7 @@ def test_pages_and_search(command, users):
     (["import", "absent.csv"], 1, "absent.csv: No such file")])
 def test_a_wrong_request_changes_nothing(command, tmp_path, arguments, status, message):
     (tmp_path / "user.xml").write_text(profile(USER))
+    (tmp_path / "broken.xml").write_text(profile(A).replace("true", "True"))
     (tmp_path / "off.xml").write_text(profile(B, enabled=False))
     before = contents(tmp_path)
     assert message in command("users", *arguments, status=status).stderr

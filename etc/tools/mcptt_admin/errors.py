@@ -26,6 +26,10 @@ class Fault(AdminError):
         self.code = code
 
 
+class NoSuchUser(AdminError):
+    """No profile that the module can read has that MCPTT ID."""
+
+
 class ReadOnly(AdminError):
     """The users cannot be changed here."""
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "document/profile_folder.h"
+#include "document/xml_charset.h"
 #include "list.h"
 
 static int finish(void)
@@ -80,6 +81,22 @@ int list_identities(void)
 		else
 			printf("%s%c", id.s, 0);
 	}
+	free(text);
+	return finish();
+}
+
+int write_in_utf8(void)
+{
+	static char given[AL_PROFILE_MAX];
+	size_t len = fread(given, 1, sizeof(given), stdin);
+	al_err_t err = {0};
+	char *text = al_xml_to_utf8((al_str_t){given, (int)len}, &err);
+
+	if(!text) {
+		fprintf(stderr, "%s\n", err.text);
+		return 1;
+	}
+	printf("%s%c", text, 0);
 	free(text);
 	return finish();
 }

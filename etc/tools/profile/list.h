@@ -11,5 +11,7 @@ int list_profiles(const char *path);
 /* Reads identities from standard input, and writes for each its canonical form,
  * or '!' and why it has none. */
 int list_identities(void);
+/* Writes the profile on standard input as one field, in UTF-8. */
+int write_in_utf8(void);
 
 #endif

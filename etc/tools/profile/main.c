@@ -118,6 +118,8 @@ int main(int argc, char **argv)
 
 	if(argc == 3 && !strcmp(argv[1], "--list"))
 		return list_profiles(argv[2]);
+	if(argc == 2 && !strcmp(argv[1], "--utf8"))
+		return write_in_utf8();
 	if(argc == 2 && !strcmp(argv[1], "--ids"))
 		return list_identities();
 	if(argc == 2 && !strcmp(argv[1], "--help")) {

@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Writes a TS 24.484 user profile, or changes one and keeps all else that it holds."""
 
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
 from lxml import etree
 
+from ..errors import AdminError
 from .model import Profile
-from .reader import Identities
+from .reader import DECLARATION, Identities, in_utf8
 
 Element = Any
 
@@ -63,7 +65,11 @@ def new_document(profile: Profile) -> bytes:
 
 
 def changed_document(text: bytes, before: Profile, after: Profile) -> bytes:
-    root = etree.fromstring(text, etree.XMLParser(resolve_entities=False, strip_cdata=False))
+    try:
+        root = etree.fromstring(re.sub(rb"^\s*<\?xml\s[^>]*>", b"", in_utf8(text)),
+                                etree.XMLParser(resolve_entities=False, strip_cdata=False))
+    except etree.XMLSyntaxError as error:
+        raise AdminError(f"{before.file} must be edited by hand: {error.msg}") from None
     if after.name != before.name:
         set_name(root, after)
     for right, had, has in ((PRIVATE_CALL, before.may_call, after.may_call),
@@ -75,8 +81,8 @@ def changed_document(text: bytes, before: Profile, after: Profile) -> bytes:
     if after.call_list != before.call_list:
         set_call_list(root, before, after)
     tops = [*reversed(list(root.itersiblings(preceding=True))), root, *root.itersiblings()]
-    return b"\n".join([b'<?xml version="1.0" encoding="UTF-8"?>',
-                       *(etree.tostring(top, encoding="utf-8") for top in tops), b""])
+    return b"\n".join([DECLARATION, *(etree.tostring(top, encoding="utf-8") for top in tops),
+                       b""])
 
 
 def add(parent: Element, tag: str, text: str | None = None, at: int | None = None,

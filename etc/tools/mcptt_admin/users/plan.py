@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..errors import AdminError, TableError
+from ..errors import AdminError, NoSuchUser, TableError
 from .model import ANYONE, Profile, User, Wanted, checked_name, user_of
 from .reader import Identities
 
@@ -191,7 +191,7 @@ class Planner:
     def remove(self, ids: Iterable[str]) -> None:
         for mcptt_id in ids:
             if mcptt_id not in self.users:
-                raise AdminError(f"there is no user {mcptt_id}")
+                raise NoSuchUser(f"there is no user {mcptt_id}")
             self.plan.changes.append(Change(mcptt_id, self.users[mcptt_id], None))
 
     def unknown_targets(self) -> set[str]:

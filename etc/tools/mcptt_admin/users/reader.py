@@ -13,6 +13,7 @@ from .model import Profile, tidy_name
 
 PROGRAM = "mcptt-al-profile"
 FIELDS = 6
+DECLARATION = b'<?xml version="1.0" encoding="UTF-8"?>'
 
 
 class Refused(NamedTuple):
@@ -51,6 +52,13 @@ def read_folder(folder: Path) -> tuple[dict[str, list[Profile]], list[Refused]]:
             tuple(target for target in targets.split() if target != mcptt_id),
             "c" in flags, "p" in flags, "e" in flags))
     return profiles, refused
+
+
+def in_utf8(document: bytes) -> bytes:
+    """An editor may have changed the encoding, and left the declaration as it was."""
+    if b"\0" not in document and (document.isascii() or document.startswith(DECLARATION)):
+        return document
+    return run_program("--utf8", given=document)[0].encode()
 
 
 class Identities:

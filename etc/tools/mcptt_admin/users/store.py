@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
-from ..errors import AdminError, NotRunning, ReadOnly, Unreachable
+from ..errors import AdminError, NoSuchUser, NotRunning, ReadOnly, Unreachable
 from ..output import write_csv
 from ..rpc import Page
 from ..server import Server, Status
@@ -108,7 +108,7 @@ class Users:
             by: str | None = None) -> Plan:
         def plan(planner: Planner) -> None:
             if (mcptt_id := canonical_id(wanted.mcptt_id)) not in planner.users:
-                raise AdminError(f"there is no user {mcptt_id}")
+                raise NoSuchUser(f"there is no user {mcptt_id}")
             planner.want_all([wanted])
 
         return self._change(plan, add_missing, dry_run, by)
@@ -170,7 +170,10 @@ class Users:
         with locked(folder):
             before = from_folder(folder, status)
             planner = Planner(before.by_id, before.strict)
-            make_plan(planner)
+            try:
+                make_plan(planner)
+            except NoSuchUser as error:
+                raise NoSuchUser("; ".join([str(error), *before.notes])) from None
             if add_missing:
                 planner.want_all([Wanted(target) for target in sorted(planner.unknown_targets())])
             plan = planner.finish()
