@@ -31,7 +31,8 @@ modparam("mcptt_al", "key_upload_max_age", 60)
 		<para>The number of processes that open uploaded keys. Each can keep one core busy, at a
 		lower priority than Kamailio's other processes. Leave one core for calls. There are
 		none without <varname>kms_keys</varname>.</para>
-		<para>For each process, 64 uploads may wait for their answer, and 16 of one identity.
+		<para>For each process, 64 uploads may wait for their answer, and 16 of one identity,
+		or 32 with its later requests.
 		Any more get 500 with a Retry-After. That is <varname>retry_after</varname> plus a random time, which grows
 		from 10 seconds to 15 minutes with the number of clients that were sent away. Uploads
 		that another server or the registrar answers may fill a sixteenth of shared memory,

@@ -137,6 +137,17 @@ static bool take_upload(al_sign_in_t *sign_in)
 	return true;
 }
 
+/* A client may sign its token without encrypting it. */
+static bool is_signed_with_kept_key(al_sign_in_t *sign_in)
+{
+	bool is_signed;
+
+	sign_in->binding.csk.has_signed = true;
+	is_signed = read_body(sign_in, &sign_in->binding.csk);
+	*sign_in->verdict = (al_verdict_t){0};
+	return is_signed;
+}
+
 /* Another device need not have the binding's key. If it signs in without it,
  * the key goes, as calls will now go to that device. */
 static bool take_other_device(al_sign_in_t *sign_in)
@@ -144,7 +155,7 @@ static bool take_other_device(al_sign_in_t *sign_in)
 	al_csk_t none = {0};
 
 	if(read_body(sign_in, &none)) {
-		if(sign_in->has_token)
+		if(sign_in->has_token && !is_signed_with_kept_key(sign_in))
 			sign_in->binding.csk = none;
 		return true;
 	}

@@ -17,6 +17,7 @@
 #define HELD_PER_WORKER 64
 /* One client must not keep all others out. */
 #define UPLOADS_PER_IMPU 16
+#define HELD_PER_IMPU 32
 /* Uploads may fill this part of shared memory. The requests behind them may
  * fill twice as much, so that a de-registration is not lost. */
 #define MEMORY_SHARE 16
@@ -90,7 +91,7 @@ static int count_of(uint64_t key)
 	const al_link_t *link = al_table_find(&queue->by_impu, key);
 	int count = 0;
 
-	for(; link && count < UPLOADS_PER_IMPU; link = al_table_find_next(link))
+	for(; link && count < HELD_PER_IMPU; link = al_table_find_next(link))
 		count++;
 	return count;
 }
@@ -106,6 +107,8 @@ static bool has_room(al_str_t impu, bool has_upload, bool is_held)
 	if(room && has_upload)
 		room = count_of(key_of(impu)) < UPLOADS_PER_IMPU
 			   && (!is_held || queue->by_impu.count < most_held);
+	else if(room && is_held)
+		room = count_of(key_of(impu)) < HELD_PER_IMPU;
 	lock_release(&queue->lock);
 	return room;
 }

@@ -251,6 +251,16 @@ def test_the_key_does_not_pass_to_another_user_or_device(network, how):
     assert_no_key(network, user)
 
 
+def test_a_signature_keeps_the_key_at_a_new_address(network):
+    user = sign_in(network.user(bound=False, registered=False), key=SECRET)
+    user.agent = network.agent()
+    user.contact = f"<{user.agent.uri(user.name)}>"
+    in_clear = tokens.info(token_issuer.issue(network.lab.state_dir, user.mcptt_id))
+    assert tokens.register(user, user.key.signed(in_clear)).status == 200
+    assert is_bad_signature(tokens.register(user, in_clear))
+    assert_key_in_force(network, user)
+
+
 def test_another_services_key_is_left_alone(network):
     user = network.user(bound=False, registered=False)
     body = bodies.multipart(Body("application/vnd.3gpp.mcvideo-info+xml", b"<mcvideoinfo/>"),
@@ -299,6 +309,25 @@ def test_past_the_queues_limit_clients_are_spread(network):
     for request in waiting[:LIMIT_OF_ONE]:
         user.agent.expect_response(request, 200)
     until(lambda: network.read_stats()["key_uploads_waiting"] == 0, "the queue to empty", 60)
+
+
+def test_one_client_cannot_fill_the_queue_behind_its_upload(network):
+    user, other = new_user(network), new_user(network)
+    with key_process_stopped(network):
+        user.send(tokens.register_request(user, upload_body(user)))
+        until(lambda: network.read_stats()["key_uploads_waiting"] == 1, "the upload to wait")
+        before = network.read_stats()["key_uploads_no_room"]
+
+        def dealt_with():
+            stats = network.read_stats()
+            return stats["key_uploads_waiting"] + stats["key_uploads_no_room"] - before
+
+        for _ in range(QUEUE_LIMIT):
+            user.send(tokens.register_request(user))
+        until(lambda: dealt_with() == QUEUE_LIMIT + 1, "all to wait or be sent away")
+        upload = other.send(tokens.register_request(other, upload_body(other)))
+        until(lambda: dealt_with() == QUEUE_LIMIT + 2, "the other upload to arrive")
+    other.agent.expect_response(upload, 200)
 
 
 @pytest.mark.config(media="direct")
