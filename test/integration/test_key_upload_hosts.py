@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The key upload in other people's scripts, and behind an IMS core."""
 
+import re
+
 import pytest
 
 import tokens
@@ -57,6 +59,17 @@ def test_what_the_host_answers_is_not_held(tmp_path, server):
             assert tokens.binding(user) is None
         until(lambda: tokens.binding(user), "the key process to bind the user")
         assert tokens.binding(cheat) is None
+        assert_key_in_force(host, user)
+
+
+def test_the_manuals_route_leaves_a_client_of_the_include_reachable(tmp_path):
+    manual = (ROOT / "doc/protection.md").read_text()
+    route = re.search(r"^route\[MCPTT_AL_SAVE\].*?^}\n", manual, re.M | re.S)[0]
+    host = keyed_host(tmp_path, ROOT / "test/integration/scripts/host.cfg",
+                      f'include_file "{ROOT}/etc/mcptt_al.cfg"\n{route}', {}, media="direct")
+    with host.running(), host.one_test():
+        user = new_user(host)
+        assert tokens.register(user, upload_body(user)).status == 200
         assert_key_in_force(host, user)
 
 
