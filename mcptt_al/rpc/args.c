@@ -31,15 +31,21 @@ static void read_form(al_str_t form, al_rpc_args_t *args)
 
 /* Neither transport tells a value that is no text from the end of the list.
  * jsonrpcs clears the text for one. ctl, the only transport that has no
- * capabilities, would swallow a fraction, so it is asked for that first. */
+ * capabilities, would swallow a fraction, so it is asked for that first. Since
+ * 6.0 it gives a whole number as a fraction too. */
 static scanned_t scan(rpc_t *rpc, void *ctx, al_str_t *word)
 {
 	str text = str_init("");
 	double fraction;
+	int whole;
 	bool found = false;
 
 	if(!rpc->capabilities) {
 		found = rpc->scan(ctx, "*S", &text) == 1;
+		if(!found && rpc->scan(ctx, "*d", &whole) == 1) {
+			*word = al_str(sint2str(whole, NULL));
+			return SCANNED_NUMBER;
+		}
 		if(!found && rpc->scan(ctx, "*f", &fraction) == 1)
 			return SCANNED_OTHER;
 	}
