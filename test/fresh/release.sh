@@ -97,4 +97,6 @@ step console as_user_offline
 needed_step upgrade as_user_offline
 needed_step remove
 needed_step purge
+needed_step released as_user_offline
+needed_step migrate as_user_offline
 ((status == 0))

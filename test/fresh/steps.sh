@@ -6,6 +6,7 @@ set -euo pipefail
 
 readonly CHECKOUT=~/mcptt_al KEPT=~/kept
 readonly SETTINGS=/etc/kamailio/mcptt_al STATE=/var/lib/kamailio-mcptt-al
+readonly FIRST_RELEASE=c3436f7
 readonly PAGE=/usr/share/doc/kamailio-mcptt-al/doc/install.md
 
 fail() {
@@ -90,6 +91,8 @@ step_deb() {
 	mkdir "$KEPT"
 	make deb DEB_VERSION=9999
 	mv build/*.deb "$KEPT"
+	git worktree add -q --detach "$KEPT/released" $FIRST_RELEASE
+	make -C "$KEPT/released" deb
 	make deb
 }
 
@@ -173,6 +176,29 @@ step_purge() {
 	grep profiles/ "$KEPT/sums" | sha256sum --check
 	[[ $(answered_calls) == 2 ]] || fail "the audit is gone"
 	echo "profiles and audit are kept"
+}
+
+# Starts afresh with the first release, by its own manual.
+step_released() {
+	local script
+	sudo rm -rf $STATE $SETTINGS
+	sudo apt-get install -y --no-install-recommends "$KEPT"/released/build/*.deb
+	script=$(configure_script)
+	trap stop_servers EXIT
+	eval "$script"
+	first_call 1
+}
+
+step_migrate() {
+	local script
+	sudo apt-get install -y --no-install-recommends "$KEPT"/*.deb
+	script=$(configure_script | sed -n '/^rtpengine /,$p')
+	trap stop_servers EXIT
+	eval "$script"
+	first_call 2
+	sudo mcptt-al status --json | grep '"strict_rights": false'
+	sudo mcptt-al verify $STATE/mcptt_al.db --key $STATE/audit.pub \
+		--checkpoint $STATE/audit.checkpoint | grep '^Verified. Records: 2\.'
 }
 
 cd
