@@ -138,6 +138,7 @@ bool al_rpc_read(rpc_t *rpc, void *ctx, const char *form, al_rpc_args_t *args)
 
 	args->rpc = rpc;
 	args->ctx = ctx;
+	args->by = AL_STR_NONE;
 	args->count = 0;
 	read_form(al_str(form), args);
 	read_form(AL_STR("by="), args);

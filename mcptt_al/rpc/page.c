@@ -176,15 +176,23 @@ void al_rpc_page_add(void *page, const al_str_t *row)
 		al_rpc_page_keep(page, row);
 }
 
-/* JSON may need six bytes for one that is not plain. */
+static size_t size_in_json(char byte)
+{
+	if(al_is_control(byte))
+		return sizeof("\\u0000") - 1;
+	return byte == '"' || byte == '\\' ? 2 : 1;
+}
+
 static size_t reply_size(const al_rpc_page_t *page, const al_str_t *row)
 {
 	size_t size = 0;
 
 	for(int i = 0; i < page->width; i++) {
-		size += row[i].s ? strlen(page->columns[i].name) + CELL_BYTES : 0;
+		if(!row[i].s)
+			continue;
+		size += strlen(page->columns[i].name) + CELL_BYTES;
 		for(int at = 0; at < row[i].len; at++)
-			size += al_is_control(row[i].s[at]) ? 6 : 1;
+			size += size_in_json(row[i].s[at]);
 	}
 	return size;
 }
