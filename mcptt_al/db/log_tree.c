@@ -218,6 +218,7 @@ typedef struct reading
 	al_str_t salt;		  /* of an event that is looked for */
 	bool found;
 	bool stopped;
+	bool unproved; /* the tree has events that no mark or root vouches for */
 	int rows;
 	al_buf_t *problem;
 } reading_t;
@@ -240,25 +241,34 @@ static bool is_ours(uint64_t idx, const al_log_event_t *event)
 	return al_str_eq(al_buf_str(&mac), al_str_skip(event->content, len));
 }
 
-/* Returns the hash that the row has, having checked it against the rest. */
+/* Returns the hash that the row has, having checked it against the rest. An
+ * event that someone has added counts as a gap, so that it is never signed. */
 static al_hash_t check_row(reading_t *reading, const al_str_t *row)
 {
 	al_log_event_t event = {row[AT], row[KIND], .content = row[CONTENT]};
 	al_hash_t digest;
 	al_hash_t stored;
 	al_hash_t hash;
+	bool is_whole;
 
 	(void)al_hash_read(row[DIGEST], &digest);
 	(void)al_hash_read(row[HASH], &stored);
 	if(event.content.len > 0)
 		digest = al_sha256(event.content);
 	hash = hash_of(reading->next, &event, &digest);
-	if(!al_hash_eq(&hash, &stored))
+	is_whole = al_hash_eq(&hash, &stored);
+	if(!is_whole)
 		note_problem(reading, reading->next, "was changed");
-	else if(reading->next >= reading->marked_from
-			&& !is_ours(reading->next, &event))
-		note_problem(reading, reading->next, "was not written by this node");
-	return stored;
+	if(reading->marked_from == UINT64_MAX
+			|| reading->next < reading->head.tree.size
+			|| (is_whole && is_ours(reading->next, &event)))
+		return stored;
+	if(reading->next < reading->marked_from) {
+		reading->unproved = true;
+		return stored;
+	}
+	note_problem(reading, reading->next, "was not written by this node");
+	return (al_hash_t){{0}};
 }
 
 /* An event that is in the signed tree already leaves that as it is. */
@@ -275,7 +285,9 @@ static void take_leaf(reading_t *reading, const al_hash_t *hash)
 			|| reading->next != reading->known->size)
 		return;
 	root = al_tree_root(&head->tree);
-	if(!al_hash_eq(&root, &reading->known->root))
+	if(al_hash_eq(&root, &reading->known->root))
+		reading->unproved = false;
+	else
 		note_problem(reading, reading->next - 1,
 				"or an earlier one is not the one that was signed");
 }
@@ -387,6 +399,9 @@ int al_log_open(const al_log_signed_t *known, const al_hash_t *secret,
 				"it was cut short after %" PRIu64 " events, of %" PRIu64
 				" that were signed",
 				reading.next, size);
+	/* The next checkpoint must not vouch for a history that was rewritten. */
+	if(reading.unproved)
+		reading.head.tree = (al_tree_t){.size = reading.head.tree.size};
 	publish(&reading.head);
 	return 0;
 }

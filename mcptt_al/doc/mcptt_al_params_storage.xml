@@ -116,7 +116,8 @@ modparam("mcptt_al", "setup_workers", 8)
 		events before that and all after it. If the log was cut, changed or added to, or the
 		key is another, it logs an error and an event <literal>break</literal>, keeps the old
 		checkpoint as <filename>audit.checkpoint.TIME</filename>, and carries on.
-		<command>mcptt-al verify</command> reports that event for good.</para>
+		<command>mcptt-al verify</command> reports that event for good. No later checkpoint
+		proves an event that someone else has written.</para>
 		<para><emphasis>Default: none.</emphasis></para>
 		<example>
 			<title>Set <varname>audit_dir</varname></title>
