@@ -211,6 +211,56 @@ def test_a_log_that_the_keys_owner_has_rewritten_is_a_fork(history, database, tm
     assert result.returncode == 1 and result.stdout.startswith("FORKED"), result.stdout
 
 
+def reworded(history, **changes):
+    """The event of a refusal, made to name another listener, and SQL that alters its record."""
+    [[index]] = history.database.sql("SELECT max(idx) FROM mcptt_al_log WHERE kind = 'refusal'")
+    event = history.event(index)
+    content = json.loads(event["content"])
+    del content["prev"]
+    content["set"]["listening"] = "sip:framed@mcptt.test"
+    return (rehashed({**event, "content": json.dumps(content), **changes}),
+            "UPDATE mcptt_al_audit SET listening = 'sip:framed@mcptt.test' "
+            f"WHERE id = '{event['record']}';")
+
+
+@pytest.mark.parametrize("place", ["appended", "rewritten"])
+def test_the_server_never_signs_an_event_that_it_did_not_write(history, database, place):
+    made = history()
+    if place == "appended":
+        event, sql = reworded(made, idx=made.size(), kind="import-refusal")
+        database.script(sql + insert(event))
+    else:
+        made.network.lab.stop_kamailio()
+        event, sql = reworded(made)
+        database.script(sql + replace(event["idx"], event) + "DELETE FROM mcptt_al_checkpoints;")
+        made.network.lab.start_kamailio()
+    made.network.rpc("mcptt_al.log", "next")
+    made.sign()
+    with pytest.raises(VerifyError, match="not in the signed log"):
+        write_proof(database.url, [made.key], [made.checkpoint], event["record"])
+
+
+def test_unsigned_events_that_are_passed_over_cannot_undo_signed_ones(history, database):
+    def findings(sql):
+        database.script(sql)
+        found = verify(database.url, [made.key], [made.checkpoint], allow_unsigned=True).findings
+        made.undo()
+        return [(each.problem, each.record) for each in found]
+
+    with history().stopped() as made:
+        size = made.size()
+        assert findings(insert(rehashed({**made.event(0), "idx": size}))) == []
+        for node, index, kind in ("main", size, "import"), ("a", 0, "restore"):
+            event, sql = reworded(made, node=node, idx=index, kind=kind)
+            assert findings(sql + insert(event)) == [("changed", event["record"])]
+        purge = json.dumps({"why": "age", "before": 2**62, "erased": {"main": [[0, size]]}})
+        assert findings(
+            f"DELETE FROM mcptt_al_audit WHERE id = '{made.calls[0]}';"
+            f"UPDATE mcptt_al_log SET content = '', record = '' WHERE record = '{made.calls[0]}';"
+            + insert(rehashed({**made.event(0), "idx": size, "kind": "purge", "content": purge}))
+        ) == [("unsigned", None)]
+
+
 def test_a_backup_needs_only_the_key_and_a_checkpoint(history, database, tmp_path):
     made = history()
     backup = tmp_path / "a backup?.db"

@@ -32,7 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--call", metavar="ID", help="write only this record, with its proof")
     parser.add_argument("--allow-unsigned", action="store_true",
                         help="for the backup of a running server: events after the last "
-                             "checkpoint are counted, but are no finding")
+                             "checkpoint are no finding, unless one is a purge")
     add_json(parser)
     parser.set_defaults(run=run)
 

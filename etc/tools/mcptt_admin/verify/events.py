@@ -55,6 +55,7 @@ class NodeLog:
         self._last_hash: str | None = None
         self._tree: Tree | None = Tree()  # None once a finding has made it useless
         self._sound = 0  # the size of the last checkpoint that was passed
+        self._last_purge = -1
 
     def _find(self, problem: str, index: int | None, text: str, record: object = None) -> None:
         self._result.add(Finding(problem, f"node {self._node}: {text}", self._node, index,
@@ -133,6 +134,8 @@ class NodeLog:
         if is_whole and kind == "break":
             self._find("break", index, f"event {index} is the server's own report of damage: "
                        f"{members.get('problem')}")
+        if kind == "purge":
+            self._last_purge = index
         if self._tree:
             self._tree.append(leaf)
         self._last_hash = stored_hash if is_whole else None
@@ -163,7 +166,8 @@ class NodeLog:
                 self._check_later(self._tree, later.checkpoint)
                 return
             time.sleep(POLL_SECONDS)
-        if self.summary.signed < self._next and not allow_unsigned:
+        # A purge accounts for the loss of signed events, so it must be signed itself.
+        if self.summary.signed < (self._last_purge + 1 if allow_unsigned else self._next):
             self._find("unsigned", self.summary.signed, "no checkpoint signs "
                        f"{span(self.summary.signed, self._next - 1)}: added by someone, or "
                        "written in the last second before a backup or a crash")

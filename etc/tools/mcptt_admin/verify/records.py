@@ -97,24 +97,39 @@ def compare(record_id: str, stored: list[Record], events: list[Event]) -> Findin
     return finding("changed", f"was changed: {'; '.join(changes) or 'it has another field'}")
 
 
+def admissible(record_id: str, events: list[Event], signed: list[Event]) -> list[Event]:
+    """Anyone can append an event, so none may go before those that have closed a record. Only the
+    record's own node may have died with some unsigned."""
+    if len(signed) == len(events):
+        return events
+    for record in possible_records(record_id, signed):
+        if record["ended"]:
+            return [event for event in events if event in signed
+                    or (event.node == record["node"] and event.kind not in IMPORTS)]
+    return events
+
+
 def check_records(database: Database, result: Result) -> None:
     """Walks both tables in the order of the ids, and so holds only one record at a time."""
     def by_id(rows: Iterable[Row], is_event: bool) -> Iterator[tuple[str, bool, Row]]:
         return ((str(row[0]), is_event, row) for row in rows)
 
+    sizes = {node.node: node.signed for node in result.nodes}
     records = database.rows(f"SELECT {COLUMNS} FROM mcptt_al_audit {database.unindexed} "
                             f"ORDER BY id {database.bytewise}")
     events = database.rows(
-        f"SELECT record, node, kind, content FROM mcptt_al_log {database.unindexed} "
+        f"SELECT record, node, kind, content, idx FROM mcptt_al_log {database.unindexed} "
         f"WHERE content <> '' AND record <> '' ORDER BY record {database.bytewise}, node, idx")
     both = merge(by_id(records, False), by_id(events, True), key=itemgetter(0))
     for record_id, group in groupby(both, itemgetter(0)):
-        stored, logged = [], []
+        stored, logged, signed = [], [], []
         for _, is_event, row in group:
             if is_event:
                 logged.append(Event(row[1], row[2], read_content(row[3])))
+                if isinstance(row[4], int) and row[4] < sizes.get(row[1], 0):
+                    signed.append(logged[-1])
             else:
                 stored.append(dict(zip(BLANK, row)))
         result.records += len(stored)
-        if finding := compare(record_id, stored, logged):
+        if finding := compare(record_id, stored, admissible(record_id, logged, signed)):
             result.add(finding)
