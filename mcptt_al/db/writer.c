@@ -183,6 +183,7 @@ static bool commit_or_set_aside(job_t *job)
 	al_str_t first = al_str_line(&statements);
 	AL_BUF(rejection, 256);
 	AL_BUF(cause, 512);
+	AL_BUF(shown, 16384);
 
 	if(al_log_catch_up(text_of(job), &job->logged) < 0)
 		return false;
@@ -192,9 +193,9 @@ static bool commit_or_set_aside(job_t *job)
 		return false;
 	job->set_aside = true;
 	al_buf_quoted(&cause, al_buf_str(&rejection));
-	LM_ERR("a write is set aside, as the database rejects it with \"%s\": "
-		   "%.*s\n",
-			cause.s, AL_FMT(first));
+	al_buf_quoted(&shown, first);
+	LM_ERR("a write is set aside, as the database rejects it with \"%s\": %s\n",
+			cause.s, shown.s);
 	return true;
 }
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """With permit_required, a remote-init call needs a running permit as well as the right."""
 
+import re
 import subprocess
 from datetime import datetime
 
@@ -14,7 +15,7 @@ from harness.database import BOTH, SMALL
 from harness.permits import NO_PERMIT, events, grant, running
 from harness.split import CONTROLLING, ORIGINATING, TERMINATING
 from harness.wait import TIMEOUT, until
-from lab import RpcError
+from lab import ROOT, RpcError
 from lab_process import find_program
 
 REQUIRED = {"permit_required": 1}
@@ -192,6 +193,28 @@ def test_permits_outlive_a_crash_and_are_logged(start_network, database):
         (record["id"], second["id"])}
     assert [event["permit"] for event in events(database, "permit-expired")] == [brief["id"]]
     assert not database.sql("SELECT id FROM mcptt_al_state WHERE kind = 'permit'")
+
+
+def test_the_manuals_steps_for_a_backup_bring_back_no_permit(start_network, database):
+    """It may have been revoked since the backup was made."""
+    network = start_network(db_url=database.url, **SMALL)
+    listener, talker = network.user(), network.user()
+    grant(network, listener, talker)
+    network.lab.stop_kamailio()
+    database.script(re.search("`(DELETE FROM .*)`", (ROOT / "doc/database.md").read_text())[1])
+    network.lab.start_kamailio()
+    assert not running(network, talker)
+
+
+def test_a_write_that_is_set_aside_puts_no_control_character_in_the_log(start_network, database):
+    network = start_network(db_url=database.url, **SMALL)
+    listener, talker = network.user(), network.user()
+    grant(network, listener, talker, 600, "Look\x1b[2K\raway")
+    database.script("""CREATE TRIGGER refuse BEFORE INSERT ON mcptt_al_audit
+        BEGIN SELECT RAISE(ABORT, 'no'); END;""")
+    listener.call(talker).expect_refused()
+    assert re.search(r"a write is set aside.*'Look.\[2K.away'", network.log())
+    assert "\x1b" not in network.log()
 
 
 def test_what_is_not_committed_is_not_granted(start_network, database):
