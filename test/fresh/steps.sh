@@ -196,7 +196,7 @@ step_migrate() {
 	trap stop_servers EXIT
 	eval "$script"
 	first_call 2
-	sudo mcptt-al status --json | grep '"strict_rights": false'
+	sudo mcptt-al status --json | grep '"strict_rights": 0,'
 	sudo mcptt-al verify $STATE/mcptt_al.db --key $STATE/audit.pub \
 		--checkpoint $STATE/audit.checkpoint | grep '^Verified. Records: 2\.'
 }
