@@ -67,7 +67,7 @@ def browser(console, tmp_path):
         driver.get(console.url)
         yield Browser(driver)
         # A breach of the Content-Security-Policy, or a script's error, would be here.
-        assert [entry for entry in driver.get_log("browser")
+        assert [entry for entry in driver.execute("getLog", {"type": "browser"})["value"]
                 if entry["level"] == "SEVERE" and entry["source"] != "network"] == []
 
 

@@ -161,7 +161,7 @@ def make_app(console: Console, is_https: bool) -> Flask:
     app = Flask(__name__)
     app.secret_key = console.store.cookie_key
     app.config.update(SESSION_COOKIE_NAME="mcptt_al_console", SESSION_COOKIE_SAMESITE="Strict",
-                      SESSION_COOKIE_SECURE=is_https)
+                      SESSION_COOKIE_SECURE=is_https, MAX_FORM_MEMORY_SIZE=None)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.filters.update(wording.FILTERS)
     app.jinja_env.globals.update(csrf=csrf_field, version=VERSION, time_zone=wording.time_zone,

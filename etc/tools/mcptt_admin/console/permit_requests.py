@@ -2,7 +2,7 @@
 """Requests for permits, and who decided them. Kamailio knows only the permits that result."""
 
 import time
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, dataclass, fields, replace
 
 from .accounts import Person
 from .store import Store
@@ -49,9 +49,9 @@ class Requests:
 
     def _where(self, condition: str, **values: object) -> list[Request]:
         with self._store.transaction() as db:
-            return [Request(**{**row, "urgent": bool(row["urgent"])}) for row in db.execute(
-                f"SELECT * FROM requests WHERE {self._visible} AND {condition}",
-                {"me": self._viewer.mcptt_id, **values})]
+            rows = db.execute(f"SELECT * FROM requests WHERE {self._visible} AND {condition}",
+                              dict(values, me=self._viewer.mcptt_id))
+            return [replace(Request(*row), urgent=bool(row["urgent"])) for row in rows]
 
     def lapse_old_ones(self) -> None:
         old = "state = ? AND requested < ?", [WAITING, time.time() - LAPSE_SECONDS]

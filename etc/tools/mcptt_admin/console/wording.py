@@ -105,7 +105,7 @@ def heard_for(record: dict[str, Any]) -> str:
 
 def this_page(**changes: object) -> str:
     """The address of the present page, with these fields of its query changed or left out."""
-    query = {name: value for name, value in {**request.args.to_dict(), **changes}.items() if value}
+    query = {name: value for name, value in (request.args.to_dict() | changes).items() if value}
     return request.path + (f"?{urlencode(query)}" if query else "")
 
 
