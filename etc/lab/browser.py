@@ -14,6 +14,7 @@ from lab_errors import LabError
 from lab_process import Daemon, find_program, wait_until
 
 START_TIMEOUT = 60
+OPEN_STARTUP_URLS = 4
 FLAGS = (
     "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
     "--disable-background-networking", "--disable-component-update", "--disable-dev-shm-usage",
@@ -39,7 +40,9 @@ def chromium(folder: Path) -> Iterator[Any]:
     for flag in (*FLAGS, f"--user-data-dir={folder / 'profile'}",
                  *["--no-sandbox"] * (os.geteuid() == 0)):
         options.add_argument(flag)
-    options.add_experimental_option("prefs", {"download.default_directory": str(folder)})
+    options.add_experimental_option("prefs", {
+        "download.default_directory": str(folder),
+        "session.restore_on_startup": OPEN_STARTUP_URLS, "session.startup_urls": ["about:blank"]})
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     port = free_port()
     daemon = Daemon([find_program("chromedriver"), f"--port={port}"], folder, "chromedriver.log")
