@@ -2,10 +2,13 @@
 
 #include <inttypes.h>
 
+#include "../util/clock.h"
 #include "audit.h"
 #include "audit_query.h"
 
 #define SQL_SIZE 8192
+/* A day more than the highest max_duration. */
+#define LONGEST_CALL_MS (INT64_C(8) * 86400000)
 
 static void write_equal(const char *column, al_str_t value, al_buf_t *sql)
 {
@@ -88,13 +91,17 @@ int al_audit_count(const al_audit_query_t *query, uint64_t *count)
 	al_audit_query_t parts[2];
 	const char *parties[2];
 	int part_count = split(query, parts, parties);
+	/* Older records are counted from the index alone, which is far quicker. */
+	bool may_still_run =
+			!query->until || query->until > al_wall_clock() - LONGEST_CALL_MS;
 	AL_BUF(sql, SQL_SIZE);
 
 	al_buf_put(&sql, "SELECT count(*) FROM (");
 	for(int i = 0; i < part_count; i++) {
 		al_buf_put(&sql, i ? " UNION SELECT seq" : "SELECT seq");
 		write_condition(&parts[i], parties[i], &sql);
-		al_buf_put(&sql, " AND ended > 0");
+		if(may_still_run)
+			al_buf_put(&sql, " AND ended > 0");
 	}
 	al_buf_put(&sql, ") AS found");
 	return sql.full ? -1 : al_db_number(sql.s, count);

@@ -25,7 +25,8 @@ typedef struct al_audit_query
 /* Gives take_row the records that match, by the time at which they began. */
 int al_audit_find(
 		const al_audit_query_t *query, al_row_f *take_row, void *context);
-/* Counts the records of the query's kind, user and times that have ended. */
+/* Counts the records of the query's kind, user and times, but no call that
+ * may still be running. */
 int al_audit_count(const al_audit_query_t *query, uint64_t *count);
 
 #endif

@@ -4,6 +4,7 @@
 import base64
 import hashlib
 import re
+import time
 
 import pytest
 from dialog_steps import move_audio, renegotiate
@@ -222,9 +223,14 @@ def test_filters_and_counts(database, start_network):
     assert [each["origin"] for each in network.rpc("mcptt_al.audit", f"id={8:016x}")] == ["7"]
     for user in None, users[1]:
         assert network.rpc("mcptt_al.audit_counts", "bounds=100,110,130", f"user={user or '*'}") == [
-            {"since": since, **{f"{kind}s": sum(row["ended"] > 0 for row in wanted(
+            {"since": since, **{f"{kind}s": len(wanted(
                 user, kind=kind, since=since, until=end)) for kind in ("call", "refusal")}}
             for since, end in ((100, 110), (110, 130))]
+    # An open record is left out only while it is young enough to be a running call's.
+    now = int(time.time())
+    database.add_records({"id": "a" * 16, "began": now * 1000, "ended": 0},
+                         {"id": "b" * 16, "began": now * 1000, "ended": now * 1000})
+    assert network.rpc("mcptt_al.audit_counts", f"bounds={now},{now + 1}")[0]["calls"] == 1
     for command, word in [("audit", "kind=other"), ("audit", "role=x"), ("audit", "id=1"),
                           ("audit", "order=up"), ("audit_counts", "bounds=2,1")]:
         with pytest.raises(RpcError, match=word.partition("=")[0] + " must be"):
