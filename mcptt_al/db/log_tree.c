@@ -387,9 +387,11 @@ int al_log_open(const al_log_signed_t *known, const al_hash_t *secret,
 	reading.marked_from = size ? size : UINT64_MAX;
 	if(reading.head.tree.size > RECENT)
 		reading.next = reading.head.tree.size - RECENT;
-	while(result == 0 && (result = read_rows(&reading, ">=", PAGE_ROWS)) == 0
-			&& reading.rows == PAGE_ROWS && !reading.stopped)
-		continue;
+	while(result == 0) {
+		result = read_rows(&reading, ">=", PAGE_ROWS);
+		if(reading.rows < PAGE_ROWS || reading.stopped)
+			break;
+	}
 	if(result < 0) {
 		LM_ERR("parameter db_url: mcptt_al_log cannot be read\n");
 		return -1;
