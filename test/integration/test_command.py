@@ -157,7 +157,8 @@ def test_a_list_of_any_size_and_its_pages(start_network):
 def test_status_finds_an_idle_relay_that_is_down(start_network):
     network = start_network(workers=1)
     command = Command.at(network.lab)
-    until(lambda: server_of(network).status()["relays"][0]["state"] == "up", "the relay's answer")
+    until(lambda: [relay["state"] for relay in server_of(network).status()["relays"]] == ["up"],
+          "the relay to be listed and to answer")
     network.lab.relay(0).kill()
     network.lab.relay(0).wait()
     assert re.search(r"database +up.*\n.*\nrelay +down", command("status", status=1).stdout)
