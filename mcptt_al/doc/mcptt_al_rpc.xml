@@ -86,6 +86,9 @@ kamcmd mcptt_al.release_all
 		part; <literal>kind=call</literal> or <literal>refusal</literal>;
 		<literal>id=</literal>; <literal>until=</literal>, before which a record began; and
 		<literal>order=newest</literal>.</para>
+		<para>Records come in the order of <literal>began</literal>. <literal>seq</literal> is
+		for paging, not for following the audit: a record changes until it ends, and may arrive
+		behind one that began later.</para>
 		<para>A page ends early at 120 KiB, so only an empty one is the last. With a limit
 		above 100, the fields from <literal>listening_device</literal> on are left out where
 		they are empty. Each reading is logged.</para>

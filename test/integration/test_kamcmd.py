@@ -36,6 +36,8 @@ WRONG = {
     "audit * yesterday": "since (seconds from 1970) must be a whole number",
     "audit * 0 0": "the limit must be a whole number",
     "audit * 0 1 s:-1": "after (a record's seq) must be a whole number",
+    "audit_counts 5": "bounds must be 2 to 400 rising times",
+    "log a/b": "the action must be a word",
     "set_key 5": "the first word must be client or peer",
     f"set_key peer {ID}": "the form is: peer PSI KEY-ID KEY",
     f"set_key peer {ID} 3 {KEY}": "the key ID must be 8 hexadecimal digits",
@@ -93,6 +95,8 @@ def test_calls(network, kamcmd):
     [seq] = re.findall(r"\bseq: (\d+)", kamcmd(f"audit {talker} 1700000000 20"))
     assert talker not in kamcmd(f"audit * 0 20 {seq}")
     assert kamcmd("audit * 0 1").count("seq: ") == 1
+    assert "calls: 1" in kamcmd(f"audit_counts bounds=0,4000000000 user={talker}")
+    assert kamcmd("log review 2026 by=auditor") == ""
 
 
 def test_draining(kamcmd):

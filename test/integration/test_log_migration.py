@@ -61,7 +61,8 @@ def held_half_way(database):
     waiting = "FROM pg_locks WHERE NOT granted"
     with subprocess.Popen([postgres_program("psql"), "-XqAt", database.url], text=True,
                           stdin=subprocess.PIPE, stdout=subprocess.PIPE) as client:
-        print("BEGIN; LOCK version IN EXCLUSIVE MODE; SELECT 'held';", file=client.stdin, flush=True)
+        print("BEGIN; LOCK version IN EXCLUSIVE MODE; SELECT 'held';",
+              file=client.stdin, flush=True)
         assert client.stdout.readline() == "held\n"
         yield lambda: database.sql(f"SELECT pid {waiting}")
         database.sql(f"SELECT pg_terminate_backend(pid, 5000) {waiting}")
