@@ -12,14 +12,13 @@
 
 #define SALT_SIZE 16
 
-static char actor[AL_LOG_ACTOR_MAX];
-static int actor_len;
+static char actor[AL_LOG_ACTOR_MAX + 1];
 
 void al_log_act_for(al_str_t name)
 {
-	actor_len = name.len < AL_LOG_ACTOR_MAX ? name.len : AL_LOG_ACTOR_MAX;
-	if(actor_len > 0)
-		memcpy(actor, name.s, (size_t)actor_len);
+	al_buf_t copy = al_buf(actor, sizeof(actor));
+
+	al_buf_add(&copy, name);
 }
 
 void al_log_begin_record(al_buf_t *sql, const char *kind, uint64_t id)
@@ -42,8 +41,8 @@ void al_log_begin_record(al_buf_t *sql, const char *kind, uint64_t id)
 
 void al_log_actor(al_buf_t *sql)
 {
-	if(actor_len > 0)
-		al_log_text(sql, "by", (al_str_t){actor, actor_len});
+	if(actor[0])
+		al_log_text(sql, "by", al_str(actor));
 }
 
 void al_log_begin(al_buf_t *sql, const char *kind)
