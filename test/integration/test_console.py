@@ -81,6 +81,10 @@ def test_a_dispatcher_has_only_their_own_calls_and_permits(network, console):
     assert person.read("/calls", search=foreign.key[0])["total"] == 0
     assert [each["listening"] for each in person.read("/permits")["permits"]] == [own.key[0]]
 
+    assert [person.read("/permits", search=call.key[1])["total"] for call in (own, foreign)] == [
+        1, 0]
+    assert "1 matching permit in force" in person.get("/permits", search=own.key[1]).words
+
     [permit] = permits_of(network, foreign.talker.user)
     assert person.api("POST", f"/calls/{foreign_id}/release").status == 404
     assert person.api("POST", f"/permits/{permit['id']}/revoke").status == 404

@@ -36,7 +36,8 @@ def rows(visit: Visit, found: list[Request]) -> list[Data]:
 
 
 def overview(visit: Visit) -> Data:
-    page = visit.server.permits.page(text("after") or None, page_size(), **visit.visible)
+    page = visit.server.permits.page(text("after") or None, page_size(),
+                                     search=text("search") or None, **visit.visible)
     known = visit.requests
     known.lapse_old_ones()
     unreviewed = known.unreviewed_permits()
