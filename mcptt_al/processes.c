@@ -85,18 +85,16 @@ static void run_writer(void)
 static void run_setup(void)
 {
 	for(;;) {
+		al_event_t saved = {.kind = AL_EV_SAVED};
 		bool set_aside = false;
 		uint64_t call = al_writer_take_call(&set_aside);
 
 		cfg_update();
-		if(call)
-			al_actor_post(call,
-					&(al_event_t){.kind = AL_EV_SAVED,
-							.refusal = set_aside ? AL_REFUSE_INTERNAL
-												 : al_cluster_claim(call)});
-		/* Unlike that event, this cannot be lost, and it also ends a session.
-		 */
-		if(set_aside)
+		if(!call)
+			continue;
+		saved.refusal = set_aside ? AL_REFUSE_INTERNAL : al_cluster_claim(call);
+		/* An end cannot be lost, but would overtake the event and its cause. */
+		if(!al_actor_post(call, &saved) && set_aside)
 			al_actor_end(call, AL_CAUSE_FAILURE);
 	}
 }

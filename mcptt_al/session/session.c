@@ -211,6 +211,10 @@ static bool handle(al_actor_t *actor, const al_event_t *event)
 		case AL_EV_END:
 			al_session_apply(session, AL_PES_EV_END, NULL, event->cause);
 			break;
+		case AL_EV_SAVED:
+			/* A session hears only of a write that was rejected. */
+			al_session_apply(session, AL_PES_EV_END, NULL, AL_CAUSE_FAILURE);
+			break;
 		case AL_EV_REQUEST:
 			if(al_leg_admit(&session->leg, event,
 					   al_session_name(session, AL_NAME_IMPU)))
