@@ -7,6 +7,14 @@
 	<title>Counters</title>
 	<para>They are in the group <literal>mcptt_al</literal>: <literal>kamcmd
 	stats.get_statistics mcptt_al:</literal> shows them.</para>
+	<para>With the include's <literal>MCPTT_AL_METRICS</literal>, the page
+	<filename>/metrics/mcptt_al</filename> has each counter as
+	<literal>mcptt_al_NAME</literal>. It adds <literal>refusals_total</literal> by warning,
+	<literal>releases_total</literal> by cause, the <literal>setup_seconds</literal>
+	histogram, <literal>draining</literal>, <literal>database_failing</literal> and
+	<literal>build_info</literal>, with the version. <filename>/metrics</filename> is
+	xhttp_prom's page, which has no labels, and no help texts for <command>promtool check
+	metrics</command>.</para>
 	<variablelist>
 		<varlistentry>
 			<term><varname>calls_current</varname></term>

@@ -179,6 +179,18 @@ if(is_method("INVITE|REFER")) mcptt_al_preempt("$var(impu)");
 		<para>Makes, refreshes or removes a binding from a direct REGISTER, a
 		third-party REGISTER, or a PUBLISH of <literal>poc-settings</literal>. See
 		<filename>doc/authorisation.md</filename>.</para>
+		<itemizedlist>
+			<listitem><para>A third-party REGISTER binds the identity in To, and must enclose
+			the client's REGISTER. It comes from a trusted address, and either From differs
+			from To, or the body has <literal>message/sip</literal> or
+			<literal>application/3gpp-ims+xml</literal>.</para></listitem>
+			<listitem><para>Any other REGISTER with a Contact is direct. Its To must be the
+			sender.</para></listitem>
+			<listitem><para>A PUBLISH binds its sender. Each 200 to it has a new
+			SIP-ETag.</para></listitem>
+		</itemizedlist>
+		<para>The duration is the longest Contact <literal>expires</literal>, else Expires,
+		else 3600 seconds.</para>
 		<para>True means that the request is answered: 1 for a 200, and 2 for a
 		refusal. False leaves it to the script: -2 if a direct REGISTER changed the
 		binding, -3 if it is another device's, and -1 if nothing was done.</para>

@@ -4,7 +4,7 @@
 "http://www.oasis-open.org/docbook/xml/4.4/docbookx.dtd">
 
 <section id="mcptt_al.params_encryption">
-	<title>Parameters: Encrypted XML</title>
+	<title>Parameters: Encrypted and Signed XML</title>
 	<para>See <filename>doc/protection.md</filename> for where the keys come from. Whoever
 	has a key is sent ciphertext, by AES-128-GCM with a fresh IV for each value, even
 	after sending clear text. These values are encrypted:</para>
@@ -34,6 +34,9 @@
 		<literal>CIPHERTEXT-AND-TAG;iv=IV;key-id=ID;alg=128-aes-gcm</literal>, each value in
 		base64, and the host mc1-encryption.3gppnetwork.org.</para></listitem>
 	</itemizedlist>
+	<para>A signature document (TS 24.379 F.6) may have 16 KB, 256 elements and 64 namespace
+	declarations. It may refer only to parts of the same body (<literal>cid:</literal>),
+	without transforms. A signed BYE exceeds 1,300 bytes, so UDP may fragment it.</para>
 	<section id="mcptt_al.p.kms_keys">
 		<title><varname>kms_keys</varname> (string)</title>
 		<para>The server's MIKEY-SAKKE keys, with which it opens the keys that clients
@@ -58,7 +61,7 @@
 		<example>
 			<title>Set <varname>kms_keys</varname></title>
 			<programlisting format="linespecific">
-modparam("mcptt_al", "kms_keys", "/etc/kamailio/mcptt-kms")
+modparam("mcptt_al", "kms_keys", "/etc/kamailio/mcptt_al/kms")
 </programlisting>
 		</example>
 	</section>

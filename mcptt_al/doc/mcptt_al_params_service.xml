@@ -116,6 +116,24 @@ modparam("mcptt_al", "terminating_route", "partner.test=sip:mcptt-term@partner.t
 	<section id="mcptt_al.p.profile_dir">
 		<title><varname>profile_dir</varname> (string)</title>
 		<para>The folder of TS 24.484 user profiles, <literal>*.xml</literal>.</para>
+		<para><filename>doc/profiles.md</filename> says what is read. A file is refused, and
+		grants nothing, in these cases:</para>
+		<itemizedlist>
+			<listitem><para>It cannot be read, is not a regular file, or is over 1
+			MiB.</para></listitem>
+			<listitem><para>The XML is malformed, has a DOCTYPE (even in a comment), is deeper
+			than 32, or has another root or namespace.</para></listitem>
+			<listitem><para>It is neither UTF-8 nor UTF-16, and its XML declaration does not
+			name its encoding.</para></listitem>
+			<listitem><para>There is no ID, there are two different ones, or an identity is
+			not a valid URI.</para></listitem>
+			<listitem><para>Status or a right is not true, false, 1 or 0, or is given twice
+			with different values.</para></listitem>
+			<listitem><para>The call list holds bare text, an unknown element, or users hidden
+			in an extension.</para></listitem>
+			<listitem><para>MCPTTUserID, Status, ruleset or a part of the call list has the
+			wrong place, case or namespace.</para></listitem>
+		</itemizedlist>
 		<para><emphasis>Default: none; a participating function needs it or xcap_root.
 		Range: a readable folder.</emphasis></para>
 		<example>
@@ -137,7 +155,8 @@ modparam("mcptt_al", "profile_dir", "/etc/kamailio/profiles")
 		<para>The first two are checked by the originating function, and the third by the
 		terminating one. A running call is held to all three. A new installation's
 		<literal>settings.cfg</literal> sets 1. A package that is upgraded from before 1.0
-		keeps 0, until you delete <literal>before-1.0.cfg</literal> beside that file.</para>
+		keeps 0, until you delete <literal>before-1.0.cfg</literal> beside that file. If you
+		kept an older <literal>settings.cfg</literal>, set the parameter there yourself.</para>
 		<para><emphasis>Default: 0. Range: 0 or 1.</emphasis></para>
 		<example>
 			<title>Set <varname>strict_rights</varname></title>

@@ -59,6 +59,10 @@ modparam("mcptt_al", "connect_repeat_interval", 500)
 		<para>How often a Connect or Disconnect is sent in all. After the last wait, a
 		Connect releases its call, and a Disconnect leaves a listener's session idle
 		and ends a talker's.</para>
+		<para>An Acknowledgement does not say which message it answers. While a Connect is
+		unanswered, the server takes any Acknowledgement to be for that Connect, and so repeats
+		a Disconnect. If the client's floor address was learnt from its packets, the Disconnect
+		also goes to the address in its SDP.</para>
 		<para><emphasis>Default: 3. Range: 1 to 100.</emphasis></para>
 		<example>
 			<title>Set <varname>connect_repeat_count</varname></title>

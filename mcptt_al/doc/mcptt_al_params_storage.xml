@@ -82,9 +82,14 @@ modparam("mcptt_al", "commit_interval", 0)
 	</section>
 	<section id="mcptt_al.p.spool_time">
 		<title><varname>spool_time</varname> (int)</title>
-		<para>Like <literal>gather</literal>, it is accepted and has no effect. A spool
-		file that an older release left is read at start-up, whatever this value is; see
-		<filename>doc/install.md</filename>.</para>
+		<para>Like <literal>gather</literal>, it is accepted and has no effect. The counter
+		<varname>audit_spooled</varname> is always 0.</para>
+		<para>With an older release, a crash may have left
+		<filename>mcptt_al.db-spool-ID</filename> beside the database. The next start reads it
+		whole, whatever this value is, and then removes it. If it is damaged, the intact blocks
+		are read, an error is logged, and it is kept as <filename>.damaged</filename>. Records
+		may then be missing, or lack their <literal>answered</literal> time. A damaged last
+		block is taken for an unfinished write.</para>
 		<para><emphasis>Default: 0. Range: 0 to 10000.</emphasis></para>
 	</section>
 	<section id="mcptt_al.p.setup_workers">

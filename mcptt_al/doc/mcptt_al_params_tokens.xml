@@ -9,8 +9,12 @@
 	<filename>doc/authorisation.md</filename>.</para>
 	<section id="mcptt_al.p.token_keys">
 		<title><varname>token_keys</varname> (string)</title>
-		<para>The file with the identity server's public keys. Without it, every token
-		is refused.</para>
+		<para>The file with the identity server's public keys: RSA of 2048 to 8192 bits, or
+		P-256. Without it, every token is refused.</para>
+		<para>It is either a JSON Web Key Set, in which other kinds of key are skipped, or a
+		PEM file of public keys or certificates. A private key is an error. A token with a
+		<literal>kid</literal> is checked against the keys with that <literal>kid</literal>
+		and those with none.</para>
 		<para><emphasis>Default: none. Range: a JWKS or PEM file of up to 256 KiB and
 		32 keys.</emphasis></para>
 		<example>
@@ -88,7 +92,8 @@ modparam("mcptt_al", "bind_without_token", 1)
 	</section>
 	<section id="mcptt_al.p.token_bounds_binding">
 		<title><varname>token_bounds_binding</varname> (int)</title>
-		<para>With 1, a binding ends no later than 30 seconds after its token expires.
+		<para>With 1, a binding ends no later than 30 seconds after its token expires. A
+		PUBLISH is then granted only that long, but a registered client gets no notice.
 		With 0, the token need only be valid when it is presented.</para>
 		<para><emphasis>Default: 0. Range: 0 or 1.</emphasis></para>
 		<example>

@@ -11,6 +11,13 @@
 	malformed, stale, replayed, misaddressed or badly signed gets 403 with warning 140.
 	One whose signer is not the token's user gets 403 with warning 101. The log has the
 	cause, and no binding changes. Its RAND may have 16 to 64 bytes.</para>
+	<para>A key is found by public identity. Where the bindings of several users cover the
+	same identity, a call from or to that identity may get no key. Its floor control is then
+	in the clear, or with <varname>floor_protection</varname> 2 the call is refused.</para>
+	<para>A PUBLISH is taken to come from the device that uploaded the binding's key. So a
+	second device of that user, with its protection off, should sign in by REGISTER, which
+	drops the key. By PUBLISH it is held to a key that it lacks: it gets 403 with warning 139
+	if the first device has signed, and is otherwise sent ciphertext.</para>
 	<section id="mcptt_al.p.key_upload_max_age">
 		<title><varname>key_upload_max_age</varname> (int)</title>
 		<para>How many seconds an upload's time may differ from the server's clock. For as long,

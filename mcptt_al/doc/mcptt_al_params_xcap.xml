@@ -122,8 +122,27 @@ modparam("mcptt_al", "xcap_max_users", 20000)
 	</section>
 	<section id="mcptt_al.p.service_config">
 		<title><varname>service_config</varname> (string)</title>
-		<para>A file with the TS 24.484 service configuration. Its values override
-		<literal>max_duration</literal> and the floor and Connect repeats.</para>
+		<para>A file with the TS 24.484 service configuration.</para>
+		<para>From this file or from the XCAP server, these values under
+		<literal>on-network</literal> override the module's parameters:</para>
+		<itemizedlist>
+			<listitem><para><literal>max-duration-with-floor-control</literal> overrides
+			<varname>max_duration</varname>: 1 s to 7 days, in whole seconds.</para></listitem>
+			<listitem><para><literal>T20-floor-granted</literal> overrides
+			<varname>floor_repeat_interval</varname>, and <literal>T55-connect</literal> and
+			<literal>T56-disconnect</literal> override
+			<varname>connect_repeat_interval</varname>: 50 ms to 60 s.</para></listitem>
+			<listitem><para><literal>C20-floor-granted</literal> overrides
+			<varname>floor_repeat_count</varname>, and <literal>C55-connect</literal> and
+			<literal>C56-disconnect</literal> override
+			<varname>connect_repeat_count</varname>: 1 to 100 sends in all.</para></listitem>
+		</itemizedlist>
+		<para><literal>max-duration-without-floor-control</literal> and the other timers are
+		not read. A value that is malformed, out of range or contradicted by another is logged
+		and ignored. A running call keeps the duration with which it began.</para>
+		<para>The parameters apply until the first fetch ends, and after a 404 or 410. After
+		any other failure the last values stay, with no age limit. An unreadable file stops
+		start-up.</para>
 		<para><emphasis>Default: fetched if xcap_root is set, else none. Range: a
 		readable file of up to 1 MiB.</emphasis></para>
 		<example>

@@ -92,6 +92,8 @@ kamcmd mcptt_al.release_all
 		<para>A page ends early at 120 KiB, so only an empty one is the last. With a limit
 		above 100, the fields from <literal>listening_device</literal> on are left out where
 		they are empty. Each reading is logged.</para>
+		<para><literal>seq</literal> serves for paging, and not for following the audit: a
+		record changes until it ends, and may arrive behind a later one.</para>
 		<example>
 			<title>Use <function>mcptt_al.audit</function></title>
 			<programlisting format="linespecific">
