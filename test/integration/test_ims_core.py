@@ -25,6 +25,8 @@ def binding_of(network, user):
 
 
 def add_phone(network, user):
+    # This S-CSCF may not follow up a first NOTIFY that crosses the phone's registration.
+    until(lambda: binding_of(network, user)["confirmed"], "the first NOTIFY")
     phone = network.phone(user.sim)
     until(lambda: binding_of(network, user)["shared"], "the server to learn of the phone")
     return phone

@@ -9,6 +9,7 @@ import token_issuer
 from . import bodies, sip
 from .network import ONE_BYE, Combined, Network, modparams
 from .session import SessionUser
+from .processes import let_servers_finish
 from .user import User
 from .wait import until
 
@@ -51,6 +52,8 @@ class Device(User):
              "CSeq": f"{self.cseq} REGISTER", **(headers or {})},
             self.token_body() if self.mcptt_id and expires else None)
         challenge = self.agent.transact(request, 401)
+        # ims_auth stores its vector only after it has sent the challenge.
+        let_servers_finish()
         return self.agent.transact(self.agent.with_credentials(
             request, challenge, self.sim.private, self.sim.password), 200)
 
