@@ -222,7 +222,8 @@ def test_filters_and_counts(database, start_network):
                 row["origin"] for row in wanted(**query)][::step]
     assert [each["origin"] for each in network.rpc("mcptt_al.audit", f"id={8:016x}")] == ["7"]
     for user in None, users[1]:
-        assert network.rpc("mcptt_al.audit_counts", "bounds=100,110,130", f"user={user or '*'}") == [
+        counts = network.rpc("mcptt_al.audit_counts", "bounds=100,110,130", f"user={user or '*'}")
+        assert counts == [
             {"since": since, **{f"{kind}s": len(wanted(
                 user, kind=kind, since=since, until=end)) for kind in ("call", "refusal")}}
             for since, end in ((100, 110), (110, 130))]
