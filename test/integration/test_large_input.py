@@ -67,7 +67,9 @@ def prepare(network, limit, size):
 
 
 def test_no_limit_is_left_out():
-    assert {*REQUESTS, "PROFILE"} == set(LIMITS)
+    # A signature is read only with a key, so test/unit/test_signature.c passes those limits.
+    signatures = {"SIGNATURES", "SIGNATURE_ELEMENTS", "SIGNATURE_NAMESPACES"}
+    assert {*REQUESTS, "PROFILE", *signatures} == set(LIMITS)
 
 
 @pytest.mark.parametrize("limit", [limit for limit in REQUESTS if limit not in PAST_THE_TRANSPORT])
