@@ -165,14 +165,17 @@ bool al_floor_channel_accept(
 	return false;
 }
 
-/* Call control only answers, so it cannot be what opens a NAT. */
+/* An acknowledgement only answers, so it cannot be what opens a NAT. From a new
+ * address it is a neighbour's, who must not get this party's Connect. */
 static int check_content(al_str_t packet, bool from_known, al_err_t *err)
 {
 	al_control_msg_t control;
 	al_floor_msg_t msg;
 
 	if(al_floor_read(packet, &msg, err) == 0)
-		return 0;
+		return from_known || msg.type != AL_FLOOR_ACK
+					   ? 0
+					   : al_fail(err, "a Floor Ack from a new address");
 	return from_known ? al_control_read(packet, &control, err) : -1;
 }
 

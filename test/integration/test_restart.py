@@ -178,13 +178,25 @@ def test_a_neighbours_stray_packet_does_not_take_the_disconnect(network):
     restart(network)
     own.expect_control(floor.CONNECT, ack=False)
     neighbour.peer = own.peer
-    neighbour.acknowledge(floor.Packet(floor.GRANTED))
+    neighbour.send(floor.REQUEST)
     neighbour.acknowledge_control()
     answer_probe(call.caller)
     answer_probe(call.callee)
     network.release(call)
     call.expect_server_release("administrator-action")
     call.talker.session.confirm_disconnects()
+
+
+def test_nor_does_its_late_floor_ack_bring_it_the_connect(network):
+    call = network.invite(LOCAL_INIT, network.session_user())
+    neighbour = network.own(floor.Floor("127.0.0.1"))
+    neighbour.peer = call.talker.floor.peer
+    neighbour.acknowledge(floor.Packet(floor.GRANTED))
+    assert not neighbour.drain()
+    call.callee.answer()
+    call.caller.expect_established()
+    assert not neighbour.drain()
+    call.hang_up()
 
 
 def test_a_call_that_replaced_a_session_goes_on(network, call_type):
