@@ -93,6 +93,11 @@ int al_call_answer_audio(al_call_t *call, int payload_type)
 	al_leg_t *caller = &call->leg[AL_CALLER];
 	bool as_offered = caller->payload_type == payload_type;
 
+	/* rtpengine 12 changes the port at a second offer, unless the first has
+	 * been answered. */
+	if(al_settings.relayed && !as_offered && call->leg[AL_CALLEE].talks
+			&& answer(call) < 0)
+		return -1;
 	caller->payload_type = payload_type;
 	call->leg[AL_CALLEE].payload_type = payload_type;
 	if(!al_settings.relayed) {

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-#include <gnutls/crypto.h>
+#include <sys/random.h>
 
 #include "../crypto/merkle.h"
 #include "../util/clock.h"
@@ -26,7 +26,8 @@ void al_log_begin_record(al_buf_t *sql, const char *kind, uint64_t id)
 	al_hash_t salt = {{0}};
 	AL_BUF(record, 32);
 
-	if(gnutls_rnd(GNUTLS_RND_RANDOM, salt.bytes, SALT_SIZE) < 0)
+	/* The generator of GnuTLS crashes beside the tls module of Kamailio 6.0. */
+	if(getrandom(salt.bytes, SALT_SIZE, 0) != SALT_SIZE)
 		sql->full = true;
 	if(id)
 		al_buf_hex(&record, id);

@@ -83,7 +83,7 @@ class Sim:
         """Accepts the next SUBSCRIBE, and reports the radio."""
         subscription = Subscription(self.core, self.core.expect("SUBSCRIBE"), seconds)
         subscription.notify(self.reginfo((self.radio, "active")))
-        until(lambda: self.binding()["confirmed"], "the report to count")
+        until(lambda: (self.binding() or {}).get("confirmed"), "the report to count")
         return subscription
 
 

@@ -304,11 +304,11 @@ def test_past_the_queues_limit_clients_are_spread(network):
     assert {response.status for response in sent_away} == {500}
     seconds = {int(response.header("Retry-After")) for response in sent_away}
     assert len(seconds) >= 5 and 5 <= min(seconds) and max(seconds) <= 20
-    assert network.stats()["key_uploads_no_room"] >= 41
-    assert "refused with 500" not in network.new_log()
+    assert network.read_stats()["key_uploads_no_room"] >= 41
     for request in waiting[:LIMIT_OF_ONE]:
         user.agent.expect_response(request, 200)
     until(lambda: network.read_stats()["key_uploads_waiting"] == 0, "the queue to empty", 60)
+    assert "refused with 500" not in network.new_log()
 
 
 def test_one_client_cannot_fill_the_queue_behind_its_upload(network):

@@ -37,9 +37,10 @@ def without(rows, name):
 
 
 def tables(database, prefix="mcptt_al"):
+    """A machine that has the package's storage secret also counts its starts, for SRTCP."""
     return {"audit": database.sql(f"SELECT {RELEASED_COLUMNS} FROM {prefix}_audit ORDER BY seq"),
             "state": database.sql(f"SELECT node, kind, id, data FROM {prefix}_state "
-                                  "ORDER BY node, kind, id")}
+                                  "WHERE kind <> 'srtcp' ORDER BY node, kind, id")}
 
 
 class Upgrade:

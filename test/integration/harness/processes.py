@@ -10,6 +10,8 @@ from lab_process import Daemon, group_members
 
 from .wait import until
 
+# Opening keys or hashing passwords can take this long on a loaded machine.
+BUSY_SECONDS = 30
 # Listing all processes is slow, and a server forks only while it starts.
 _processes_of = lru_cache(maxsize=1)(group_members)
 
@@ -49,7 +51,8 @@ def let_servers_finish():
         working = set(filter(_is_working, pids))
         if not working:
             return
-        until(lambda: _all_have_slept(working), "the servers' processes to finish their work")
+        until(lambda: _all_have_slept(working), "the servers' processes to finish their work",
+              BUSY_SECONDS)
 
 
 def _all_have_slept(working):
