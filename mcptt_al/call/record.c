@@ -61,7 +61,7 @@ void al_call_record_start(al_turn_t *turn)
 {
 	al_call_t *call = turn->call;
 	al_summary_t summary = al_call_summary(call);
-	devices_t devices;
+	devices_t devices = {0};
 	AL_BUF(sql, AL_STATE_SIZE);
 
 	call->expires = al_now() + (int64_t)al_service().max_duration * 1000
@@ -76,7 +76,7 @@ void al_call_record_answer(al_turn_t *turn)
 {
 	al_call_t *call = turn->call;
 	al_summary_t summary = {.id = call->actor.id};
-	devices_t devices;
+	devices_t devices = {0};
 	AL_BUF(sql, AL_STATE_SIZE);
 
 	call->answered = true;
@@ -98,7 +98,7 @@ int al_call_record_move(
 int al_call_record_again(const al_call_t *call)
 {
 	al_summary_t summary = al_call_summary(call);
-	devices_t devices;
+	devices_t devices = {0};
 	AL_BUF(sql, AL_AUDIT_WRITE_SIZE);
 
 	for(int side = 0; side < AL_SIDES; side++)

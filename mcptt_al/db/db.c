@@ -189,7 +189,7 @@ void al_sql_text(al_buf_t *sql, al_str_t text)
 		int len = al_str_span(text, bare);
 
 		al_buf_add(sql, al_str_head(text, len));
-		if(len == text.len)
+		if(!text.s || len == text.len)
 			break;
 		al_buf_put(sql, text.s[len] == '\'' ? "''" : "?");
 		text = al_str_skip(text, len + 1);

@@ -267,7 +267,7 @@ def test_a_backup_needs_only_the_key_and_a_checkpoint(history, database, tmp_pat
     database.sql(f"VACUUM INTO '{backup}'")
     before = backup.read_bytes()
     syslog = tmp_path / "syslog"
-    syslog.write_text(made.network.new_log())
+    syslog.write_text(made.network.log())
     windows = tmp_path / "mailed.txt"
     windows.write_bytes(made.checkpoint.read_text().replace("\n", "\r\n").encode("utf-16"))
     for checkpoint in (made.checkpoint, syslog, windows):

@@ -196,9 +196,11 @@ class Network:
         return "".join(lab.log() for lab in self.labs)
 
     def new_log(self):
-        """What was logged during this test."""
+        """What was logged during this test, but for checkpoints, which come at any time."""
         let_servers_finish()
-        return "".join(lab.log()[self._log_starts.get(lab, 0):] for lab in self.labs)
+        return "".join(line for lab in self.labs
+                       for line in lab.log()[self._log_starts.get(lab, 0):].splitlines(True)
+                       if " checkpoint: " not in line)
 
     def wait_until_no_calls(self):
         until(lambda: not self.calls(), "the list of calls to empty")
