@@ -6,7 +6,7 @@ import re
 import pytest
 
 from harness import refusals
-from harness.audit import restart
+from harness.audit import restart, settle
 from harness.bodies import Body
 from harness.wait import until
 from scripted_core import Sim, Subscription, assert_ended
@@ -97,6 +97,8 @@ def test_all_of_it_outlives_a_restart(network, sim):
 def test_each_node_of_a_cluster_follows_it(network, sim):
     subscriptions = [sim.follow() for _ in network.nodes]
     first, last = network.nodes[0], network.nodes[-1]
+    # A core would tell every node, so that none could store an older report last.
+    settle(network)
     subscriptions[0].notify(sim.reginfo((sim.radio, "active"), (sim.phone, "active")))
     until(lambda: sim.binding(first)["shared"] and sim.binding(last)["shared"], "both to know")
 
