@@ -12,7 +12,7 @@
  * to a binding, or hears by an empty one that no more will come. It returns 1
  * if the full state is wanted, 0, or -1 for a bad body. */
 int al_reg_event_init(
-		int (*report)(al_binding_t *binding, al_str_t body, al_err_t *err));
+		int (*handler)(al_binding_t *binding, al_str_t body, al_err_t *err));
 /* Has the timer process subscribe for the binding, if it came from a core. */
 void al_reg_event_follow(const al_binding_t *binding);
 /* Tells whether the request is a NOTIFY for a subscription, past or present. */

@@ -98,7 +98,7 @@ int al_http_check_library(void)
 			SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, &handler);
 	child = fork();
 	if(child == 0)
-		_exit(load_library() < 0);
+		_exit(load_library() < 0 ? EXIT_FAILURE : EXIT_SUCCESS);
 	if(child < 0 || TEMP_FAILURE_RETRY(waitpid(child, &status, 0)) < 0)
 		LM_ERR("parameter xcap_root: cannot look for libcurl: %s\n",
 				strerror(errno));
