@@ -67,6 +67,16 @@ def test_a_silent_relay_does_not_keep_the_microphone_open(network, tap):
     network.lab.start_rtpengine()
 
 
+def test_the_end_is_recorded_only_after_the_relay_has_been_told(network, tap):
+    call = network.establish()
+    tap.spoiled = "delete"
+    network.release(call)
+    call.expect_server_release("administrator-action")
+    log = network.new_log()
+    network.lab.start_rtpengine()
+    assert log.index("delete failed") < log.index("released: administrator-action")
+
+
 def test_no_relay_no_invitation_and_recovery(network, tap):
     tap.silent = True
     caller, callee = network.user(), network.user()
