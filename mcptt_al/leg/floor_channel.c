@@ -165,15 +165,22 @@ bool al_floor_channel_accept(
 	return false;
 }
 
-/* An acknowledgement only answers, so it cannot be what opens a NAT. From a new
- * address it is a neighbour's, who must not get this party's Connect. */
+/* We ask for these, so from a new address they are a neighbour's, who must not
+ * get this party's Connect. Some clients open a NAT with other Floor Acks. */
+static bool answers_us(const al_floor_msg_t *msg)
+{
+	return msg->type == AL_FLOOR_ACK
+		   && (msg->acked == AL_FLOOR_GRANTED || msg->acked == AL_FLOOR_TAKEN);
+}
+
+/* Call control only answers too, so it cannot be what opens a NAT. */
 static int check_content(al_str_t packet, bool from_known, al_err_t *err)
 {
 	al_control_msg_t control;
 	al_floor_msg_t msg;
 
 	if(al_floor_read(packet, &msg, err) == 0)
-		return from_known || msg.type != AL_FLOOR_ACK
+		return from_known || !answers_us(&msg)
 					   ? 0
 					   : al_fail(err, "a Floor Ack from a new address");
 	return from_known ? al_control_read(packet, &control, err) : -1;

@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 
+from harness.database import SMALL
 from lab import RpcError
 from lab_process import find_program
 
@@ -110,7 +111,8 @@ def test_sessions_by_user_and_by_page(network):
     assert found["impu"] == users[1].impu
 
 
-def test_no_page_ends_between_the_keys_of_one_name(network):
+def test_no_page_ends_between_the_keys_of_one_name(start_network):
+    network = start_network(**SMALL)
     owners = [("peer", ID), ("client", ID, ID), ("peer", "sip:other@mcptt.test")]
     for number, owner in enumerate(owners):
         network.rpc("mcptt_al.set_key", *owner, f"3000000{number}", KEY)
