@@ -37,10 +37,11 @@ def decode(pcap, *fields, faults=FAULTS):
 
 def decode_protected(pcap, *fields):
     """As decode. Nothing tells tshark that floor control is SRTCP, so it may find that
-    ciphertext malformed. It also remarks on each binary body."""
+    ciphertext malformed, or take it for the protocol that owns its random port. It also
+    remarks on each binary body."""
     packets = decode(pcap, *fields, "frame.protocols", "_ws.malformed", faults=())
-    assert not [each for each in packets
-                if each["_ws.malformed"] and ":rtcp" not in each["frame.protocols"]]
+    assert not [each for each in packets if each["_ws.malformed"]
+                and {"sip", "diameter", "rtp"} & set(each["frame.protocols"].split(":"))]
     return packets
 
 
