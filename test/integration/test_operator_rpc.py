@@ -38,7 +38,7 @@ def test_list_follows_the_call(network, call_type):
     call.caller.expect_established()
     until(lambda: listed() == (number, "active"), "the call to be active")
     network.release(call)
-    assert listed() == (number, "releasing")
+    until(lambda: listed() == (number, "releasing"), "the release to begin")
     call.expect_server_release("administrator-action")
 
 

@@ -72,9 +72,10 @@ def test_the_end_is_recorded_only_after_the_relay_has_been_told(network, tap):
     tap.spoiled = "delete"
     network.release(call)
     call.expect_server_release("administrator-action")
-    log = network.new_log()
+    until(lambda: "delete" in tap.commands, "the command to close")
+    _, released, afterwards = network.new_log().partition("released: administrator-action")
     network.lab.start_rtpengine()
-    assert log.index("delete failed") < log.index("released: administrator-action")
+    assert released and "delete failed" not in afterwards
 
 
 def test_no_relay_no_invitation_and_recovery(network, tap):
