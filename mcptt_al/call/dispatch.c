@@ -14,6 +14,7 @@
 
 static void stop(al_call_t *call)
 {
+	al_call_note_learnt_address(call);
 	al_floor_close(call);
 	al_relay_close(&call->relay);
 	al_pes_link_detach_quietly(call, AL_CALLEE);
@@ -79,8 +80,6 @@ static void perform(al_turn_t *turn, unsigned actions)
 		al_call_connect(turn);
 	if(actions & AL_CALL_DO_OPEN_FLOOR)
 		al_floor_open(call);
-	if(actions & AL_CALL_DO_CLOSE_MEDIA)
-		stop(call);
 	if(actions & AL_CALL_DO_FREE_PARTIES)
 		free_parties(call);
 	if(actions & AL_CALL_DO_END_FIRST)
@@ -101,9 +100,12 @@ static void perform_and_report(al_turn_t *turn, unsigned actions)
 		al_call_decide_refusal(turn);
 		summary.verdict = &turn->verdict;
 	}
-	if(kind != AL_REPORT_ESTABLISHED)
+	/* In the other order, a crash could leave audio after the recorded end. */
+	if(actions & AL_CALL_DO_CLOSE_MEDIA) {
+		stop(turn->call);
 		al_call_record_end(turn->call, summary.verdict);
-	else
+	}
+	if(actions & AL_CALL_DO_REPORT_START)
 		al_stats_setup_took(al_now() - turn->call->started);
 	al_report_note(kind, &summary);
 	perform(turn, actions);

@@ -4,7 +4,6 @@
 #include "../base/settings.h"
 #include "../db/audit.h"
 #include "../db/writer.h"
-#include "../media/relay_backlog.h"
 #include "../xcap/xcap.h"
 #include "call.h"
 
@@ -120,9 +119,6 @@ void al_call_record_end(al_call_t *call, const al_verdict_t *verdict)
 	call->save.due = 0;
 	if(!call->stored)
 		return;
-	al_call_note_learnt_address(call);
-	/* Else a crash could leave audio flowing after the recorded end. */
-	al_relay_close(&call->relay);
 	summary.verdict = verdict;
 	al_audit_write_ended(&summary, &sql);
 	call->end_record_due = al_writer_add(&sql, 0) < 0 ? al_now() + RETRY_MS : 0;

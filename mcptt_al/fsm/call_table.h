@@ -34,7 +34,8 @@ typedef enum al_call_event
 	AL_CALL_EVENTS
 } al_call_event_t;
 
-/* Performed in this order, but for the reports. */
+/* Performed in this order, but for the reports. The media closes only with a
+ * report, and before it. */
 enum
 {
 	AL_CALL_DO_RECORD = 1 << 0,

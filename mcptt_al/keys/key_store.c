@@ -330,6 +330,19 @@ al_xml_key_t al_xml_key_of_client(al_str_t impu)
 	return key;
 }
 
+/* No right changes, so the binding's calls need no new check. */
+static void note_signed_with_upload(al_str_t impu, uint32_t csk_id)
+{
+	al_binding_t binding;
+
+	if(!al_bindings_find(impu, &binding) || !binding.csk.set
+			|| binding.csk.id != csk_id || binding.csk.has_signed)
+		return;
+	binding.csk.has_signed = true;
+	binding.amends = true;
+	(void)al_bindings_put(&binding);
+}
+
 void al_xml_key_note_signed(al_str_t impu, const al_xml_key_t *key)
 {
 	record_t *record;
@@ -337,7 +350,7 @@ void al_xml_key_note_signed(al_str_t impu, const al_xml_key_t *key)
 	if(key->has_signed)
 		return;
 	if(key->signs) {
-		al_bindings_note_signed(impu, key->id);
+		note_signed_with_upload(impu, key->id);
 		return;
 	}
 	lock_get(&store->lock);

@@ -427,18 +427,6 @@ bool al_bindings_share_csk(const al_binding_t *given, const al_csk_t *csk)
 	return shared;
 }
 
-void al_bindings_note_signed(al_str_t impu, uint32_t csk_id)
-{
-	al_binding_t binding;
-
-	if(!al_bindings_find(impu, &binding) || !binding.csk.set
-			|| binding.csk.id != csk_id || binding.csk.has_signed)
-		return;
-	binding.csk.has_signed = true;
-	binding.amends = true;
-	(void)al_bindings_put(&binding);
-}
-
 int64_t al_bindings_time_left(al_str_t impu, al_str_t id)
 {
 	const binding_t *binding;

@@ -83,9 +83,6 @@ bool al_bindings_id_of(al_str_t impu, al_id_t *id);
 bool al_bindings_csk_of(al_str_t impu, al_csk_t *csk);
 /* Tells whether another binding of the same user has that key. */
 bool al_bindings_share_csk(const al_binding_t *given, const al_csk_t *csk);
-/* Notes that the IMPU's device has signed with the key of that CSK-ID, and
- * tells the watcher if that is news. */
-void al_bindings_note_signed(al_str_t impu, uint32_t csk_id);
 /* Returns the milliseconds for which the IMPU stays bound to that ID, or 0. */
 int64_t al_bindings_time_left(al_str_t impu, al_str_t id);
 /* Returns what the binding rests on, or zeros if there is no such binding. */

@@ -69,6 +69,8 @@ static void check_step(al_call_state_t state, al_call_event_t event,
 	assert_false(done & actions & ~AL_CALL_DO_PASS_PROGRESS);
 	if(event == AL_CALL_EV_END)
 		assert_int_equal(all & STOP, STOP);
+	assert_int_equal(!(actions & AL_CALL_DO_CLOSE_MEDIA),
+			!(actions & (AL_CALL_DO_REPORT_END | AL_CALL_DO_REPORT_FAILURE)));
 	if(all & STOP)
 		assert_false(actions
 					 & (AL_CALL_DO_INVITE | AL_CALL_DO_PASS_PROGRESS
