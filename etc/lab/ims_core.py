@@ -8,9 +8,10 @@
 import json
 import os
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import asdict, dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import lab_namespace
@@ -131,7 +132,13 @@ class ImsLab(Lab):
 
     def _stop_part(self, part: str) -> None:
         if part in self._daemons:
+            # The cdp module keeps a pipe there for each peer, and has no setting for the folder.
+            pipes = [pipe for pid in self._daemons[part].pids()
+                     for pipe in Path("/tmp").glob(f"cdp_send_{pid}_*")]
             self._daemons[part].stop()
+            for pipe in pipes:
+                with suppress(OSError):
+                    pipe.unlink()
         (self.state_dir / part / "rpc.sock").unlink(missing_ok=True)
 
     def _addresses_cfg(self, part: str) -> str:

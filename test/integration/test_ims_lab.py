@@ -54,6 +54,8 @@ def test_the_ipsec_module_stays_out_of_our_namespace_and_nothing_is_left(tmp_pat
                  for pid in processes_in(tmp_path / "pcscf")}
         apart = where == "own" and HAS_NAMESPACES
         assert found == {(apart, apart)}
+        pipes = [pipe for pid in processes_in(tmp_path / "hss")
+                 for pipe in Path("/tmp").glob(f"cdp_send_{pid}_*")]
     finally:
         make.terminate()
         make.communicate(timeout=20)
@@ -61,6 +63,7 @@ def test_the_ipsec_module_stays_out_of_our_namespace_and_nothing_is_left(tmp_pat
     folders = [tmp_path, *filter(Path.is_dir, tmp_path.iterdir())]
     assert wait_until(lambda: not any(map(processes_in, folders)), 5)
     assert not list(tmp_path.rglob("*.sock"))
+    assert pipes and not any(map(Path.exists, pipes))
 
 
 def test_a_namespace_in_use_is_not_taken_for_a_new_one():
