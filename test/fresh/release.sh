@@ -43,8 +43,12 @@ prepare_root() {
 	echo 'user ALL=(ALL) NOPASSWD:ALL' >"$root/etc/sudoers.d/user"
 }
 
+# Chromium and the NAT test need user namespaces, which a plain chroot cannot have.
+# So the root is first moved onto /, in a mount namespace of its own.
 as_user() {
-	env -i LANG=C.UTF-8 PYTEST_ADDOPTS="$PYTEST_ADDOPTS" "$(command -v chroot)" "$root" \
+	# shellcheck disable=SC2016 # the inner shell expands these
+	unshare --mount bash -ec 'cd "$1"; shift; mount --no-mtab --move . /; exec "$@"' - "$root" \
+		env -i LANG=C.UTF-8 PYTEST_ADDOPTS="$PYTEST_ADDOPTS" "$(command -v chroot)" . \
 		/bin/su --login --whitelist-environment=LANG,PYTEST_ADDOPTS user -c "/srv/steps.sh $1"
 }
 
