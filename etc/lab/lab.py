@@ -247,7 +247,9 @@ class Lab:
     def start_kamailio(self) -> None:
         kamailio = find_program(os.environ.get("KAMAILIO") or "kamailio")
         module_dir = os.environ.get("LAB_MODULE_DIR") or ROOT / "build"
+        preload = os.environ.get("LAB_PRELOAD")
         self._start_daemon("kamailio", self._kamailio_answers, [
+            *(["env", f"LD_PRELOAD={preload}"] if preload else []),
             kamailio, "-f", str(Path(self.cfg or ROOT / "etc/kamailio.cfg").resolve()),
             "-L", f"{module_dir}:{system_modules(kamailio)}",
             "-DD", "-E", "--atexit=no", "-P", "kamailio.pid",

@@ -9,6 +9,7 @@
 Tests with the same configuration share a network, and bring their own users.
 """
 
+import os
 import sys
 from contextlib import ExitStack
 from pathlib import Path
@@ -27,6 +28,7 @@ from harness.ims import BehindIms  # noqa: E402
 from harness.network import Combined  # noqa: E402
 from harness.split import Split  # noqa: E402
 from key_upload import with_server_keys  # noqa: E402
+from lab import ROOT  # noqa: E402
 from postgres import Postgres  # noqa: E402
 
 LAYOUTS = {"combined": Combined, "split": Split, "cluster": Clustered, "ims": BehindIms}
@@ -40,6 +42,8 @@ FAILED = pytest.StashKey()
 
 
 def pytest_configure(config):
+    if (library := ROOT / "build/line_buffer.so").exists():
+        os.environ["LAB_PRELOAD"] = str(library)
     config.addinivalue_line(
         "markers", "config(**options): the options of the test's network")
     config.addinivalue_line(

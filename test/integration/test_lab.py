@@ -139,3 +139,21 @@ def test_other_profiles_get_no_sample_users(tmp_path):
     with Lab(tmp_path, profile_dir=profiles) as lab:
         assert lab.rpc("mcptt_al.bindings") == []
         assert lab.rpc("htable.dump", "passwords") == []
+
+
+def test_a_long_line_of_the_log_is_one_write(tmp_path):
+    """Else another process's line could land in the middle of it."""
+    profiles = tmp_path / "profiles"
+    profiles.mkdir()
+    files = 20
+    with Lab(tmp_path, profile_dir=profiles, sample_users=False, media="direct") as lab:
+        def writes():
+            return sum(int(Path(f"/proc/{each['PID']}/io").read_text().split()[7])
+                       for each in lab.rpc("core.psx") if "DATAGRAM" in each["DSC"].upper())
+
+        for number in range(files):
+            (profiles / f"{number:0200}.xml").write_text("no XML")
+        before = writes()
+        lab.rpc("mcptt_al.reload")
+        assert lab.log().count("profile refused") == files
+        assert files <= writes() - before < 2 * files
