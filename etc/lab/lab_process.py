@@ -17,6 +17,7 @@ from lab_errors import LabError
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 POLL_INTERVAL = 0.01
+SETTLE_TIMEOUT = 1
 
 
 def find_program(name: str) -> str:
@@ -34,6 +35,13 @@ def wait_until(condition: Callable[[], object], timeout: float,
             return False
         time.sleep(interval)
     return True
+
+
+def is_asleep(pid: int) -> bool:
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2].startswith("S")
+    except OSError:
+        return True  # It has ended.
 
 
 class Daemon:
@@ -85,6 +93,8 @@ class Daemon:
             return
         if grace and self.process.poll() is None:
             os.killpg(self._guard.pid, signal.SIGCONT)
+            # A child of Kamailio that is still starting can miss SIGTERM, and hang the shutdown.
+            wait_until(lambda: all(map(is_asleep, self.pids())), SETTLE_TIMEOUT)
             self.process.terminate()
             wait_until(lambda: self.process.poll() is not None, grace)
         os.killpg(self._guard.pid, signal.SIGKILL)
